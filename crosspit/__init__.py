@@ -1,0 +1,1 @@
+"""crosspit, a US options exchange simulator."""

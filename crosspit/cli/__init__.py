@@ -1,0 +1,1 @@
+"""The `crosspit` command, one module for each subcommand."""

@@ -1,0 +1,1 @@
+"""The asyncio shells that join the protocols to the market."""
