@@ -1,0 +1,3 @@
+from crosspit.cli.main import main
+
+main()

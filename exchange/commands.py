@@ -1,0 +1,265 @@
+"""Everything the engine can be asked to do.
+
+`port` is the name of the login that asks. `echo` is the gateway's own: the engine never reads it, and
+hands it back with every report.
+"""
+
+from typing import Literal
+
+from exchange.instruments import Leg, Series
+from exchange.rules import ClassRules, MarketLimits, PortRules
+from exchange.terms import AwayInstruction, Capacity, CrossKind, Phase, Prevention, Record, TimeInForce
+
+
+class Command(Record, tag=True, tag_field="type"):
+    pass
+
+
+class NewOrder(Command):
+    """A simple or complex order, an auction response, or one party of a cross. Also an order's ticket.
+
+    A complex order names a listed strategy in `symbol`, or spells out `legs` (in lowest terms) and leaves
+    `symbol` empty. Its side, its price and every report about it refer to the legs as written.
+    """
+
+    port: str
+    cl_ord_id: str
+    efid: str
+    symbol: str
+    side: int
+    qty: int
+    price: int | None  # None is a market order; what it cannot fill is cancelled
+    capacity: Capacity
+    tif: TimeInForce = "day"
+    echo: bytes = b""
+    account: str = ""
+    open_close: str = ""
+    auction_id: int = 0  # makes it a response
+    aon: bool = False
+    post_only: bool = False
+    iso: bool = False
+    away: AwayInstruction = "route"
+    max_floor: int = 0  # a reserve order's displayed size
+    min_qty: int = 0  # acts on IOC orders only
+    expire_at: int = 0  # for "gtd"
+    prevention: Prevention | None = None
+    attributed: bool = False  # show the EFID on the feeds
+    group_id: int = 0  # a tag for purges
+    legs: tuple[Leg, ...] = ()
+    coa: bool = False
+    legging: bool = True  # False keeps a complex order on the complex book
+    short_sale: bool = False  # K7: its stock leg is sold short, and not exempt
+    quote: bool = False  # one side of a bulk quote; `cl_ord_id` is the update's id
+    # Set by the engine.
+    cross_id: str = ""
+    inverted: bool = False  # the listed strategy is the mirror image of `legs`
+
+
+class NewCross(Command):
+    """A paired order. `price` is the stop; it and `auto_match_limit` are from the Agency Order's view.
+
+    The Agency Order's own price is its limit, or None. Contras take their instrument from the Agency
+    Order, and their price from the stop. A contra's EFID is the firm given up, and need not be the login's.
+    """
+
+    cross_id: str
+    kind: CrossKind
+    price: int
+    agency: NewOrder
+    contras: tuple[NewOrder, ...]
+    auto_match: bool = False
+    auto_match_limit: int | None = None
+    last_priority: bool = False
+    sweep: Literal["", "iso", "route"] = ""  # A10: AIM or SAM ISO; Sweep and AIM
+    echo: bytes = b""
+
+    @property
+    def port(self) -> str:
+        return self.agency.port
+
+
+class Cancel(Command):
+    """Names the order by its latest ClOrdID or, when that is empty, by `order_id`."""
+
+    port: str
+    cl_ord_id: str  # the request's own id; empty where the protocol has none
+    orig_cl_ord_id: str
+    order_id: int = 0
+    echo: bytes = b""
+
+
+class Replace(Command):
+    """`qty` is the new total. The order keeps its ticket's `echo`, so keep size and price out of that."""
+
+    port: str
+    cl_ord_id: str
+    orig_cl_ord_id: str
+    qty: int
+    price: int | None
+    order_id: int = 0
+    max_floor: int | None = None  # None leaves it as it is
+    cancel_on_reject: bool = False
+    echo: bytes = b""
+
+
+class BulkQuote(Command):
+    """One-sided quotes (`quote=True`) in one class, applied as a unit. Size 0 withdraws a quote."""
+
+    port: str
+    update_id: str
+    quotes: tuple[NewOrder, ...]
+    echo: bytes = b""
+
+
+class DefineStrategy(Command):
+    port: str
+    cl_ord_id: str
+    legs: tuple[Leg, ...]
+    echo: bytes = b""
+
+
+class MassCancel(Command):
+    """Cancels the port's orders and quotes that pass every filter. Paired orders are spared (G3)."""
+
+    port: str
+    request_id: str = ""
+    efid: str = ""
+    root: str = ""
+    group_ids: tuple[int, ...] = ()
+    instruments: Literal["all", "simple", "complex"] = "all"
+    keep_gtc: bool = False
+    purge: bool = False  # reach every port of the firm
+    lockout: bool = False  # then refuse new orders until a ResetRisk; needs `efid`
+    acknowledge: Literal["orders", "summary", "both"] = "orders"
+    echo: bytes = b""
+
+
+class CancelOnDisconnect(Command):
+    """One slice of a lost port's orders, so that a large book does not hold up the market."""
+
+    port: str
+    through_order_id: int
+    keep_gtc: bool
+    most: int
+
+
+class ResetRisk(Command):
+    """Lifts lockouts and zeroes counters: of the EFID itself, and of the root and group if named."""
+
+    port: str
+    request_id: str
+    efid: str
+    efid_level: bool = False
+    root: str = ""
+    group_id: int = 0
+    echo: bytes = b""
+
+
+class Configure(Command):
+    """Sets the rules. Classes already known and not named keep theirs."""
+
+    classes: tuple[ClassRules, ...]
+    ports: tuple[PortRules, ...] = ()
+    limits: MarketLimits = MarketLimits()
+
+
+class ListSeries(Command):
+    """Lists those that are new. A root without rules gets the default class."""
+
+    series: tuple[Series, ...]
+
+
+class SetPhase(Command):
+    phase: Phase
+
+
+class Halt(Command):
+    """`target` is a series' or strategy's symbol, a root, or an underlying."""
+
+    target: str
+
+
+class Resume(Command):
+    target: str
+
+
+class SetAwayQuote(Command):
+    """The away markets' best quote in a series. Routed orders use up its size."""
+
+    symbol: str
+    bid: int | None
+    ask: int | None
+    bid_size: int = 1000
+    ask_size: int = 1000
+
+
+class SetStock(Command):
+    """The whole state of an underlying: NBBO, Limit Up-Limit Down bands, Regulation SHO price test."""
+
+    ticker: str
+    bid: int | None = None
+    ask: int | None = None
+    lower_band: int | None = None
+    upper_band: int | None = None
+    short_sale_test: bool = False
+
+
+class AdminCancel(Command):
+    """The exchange cancels an order unasked."""
+
+    order_id: int
+    text: str = "cancelled by the exchange"
+
+
+class BustTrade(Command):
+    """Busts a recent trade or, with a price or a smaller size, corrects it. Any of its ExecIDs names it."""
+
+    exec_id: int
+    price: int | None = None
+    qty: int | None = None
+
+
+class Tick(Command):
+    """Only lets time pass."""
+
+
+class Restart(Command):
+    """The first command after recovery: cancels the auctions that were running."""
+
+
+class ResetMarket(Command):
+    """Cancels every order and auction, forgets away quotes, halts and lockouts, and opens."""
+
+
+class EndDay(Command):
+    """Expires Day orders, and every order in a series that expires before `next_date` (YYYYMMDD)."""
+
+    next_date: int
+
+
+class StartDay(Command):
+    """Sets the trade date, and delists expired series and strategies that hold no order."""
+
+    date: int
+
+
+PortCommand = NewOrder | NewCross | Cancel | Replace | BulkQuote | DefineStrategy | MassCancel | ResetRisk
+
+AnyCommand = (
+    PortCommand
+    | CancelOnDisconnect
+    | Configure
+    | ListSeries
+    | SetPhase
+    | Halt
+    | Resume
+    | SetAwayQuote
+    | SetStock
+    | AdminCancel
+    | BustTrade
+    | Tick
+    | Restart
+    | ResetMarket
+    | EndDay
+    | StartDay
+)

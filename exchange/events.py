@@ -1,0 +1,235 @@
+"""Events about the market as a whole. Sides and prices refer to a strategy as listed.
+
+With the private events of `exchange.reports`, they are enough to rebuild the market without its rules.
+"""
+
+from exchange.commands import Configure, SetAwayQuote, SetStock
+from exchange.instruments import Series, Strategy
+from exchange.reports import Event, Report
+from exchange.terms import AuctionKind, Condition, Ending, Phase, Status
+
+
+class Booked(Event):
+    """An order joins the back of its price. `display_id` is its id on the feed; a reload changes it."""
+
+    symbol: str
+    order_id: int
+    display_id: int
+    side: int
+    price: int
+    size: int
+    customer: bool = False
+    aon: bool = False  # on the depth feed, flagged, but never in the BBO
+    attribution: str = ""
+
+
+class Reduced(Event):
+    """The displayed size falls by `cut`, to `size`, and keeps its place."""
+
+    symbol: str
+    order_id: int
+    display_id: int
+    cut: int
+    size: int
+
+
+class Unbooked(Event):
+    symbol: str
+    order_id: int
+    display_id: int
+
+
+class Executed(Event):
+    """A trade against a booked order, leaving `size` displayed. At 0 it leaves the feed."""
+
+    symbol: str
+    order_id: int
+    display_id: int
+    trade_id: int
+    qty: int
+    price: int
+    size: int
+    condition: Condition
+    plain: bool = True  # at the order's booked price, and within its displayed size
+
+
+class Printed(Event):
+    """A trade against nothing displayed: a response, a contra order, reserve size, or an away market."""
+
+    symbol: str
+    trade_id: int
+    qty: int
+    price: int
+    condition: Condition
+
+
+class TradeBroken(Event):
+    symbol: str
+    trade_id: int
+
+
+class TopOfBook(Event):
+    """A series' displayed BBO has changed. A side with no order has price and size 0."""
+
+    symbol: str
+    bid: int
+    bid_size: int
+    ask: int
+    ask_size: int
+    bid_customer: bool = False
+    ask_customer: bool = False
+
+
+class LastSale(Event):
+    """A trade in a series, here and not routed. A complex trade makes one for each option leg and price."""
+
+    symbol: str
+    qty: int
+    price: int
+    condition: Condition
+    busted: bool = False  # withdraws an earlier one
+
+
+class StatusChanged(Event):
+    symbols: tuple[str, ...]  # series and strategies
+    status: Status
+
+
+class AuctionStarted(Event):
+    """The notification. `price` is the stop, or a COA's limit; G4 lets it out only if `show_price`."""
+
+    symbol: str
+    auction_id: int
+    kind: AuctionKind
+    side: int
+    qty: int
+    price: int
+    show_price: bool
+    customer: bool
+    started_at: int
+    ends_at: int
+    order_id: int  # the Agency Order; not for the feeds
+    aon: bool = False
+    attribution: str = ""
+
+
+class AuctionTraded(Event):
+    symbol: str
+    auction_id: int
+    trade_id: int
+    qty: int
+    price: int
+
+
+class AuctionEnded(Event):
+    """Follows the auction's fills and cancels. `left` is what the auctioned order did not trade."""
+
+    symbol: str
+    auction_id: int
+    ending: Ending
+    clause: str
+    text: str
+    left: int
+    ended_by: str = ""  # the EFID whose order ended it early
+    ended_by_order: str = ""  # and that order's ClOrdID
+
+
+class Opened(Event):
+    """The outcome of an opening cross that traded."""
+
+    symbol: str
+    qty: int
+    price: int
+    reopening: bool
+
+
+class SeriesListed(Event):
+    series: tuple[Series, ...]
+
+
+class StrategyListed(Event):
+    strategy: Strategy
+    creator: str
+
+
+class DayStarted(Event):
+    date: int
+    delisted: tuple[str, ...]
+
+
+class Queued(Event):
+    """An order waits, undisplayed, for the opening."""
+
+    order_id: int
+
+
+class Configured(Event):
+    rules: Configure
+
+
+class PhaseChanged(Event):
+    phase: Phase
+
+
+class HaltChanged(Event):
+    target: str
+    halted: bool
+
+
+class AwayChanged(Event):
+    quote: SetAwayQuote
+
+
+class StockChanged(Event):
+    stock: SetStock
+
+
+class LockoutChanged(Event):
+    """Covers a firm's EFID: in one root, for one group, or else everywhere. Lifting it zeroes its counters."""
+
+    firm: str
+    efid: str
+    root: str
+    group_id: int
+    locked: bool
+
+
+class MarketReset(Event):
+    pass
+
+
+class Refused(Event):
+    """An operator's command that could not be carried out."""
+
+    text: str
+
+
+MarketEvent = (
+    Booked
+    | Reduced
+    | Unbooked
+    | Executed
+    | Printed
+    | TradeBroken
+    | TopOfBook
+    | LastSale
+    | StatusChanged
+    | AuctionStarted
+    | AuctionTraded
+    | AuctionEnded
+    | Opened
+    | SeriesListed
+    | StrategyListed
+    | DayStarted
+    | Queued
+    | Configured
+    | PhaseChanged
+    | HaltChanged
+    | AwayChanged
+    | StockChanged
+    | LockoutChanged
+    | MarketReset
+    | Refused
+)
+
+AnyEvent = Report | MarketEvent

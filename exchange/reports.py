@@ -1,0 +1,219 @@
+"""Events that are private to one login. Sides and prices are in the terms of the order's ticket."""
+
+from typing import Literal
+
+from exchange.commands import (
+    BulkQuote,
+    Cancel,
+    DefineStrategy,
+    MassCancel,
+    NewCross,
+    NewOrder,
+    Replace,
+    ResetRisk,
+)
+from exchange.instruments import Strategy
+from exchange.terms import Liquidity, Mechanism, Reason, Record
+
+
+class Event(Record, tag=True, tag_field="type"):
+    pass
+
+
+class OrderReport(Event):
+    """About one order, whose ticket as it now stands is `order`."""
+
+    order: NewOrder
+
+    @property
+    def port(self) -> str:
+        return self.order.port
+
+
+class Accepted(OrderReport):
+    order_id: int
+    working_price: int | None = None  # set when it will rest at a price other than its limit
+
+
+class Rejected(OrderReport):
+    reason: Reason
+
+
+class Replaced(OrderReport):
+    """With `leaves` 0 the order is finished. `notional` is the sum of size times price over its fills."""
+
+    order_id: int
+    orig_cl_ord_id: str
+    leaves: int
+    cum: int
+    notional: int
+    working_price: int | None = None
+
+
+class Restated(OrderReport):
+    """`secondary_id` is the new feed id after a reload, or the other order of a prevented match."""
+
+    order_id: int
+    why: Literal["reload", "reprice", "decrement"]
+    leaves: int
+    cum: int
+    notional: int
+    working_price: int | None = None
+    secondary_id: int = 0
+
+
+class Cancelled(OrderReport):
+    order_id: int
+    qty: int  # what was left
+    cum: int
+    notional: int
+    reason: Reason
+    request: Cancel | None = None  # None when unsolicited
+    # Another report also tells of it: a MassCancelled that was asked for alone, a CrossCancelled, QuotesUpdated.
+    covered_by: Literal["", "summary", "cross", "quotes"] = ""
+
+
+class LegFill(Record):
+    """One price of one leg. `index` is the leg's place in the ticket's legs, or else in the strategy's."""
+
+    index: int
+    symbol: str
+    side: int
+    qty: int
+    price: int
+    exec_id: int
+    stock: bool = False
+
+
+class Filled(OrderReport):
+    """Every fill has its own `exec_id`. Both sides share `trade_id`, the id on the feeds."""
+
+    order_id: int
+    exec_id: int
+    trade_id: int
+    qty: int
+    price: int
+    leaves: int
+    cum: int
+    notional: int
+    liquidity: Liquidity
+    mechanism: Mechanism
+    clause: str
+    text: str  # the arithmetic, such as "40% of 80"
+    contra_efid: str = ""  # empty when routed or legged
+    contra_capacity: str = ""
+    auction_id: int = 0
+    excluded: bool = False  # in an auction, against neither the paired order nor one resting at the start
+    legs: tuple[LegFill, ...] = ()
+
+
+class TradeAmended(OrderReport):
+    """A bust (`qty` 0) or correction of `fill`. It puts nothing back on the book."""
+
+    fill: Filled
+    traded_at: int
+    exec_id: int
+    qty: int
+    price: int
+
+
+class CrossReport(Event):
+    cross: NewCross
+
+    @property
+    def port(self) -> str:
+        return self.cross.agency.port
+
+
+class CrossAccepted(CrossReport):
+    """Stands for one Accepted for each party. `auction_id` is also assigned when it crosses at once."""
+
+    auction_id: int
+    order_ids: tuple[int, ...]  # the Agency Order's, then the contras'
+
+
+class CrossRejected(CrossReport):
+    reason: Reason
+
+
+class CrossCancelled(CrossReport):
+    """The cross ended with no execution. A Cancelled for each party follows."""
+
+    auction_id: int
+    order_ids: tuple[int, ...]
+    reason: Reason
+
+
+class Reply(Event):
+    """The answer to a request that is not an order."""
+
+    port: str
+
+
+class CancelRejected(Reply):
+    request: Cancel | Replace
+    reason: Reason
+    order: NewOrder | None = None  # None when the order is unknown or finished
+    order_id: int = 0
+    cum: int = 0
+
+
+class QuoteResult(Record):
+    result: Literal["new", "changed", "reduced", "unchanged", "withdrawn", "rejected"]
+    order_id: int = 0
+    traded: bool = False
+    reason: Reason | None = None
+
+
+class QuotesUpdated(Reply):
+    """Stands for the Accepted and Replaced of its quotes. With a `reason`, nothing changed."""
+
+    request: BulkQuote
+    results: tuple[QuoteResult, ...]
+    reason: Reason | None = None
+
+
+class StrategyDefined(Reply):
+    request: DefineStrategy
+    strategy: Strategy
+    revised: bool  # the listed legs differ from those asked for
+    created: int  # how many strategies this port has created today
+
+
+class StrategyRejected(Reply):
+    request: DefineStrategy
+    reason: Reason
+    created: int
+
+
+class MassCancelled(Reply):
+    """Always follows a mass cancel; `request.acknowledge` says whether the member asked to see it."""
+
+    request: MassCancel
+    count: int
+    reason: Reason | None = None  # it was refused
+
+
+class RiskReset(Reply):
+    request: ResetRisk
+    reason: Reason | None = None  # it was refused
+
+
+Report = (
+    Accepted
+    | Rejected
+    | Replaced
+    | Restated
+    | Cancelled
+    | Filled
+    | TradeAmended
+    | CrossAccepted
+    | CrossRejected
+    | CrossCancelled
+    | CancelRejected
+    | QuotesUpdated
+    | StrategyDefined
+    | StrategyRejected
+    | MassCancelled
+    | RiskReset
+)

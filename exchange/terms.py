@@ -1,0 +1,102 @@
+"""The market's vocabulary, shared by commands and events."""
+
+from typing import Final, Literal
+
+from msgspec import Struct
+
+
+class Record(Struct, frozen=True, gc=False, omit_defaults=True):
+    """An immutable value. Journals store these by field name: add fields with defaults, never rename."""
+
+
+# A side is a sign, so that one piece of code serves both: `side * price` grows with aggression.
+BUY: Final = 1
+SELL: Final = -1
+
+MILLISECOND: Final = 1_000_000
+SECOND: Final = 1_000_000_000
+MAX_QTY: Final = 999_999
+
+Capacity = Literal["C", "F", "M", "N", "B", "U", "J", "L"]
+TimeInForce = Literal["day", "gtc", "gtd", "ioc", "fok", "opening"]
+Phase = Literal["preopen", "open", "closed"]
+Status = Literal["preopen", "open", "halted", "closed"]
+
+# B4: what becomes of an order that would lock or cross an away quote.
+AwayInstruction = Literal["route", "adjust", "cancel"]
+
+# On a strategy, "aim" is C-AIM and "sam" is C-SAM.
+CrossKind = Literal["aim", "sam", "qcc"]
+AuctionKind = Literal["aim", "sam", "coa"]
+Ending = Literal["timer", "early", "close", "halt", "cancelled"]
+
+# How a trade came about. "cross" is an immediate cross of two Priority Customers.
+Mechanism = Literal["book", "opening", "route", "legging", "aim", "sam", "coa", "cross", "qcc"]
+Liquidity = Literal["added", "removed", "routed", "opening"]
+
+Condition = Literal[
+    "regular",
+    "opening",
+    "routed",
+    "iso",
+    "auction",
+    "auction_iso",
+    "cross",
+    "cross_iso",
+    "complex",
+    "complex_auction",
+    "complex_cross",
+    "complex_against_legs",
+    "stock_option",
+    "stock_option_auction",
+    "stock_option_cross",
+]
+
+Cause = Literal[
+    "rule",  # any entry condition without a cause of its own
+    "admin",
+    "duplicate",
+    "halted",
+    "closed",
+    "too_late",
+    "rate",
+    "locks_away",
+    "size",
+    "collar",
+    "no_liquidity",
+    "unknown_order",
+    "unknown_symbol",
+    "user",
+    "self_match",
+    "post_only",
+    "expired",
+    "risk_efid",
+    "risk_root",
+    "open_orders",
+    "crossed_market",
+    "replay",
+    "disconnect",
+]
+
+
+class Reason(Record):
+    """Why an order was rejected or cancelled. `clause` is the rulebook's id, or empty."""
+
+    cause: Cause
+    clause: str
+    text: str
+
+    def __str__(self) -> str:
+        return f"{self.clause} {self.text}" if self.clause else self.text
+
+
+class Prevention(Record):
+    """Match trade prevention (B3). Two orders conflict when level, identity and group all agree."""
+
+    mode: Literal["newest", "oldest", "both", "smallest", "decrement", "decrement_leaves"]
+    level: Literal["firm", "efid"] = "efid"
+    group: str = ""
+
+
+def side_name(side: int) -> str:
+    return "buy" if side == BUY else "sell"

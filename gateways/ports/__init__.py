@@ -1,0 +1,1 @@
+"""What the order-entry gateways share: logins, connections, limits and injected delay."""

@@ -1,0 +1,310 @@
+"""One client's connection: fair reading, batched writing, and bounds on what it may cost."""
+
+import asyncio
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, cast
+
+import structlog
+
+from exchange.terms import MILLISECOND, SECOND
+from gateways.clock import Timer
+from gateways.ports.delay import DelayLine
+from gateways.ports.listener import Door
+from gateways.ports.port import Port
+
+if TYPE_CHECKING:
+    from gateways.venue import Venue
+
+log = structlog.get_logger()
+
+_STREAM_SLICE = 64  # messages of a resend for each turn of the loop
+_INBOUND_HOLD = 1 << 20  # delayed input beyond this waits in the socket
+_LINGER_NS = 5 * SECOND
+
+
+class Link(asyncio.Protocol, ABC):
+    # Bytes handled in one turn of the loop: about 2 ms of orders, so a flood delays nobody for long.
+    read_slice = 8192
+
+    def __init__(self, venue: "Venue", door: Door) -> None:
+        self.venue = venue
+        self.door = door
+        self.port: Port | None = None
+        self.host = ""
+        self.peer = ""
+        self.connected_at = 0
+        self.authenticated = False
+        self.closed = False
+        self._transport: asyncio.Transport
+        self._loop: asyncio.AbstractEventLoop
+        self._timer: Timer | None = None
+        self._unread = bytearray()
+        self._unread_at = 0
+        self._inbound = DelayLine(venue.wall, self._arrived)
+        self._outbound = DelayLine(venue.wall, self._write)
+        self._batch: list[bytes] = []  # waiting for the journal
+        self._held = bytearray()  # in the journal, and waiting for a silence to end
+        self._backlog: deque[bytes | Iterator[bytes]] = deque()  # a resend, and what must follow it
+        self._backlog_size = 0
+        self._writable = True
+        self._shaped_by: Port | None = None  # outlives the session, so that its Logout is delayed too
+
+    @abstractmethod
+    def receive(self, data: bytes, now: int) -> None:
+        """Handle every whole message, and stop once `closed`. `now` is wall time; the flush follows."""
+
+    @abstractmethod
+    def farewell(self, why: str) -> bytes:
+        """A Logout to send when the journal has failed. It is not stored, and what was queued is dropped."""
+
+    @abstractmethod
+    def ended(self, why: str) -> None:
+        """The connection is over. Called once, before cancel on disconnect."""
+
+    def logged_on(self, port: Port | None) -> None:
+        self.port = self._shaped_by = port
+        self.authenticated = True
+        if self._timer:
+            self._timer.cancel()
+        log.info("logged on", listener=self.door.what, peer=self.peer, login=port.name if port else None)
+
+    @property
+    def streaming(self) -> bool:
+        return bool(self._backlog)
+
+    def send(self, frame: bytes) -> None:
+        if self._backlog:
+            self._backlog.append(frame)
+            self._backlog_size += len(frame)
+            if self._backlog_size > self.door.limits.unsent_bytes:
+                self._loop.call_soon(self._drop_slow_reader)
+            return
+        if not self._batch:
+            self.venue.hold(self)
+        self._batch.append(frame)
+
+    def stream(self, frames: Iterator[bytes]) -> None:
+        """Send a long run, such as a resend, as fast as the client reads. Later sends wait behind it.
+
+        An empty frame sends nothing: yield one now and then during work that produces no message.
+        """
+        if not self._backlog:
+            self._loop.call_soon(self._pump)
+        self._backlog.append(frames)
+        self._backlog_size += 4096  # so that requests cannot pile up without bound
+        if self._backlog_size > self.door.limits.unsent_bytes:
+            self._loop.call_soon(self._drop_slow_reader)
+
+    def release(self) -> None:
+        """End a silence: send what it held back."""
+        if self._held:
+            self.venue.hold(self)
+
+    def close(self, why: str) -> None:
+        """End the session now, and the connection once what is queued has left. A resend is cut short."""
+        if self.closed:
+            return
+        self._batch += [item for item in self._backlog if isinstance(item, bytes)]
+        self._end(why)
+        self.venue.hold(self)
+        self._timer = self.venue.wall.call_at(self.venue.wall.now() + _LINGER_NS, self._transport.abort)
+
+    def abort(self, why: str) -> None:
+        """Drop the connection, and all that is unsent."""
+        self._batch.clear()
+        self._end(why)
+        self._transport.abort()
+
+    def abandon(self, why: str) -> None:
+        self._batch.clear()
+        if not self.closed:
+            self._transport.write(self.farewell(why))
+            self._end(why)
+        self._transport.close()
+
+    def write_out(self) -> None:
+        data = b"".join(self._batch)
+        self._batch.clear()
+        port = self._shaped_by
+        if port is not None and (port.silent or port.outbound_latency or port.fragment or self._held):
+            self._shape(port, data)
+        elif self._outbound.size:
+            self._outbound.push(data, 0)
+        else:
+            self._write(data)
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+        self._loop = asyncio.get_running_loop()
+        self.host, number = (transport.get_extra_info("peername") or ("0.0.0.0", 0))[:2]
+        self.peer = f"{self.host}:{number}"
+        self.connected_at = self.venue.wall.now()
+        if why := self.door.admit(self):
+            self.abort(why)
+            return
+        seconds = self.door.limits.logon_seconds
+        self._timer = self.venue.wall.call_at(
+            self.connected_at + int(seconds * SECOND), lambda: self.abort(f"no logon within {seconds:g} s")
+        )
+
+    def data_received(self, data: bytes) -> None:
+        latency = self.port.inbound_latency if self.port else None
+        if latency is None and not self._inbound.size:
+            self._arrived(data)
+            return
+        self._inbound.push(data, latency.draw() if latency else 0)
+        if self._inbound.size > _INBOUND_HOLD:
+            self._transport.pause_reading()
+
+    def eof_received(self) -> bool:
+        self._finish("the client closed the connection")
+        return self._transport.get_extra_info("sslcontext") is None  # answer what it sent before closing
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._outbound.clear()
+        self.door.links.pop(self, None)
+        if self.closed and self._timer:
+            self._timer.cancel()
+        self._finish(f"the connection was lost: {exc}" if exc else "the client closed the connection")
+
+    def pause_writing(self) -> None:
+        self._writable = False
+
+    def resume_writing(self) -> None:
+        self._writable = True
+        self._loop.call_soon(self._pump)
+
+    def _finish(self, why: str) -> None:
+        """The client is gone, but what it sent first still counts."""
+        if self.closed:
+            return
+        if self._unread or self._inbound.size:
+            self.venue.wall.call_at(self.venue.wall.now() + MILLISECOND, lambda: self._finish(why))
+        else:
+            self.close(why)
+
+    def _arrived(self, data: bytes) -> None:
+        if self.closed:
+            return
+        now = self.venue.wall.now()
+        if len(data) <= self.read_slice and not self._unread:
+            self._handle(data, now)
+            if self.port and self.port.inbound_latency:
+                self._read_on()
+            return
+        if not self._unread:
+            self._unread_at = now
+            self._loop.call_soon(self._handle_slice)
+        self._unread += data
+        self._transport.pause_reading()
+
+    def _handle_slice(self) -> None:
+        data = bytes(self._unread[: self.read_slice])
+        del self._unread[: self.read_slice]
+        if data:
+            self._handle(data, self._unread_at)
+        if self._unread:
+            self._loop.call_soon(self._handle_slice)
+        else:
+            self._read_on()
+
+    def _read_on(self) -> None:
+        if self._inbound.size <= _INBOUND_HOLD and not self._transport.is_closing():
+            self._transport.resume_reading()
+
+    def _handle(self, data: bytes, received_at: int) -> None:
+        venue = self.venue
+        if venue.stopped:
+            self.abandon(venue.stopped)
+            return
+        venue.begin_batch(received_at)
+        try:
+            self.receive(data, received_at)
+        except Exception:  # a fault of ours costs this client its connection, and nobody else anything
+            log.exception("internal error", listener=self.door.what, peer=self.peer)
+            self.close("internal error")
+        venue.flush()
+
+    def _pump(self) -> None:
+        backlog = self._backlog
+        if not backlog or not self._writable:
+            return
+        if self._held or self._outbound.size > _INBOUND_HOLD:
+            self.venue.wall.call_at(self.venue.wall.now() + 10 * MILLISECOND, self._pump)
+            return
+        self.venue.begin_batch(0)
+        self.venue.hold(self)
+        for _ in range(_STREAM_SLICE):
+            if not backlog:
+                break
+            head = backlog[0]
+            if isinstance(head, bytes):
+                self._backlog_size -= len(head)
+                self._batch.append(head)
+                backlog.popleft()
+            elif (frame := next(head, None)) is None:
+                self._backlog_size -= 4096
+                backlog.popleft()
+            elif frame:
+                self._batch.append(frame)
+                if self.port:
+                    self.port.sent(frame, self.venue.wall.now())
+        if backlog:
+            self._loop.call_soon(self._pump)
+        self.venue.flush()
+
+    def _shape(self, port: Port, data: bytes) -> None:
+        self._held += data
+        if not port.silent and self._held:
+            data = bytes(self._held)
+            self._held.clear()
+            delay = port.outbound_latency.draw() if port.outbound_latency else 0
+            for index, piece in enumerate(port.fragment(data) if port.fragment else [data]):
+                self._outbound.push(piece, delay + index * MILLISECOND)
+        elif self.closed and not self._outbound.size:
+            self._transport.close()
+        if len(self._held) + self._outbound.size > self.door.limits.unsent_bytes:
+            self._drop_slow_reader()
+
+    def _write(self, data: bytes) -> None:
+        transport = self._transport
+        if transport.is_closing():
+            return
+        if data:
+            transport.write(data)
+        if self.closed:
+            if not self._outbound.size and not self._batch:
+                transport.close()
+        elif not self._writable and transport.get_write_buffer_size() > self.door.limits.unsent_bytes:
+            self._drop_slow_reader()
+
+    def _drop_slow_reader(self) -> None:
+        why = f"more than {self.door.limits.unsent_bytes} bytes were left unread"
+        if self.port:
+            self.port.find("slow_reader", why)
+        self.abort(why)
+
+    def _end(self, why: str) -> None:
+        if self.closed:
+            return
+        self.closed = True
+        self.door.links.pop(self, None)
+        self._backlog.clear()
+        self._unread.clear()
+        self._inbound.clear()
+        if self._timer:
+            self._timer.cancel()
+        port = self.port
+        log.info(
+            "disconnected" if self.authenticated else "connection refused",
+            listener=self.door.what,
+            peer=self.peer,
+            login=port.name if port else None,
+            reason=why,
+        )
+        self.ended(why)
+        self.port = None
+        if port is not None:
+            port.detach()

@@ -1,0 +1,188 @@
+"""A login. It outlives its connections: reports made while it is away wait in its stream."""
+
+import asyncio
+import hmac
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Literal
+
+from exchange.commands import Cancel, CancelOnDisconnect, MassCancel, NewOrder, PortCommand, Replace
+from exchange.reports import Cancelled, Rejected, Report
+from exchange.terms import SECOND, Reason
+from gateways.ports.delay import Latency
+from gateways.ports.findings import Finding, FindingKind
+from gateways.ports.settings import Limits, Login, admits
+
+if TYPE_CHECKING:
+    from gateways.ports.link import Link
+    from gateways.venue import Venue
+
+Direction = Literal["in", "out"]
+
+_CANCEL_SLICE = 64  # about 2 ms of work
+_REMEMBERED_IDS = 1024
+
+
+class Port(ABC):
+    protocol: Literal["fix", "boe"]
+
+    def __init__(self, venue: "Venue", name: str, login: Login, limits: Limits) -> None:
+        """`name` is the SenderCompID, or USERNAME:SUBID for BOE."""
+        if name in venue.ports:
+            raise ValueError(f"login {name} is defined twice")
+        venue.ports[name] = self
+        self.venue = venue
+        self.name = name
+        self.login = login
+        self.link: Link | None = None
+        self.messages: deque[tuple[int, Direction, bytes]] = deque(maxlen=limits.logged_messages)
+        self.received_count = 0
+        self.sent_count = 0
+        self.logons = 0
+        self.findings: dict[FindingKind, Finding] = {}
+        # Hooks for faults, experiments and certification. All may change while connected.
+        self.taps: list[Callable[[Direction, bytes], object]] = []
+        self.screen: Callable[[PortCommand], Reason | None] | None = None  # a reason forces a reject
+        self.inbound_latency = Latency.of(login.inbound_delay)
+        self.outbound_latency = Latency.of(login.outbound_delay)
+        self.fragment: Callable[[bytes], list[bytes]] | None = None  # pieces leave a millisecond apart
+        self.silent = False  # output, heartbeats too, is held back until `link.release()`
+        self._used_ids: set[str] = set()
+        self._rate_second = 0
+        self._rate_count = 0
+
+    @abstractmethod
+    def report(self, report: Report, now: int) -> None:
+        """Encode, number and store a report, and `send` it. Must not raise, nor submit a command."""
+
+    @abstractmethod
+    def end_day(self) -> None:
+        """Log the session out, and restart its sequence numbers."""
+
+    @abstractmethod
+    def log_out(self, why: str) -> None:
+        """Send a Logout with this text, and close the connection, if there is one."""
+
+    @abstractmethod
+    def reset_sequences(self) -> None:
+        """Forget both directions' numbers and the stored messages. Only while disconnected."""
+
+    @abstractmethod
+    def lose_messages(self, count: int) -> None:
+        """Fault: store the next `count` sequenced messages without sending them, which leaves a gap."""
+
+    @abstractmethod
+    def send_low_sequence(self) -> None:
+        """Fault: send a message under a number already used, not marked as a duplicate."""
+
+    @abstractmethod
+    def duplicate_last(self) -> None:
+        """Fault: send the last report again under its own number, with PossDup where there is one."""
+
+    @abstractmethod
+    def describe(self, frame: bytes) -> dict[str, object]:
+        """One logged message with names for its fields and values."""
+
+    @abstractmethod
+    def sequences(self) -> dict[str, object]:
+        """The session's sequence numbers, for display."""
+
+    def refuses(self, host: str, password: str) -> str:
+        """Why this logon may not proceed, or an empty string."""
+        if not admits(self.login.sources, host):
+            return f"{host} is not among the sources of login {self.name}"
+        if self.login.password and not hmac.compare_digest(password.encode(), self.login.password.encode()):
+            return f"wrong password for login {self.name}"
+        return ""
+
+    def attach(self, link: "Link") -> None:
+        self.link = link
+        self.logons += 1
+        link.logged_on(self)
+
+    def detach(self) -> None:
+        """The session is over, by logout or by loss."""
+        self.link = None
+        scope = self.login.cancel_on_disconnect
+        if scope != "none":
+            last = self.venue.engine.view.last_order_id
+            self._cancel_orders(CancelOnDisconnect(self.name, last, scope == "day", _CANCEL_SLICE))
+
+    def received(self, frame: bytes, now: int) -> None:
+        """Log an inbound message. Mask its secrets first."""
+        self.received_count += 1
+        self.messages.append((now, "in", frame))
+        for tap in self.taps:
+            tap("in", frame)
+
+    def send(self, frame: bytes, now: int) -> None:
+        """Queue a message on the connection, if there is one."""
+        if self.link is not None:
+            self.link.send(frame)
+            self.sent(frame, now)
+
+    def sent(self, frame: bytes, now: int) -> None:
+        self.sent_count += 1
+        self.messages.append((now, "out", frame))
+        for tap in self.taps:
+            tap("out", frame)
+
+    def submit(self, command: PortCommand) -> None:
+        if self.login.messages_per_second and self._throttled(command):
+            return
+        if self.screen is not None and (forced := self.screen(command)):
+            self.refuse(command, forced)
+            return
+        events = self.venue.submit(command)
+        if type(command) is NewOrder:
+            self._note_id(command.cl_ord_id)
+            last = events[-1]
+            if type(last) is Rejected and last.reason.cause == "too_late":
+                self.find("late_response", f"{command.cl_ord_id}: {last.reason.text}")
+
+    def refuse(self, command: PortCommand, reason: Reason) -> None:
+        """Reject a command without showing it to the market."""
+        self.report(self.venue.engine.refusal(command, reason), self.venue.clock.now())
+
+    def find(self, kind: FindingKind, text: str) -> None:
+        now = self.venue.wall.now()
+        finding = self.findings.setdefault(kind, Finding(kind, 0, now, now, text))
+        finding.count += 1
+        finding.last_at = now
+        finding.text = text
+
+    def forget_conduct(self) -> None:
+        self.findings.clear()
+        self._used_ids.clear()
+
+    def _note_id(self, cl_ord_id: str) -> None:
+        used = self._used_ids
+        if cl_ord_id in used:
+            self.find("reused_cl_ord_id", f"ClOrdID {cl_ord_id} was used before")
+        elif len(used) >= _REMEMBERED_IDS:
+            used.clear()
+        used.add(cl_ord_id)
+
+    def _throttled(self, command: PortCommand) -> bool:
+        """As at Cboe: over the limit, cancels work, a replace becomes a cancel, and the rest is rejected."""
+        second = self.venue.wall.now() // SECOND
+        if second != self._rate_second:
+            self._rate_second, self._rate_count = second, 0
+        self._rate_count += 1
+        limit = self.login.messages_per_second
+        if self._rate_count <= limit or isinstance(command, Cancel | MassCancel):
+            return False
+        reason = Reason("rate", "", f"more than {limit} messages in a second")
+        self.find("rate_exceeded", reason.text)
+        self.refuse(command, reason)
+        if isinstance(command, Replace):
+            self.venue.submit(Cancel(self.name, "", command.orig_cl_ord_id, command.order_id))
+        return True
+
+    def _cancel_orders(self, command: CancelOnDisconnect) -> None:
+        venue = self.venue
+        if venue.closing or venue.stopped or not venue.engine.view.has_orders(self.name):
+            return
+        if sum(type(event) is Cancelled for event in venue.submit(command)) >= command.most:
+            asyncio.get_running_loop().call_soon(self._cancel_orders, command)

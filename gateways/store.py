@@ -1,0 +1,85 @@
+"""What the gateways need of a journal, and a journal that keeps nothing beyond the process."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from typing import Protocol
+
+from exchange.commands import AnyCommand
+from exchange.events import AnyEvent
+
+# The time, a command, and all that came of it.
+Step = tuple[int, AnyCommand, list[AnyEvent]]
+
+
+class Stream(Protocol):
+    """The numbered messages sent on a FIX session, or on one unit of a BOE session. Numbers only rise."""
+
+    @property
+    def last(self) -> int:
+        """The highest number appended, or 0."""
+
+    def append(self, seq: int, frame: bytes) -> None: ...
+
+    def read(self, first: int, last: int) -> Iterator[tuple[int, bytes]]:
+        """Lazily, in order, committed or not. Numbers that were never appended are absent."""
+
+    def reset(self) -> None: ...
+
+
+class Journal(Protocol):
+    """Appends and marks become durable with the next `commit`, all together or not at all."""
+
+    def stream(self, name: str) -> Stream: ...
+
+    def mark(self, name: str, value: int) -> None:
+        """Remember a number, such as the sequence number that a session expects next."""
+
+    def marked(self, name: str) -> int:
+        """The number last marked, or 0."""
+
+    def commit(self, steps: Sequence[Step]) -> None:
+        """Raises OSError if it cannot. The engine is at rest, in the state after the last step."""
+
+    def start_day(self, date: int) -> None:
+        """Begin a new journal. The ports have reset their streams and marks by now."""
+
+
+class MemoryStream:
+    def __init__(self, capacity: int) -> None:
+        self.last = 0
+        self._frames: deque[tuple[int, bytes]] = deque(maxlen=capacity)
+
+    def append(self, seq: int, frame: bytes) -> None:
+        self.last = seq
+        self._frames.append((seq, frame))
+
+    def read(self, first: int, last: int) -> Iterator[tuple[int, bytes]]:
+        return iter([entry for entry in self._frames if first <= entry[0] <= last])
+
+    def reset(self) -> None:
+        self.last = 0
+        self._frames.clear()
+
+
+class MemoryJournal:
+    """For a throwaway exchange. It can resend the latest `capacity` messages of each stream."""
+
+    def __init__(self, capacity: int = 100_000) -> None:
+        self._capacity = capacity
+        self._streams: dict[str, MemoryStream] = {}
+        self._marks: dict[str, int] = {}
+
+    def stream(self, name: str) -> Stream:
+        return self._streams.setdefault(name, MemoryStream(self._capacity))
+
+    def mark(self, name: str, value: int) -> None:
+        self._marks[name] = value
+
+    def marked(self, name: str) -> int:
+        return self._marks.get(name, 0)
+
+    def commit(self, steps: Sequence[Step]) -> None:
+        pass
+
+    def start_day(self, date: int) -> None:
+        pass
