@@ -1,0 +1,1 @@
+"""FIX order entry, purge and drop-copy ports."""

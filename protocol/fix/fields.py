@@ -1,0 +1,77 @@
+"""Single `tag=value` fields: splitting a message into them, and reading and checking each."""
+
+import re
+from typing import Any
+
+from protocol.fix import tags
+from protocol.fix.flaws import Cause, Flaw, bad_value, naming, quoted
+from protocol.fix.framing import ENCODING, SOH
+from protocol.fix.values import DATA, WORDS, FormatError, RangeError
+
+_TAG = re.compile(r"-?[0-9]{1,9}")
+_BY_TEXT = {str(tag): field for tag, field in tags.FIELDS.items()}
+_DATA_AFTER = {str(length): f"{data}=" for length, data in tags.DATA_AFTER.items()}
+_LONGEST_VALUE = 1024
+
+_MEMO_SIZE = 8192
+_MEMO_FIELD_LENGTH = 40
+_NOT_MEMOISED = {tags.MSG_SEQ_NUM, tags.CL_ORD_ID, tags.ORIG_CL_ORD_ID, tags.ORDER_ID, *tags.SECRETS}
+
+
+def split_fields(frame: bytes) -> list[str]:
+    """The `tag=value` texts of a message. A data field keeps the separators that its length covers."""
+    text = frame.decode(ENCODING)
+    fields: list[str] = []
+    at = skip = 0
+    while at < len(text):
+        end = text.find(SOH, at + skip)
+        end = len(text) if end < 0 else end
+        fields.append(text[at:end])
+        tag, _, length = fields[-1].partition("=")
+        at, skip = end + 1, 0
+        data = _DATA_AFTER.get(tag)
+        if data and length.isdecimal() and len(length) < 9 and text.startswith(data, at):
+            skip = len(data) + int(length)
+    return fields
+
+
+def tag_of(field: str) -> int | None:
+    tag, equals, _ = field.partition("=")
+    return int(tag) if equals and _TAG.fullmatch(tag) else None
+
+
+def _unusual_field(text: str) -> tags.Field:
+    tag = tag_of(text)
+    if tag is None:
+        raise Flaw(Cause.INVALID_TAG, None, f"{quoted(text.partition('=')[0])} is not tag=value")
+    return tags.FIELDS.get(tag) or tags.Field(tag, "", DATA, {})
+
+
+class _Memo(dict[str, tuple[int, Any]]):
+    """Most fields of a message were in the one before it, so each is read and checked only once."""
+
+    def __missing__(self, text: str) -> tuple[int, Any]:
+        number, equals, written = text.partition("=")
+        tag, _, kind, meanings = (equals and _BY_TEXT.get(number)) or _unusual_field(text)
+        if not written:
+            raise Flaw(Cause.NO_VALUE, tag, tags.label(tag))
+        if len(written) > _LONGEST_VALUE and kind is not DATA:
+            raise bad_value(tag, written, f"at most {_LONGEST_VALUE} characters")
+        try:
+            value = kind.read(written)
+        except FormatError as error:
+            raise Flaw(Cause.BAD_FORMAT, tag, f"{naming(tag, written)}; {error}") from None
+        except RangeError as error:
+            raise bad_value(tag, written, str(error)) from None
+        if meanings and not meanings.keys() >= set(written.split() if kind is WORDS else [str(value)]):
+            raise bad_value(tag, written, f"expected one of {', '.join(meanings)}")
+        if tag in _NOT_MEMOISED or len(text) > _MEMO_FIELD_LENGTH:
+            return tag, value
+        if len(self) >= _MEMO_SIZE:
+            self.clear()
+        self[text] = field = tag, value
+        return field
+
+
+read_field = _Memo().__getitem__
+"""The tag and the typed value of one `tag=value` text. Raises `Flaw`."""

@@ -1,0 +1,44 @@
+"""Who a session is between, how strict it is, and what it needs of the world."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple, Protocol
+
+from protocol.fix.decoder import Message
+from protocol.fix.versions import FIX42, Version
+
+Lapse = Literal[
+    "missed_heartbeat", "sequence_gap", "sequence_too_low", "garbled_message", "invalid_message"
+]  # fmt: skip
+
+
+class Profile(NamedTuple):
+    own_id: str
+    client_id: str
+    version: Version = FIX42
+    min_heartbeat_seconds: int = 5
+    ready_heartbeat: bool = True
+    reset_on_logon: bool = False
+    max_clock_skew_seconds: int = 0
+    strict_tags: bool = False
+    quickfix_habits: bool = False
+
+
+class Host(Protocol):
+    """The shell around a session."""
+
+    def send(self, frame: bytes, now: int) -> None:
+        """Write a message, if the client is connected."""
+
+    def stream(self, frames: Iterator[bytes]) -> None:
+        """Write these at the client's pace, and ahead of anything sent later."""
+
+    def disconnect(self, why: str) -> None: ...
+
+    def deliver(self, message: Message) -> None:
+        """Act on an application message. Raising `Flaw` answers it with a Reject."""
+
+    def find(self, kind: Lapse, text: str) -> None:
+        """Note something that the client did wrong."""
+
+    def now(self) -> int:
+        """The time, for the messages of a resend, which are made later than they are asked for."""

@@ -1,0 +1,388 @@
+"""The acceptor's side of a FIX session, as a state machine without I/O. It outlives its connections."""
+
+from protocol.fix import tags
+from protocol.fix.decoder import Decoder, Message
+from protocol.fix.flaws import Cause, Flaw, bad_value, naming, quoted
+from protocol.fix.framing import join_fields
+from protocol.fix.gaps import Gap
+from protocol.fix.outbox import Outbox, Store
+from protocol.fix.profile import Host, Profile
+from protocol.fix.values import SECOND, timestamp_ns, timestamp_text
+
+MAX_HEARTBEAT_SECONDS = 300
+_NEVER = 1 << 63
+_LOGOUT_WAIT = 2 * SECOND
+_CATCH_UP_SLICE = 48  # held messages handled at a time: about 2 ms of orders
+
+# A Reject goes back the way its message came.
+_REVERSE_ROUTE = {
+    tags.ON_BEHALF_OF_COMP_ID: tags.DELIVER_TO_COMP_ID,
+    tags.ON_BEHALF_OF_SUB_ID: tags.DELIVER_TO_SUB_ID,
+    tags.DELIVER_TO_COMP_ID: tags.ON_BEHALF_OF_COMP_ID,
+    tags.DELIVER_TO_SUB_ID: tags.ON_BEHALF_OF_SUB_ID,
+    tags.ON_BEHALF_OF_LOCATION_ID: tags.DELIVER_TO_LOCATION_ID,
+    tags.DELIVER_TO_LOCATION_ID: tags.ON_BEHALF_OF_LOCATION_ID,
+}
+
+
+class Session:
+    def __init__(self, profile: Profile, store: Store, host: Host, next_in: int = 1) -> None:
+        self.profile = profile
+        self.next_in = next_in
+        self.logged_on = False
+        self.heartbeat_seconds = 0
+        self.decoder = Decoder(strict=profile.strict_tags, on_ignored=self._ignored)
+        self._begin_string = profile.version.begin_string
+        self.outbox = Outbox(self._begin_string, profile.own_id, profile.client_id, store, host.send)
+        self._host = host
+        self._habits = profile.quickfix_habits
+        self._gap = Gap()
+        self._ids: tuple[str | None, ...] = ()
+        self._heard_at = 0
+        self._probed_at = 0  # when the TestRequest that is still unanswered was sent
+        self._ready_at = _NEVER
+        self._leave_at = _NEVER  # when to stop waiting for the answer to our Logout
+        self._leave_why = ""
+        self._handlers = {
+            "0": self._on_heartbeat,
+            "1": self._on_test_request,
+            "2": self._on_resend_request,
+            "3": self._on_reject,
+            "4": self._on_gap_fill,
+            "5": self._on_logout,
+            "A": self._on_second_logon,
+            "j": self._on_reject,
+        }
+
+    def refusal(self, logon: Message, flaw: Flaw | None, now: int) -> tuple[str, bytes]:
+        """Why a Logon from this client cannot be accepted, and any Logout to say so. Changes nothing."""
+        if logon.get(tags.BEGIN_STRING) != self._begin_string:
+            return f"{_cited(logon, tags.BEGIN_STRING)}, but this login uses {self._begin_string}", b""
+        if self.logged_on:
+            return f"{self.profile.client_id} is already logged on", b""
+        if problem := flaw or self._clock_flaw(logon, now) or _logon_flaw(logon):
+            why = str(problem)
+            if self._habits:
+                return why, b""
+        elif logon[tags.MSG_SEQ_NUM] < self.next_in and not self._resets(logon):
+            why = self._too_low_text(logon[tags.MSG_SEQ_NUM])
+        else:
+            return "", b""
+        return why, self.unnumbered_logout(why, now)
+
+    def unnumbered_logout(self, why: str, now: int, seq: int | None = None) -> bytes:
+        """A Logout that does not use up its sequence number."""
+        return self.outbox.frame("5", seq or self.outbox.next_seq, join_fields([(tags.TEXT, why)]), now)
+
+    def accept(self, logon: Message, now: int) -> None:
+        """Answer a Logon against which there is no `refusal`."""
+        if self._resets(logon):
+            self.reset()
+        wanted = min(logon[tags.HEART_BT_INT], MAX_HEARTBEAT_SECONDS)
+        self.heartbeat_seconds = max(wanted, self.profile.min_heartbeat_seconds)
+        self.logged_on = True
+        self._heard_at = now
+        self._ready_at = now + SECOND if self.profile.ready_heartbeat else _NEVER
+        self._ids = ()
+        self.outbox.address(logon.get(tags.TARGET_SUB_ID), logon.get(tags.SENDER_SUB_ID))
+        reset = "Y" if logon.get(tags.RESET_SEQ_NUM_FLAG) == "Y" else None
+        self._send(
+            "A",
+            now,
+            (tags.ENCRYPT_METHOD, 0),
+            (tags.HEART_BT_INT, self.heartbeat_seconds),
+            (tags.RESET_SEQ_NUM_FLAG, reset),
+        )
+        if logon[tags.MSG_SEQ_NUM] == self.next_in:
+            self.next_in += 1
+        else:
+            self._gap.hold(logon[tags.MSG_SEQ_NUM], b"")
+            self.catch_up(now)
+
+    def receive(self, frame: bytes, now: int) -> None:
+        message, flaw = self.decoder.decode(frame)
+        self._heard_at, self._probed_at = now, 0
+        get = message.get
+        ids = (
+            get(tags.BEGIN_STRING),
+            get(tags.SENDER_COMP_ID),
+            get(tags.TARGET_COMP_ID),
+            get(tags.SENDER_SUB_ID),
+            get(tags.TARGET_SUB_ID),
+        )
+        if ids != self._ids:  # as long as these stay the same, they need no second look
+            if not self._admits(message, now):
+                return
+            self._ids = ids
+        if self.profile.max_clock_skew_seconds and (skew := self._clock_flaw(message, now)):
+            self._expel(message, skew, now)
+        elif get(tags.MSG_SEQ_NUM) == self.next_in and tags.NEW_SEQ_NO not in message:
+            self._process(message, flaw, now)
+        else:
+            self._out_of_turn(message, flaw, frame, now)
+        if self._gap.highest:
+            self.catch_up(now)
+
+    def catch_up(self, now: int) -> None:
+        """Handle a slice of the held messages whose turn has come, and ask for those still missing."""
+        gap = self._gap
+        for _ in range(_CATCH_UP_SLICE):
+            if not self.behind:
+                break
+            if frame := gap.take(self.next_in):
+                self._process(*self.decoder.decode(frame), now)
+            else:
+                self.next_in += 1
+        if gap is not self._gap:  # the session ended, or was reset
+            return
+        if self.next_in > gap.highest:
+            self._gap = Gap()
+        elif self.next_in > gap.asked_through and not self.behind:
+            self._ask_for_gap(now)
+
+    @property
+    def behind(self) -> bool:
+        """Whether `catch_up` has work to do."""
+        return self.next_in in self._gap
+
+    @property
+    def deadline(self) -> int:
+        """When `tick` is next needed."""
+        if self._leave_at != _NEVER:
+            return self._leave_at
+        interval = self.heartbeat_seconds * SECOND
+        if self._probed_at:
+            return self._probed_at + interval + SECOND
+        return min(self.outbox.sent_at + interval, self._heard_at + interval + SECOND, self._ready_at)
+
+    def tick(self, now: int) -> None:
+        if not self.logged_on or now < self.deadline:
+            return
+        interval = self.heartbeat_seconds * SECOND
+        if self._leave_at != _NEVER:
+            self._close(self._leave_why)
+        elif self._probed_at:
+            self._give_up(now)
+        elif now >= self._heard_at + interval + SECOND:
+            self._host.find("missed_heartbeat", f"nothing arrived for {self.heartbeat_seconds + 1} s")
+            self._probed_at = now
+            self._send("1", now, (tags.TEST_REQ_ID, "TEST" if self._habits else timestamp_text(now)))
+        elif self._gap.asked_at and now >= self._gap.asked_at + interval and not self.behind:
+            self._ask_for_gap(now)
+        else:
+            self._ready_at = _NEVER
+            self._send("0", now)
+
+    def log_out(self, why: str, now: int) -> None:
+        """Send a Logout, and close without waiting for the answer."""
+        if self._leave_at == _NEVER:
+            self._send("5", now, (tags.TEXT, why))
+        self._close(why)
+
+    def disconnected(self) -> None:
+        self.logged_on = False
+        self._gap = Gap()
+        self._probed_at = 0
+        self._leave_at = _NEVER
+
+    def reset(self) -> None:
+        self.outbox.reset()
+        self.next_in = 1
+        self._gap = Gap()
+
+    def _admits(self, message: Message, now: int) -> bool:
+        """Check whom a message is from and for."""
+        if self._leave_at != _NEVER:
+            if message.get(tags.MSG_TYPE) == "5":
+                self._count(message)
+                self._close(self._leave_why)
+            return False
+        if message.get(tags.BEGIN_STRING) != self._begin_string:
+            self._count(message)
+            why = f"Incorrect BeginString: {_cited(message, tags.BEGIN_STRING)}, not {self._begin_string}"
+            self._leave(why, "Incorrect BeginString", now)
+            return False
+        ids = {tags.SENDER_COMP_ID: self.profile.client_id, tags.TARGET_COMP_ID: self.profile.own_id}
+        for tag, expected in ids.items():
+            if message.get(tag, expected) != expected:
+                detail = f"{naming(tag, message[tag])}, not {expected}"
+                self._expel(message, Flaw(Cause.COMP_ID, None if self._habits else tag, detail), now)
+                return False
+        if tags.SENDER_SUB_ID in message or tags.TARGET_SUB_ID in message:
+            self.outbox.address(message.get(tags.TARGET_SUB_ID), message.get(tags.SENDER_SUB_ID))
+        return True
+
+    def _process(self, message: Message, flaw: Flaw | None, now: int) -> None:
+        """Act on the message whose turn it is."""
+        self.next_in += 1
+        if flaw is not None:
+            self._reject(message, flaw, now)
+            return
+        try:
+            if handler := self._handlers.get(message[tags.MSG_TYPE]):
+                handler(message, now)
+            else:
+                self._host.deliver(message)
+        except Flaw as found:
+            self._reject(message, found, now)
+
+    def _out_of_turn(self, message: Message, flaw: Flaw | None, frame: bytes, now: int) -> None:
+        seq = message.get(tags.MSG_SEQ_NUM)
+        kind = message.get(tags.MSG_TYPE) if flaw is None else None
+        if seq is None:
+            self._host.find("invalid_message", why := "MsgSeqNum (34) is missing or not a number")
+            self.log_out(why, now)
+        elif kind == "4" and message.get(tags.GAP_FILL_FLAG) != "Y":
+            self._on_hard_reset(message, now)
+        elif seq == self.next_in:
+            self._process(message, flaw, now)
+        elif kind == "A" and seq == 1 and message.get(tags.RESET_SEQ_NUM_FLAG) == "Y":
+            self.accept(message, now)
+        elif seq < self.next_in:
+            self._too_low(message, kind, now)
+        elif kind == "5" and not self.behind:
+            self._on_logout(message, now)
+        elif kind == "2":  # served at once, or two sides that both have a gap would wait for each other
+            self._serve(message, now)
+            self._gap.hold(seq, b"")
+        else:
+            self._gap.hold(seq, frame)
+
+    def _too_low(self, message: Message, kind: str | None, now: int) -> None:
+        if message.get(tags.POSS_DUP_FLAG) == "Y":
+            return
+        why = self._too_low_text(message[tags.MSG_SEQ_NUM])
+        self._host.find("sequence_too_low", why)
+        if self._habits and kind == "5":
+            self._on_logout(message, now)
+        elif self._habits and kind == "2":
+            self._serve(message, now)
+        else:
+            self.log_out(why, now)
+
+    def _on_heartbeat(self, message: Message, now: int) -> None:
+        """Its arrival is all that it has to say."""
+
+    def _on_test_request(self, message: Message, now: int) -> None:
+        self._send("0", now, (tags.TEST_REQ_ID, message[tags.TEST_REQ_ID]))
+
+    def _on_resend_request(self, message: Message, now: int) -> None:
+        first, last = max(message[tags.BEGIN_SEQ_NO], 1), message[tags.END_SEQ_NO]
+        latest = self.outbox.next_seq - 1
+        if first > latest:
+            raise bad_value(tags.BEGIN_SEQ_NO, first, f"the last message sent is {latest}")
+        if 0 < last < first:
+            raise bad_value(tags.END_SEQ_NO, last, f"expected 0, or at least {first}")
+        self._host.stream(self.outbox.resend(first, min(last or latest, latest), self._host.now))
+
+    def _serve(self, request: Message, now: int) -> None:
+        try:
+            self._on_resend_request(request, now)
+        except Flaw as flaw:
+            self._reject(request, flaw, now)
+
+    def _on_reject(self, message: Message, now: int) -> None:
+        seq, text = message.get(tags.REF_SEQ_NUM, "?"), message.get(tags.TEXT, "")
+        self._host.find("invalid_message", f"the client rejected message {seq}: {quoted(text)}")
+
+    def _on_gap_fill(self, message: Message, now: int) -> None:
+        new = message[tags.NEW_SEQ_NO]
+        if new < self.next_in:
+            raise bad_value(tags.NEW_SEQ_NO, new, f"a gap fill must lead to {self.next_in} or beyond")
+        self.next_in = new
+
+    def _on_hard_reset(self, message: Message, now: int) -> None:
+        new = message[tags.NEW_SEQ_NO]
+        if new >= self.next_in:
+            self.next_in = new
+            return
+        detail = f"{naming(tags.NEW_SEQ_NO, new)}, but {self.next_in} is expected next"
+        self._reject(message, Flaw(Cause.BAD_VALUE, None if self._habits else tags.NEW_SEQ_NO, detail), now)
+
+    def _on_logout(self, message: Message, now: int) -> None:
+        self._send("5", now)
+        self._close("the client logged out")
+
+    def _on_second_logon(self, message: Message, now: int) -> None:
+        raise Flaw(Cause.OTHER, None, "already logged on; a Logon may only reset, with 34=1 and 141=Y")
+
+    def _ask_for_gap(self, now: int) -> None:
+        gap = self._gap
+        last = gap.first_held(self.next_in, gap.highest + 1) - 1
+        self._host.find("sequence_gap", f"messages {self.next_in} to {last} did not arrive")
+        gap.asked_through, gap.asked_at = gap.highest if self._habits else last, now
+        self._send(
+            "2", now, (tags.BEGIN_SEQ_NO, self.next_in), (tags.END_SEQ_NO, 0 if self._habits else last)
+        )
+
+    def _reject(self, message: Message, flaw: Flaw, now: int) -> None:
+        self._host.find("invalid_message", str(flaw))
+        known = self.profile.version.has_code(tags.SESSION_REJECT_REASON, str(flaw.cause))
+        self._send(
+            "3",
+            now,
+            *((tag, message.get(source)) for tag, source in _REVERSE_ROUTE.items()),
+            (tags.REF_SEQ_NUM, message.get(tags.MSG_SEQ_NUM, 0)),
+            (tags.TEXT, flaw.headline if self._habits else flaw),
+            (tags.REF_TAG_ID, flaw.tag),
+            (tags.REF_MSG_TYPE, message.get(tags.MSG_TYPE)),
+            (tags.SESSION_REJECT_REASON, flaw.cause if known else None),
+        )
+
+    def _expel(self, message: Message, flaw: Flaw, now: int) -> None:
+        self._count(message)
+        self._reject(message, flaw, now)
+        self._leave(str(flaw), None, now)
+
+    def _leave(self, why: str, habitual_text: str | None, now: int) -> None:
+        """Send a Logout, and heed nothing more but its answer."""
+        self._send("5", now, (tags.TEXT, habitual_text if self._habits else why))
+        self._leave_at, self._leave_why = now + _LOGOUT_WAIT, why
+        self._ids = ()
+        self._gap = Gap()
+
+    def _give_up(self, now: int) -> None:
+        why = f"no answer to a TestRequest within {self.heartbeat_seconds + 1} s"
+        self._host.find("missed_heartbeat", why)
+        if self._habits:
+            self._close(why)
+        else:
+            self.log_out(why, now)
+
+    def _close(self, why: str) -> None:
+        self.disconnected()
+        self._host.disconnect(why)
+
+    def _send(self, kind: str, now: int, *fields: tuple[int, object]) -> None:
+        self.outbox.send(kind, join_fields(fields), now)
+
+    def _count(self, message: Message) -> None:
+        if message.get(tags.MSG_SEQ_NUM) == self.next_in:
+            self.next_in += 1
+
+    def _resets(self, logon: Message) -> bool:
+        return self.profile.reset_on_logon or logon.get(tags.RESET_SEQ_NUM_FLAG) == "Y"
+
+    def _clock_flaw(self, message: Message, now: int) -> Flaw | None:
+        limit, sent = self.profile.max_clock_skew_seconds, message.get(tags.SENDING_TIME)
+        if not limit or sent is None or abs(timestamp_ns(sent) - now) <= limit * SECOND:
+            return None
+        detail = f"{naming(tags.SENDING_TIME, sent)}, more than {limit} s from {timestamp_text(now)}"
+        return Flaw(Cause.SENDING_TIME, None if self._habits else tags.SENDING_TIME, detail)
+
+    def _too_low_text(self, seq: int) -> str:
+        return f"MsgSeqNum too low, expecting {self.next_in} but received {seq}"
+
+    def _ignored(self, tag: int) -> None:
+        self._host.find("invalid_message", f"tag {tag} is not in the dictionary, and was ignored")
+
+
+def _cited(message: Message, tag: int) -> str:
+    return naming(tag, message.get(tag, ""))
+
+
+def _logon_flaw(logon: Message) -> Flaw | None:
+    for tag, least in ((tags.MSG_SEQ_NUM, 1), (tags.HEART_BT_INT, 0)):
+        if logon[tag] < least:
+            return bad_value(tag, logon[tag], f"expected {least} or more")
+    return None
