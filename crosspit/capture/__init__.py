@@ -1,0 +1,1 @@
+"""Recorded traffic: writing pcap files, and reading captures, hex dumps and FIX logs."""

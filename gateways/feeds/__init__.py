@@ -1,0 +1,1 @@
+"""The four PITCH feeds, with their Gap Request Proxies and Spin servers."""

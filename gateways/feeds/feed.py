@@ -1,0 +1,116 @@
+"""One feed: its units, its audience, and the traffic that goes on when the market is quiet."""
+
+from collections import deque
+from collections.abc import Iterable
+from functools import partial
+from typing import Any, Generic, TypeVar
+
+from exchange.instruments import Series, Strategy
+from exchange.terms import MILLISECOND, SECOND
+from gateways.clock import Timer
+from gateways.feeds.audience import Audience
+from gateways.feeds.reference import Pacer
+from gateways.feeds.subscriber import Subscriber
+from gateways.feeds.unit import Recent, Unit
+from gateways.venue import Venue
+from protocol.pitch.blocks import frame
+from protocol.pitch.describe import describe
+
+U = TypeVar("U", bound=Unit, covariant=True)
+
+_RECENT_DATAGRAMS = 256
+_SLACK_NS = 20 * MILLISECOND  # heartbeats that are nearly due share a timer
+
+
+class Feed(Generic[U]):
+    def __init__(self, name: str, kind: type[U], venue: Venue, audience: Audience, due: list[Unit]) -> None:
+        self.name = name
+        self.complex = name.startswith("complex")
+        self.audience = audience
+        self._recent: Recent = deque(maxlen=_RECENT_DATAGRAMS)
+        self.units = [
+            kind(number, venue, audience, self._recent, due) for number in range(1, venue.units + 1)
+        ]
+        self._venue = venue
+        self._pacer = Pacer(venue)
+        self._timer: Timer | None = None
+        self._cycle_ns = self._next_cycle = 0
+
+    def unit_of(self, symbol: str) -> U:
+        return self.units[self._venue.unit_of(symbol) - 1]
+
+    def start(self, mapping_seconds: int) -> None:
+        self._cycle_ns = mapping_seconds * SECOND
+        self._next_cycle = self._venue.wall.now() + (0 if self.audience.group else self._cycle_ns)
+        self._beat()
+
+    def close(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+        self._pacer.clear()
+        self.audience.close()
+
+    def welcome(self, subscriber: Subscriber) -> None:
+        """A newcomer learns the symbols and each unit's sequence now, and the time with the next message."""
+
+        def send(_: int, datagram: bytes) -> None:
+            if self.audience.subscribers.get(address) is subscriber:
+                subscriber.send(datagram, background=True)
+
+        address = (subscriber.host, subscriber.port)
+        self._pacer.begin(address, self.instruments(), send, prompt=True)
+        for unit in self.units:
+            subscriber.send(unit.heartbeat(), background=True)
+            unit.repeat_time(reference=False)
+
+    def remove(self, subscriber: Subscriber) -> None:
+        self._pacer.cancel((subscriber.host, subscriber.port))
+        self.audience.remove(subscriber.host, subscriber.port)
+
+    def instruments(self) -> list[Series | Strategy]:
+        listing = self._venue.engine.listing
+        return [*listing.series.values(), *(listing.strategies.values() if self.complex else ())]
+
+    def tell_all(self, instruments: Iterable[Series | Strategy]) -> None:
+        if self.audience:
+            self._pacer.begin(
+                object(), instruments, partial(self.audience.send, background=True), prompt=True
+            )
+
+    def start_day(self) -> None:
+        self._pacer.clear()  # what it has yet to send may have been delisted
+        self.tell_all(self.instruments())
+
+    def recent(self, limit: int) -> list[dict[str, Any]]:
+        """Each message's `time` is worked out from its unit's last Time message."""
+        found: list[dict[str, Any]] = []
+        for second, datagram in reversed(self._recent):
+            if len(found) >= limit:
+                break
+            described = describe(datagram, signed=self.complex)
+            for message in described:
+                fields = message["fields"]
+                if message["name"] == "time":
+                    second = fields["epoch_time"] * SECOND
+                elif message["name"] == "time_reference":
+                    second = (fields["midnight_reference"] + fields["time"]) * SECOND
+                message["time"] = second + fields.get("time_offset", 0)
+            found[:0] = described
+        return found[max(len(found) - limit, 0) :]
+
+    def _beat(self) -> None:
+        audience, now = self.audience, self._venue.wall.now()
+        for unit in self.units:
+            if not 0 <= now - unit.sent_at < SECOND - _SLACK_NS:
+                unit.sent_at = now
+                audience.send(unit.number, unit.heartbeat(), background=True)
+                if audience.gap_group:
+                    audience.gap_group.send(unit.number, frame(unit.number, 0, []))
+        audience.drop_departed()
+        if now >= self._next_cycle and self not in self._pacer:
+            self._next_cycle = now + self._cycle_ns
+            if audience:
+                self._pacer.begin(
+                    self, self.instruments(), partial(audience.send, background=True), prompt=False
+                )
+        self._timer = self._venue.wall.call_at(min(unit.sent_at for unit in self.units) + SECOND, self._beat)

@@ -1,0 +1,118 @@
+"""One unit of one feed: its clock, its numbering, and the messages that wait for the end of the batch."""
+
+from collections import deque
+
+from exchange.events import Booked, Executed, Reduced, StatusChanged, Unbooked
+from exchange.terms import SECOND
+from gateways.feeds.audience import Audience
+from gateways.feeds.history import History
+from gateways.feeds.times import midnight_before, time_message, time_reference
+from gateways.venue import Venue
+from protocol.pitch.blocks import HEADER, LAST_SEQUENCE, pack, wrap
+
+BookChange = Booked | Reduced | Unbooked | Executed | StatusChanged
+Recent = deque[tuple[int, bytes]]  # datagrams, each with the second of its unit's Time before it
+
+_ALWAYS_FIT = 6  # so many of the longest message fit one datagram
+_RESERVED = 1_000_000
+
+
+class Unit:
+    """Unsequenced, as on the auction feeds."""
+
+    def __init__(
+        self, number: int, venue: Venue, audience: Audience, recent: Recent, due: list["Unit"]
+    ) -> None:
+        self.number = number
+        self.pending: list[bytes] = []
+        self.second = 0  # of the last Time message, in nanoseconds
+        self.sent_at = 0
+        self._venue = venue
+        self._audience = audience
+        self._recent = recent
+        self._due = due
+        self._next_second = 0
+        self._second_sent = 0
+        self._midnight = -1
+
+    def stamp(self, now: int) -> int:
+        """Call before adding to `pending`. Returns the time offset, after a Time message if one is due."""
+        if not self.pending:
+            self._due.append(self)
+        if not self.second <= now < self._next_second:
+            self._tell_time(now)
+        return now - self.second
+
+    def repeat_time(self, *, reference: bool) -> None:
+        """For a newcomer: the next message will be preceded by Time, and perhaps by Time Reference."""
+        self._next_second = 0
+        if reference:
+            self._midnight = -1
+
+    def flush(self) -> None:
+        for datagram in pack(self.number, 0, self.pending):
+            self._send(datagram)
+        self.pending.clear()
+
+    def heartbeat(self) -> bytes:
+        return HEADER.pack(HEADER.size, 0, self.number, 0)
+
+    def _send(self, datagram: bytes) -> None:
+        self._audience.send(self.number, datagram)
+        self._recent.append((self._second_sent, datagram))
+        self._second_sent = self.second
+        self.sent_at = self._venue.sent_at
+
+    def _tell_time(self, now: int) -> None:
+        second, offset = divmod(now, SECOND)
+        self.second = now - offset
+        self._next_second = self.second + SECOND
+        if self._midnight != midnight_before(second):
+            self._midnight = midnight_before(second)
+            self.pending.append(time_reference(second, offset, self._venue.engine.view.date))
+        self.pending.append(time_message(second))
+
+
+class SequencedUnit(Unit):
+    """Numbers its messages and keeps the latest, as on the depth feeds."""
+
+    history: History
+    taps: list[list[BookChange]]  # of the Spin server's connections
+    deleted = 0  # the order that the last pending message deletes, if it does
+
+    def open(self, name: str, capacity: int) -> None:
+        """Go on from above any number used today, so that a restart shows as a gap, never as duplicates."""
+        self._mark = f"{name}:{self.number}"
+        self._capacity = capacity
+        self.taps = []
+        self.history = History(capacity, self._venue.journal.marked(self._mark))
+        self._reserve()
+
+    def start_day(self) -> None:
+        self.history = History(self._capacity)
+        self._reserve()
+
+    def flush(self) -> None:
+        pending, history = self.pending, self.history
+        count = len(pending)
+        if 0 < count <= _ALWAYS_FIT:
+            body = b"".join(pending)
+            self._send(
+                HEADER.pack(8 + len(body), count, self.number, history.last % LAST_SEQUENCE + 1) + body
+            )
+            history.append(body, count)
+        else:
+            for datagram in pack(self.number, history.last + 1, pending):
+                self._send(datagram)
+                history.append(datagram[HEADER.size :], datagram[2])
+        pending.clear()
+        if history.last > self._renew_at:
+            self._reserve()
+
+    def heartbeat(self) -> bytes:
+        return HEADER.pack(HEADER.size, 0, self.number, wrap(self.history.last + 1))
+
+    def _reserve(self) -> None:
+        # The journal hears of numbers half a million ahead of their use, and not at every message.
+        self._venue.journal.mark(self._mark, self.history.last + _RESERVED)
+        self._renew_at = self.history.last + _RESERVED // 2

@@ -1,0 +1,181 @@
+"""The exchange's end of an OPRA input line: it numbers blocks, and reconnects without losing them."""
+
+import asyncio
+from collections import deque
+from contextlib import suppress
+from itertools import islice
+
+import structlog
+
+from exchange.terms import MILLISECOND, SECOND
+from gateways.clock import Clock, Timer
+from protocol.opra import writing
+from protocol.opra.codec import BlockReader, decode_block
+from protocol.opra.layouts import OpraError
+
+log = structlog.get_logger()
+
+_LINGER_NS = 5 * MILLISECOND  # one write and one read serve all the orders of this long
+_BLOCK_SPAN_NS = MILLISECOND  # a block has one time for all its messages
+_INTEGRITY_NS = 4 * SECOND
+_BLOCKS_PER_WRITE = 32
+_RETRY_SECONDS = (0.05, 2.0)  # the first wait, and the longest
+_ANSWER_SECONDS = 2.0
+
+
+class Line:
+    def __init__(self, wall: Clock, buffer_bytes: int) -> None:
+        self.sequence = 0  # of the last block made
+        self.connected = False
+        self._wall = wall
+        self._messages: list[bytes] = []
+        self._room = 0
+        self._time = 0
+        # The latest blocks, with their sequences. The last `_unsent` of them have yet to be written.
+        self._blocks: deque[tuple[int, bytes]] = deque()
+        self._buffer_room = buffer_bytes
+        self._unsent = 0
+        self._overflowed = False
+        self._integrity_due = False
+        self._wake = asyncio.Event()
+        self._linger: Timer | None = None
+        self._integrity: Timer | None = None
+        self._task: asyncio.Task[None] | None = None
+
+    def start(self, host: str, port: int) -> None:
+        self._task = asyncio.create_task(self._keep_connected(host, port))
+        self._beat(self.sequence, first=True)
+
+    async def close(self) -> None:
+        self.flush()
+        await asyncio.sleep(0)  # lets the last blocks be written
+        for timer in (self._linger, self._integrity):
+            if timer:
+                timer.cancel()
+        if self._task:
+            self._task.cancel()
+            await asyncio.wait([self._task])
+
+    def send(self, message: bytes, now: int) -> None:
+        self._room -= len(message)
+        if self._room < 0 or now - self._time >= _BLOCK_SPAN_NS:
+            self._seal()
+            self._room, self._time = writing.MAX_BODY - len(message), now
+            if not self._linger:
+                self._linger = self._wall.call_at(self._wall.now() + _LINGER_NS, self.flush)
+        self._messages.append(message)
+
+    def flush(self) -> None:
+        if self._linger:
+            self._linger.cancel()
+            self._linger = None
+        self._seal()
+        self._wake.set()
+
+    def start_day(self) -> None:
+        self.flush()
+        self.sequence = 0
+
+    def _seal(self) -> None:
+        self._room = 0
+        if not self._messages:
+            return
+        self.sequence = self.sequence % writing.LAST_SEQUENCE + 1
+        block = writing.block(self.sequence, self._time, self._messages)
+        self._messages = []
+        self._blocks.append((self.sequence, block))
+        self._unsent += 1
+        self._buffer_room -= len(block)
+        while self._buffer_room < 0:
+            self._buffer_room += len(self._blocks.popleft()[1])
+        if self._unsent > len(self._blocks):
+            self._unsent = len(self._blocks)
+            if not self._overflowed:
+                self._overflowed = True
+                log.warning("OPRA is not keeping up: the oldest unsent blocks are being dropped")
+
+    def _beat(self, sequence_before: int, *, first: bool = False) -> None:
+        if not first and self.sequence == sequence_before:
+            self._integrity_due = True
+            self._wake.set()
+        sequence = self.sequence
+        self._integrity = self._wall.call_at(
+            self._wall.now() + _INTEGRITY_NS // 2, lambda: self._beat(sequence)
+        )
+
+    async def _keep_connected(self, host: str, port: int) -> None:
+        wait, resuming = _RETRY_SECONDS[0], False
+        while True:
+            try:
+                reader, writer = await asyncio.wait_for(asyncio.open_connection(host, port), _ANSWER_SECONDS)
+                wait, again, resuming = _RETRY_SECONDS[0], resuming, True
+                await self._converse(reader, writer, resuming=again)
+            except (OSError, OpraError) as error:
+                if wait == _RETRY_SECONDS[0]:
+                    why = str(error) or "no answer"
+                    log.warning("no line to OPRA; trying again", address=f"{host}:{port}", reason=why)
+            await asyncio.sleep(wait)
+            wait = min(2 * wait, _RETRY_SECONDS[1])
+
+    async def _converse(
+        self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, *, resuming: bool
+    ) -> None:
+        answer: asyncio.Future[int] = asyncio.get_running_loop().create_future()
+        listening = asyncio.create_task(_listen(reader, answer))
+        listening.add_done_callback(lambda _: self._wake.set())
+        try:
+            if resuming:
+                writer.write(writing.block(0, self._wall.now(), [writing.sequence_inquiry()]))
+                await asyncio.wait([answer], timeout=_ANSWER_SECONDS)
+                if answer.done():
+                    self._rewind(answer.result())
+            self.connected, self._overflowed = True, False
+            while not listening.done():
+                self._wake.clear()
+                await self._write(writer)
+                await self._wake.wait()
+            raise listening.result()
+        finally:
+            self.connected = False
+            listening.cancel()
+            writer.close()
+
+    def _rewind(self, last_received: int) -> None:
+        newer = (count for count, (number, _) in enumerate(reversed(self._blocks)) if number == last_received)
+        self._unsent = next(newer, len(self._blocks))
+
+    async def _write(self, writer: asyncio.StreamWriter) -> None:
+        while self._unsent:
+            unsent = list(islice(reversed(self._blocks), self._unsent))[-_BLOCKS_PER_WRITE:]
+            self._unsent -= len(unsent)
+            _write_to(writer, b"".join([block for _, block in reversed(unsent)]))
+            await writer.drain()
+            if self._unsent:
+                await asyncio.sleep(0)
+        if self._integrity_due:
+            self._integrity_due = False
+            message = writing.control(writing.EXCHANGE, writing.LINE_INTEGRITY)
+            _write_to(writer, writing.block(self.sequence, self._wall.now(), [message]))
+            await writer.drain()
+
+
+def _write_to(writer: asyncio.StreamWriter, data: bytes) -> None:
+    if writer.is_closing():
+        raise ConnectionResetError("the connection was lost")
+    writer.write(data)
+
+
+async def _listen(reader: asyncio.StreamReader, last_received: asyncio.Future[int]) -> OSError | OpraError:
+    """Reads what OPRA says until the line is over, and returns why it is."""
+    blocks = BlockReader()
+    try:
+        while data := await reader.read(4096):
+            blocks.feed(data)
+            for block in iter(blocks.next_block, None):
+                for message in decode_block(block).messages:
+                    if "last_block_sequence" in message:
+                        with suppress(asyncio.InvalidStateError):
+                            last_received.set_result(message["last_block_sequence"])
+    except (OSError, OpraError) as error:
+        return error
+    return ConnectionResetError("the other end closed the connection")

@@ -1,0 +1,94 @@
+"""Quotes and last sales for OPRA.
+
+G5 keeps auctions away from OPRA. The publisher is given no venue and no engine, and it has a method for
+three events only, none of which tells of an auction before it trades.
+"""
+
+from collections.abc import Callable, Mapping
+from datetime import date
+
+from exchange.events import LastSale, StatusChanged, TopOfBook
+from exchange.instruments import Series
+from exchange.terms import Status
+from gateways.feeds.conditions import OPRA_LETTERS
+from protocol.opra.writing import SeriesWriter
+
+# By whether a customer is at the bid, then at the offer.
+_QUOTE_TYPES = ((b" ", b"O"), (b"B", b"C"))
+_NOT_TRADING: dict[Status, bytes] = {"halted": b"T", "preopen": b"F", "closed": b"F"}
+
+
+class _Reported:
+    """What OPRA has been told of one series."""
+
+    __slots__ = ("first_sale", "last_sale", "sales", "top", "writer")
+
+    def __init__(self, series: Series) -> None:
+        expiry = date(series.expiry // 10_000, series.expiry // 100 % 100, series.expiry % 100)
+        self.writer = SeriesWriter(series.root, expiry, series.strike, call=series.right == "C")
+        self.top = TopOfBook(series.symbol, 0, 0, 0, 0)
+        self.sales = 0
+        self.first_sale: tuple[int, int] | None = None
+        self.last_sale: tuple[int, int] | None = None
+
+    def withdraw(self, sale: tuple[int, int]) -> bytes:
+        """The type of a cancel says which of the day's sales it withdraws."""
+        self.sales -= 1
+        if sale == self.last_sale:
+            self.last_sale = None
+            return b"C" if self.sales else b"G"
+        if sale == self.first_sale:
+            self.first_sale = None
+            return b"E" if self.sales else b"G"
+        return b"A"
+
+
+class OpraPublisher:
+    def __init__(self, series: Mapping[str, Series], send: Callable[[bytes, int], object]) -> None:
+        self._series = series
+        self._send = send
+        self._reported: dict[str, _Reported] = {}
+        self._not_trading: set[str] = set()
+
+    def quote(self, top: TopOfBook, now: int) -> None:
+        reported = self._reported.get(top.symbol) or self._begin(top.symbol)
+        reported.top = top
+        if top.symbol not in self._not_trading:
+            kind = _QUOTE_TYPES[top.bid_customer][top.ask_customer]
+            self._send(reported.writer.quote(kind, top.bid, top.bid_size, top.ask, top.ask_size), now)
+
+    def sale(self, trade: LastSale, now: int) -> None:
+        reported = self._reported.get(trade.symbol) or self._begin(trade.symbol)
+        terms = (trade.qty, trade.price)
+        if trade.busted:
+            kind = reported.withdraw(terms)
+        else:
+            kind = OPRA_LETTERS[trade.condition]
+            if not reported.sales:
+                reported.first_sale = terms
+            reported.sales += 1
+            reported.last_sale = terms
+        self._send(reported.writer.sale(kind, *terms), now)
+
+    def status(self, change: StatusChanged, now: int) -> None:
+        """OPRA hears of every halt, and of other states only where it holds a quote."""
+        symbols = [symbol for symbol in change.symbols if symbol in self._series]
+        if change.status == "open":
+            self._not_trading.difference_update(symbols)
+        else:
+            self._not_trading.update(symbols)
+        for symbol in symbols:
+            if change.status == "halted" or symbol in self._reported:
+                reported = self._reported.get(symbol) or self._begin(symbol)
+                if change.status == "open":
+                    self.quote(reported.top, now)
+                else:
+                    self._send(reported.writer.quote(_NOT_TRADING[change.status], 0, 0, 0, 0), now)
+
+    def forget(self) -> None:
+        self._reported.clear()
+        self._not_trading.clear()
+
+    def _begin(self, symbol: str) -> _Reported:
+        reported = self._reported[symbol] = _Reported(self._series[symbol])
+        return reported

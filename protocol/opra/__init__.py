@@ -1,0 +1,1 @@
+"""OPRA's binary formats: the input that an exchange sends over TCP, and the output that recipients get."""
