@@ -1,7 +1,7 @@
 """One feed: its units, its audience, and the traffic that goes on when the market is quiet."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, Generic, TypeVar
 
@@ -15,8 +15,12 @@ from gateways.feeds.unit import Recent, Unit
 from gateways.venue import Venue
 from protocol.pitch.blocks import frame
 from protocol.pitch.describe import describe
+from protocol.pitch.messages import Message
 
 U = TypeVar("U", bound=Unit, covariant=True)
+
+# The feed, a username, and a message that it sent to a Gap Request Proxy or a Spin server.
+RequestTap = Callable[[str, str, Message], object]
 
 _RECENT_DATAGRAMS = 256
 _SLACK_NS = 20 * MILLISECOND  # heartbeats that are nearly due share a timer
@@ -27,6 +31,7 @@ class Feed(Generic[U]):
         self.name = name
         self.complex = name.startswith("complex")
         self.audience = audience
+        self.request_taps: list[RequestTap] = []
         self._recent: Recent = deque(maxlen=_RECENT_DATAGRAMS)
         self.units = [
             kind(number, venue, audience, self._recent, due) for number in range(1, venue.units + 1)

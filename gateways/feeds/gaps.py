@@ -49,8 +49,7 @@ class GapSession(RecoverySession):
         feed: Feed[SequencedUnit],
         allowances: dict[RecoveryLogin, Allowance],
     ) -> None:
-        super().__init__(venue, door, logins)
-        self._feed = feed
+        super().__init__(venue, door, logins, feed)
         self._allowances = allowances
         self._wanted: list[tuple[int, int, int]] = []  # unit, first message, and the one after the last
 
@@ -64,11 +63,11 @@ class GapSession(RecoverySession):
 
     def _accept(self, request: GapRequest, now: int) -> str:
         assert self.login
-        if not 1 <= request.unit <= len(self._feed.units):
+        if not 1 <= request.unit <= len(self.feed.units):
             return "I"
         if request.count > MAX_GAP_COUNT:
             return "C"
-        history = self._feed.units[request.unit - 1].history
+        history = self.feed.units[request.unit - 1].history
         first = unwrap(request.sequence, history.last)
         if not request.sequence or not history.holds(first, request.count):
             return "O"
@@ -84,10 +83,10 @@ class GapSession(RecoverySession):
         runs = _merged(self._wanted)
         self._wanted = runs[_REPLAYS_PER_TURN:]
         for unit, first, end in runs[:_REPLAYS_PER_TURN]:
-            history = self._feed.units[unit - 1].history
+            history = self.feed.units[unit - 1].history
             if history.holds(first, end - first):
                 for datagram in pack(unit, first, history.read(first, end - first)):
-                    self._feed.audience.replay(unit, datagram, plain_host(self.host), self.login.username)
+                    self.feed.audience.replay(unit, datagram, plain_host(self.host), self.login.username)
         if self._wanted:
             asyncio.get_running_loop().call_soon(self._replay)
 

@@ -9,7 +9,7 @@ from exchange.events import DayStarted, SeriesListed
 from gateways.feeds.auctions import AuctionPublisher
 from gateways.feeds.audience import Audience, FeedError, plain_host
 from gateways.feeds.depth import DepthPublisher
-from gateways.feeds.feed import Feed
+from gateways.feeds.feed import Feed, RequestTap
 from gateways.feeds.gaps import Allowance, GapSession
 from gateways.feeds.multicast import Group
 from gateways.feeds.settings import FeedSettings, RecoveryLogin
@@ -21,6 +21,7 @@ from gateways.ports.listener import Door, ListenError, listen
 from gateways.ports.settings import FEEDS, Limits
 from gateways.store import Step
 from gateways.venue import Venue
+from protocol.pitch.blocks import wrap
 from protocol.pitch.codec import packer
 from protocol.pitch.messages import EndOfSession, UnitClear
 
@@ -114,6 +115,15 @@ class Feeds:
     def recent(self, name: str, limit: int = 200) -> list[dict[str, Any]]:
         """The latest messages, decoded, oldest first, without heartbeats and repeated reference data."""
         return self._feed(name).recent(limit)
+
+    def next_sequences(self, name: str) -> dict[int, int]:
+        """By unit. Empty for an auction feed, which has no sequences."""
+        units = self._feed(name).units
+        return {u.number: wrap(u.history.last + 1) for u in units if isinstance(u, SequencedUnit)}
+
+    def request_taps(self, name: str) -> list[RequestTap]:
+        """Add to this list to see what clients ask of a feed's recovery servers."""
+        return self._feed(name).request_taps
 
     def _feed(self, name: str) -> Feed[Unit]:
         if name not in self._feeds:

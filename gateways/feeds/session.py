@@ -6,7 +6,9 @@ from collections.abc import Sequence
 
 from exchange.terms import SECOND
 from gateways.clock import Timer
+from gateways.feeds.feed import Feed
 from gateways.feeds.settings import RecoveryLogin
+from gateways.feeds.unit import SequencedUnit
 from gateways.ports.link import Link
 from gateways.ports.listener import Door
 from gateways.venue import Venue
@@ -21,8 +23,11 @@ _SILENCE_SECONDS = 10  # two heartbeats missed
 class RecoverySession(Link):
     read_slice = 1024
 
-    def __init__(self, venue: Venue, door: Door, logins: Sequence[RecoveryLogin]) -> None:
+    def __init__(
+        self, venue: Venue, door: Door, logins: Sequence[RecoveryLogin], feed: Feed[SequencedUnit]
+    ) -> None:
         super().__init__(venue, door)
+        self.feed = feed
         self.login: RecoveryLogin | None = None
         self.spoke_at = 0
         self._logins = logins
@@ -63,6 +68,8 @@ class RecoverySession(Link):
         if self.closed:
             return
         if self.login:
+            for tap in self.feed.request_taps:
+                tap(self.feed.name, self.login.username, message)
             self.handle(message, now)
         elif isinstance(message, Login):
             self._log_in(message)

@@ -51,8 +51,7 @@ class SpinSession(RecoverySession):
         feed: Feed[SequencedUnit],
         unit: SequencedUnit,
     ) -> None:
-        super().__init__(venue, door, logins)
-        self._feed = feed
+        super().__init__(venue, door, logins, feed)
         self._unit = unit
         self._base = Image()  # the books before the oldest offer
         self._offers: deque[Offer] = deque()
@@ -131,8 +130,8 @@ class SpinSession(RecoverySession):
     def _scan(self) -> Iterator[BookChange | None]:
         """None stands for another unit's instrument, so that passing over those is paced too."""
         listing, view = self.venue.engine.listing, self.venue.engine.view
-        for symbol in list(listing.strategies if self._feed.complex else listing.series):
-            if self._feed.unit_of(symbol) is self._unit:
+        for symbol in list(listing.strategies if self.feed.complex else listing.series):
+            if self.feed.unit_of(symbol) is self._unit:
                 yield StatusChanged((symbol,), view.status(symbol))
                 yield from view.booked(symbol)
             else:
@@ -163,10 +162,10 @@ class SpinSession(RecoverySession):
         yield time_message(second)
         yield time_reference(second, 0, self.venue.engine.view.date)
         for symbol, status in image.statuses.items():
-            if self._feed.complex:
+            if self.feed.complex:
                 yield definition(listing, listing.strategies[symbol])
             yield trading_status(0, symbol, status)
-        writer = OrderWriter(complex_book=self._feed.complex)
+        writer = OrderWriter(complex_book=self.feed.complex)
         for order in image.orders():
             yield writer.add(0, order)
         self._spun = None
@@ -174,8 +173,8 @@ class SpinSession(RecoverySession):
 
     async def _spin_definitions(self) -> None:
         mine: list[Series | Strategy] = []
-        async for some in in_slices(self._feed.instruments()):
-            mine += [instrument for instrument in some if self._feed.unit_of(instrument.symbol) is self._unit]
+        async for some in in_slices(self.feed.instruments()):
+            mine += [instrument for instrument in some if self.feed.unit_of(instrument.symbol) is self._unit]
         self.reply(r.InstrumentDefinitionResponse(0, len(mine), r.ACCEPTED))
         messages = (reference_message(self.venue.engine.listing, instrument) for instrument in mine)
         self.stream(self._blocks(messages, r.InstrumentDefinitionFinished()))
