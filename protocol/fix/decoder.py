@@ -17,6 +17,7 @@ _LAST_STANDARD_TAG = 956  # of FIX 4.4
 _FIRST_PRIVATE_TAG = 5000
 _MAX_FIELDS = 512
 _MAX_LAYOUTS = 64
+_NEVER_PLAIN = {*tags.DATA_AFTER, *tags.SECRETS}
 
 
 class Decoder:
@@ -40,29 +41,32 @@ class Decoder:
         self._strict = strict
         self._outbound = outbound
         self._on_ignored = on_ignored
+        self.was_plain = False  # the last message had a known layout, and those never hold a secret
         self._layouts: set[tuple[object, ...]] = set()
 
     def decode(self, frame: bytes) -> tuple[Message, Flaw | None]:
         """The message; or its first flaw, with the fields that could be read in spite of it."""
         fields = frame[:-1].decode(ENCODING).split(SOH, _MAX_FIELDS)
         try:
-            message: Message = dict(map(read_field, fields))
-            layout = (message.get(tags.MSG_TYPE), len(fields), *message)
-            if layout in self._layouts:
-                return message, None
+            flat: Message = dict(map(read_field, fields))
         except Flaw:
-            layout = ()
+            flat = {}
+        layout = (flat.get(tags.MSG_TYPE), len(fields), *flat)
+        self.was_plain = layout in self._layouts
+        if self.was_plain:
+            return flat, None
         if len(fields) <= _MAX_FIELDS:
             fields = split_fields(frame)
         try:
             message = self._check(fields)
         except Flaw as flaw:
             return _salvage(fields[:_MAX_FIELDS]), flaw
-        if layout and layout[1] == len(fields) == len(layout) - 2 and _is_flat(message):
-            if len(self._layouts) >= _MAX_LAYOUTS:
-                self._layouts.clear()
-            self._layouts.add(layout)
-        return message, None
+        if len(flat) != layout[1] or not _is_plain(message):
+            return message, None
+        if len(self._layouts) >= _MAX_LAYOUTS:
+            self._layouts.clear()
+        self._layouts.add(layout)
+        return flat, None
 
     def _check(self, fields: list[str]) -> Message:
         if len(fields) > _MAX_FIELDS:
@@ -87,8 +91,9 @@ class Decoder:
         return False
 
 
-def _is_flat(message: Message) -> bool:
-    return message.keys().isdisjoint(tags.DATA_AFTER) and list not in map(type, message.values())
+def _is_plain(message: Message) -> bool:
+    """No group, no data field and no secret."""
+    return message.keys().isdisjoint(_NEVER_PLAIN) and list not in map(type, message.values())
 
 
 def _salvage(fields: list[str]) -> Message:

@@ -10,10 +10,6 @@ from protocol.fix.versions import FIX42, Version
 _TYPES_BEFORE_43 = {"SEQNUM": "INT", "NUMINGROUP": "INT"}
 
 
-def file_name(version: Version) -> str:
-    return f"crosspit-FIX{version.number.replace('.', '')}.xml"
-
-
 def quickfix_dictionary(version: Version) -> str:
     major, minor = version.number.split(".")
     root = Element("fix", type="FIX", major=major, minor=minor, servicepack="0")

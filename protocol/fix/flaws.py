@@ -1,5 +1,6 @@
 """What can be wrong with a message, in the terms of a session-level Reject."""
 
+from collections.abc import Mapping
 from enum import IntEnum
 
 from protocol.fix import codes, tags
@@ -45,6 +46,10 @@ def quoted(value: object) -> str:
 def naming(tag: int, value: object) -> str:
     """A field as error texts cite it: `Side (54) is '9'`."""
     return f"{tags.label(tag)} is {'***' if tag in tags.SECRETS else quoted(value)}"
+
+
+def cited(message: Mapping[int, object], tag: int) -> str:
+    return naming(tag, message[tag]) if tag in message else f"{tags.label(tag)} is missing"
 
 
 def missing(tag: int, when: str = "") -> Flaw:

@@ -26,6 +26,9 @@ class Profile(NamedTuple):
 class Host(Protocol):
     """The shell around a session."""
 
+    def received(self, frame: bytes, now: int) -> None:
+        """Log a message from the client. Its secrets are masked."""
+
     def send(self, frame: bytes, now: int) -> None:
         """Write a message, if the client is connected."""
 

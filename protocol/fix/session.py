@@ -2,7 +2,8 @@
 
 from protocol.fix import tags
 from protocol.fix.decoder import Decoder, Message
-from protocol.fix.flaws import Cause, Flaw, bad_value, naming, quoted
+from protocol.fix.describe import masked
+from protocol.fix.flaws import Cause, Flaw, bad_value, cited, naming, quoted
 from protocol.fix.framing import join_fields
 from protocol.fix.gaps import Gap
 from protocol.fix.outbox import Outbox, Store
@@ -43,6 +44,7 @@ class Session:
         self._ready_at = _NEVER
         self._leave_at = _NEVER  # when to stop waiting for the answer to our Logout
         self._leave_why = ""
+        self._deaf = False  # to all but that answer
         self._handlers = {
             "0": self._on_heartbeat,
             "1": self._on_test_request,
@@ -57,7 +59,7 @@ class Session:
     def refusal(self, logon: Message, flaw: Flaw | None, now: int) -> tuple[str, bytes]:
         """Why a Logon from this client cannot be accepted, and any Logout to say so. Changes nothing."""
         if logon.get(tags.BEGIN_STRING) != self._begin_string:
-            return f"{_cited(logon, tags.BEGIN_STRING)}, but this login uses {self._begin_string}", b""
+            return f"{cited(logon, tags.BEGIN_STRING)}, but this login uses {self._begin_string}", b""
         if self.logged_on:
             return f"{self.profile.client_id} is already logged on", b""
         if problem := flaw or self._clock_flaw(logon, now) or _logon_flaw(logon):
@@ -103,6 +105,7 @@ class Session:
         message, flaw = self.decoder.decode(frame)
         self._heard_at, self._probed_at = now, 0
         get = message.get
+        self._host.received(frame if self.decoder.was_plain else masked(frame), now)
         ids = (
             get(tags.BEGIN_STRING),
             get(tags.SENDER_COMP_ID),
@@ -179,11 +182,17 @@ class Session:
             self._send("5", now, (tags.TEXT, why))
         self._close(why)
 
+    def begin_logout(self, why: str, now: int, wait: int = _LOGOUT_WAIT) -> None:
+        """Send a Logout, and carry on until it is answered or `wait` has passed."""
+        self._send("5", now, (tags.TEXT, why))
+        self._leave_at, self._leave_why = now + wait, why
+
     def disconnected(self) -> None:
         self.logged_on = False
         self._gap = Gap()
         self._probed_at = 0
         self._leave_at = _NEVER
+        self._deaf = False
 
     def reset(self) -> None:
         self.outbox.reset()
@@ -192,14 +201,14 @@ class Session:
 
     def _admits(self, message: Message, now: int) -> bool:
         """Check whom a message is from and for."""
-        if self._leave_at != _NEVER:
+        if self._deaf:
             if message.get(tags.MSG_TYPE) == "5":
                 self._count(message)
                 self._close(self._leave_why)
             return False
         if message.get(tags.BEGIN_STRING) != self._begin_string:
             self._count(message)
-            why = f"Incorrect BeginString: {_cited(message, tags.BEGIN_STRING)}, not {self._begin_string}"
+            why = f"Incorrect BeginString: {cited(message, tags.BEGIN_STRING)}, not {self._begin_string}"
             self._leave(why, "Incorrect BeginString", now)
             return False
         ids = {tags.SENDER_COMP_ID: self.profile.client_id, tags.TARGET_COMP_ID: self.profile.own_id}
@@ -300,6 +309,9 @@ class Session:
         self._reject(message, Flaw(Cause.BAD_VALUE, None if self._habits else tags.NEW_SEQ_NO, detail), now)
 
     def _on_logout(self, message: Message, now: int) -> None:
+        if self._leave_at != _NEVER:
+            self._close(self._leave_why)
+            return
         self._send("5", now)
         self._close("the client logged out")
 
@@ -332,12 +344,12 @@ class Session:
     def _expel(self, message: Message, flaw: Flaw, now: int) -> None:
         self._count(message)
         self._reject(message, flaw, now)
-        self._leave(str(flaw), None, now)
+        self._leave(str(flaw), "", now)
 
-    def _leave(self, why: str, habitual_text: str | None, now: int) -> None:
+    def _leave(self, why: str, habitual_text: str, now: int) -> None:
         """Send a Logout, and heed nothing more but its answer."""
-        self._send("5", now, (tags.TEXT, habitual_text if self._habits else why))
-        self._leave_at, self._leave_why = now + _LOGOUT_WAIT, why
+        self.begin_logout(habitual_text if self._habits else why, now)
+        self._leave_why, self._deaf = why, True
         self._ids = ()
         self._gap = Gap()
 
@@ -375,10 +387,6 @@ class Session:
 
     def _ignored(self, tag: int) -> None:
         self._host.find("invalid_message", f"tag {tag} is not in the dictionary, and was ignored")
-
-
-def _cited(message: Message, tag: int) -> str:
-    return naming(tag, message.get(tag, ""))
 
 
 def _logon_flaw(logon: Message) -> Flaw | None:

@@ -1,0 +1,103 @@
+"""One FIX connection: finds its login by the Logon, then feeds that login's session."""
+
+from gateways.fix.echo import printable
+from gateways.fix.port import FixPort
+from gateways.ports.link import Link
+from gateways.ports.listener import Door
+from gateways.venue import Venue
+from protocol.fix import tags
+from protocol.fix.decoder import Decoder, Message
+from protocol.fix.describe import masked
+from protocol.fix.flaws import cited
+from protocol.fix.framing import ENCODING, Garbled, OversizeError, cut
+
+_HUNG_UP = ("the client closed", "the connection was lost")
+
+
+class FixLink(Link):
+    def __init__(self, venue: Venue, door: Door) -> None:
+        super().__init__(venue, door)
+        self._login: FixPort | None = None
+        self._partial = b""
+        self._committed_seq = 1  # the next number to send, as of the last output that the journal held
+
+    def receive(self, data: bytes, now: int) -> None:
+        if self._partial:
+            data = self._partial + data
+        at, limit = 0, self.door.limits.message_bytes
+        try:
+            while at < len(data) and not self.closed:
+                frame, at = cut(data, at, limit)
+                if frame is None:
+                    break
+                if isinstance(frame, Garbled):
+                    self._garbled(frame.cause)
+                elif (login := self._login) is None:
+                    self._log_on(frame, now)
+                else:
+                    login.session.receive(frame, now)
+            self._partial = data[at:]
+        except OversizeError as error:
+            self._garbled(str(error))
+            if self._login:
+                self._login.log_out(str(error))
+        finally:
+            if self._login:
+                self._login.settle()
+
+    def write_out(self) -> None:
+        if self._login:
+            self._committed_seq = self._login.session.outbox.next_seq
+        super().write_out()
+
+    def farewell(self, why: str) -> bytes:
+        login = self._login
+        return (
+            login.session.unnumbered_logout(printable(why), login.now(), self._committed_seq)
+            if login
+            else b""
+        )
+
+    def ended(self, why: str) -> None:
+        if self._login and self._login.session.logged_on and why.startswith(_HUNG_UP):
+            self._login.find("no_logout", "the connection ended without a Logout")
+
+    def _garbled(self, cause: str) -> None:
+        if self._login:
+            self._login.find("garbled_message", cause)
+        else:
+            self.close(f"the first message is garbled: {cause}")
+
+    def _log_on(self, frame: bytes, now: int) -> None:
+        """A stranger learns nothing: until the ids, address and password fit, a refusal is silent."""
+        logon, _ = Decoder().decode(frame)
+        login = self.venue.ports.get(logon.get(tags.SENDER_COMP_ID, ""))
+        if not isinstance(login, FixPort):
+            self.close(_not_a_logon(logon) or f"{cited(logon, tags.SENDER_COMP_ID)}, which is not a login")
+            return
+        why, logout = _not_a_logon(logon) or self._denial(login, logon), b""
+        if not why:
+            why, logout = login.session.refusal(*login.session.decoder.decode(frame), now)
+        if why:
+            login.find("refused_logon", why)
+            self.send(logout)
+            self.close(f"logon of {login.name} refused: {why}")
+            return
+        self._login = login
+        self._committed_seq = login.session.outbox.next_seq
+        login.attach(self)
+        login.received(masked(frame), now)
+        login.session.accept(logon, now)
+
+    def _denial(self, login: FixPort, logon: Message) -> str:
+        exchange_id = login.session.profile.own_id
+        if logon.get(tags.TARGET_COMP_ID) != exchange_id:
+            return f"{cited(logon, tags.TARGET_COMP_ID)}, but this exchange is {exchange_id}"
+        password = logon.get(tags.PASSWORD) or logon.get(tags.RAW_DATA, "")
+        return login.refuses(self.host, password.encode(ENCODING).decode(errors="replace"))
+
+
+def _not_a_logon(message: Message) -> str:
+    if message.get(tags.MSG_TYPE) == "A":
+        return ""
+    return f"the first message must be a Logon, but {cited(message, tags.MSG_TYPE)}"

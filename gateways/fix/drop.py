@@ -1,0 +1,74 @@
+"""A drop-copy login: a copy of the reports of its EFIDs, whichever port or protocol they came by."""
+
+from exchange import reports
+from exchange.commands import NewCross, NewOrder
+from exchange.reports import Report
+from gateways.fix.echo import printable
+from gateways.fix.exec_ids import ExecIds
+from gateways.fix.executions import Executions
+from gateways.fix.port import FixPort
+from gateways.fix.replies import Replies
+from gateways.fix.settings import FixLogin
+from gateways.ports.settings import Limits
+from gateways.venue import Venue
+from protocol.fix import tags
+from protocol.fix.decoder import Message
+from protocol.fix.framing import join_fields
+
+_UNSUPPORTED_MESSAGE_TYPE = 3
+
+
+class DropPort(FixPort):
+    def __init__(
+        self, venue: Venue, login: FixLogin, limits: Limits, exchange_id: str, exec_ids: ExecIds
+    ) -> None:
+        super().__init__(venue, login, limits, exchange_id)
+        engine, origins = venue.engine, (False, True)
+        self._executions = {own: Executions(engine, exec_ids, login, self._emit_copy, own) for own in origins}
+        self._replies = {
+            own: Replies(engine.listing, exec_ids, login, self._emit_copy, own) for own in origins
+        }
+        self._origin = ""
+        venue.copy_reports(self._copy)
+
+    def deliver(self, message: Message) -> None:
+        text = "a drop-copy login takes no orders"
+        self.find("invalid_message", text)
+        fields = [
+            (tags.REF_SEQ_NUM, message[tags.MSG_SEQ_NUM]),
+            (tags.REF_MSG_TYPE, message[tags.MSG_TYPE]),
+            (tags.BUSINESS_REJECT_REF_ID, message.get(tags.CL_ORD_ID) or message.get(tags.CROSS_ID)),
+            (tags.BUSINESS_REJECT_REASON, _UNSUPPORTED_MESSAGE_TYPE),
+            (tags.TEXT, text),
+        ]
+        self.emit("j", join_fields(fields))
+
+    def report(self, report: Report, now: int) -> None:
+        """It has no orders of its own."""
+
+    def _copy(self, report: Report, now: int) -> None:
+        if self.settings.role == "drop" and not isinstance(report, reports.Filled | reports.TradeAmended):
+            return
+        source = self.venue.ports.get(report.port)
+        by_fix = isinstance(source, FixPort)
+        executions = self._executions[by_fix]
+        self._origin = report.port
+        # A reject may name any EFID, and a strategy names none: those go by the EFIDs of their login.
+        shared = set(source.login.efids if source else ()).intersection(self.login.efids)
+        match report:
+            case reports.Rejected(order=order) | reports.CrossRejected(cross=NewCross(agency=order)):
+                if order.efid in shared:
+                    executions.writers[type(report)](report, now)
+            case reports.OrderReport(order=order) if self._covers(order):
+                executions.writers[type(report)](report, now)
+            case reports.CrossAccepted():
+                executions.cross_accepted(report, now, self._covers)
+            case reports.StrategyDefined() if shared:
+                self._replies[by_fix].strategy_defined(report, now)
+
+    def _covers(self, order: NewOrder) -> bool:
+        return order.efid in self.login.efids
+
+    def _emit_copy(self, kind: str, body: str) -> None:
+        comp_id, _, sub_id = printable(self._origin).partition(":")
+        self.emit(kind, body + join_fields([(tags.ORIG_COMP_ID, comp_id), (tags.ORIG_SUB_ID, sub_id)]))

@@ -1,0 +1,125 @@
+"""What reports repeat of a request. It travels with the command, so the gateway keeps no order state.
+
+An echo is lines of ready-made FIX fields: the header's routing, the order's terms, its side and
+instrument, and then one line for each leg. Journals store echoes, so this layout must not change.
+"""
+
+import re
+from collections.abc import Iterable
+
+from exchange.commands import NewOrder
+from exchange.instruments import Series
+from exchange.listing import Listing
+from exchange.terms import BUY
+from gateways.fix.terms import TIME_IN_FORCE_CODES
+from protocol.fix import tags
+from protocol.fix.decoder import Message
+from protocol.fix.flaws import bad_value
+from protocol.fix.framing import ENCODING, join_fields
+from protocol.fix.values import price_text
+
+LINE = "\n"
+
+# fmt: off
+TERM_TAGS = (
+    tags.ACCOUNT, tags.EXEC_INST, tags.CAPACITY, tags.TIME_IN_FORCE, tags.CLIENT_ID, tags.MIN_QTY,
+    tags.EXPIRE_TIME, tags.CLEARING_FIRM, tags.CLEARING_ACCOUNT, tags.ORDER_CAPACITY, tags.TARGET_PARTY_ID,
+    tags.DRILL_THRU_PROTECTION, tags.CUSTOM_GROUP_ID, tags.PREVENT_MATCH, tags.ROUTING_FIRM_ID,
+    tags.DISPLAY_RANGE, tags.ROUTING_INST, tags.CLEARING_OPTIONAL_DATA, tags.DISPLAY_INDICATOR,
+    tags.ATTRIBUTED_QUOTE, tags.FREQUENT_TRADER_ID, tags.ORS, tags.COMPRESSION, tags.SESSION_ELIGIBILITY,
+)
+CROSS_TAGS = (tags.CROSS_ID, tags.CROSS_TYPE, tags.CROSS_PRIORITIZATION, tags.GIVE_UP_FIRM_ID)
+SERIES_TAGS = (
+    tags.SYMBOL, tags.MATURITY_MONTH_YEAR, tags.MATURITY_DAY, tags.PUT_OR_CALL, tags.STRIKE_PRICE,
+    tags.MATURITY_DATE, tags.CFI_CODE,
+)
+# fmt: on
+
+_ECHOABLE = re.compile(r"[^\x00-\x1f]{1,40}")
+_CONTROLS = dict.fromkeys(range(32), " ")
+
+
+def printable(text: str) -> str:
+    """Text from outside FIX, made unable to end a field."""
+    return text if text.isprintable() else text.translate(_CONTROLS)
+
+
+def strike_text(strike: int) -> str:
+    return price_text(strike).removesuffix(".00")
+
+
+def _written(message: Message, tag: int) -> str:
+    value = message[tag]
+    text = strike_text(value) if tag in (tags.STRIKE_PRICE, tags.DRILL_THRU_PROTECTION) else str(value)
+    if _ECHOABLE.fullmatch(text) is None:
+        raise bad_value(tag, text, "expected at most 40 characters, and no control character")
+    return text
+
+
+def fields_of(message: Message, wanted: Iterable[int]) -> str:
+    return "".join(f"{tag}={_written(message, tag)}\x01" for tag in wanted if tag in message)
+
+
+def route_of(message: Message) -> str:
+    """OnBehalfOf comes back as DeliverTo."""
+    back = {
+        tags.ON_BEHALF_OF_COMP_ID: tags.DELIVER_TO_COMP_ID,
+        tags.ON_BEHALF_OF_SUB_ID: tags.DELIVER_TO_SUB_ID,
+    }
+    return join_fields((back[tag], _written(message, tag)) for tag in back if tag in message)
+
+
+def pack(*lines: str) -> bytes:
+    return LINE.join(lines).encode(ENCODING, "replace")
+
+
+def unpack(echo: bytes) -> list[str]:
+    return echo.decode(ENCODING).split(LINE)
+
+
+def request_echo(message: Message, *wanted: int) -> bytes:
+    """For a request that is not an order: its routing, and the fields that its answer repeats."""
+    return pack(route_of(message), fields_of(message, (tags.ACCOUNT, *wanted)))
+
+
+def series_fields(series: Series) -> str:
+    expiry = str(series.expiry)
+    return join_fields(
+        [
+            (tags.SYMBOL, series.root),
+            (tags.MATURITY_MONTH_YEAR, expiry[:6]),
+            (tags.MATURITY_DAY, expiry[6:]),
+            (tags.PUT_OR_CALL, int(series.right == "C")),
+            (tags.STRIKE_PRICE, strike_text(series.strike)),
+        ]
+    )
+
+
+def side_code(side: int) -> str:
+    return "1" if side == BUY else "2"
+
+
+def derived_echo(order: NewOrder, listing: Listing) -> list[str]:
+    """The lines for an order that did not come by FIX, such as a BOE order on a drop copy."""
+    series = listing.series.get(order.symbol)
+    multileg = bool(order.legs) or order.symbol in listing.strategies
+    terms = [
+        (tags.ACCOUNT, printable(order.account)),
+        (tags.EXEC_INST, "G" if order.aon else "f" if order.iso else None),
+        (tags.CAPACITY, order.capacity),
+        (tags.TIME_IN_FORCE, TIME_IN_FORCE_CODES[order.tif]),
+        (tags.CROSS_ID, printable(order.cross_id)),
+    ]
+    effects = [effect if effect in "OCN" else "" for effect in order.open_close]
+    instrument = [
+        (tags.SIDE, side_code(order.side)),
+        (tags.OPEN_CLOSE, effects[0] if effects and not multileg else None),
+        (tags.SECURITY_TYPE, "MLEG" if multileg else "OPT"),
+        (tags.SYMBOL, None if series else printable(order.symbol)),
+    ]
+    return [
+        join_fields([(tags.DELIVER_TO_COMP_ID, printable(order.efid))]),
+        join_fields(terms),
+        join_fields(instrument) + (series_fields(series) if series else ""),
+        *(join_fields([(tags.OPEN_CLOSE, effect)]) for effect in effects if multileg),
+    ]

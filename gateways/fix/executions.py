@@ -1,0 +1,310 @@
+"""Execution Reports (8), and trade cancels and corrections (UCC), from what happened to an order."""
+
+from collections.abc import Callable
+from typing import Any
+
+from exchange.engine import Engine
+
+from exchange.commands import NewOrder
+from exchange.reports import (
+    Accepted,
+    Cancelled,
+    CrossAccepted,
+    CrossRejected,
+    Filled,
+    LegFill,
+    Rejected,
+    Replaced,
+    Restated,
+    TradeAmended,
+)
+from exchange.terms import Cause, Liquidity, Mechanism, Reason
+from gateways.fix.echo import derived_echo, printable, series_fields, side_code, unpack
+from gateways.fix.exec_ids import ExecIds
+from gateways.fix.settings import FixLogin
+from gateways.identifiers import id_text
+from gateways.ports.reasons import LETTERS
+from protocol.fix import tags
+from protocol.fix.framing import join_fields
+from protocol.fix.values import millisecond_text, price_text, timestamp_text
+
+Emit = Callable[[str, str], object]
+"""Takes a message's type and its fields."""
+
+NO_ORDER = "NONE"
+_NO_FILL = "32=0\x0131=0\x01"
+_LIQUIDITY: dict[Liquidity, str] = {"added": "A", "removed": "R", "routed": "X", "opening": "C"}
+_SUB_LIQUIDITY: dict[Mechanism, str] = {"aim": "b", "cross": "b", "sam": "s", "qcc": "q"}
+_RESTATEMENTS = {"reprice": 3, "reload": 4, "decrement": 5}
+_REJECT_REASONS: dict[Cause, int] = {
+    "unknown_symbol": 1,
+    "closed": 2,
+    "size": 3,
+    "open_orders": 3,
+    "risk_efid": 3,
+    "risk_root": 3,
+    "unknown_order": 5,
+    "duplicate": 6,
+}
+
+
+def reason_text(reason: Reason) -> str:
+    return printable(f"{LETTERS[reason.cause]}: {reason}")
+
+
+def _average(notional: int, cum: int) -> str:
+    """To the nearest 1/10,000 dollar."""
+    return price_text((2 * notional + cum) // (2 * cum)) if cum else "0"
+
+
+def _totals(leaves: int, cum: int, notional: int) -> str:
+    return f"151={leaves}\x0114={cum}\x016={_average(notional, cum)}\x01"
+
+
+def _status(leaves: int, cum: int) -> str:
+    if leaves:
+        return "1" if cum else "0"
+    return "2" if cum else "4"
+
+
+def _working_price(price: int | None) -> tuple[int, str | None]:
+    return tags.WORKING_PRICE, None if price is None else price_text(price)
+
+
+class Executions:
+    """Writes for one login. Unless `own_echo`, the orders' echoes are another protocol's."""
+
+    def __init__(
+        self, engine: Engine, exec_ids: ExecIds, login: FixLogin, emit: Emit, own_echo: bool
+    ) -> None:
+        self._engine = engine
+        self._exec_ids = exec_ids
+        self._login = login
+        self._emit = emit
+        self._own_echo = own_echo
+        self._fix42 = login.version == "4.2"
+        self._new = "20=0\x01" if self._fix42 else ""
+        self.writers: dict[type, Callable[[Any, int], None]] = {
+            Accepted: self.accepted,
+            Rejected: self.rejected,
+            CrossAccepted: self.cross_accepted,
+            CrossRejected: self.cross_rejected,
+            Replaced: self.replaced,
+            Restated: self.restated,
+            Cancelled: self.cancelled,
+            Filled: self.filled,
+            TradeAmended: self.amended,
+        }
+
+    def accepted(self, report: Accepted, now: int) -> None:
+        order = report.order
+        rest = f"32=0\x0131=0\x01151={order.qty}\x0114=0\x016=0\x01"
+        if report.working_price is not None:
+            rest += join_fields([_working_price(report.working_price)])
+        self._write(order, id_text(report.order_id), self._exec_ids.take(report), "0", "0", rest, now)
+
+    def rejected(self, report: Rejected, now: int) -> None:
+        self._reject(report.order, self._exec_ids.take(report), report.reason, "", now)
+
+    def cross_accepted(
+        self, report: CrossAccepted, now: int, wanted: Callable[[NewOrder], bool] = bool
+    ) -> None:
+        orders = (report.cross.agency, *report.cross.contras)
+        first = self._exec_ids.take(report, len(orders))
+        for exec_id, (order, order_id) in enumerate(zip(orders, report.order_ids, strict=True), first):
+            if wanted(order):
+                rest = _NO_FILL + _totals(order.qty, 0, 0)
+                self._write(
+                    order, id_text(order_id), exec_id, "0", "0", rest, now, auction_id=report.auction_id
+                )
+
+    def cross_rejected(self, report: CrossRejected, now: int) -> None:
+        cross, affected = report.cross, ""
+        if self._login.extended_reports:
+            ids = [
+                (tags.AFFECTED_ORIG_CL_ORD_ID, order.cl_ord_id) for order in (cross.agency, *cross.contras)
+            ]
+            affected = join_fields([(tags.NO_AFFECTED_ORDERS, len(ids)), *ids])
+        self._reject(cross.agency, self._exec_ids.take(report), report.reason, affected, now)
+
+    def replaced(self, report: Replaced, now: int) -> None:
+        status = _status(report.leaves, report.cum)
+        if status == "0" and self._fix42:
+            status = "5"
+        fields = [
+            (tags.ORIG_CL_ORD_ID, printable(report.orig_cl_ord_id)),
+            _working_price(report.working_price),
+        ]
+        rest = _NO_FILL + _totals(report.leaves, report.cum, report.notional) + join_fields(fields)
+        self._write(
+            report.order, id_text(report.order_id), self._exec_ids.take(report), "5", status, rest, now
+        )
+
+    def restated(self, report: Restated, now: int) -> None:
+        fields = [
+            (tags.EXEC_RESTATEMENT_REASON, _RESTATEMENTS[report.why]),
+            (tags.SECONDARY_ORDER_ID, id_text(report.secondary_id) if report.secondary_id else None),
+            _working_price(report.working_price),
+        ]
+        rest = _NO_FILL + _totals(report.leaves, report.cum, report.notional) + join_fields(fields)
+        status = _status(report.leaves, report.cum)
+        self._write(
+            report.order, id_text(report.order_id), self._exec_ids.take(report), "D", status, rest, now
+        )
+
+    def cancelled(self, report: Cancelled, now: int) -> None:
+        order = report.order
+        request_id = report.request.cl_ord_id if report.request else ""
+        rest = f"{_NO_FILL}{_totals(0, report.cum, report.notional)}58={reason_text(report.reason)}\x01"
+        if request_id:
+            rest += f"41={printable(order.cl_ord_id)}\x01"
+        exec_id = self._exec_ids.take(report)
+        self._write(order, id_text(report.order_id), exec_id, "4", "4", rest, now, cl_ord_id=request_id)
+
+    def filled(self, fill: Filled, now: int) -> None:
+        status = "1" if fill.leaves else "2"
+        kind = status if self._fix42 else "F"
+        trade = self._trade_fields(fill, now)
+        rest = (
+            f"32={fill.qty}\x0131={price_text(fill.price)}\x01"
+            f"{_totals(fill.leaves, fill.cum, fill.notional)}{trade}"
+        )
+        if explanation := f"{fill.clause} {fill.text}".strip():
+            rest += f"58={printable(explanation)}\x01"
+        rest += f"442=3\x01527={id_text(fill.exec_id, 9)}\x01" if fill.legs else "442=1\x01"
+        order_id = id_text(fill.order_id)
+        self._write(fill.order, order_id, fill.exec_id, kind, status, rest, now, auction_id=fill.auction_id)
+        if fill.legs:
+            self._fill_legs(fill, f"150={kind}\x0139={status}\x01", trade, now)
+
+    def amended(self, report: TradeAmended, now: int) -> None:
+        """FIX 4.4 has ExecTypes for this, and there the report carries the corrected size and price."""
+        if not self._login.trade_amendments:
+            return
+        fill = report.fill
+        route, terms, instrument, *_ = self._lines(fill.order)
+        shown = report if report.qty and not self._fix42 else fill
+        fields: list[tuple[int, object]] = [
+            (tags.ORDER_ID, id_text(fill.order_id)),
+            (tags.CL_ORD_ID, printable(fill.order.cl_ord_id)),
+            (tags.EXEC_ID, id_text(report.exec_id, 9)),
+            (tags.EXEC_REF_ID, id_text(fill.exec_id, 9)),
+            (tags.LAST_SHARES, shown.qty),
+            (tags.LAST_PX, price_text(shown.price)),
+            (tags.TRADE_LIQUIDITY_INDICATOR, self._liquidity(fill)),
+            (tags.ORIG_TIME, timestamp_text(report.traded_at)),
+            (tags.TRANSACT_TIME, timestamp_text(now)),
+        ]
+        if not self._fix42:
+            fields += self._amended_order(report)
+        elif report.qty:
+            corrected = [(tags.CORRECTED_PRICE, price_text(report.price)), (tags.CORRECTED_SIZE, report.qty)]
+            fields += [(tags.EXEC_TRANS_TYPE, "2"), *corrected]
+        else:
+            fields.append((tags.EXEC_TRANS_TYPE, "1"))
+        body = f"{route}{join_fields(fields)}{self._with_symbol(instrument, fill.order)}{terms}"
+        self._emit("UCC" if self._fix42 else "8", body)
+
+    def _amended_order(self, report: TradeAmended) -> list[tuple[int, object]]:
+        """The order's state, which an amendment leaves as it is."""
+        fill = report.fill
+        found = self._engine.view.order_by_id(fill.order_id)
+        leaves, cum, notional = (
+            (found.leaves, found.cum, found.notional) if found else (0, fill.cum, fill.notional)
+        )
+        return [
+            (tags.EXEC_TYPE, "G" if report.qty else "H"),
+            (tags.ORD_STATUS, _status(leaves, cum)),
+            (tags.ORDER_QTY, fill.order.qty),
+            (tags.LEAVES_QTY, leaves),
+            (tags.CUM_QTY, cum),
+            (tags.AVG_PX, _average(notional, cum)),
+        ]
+
+    def _reject(self, order: NewOrder, exec_id: int, reason: Reason, affected: str, now: int) -> None:
+        fields = [
+            (tags.ORD_REJ_REASON, _REJECT_REASONS.get(reason.cause, 0)),
+            (tags.TEXT, reason_text(reason)),
+        ]
+        rest = _NO_FILL + _totals(0, 0, 0) + join_fields(fields) + affected
+        self._write(order, NO_ORDER, exec_id, "8", "8", rest, now)
+
+    def _write(
+        self,
+        order: NewOrder,
+        order_id: str,
+        exec_id: int,
+        kind: str,
+        status: str,
+        rest: str,
+        now: int,
+        cl_ord_id: str = "",
+        auction_id: int = 0,
+    ) -> None:
+        lines = self._lines(order)
+        instrument = lines[2] if "\x0155=" in lines[2] else self._with_symbol(lines[2], order)
+        limit = "40=1" if order.price is None else f"40=2\x0144={price_text(order.price)}"
+        if order.max_floor:
+            rest += f"111={order.max_floor}\x01"
+        if auction_id := auction_id or order.auction_id:
+            rest += f"9370={id_text(auction_id)}\x01"
+        self._emit(
+            "8",
+            f"{lines[0]}37={order_id}\x0111={printable(cl_ord_id or order.cl_ord_id) or NO_ORDER}\x01"
+            f"17={id_text(exec_id, 9)}\x01{self._new}150={kind}\x0139={status}\x01{instrument}"
+            f"38={order.qty}\x01{limit}\x01{lines[1]}{rest}60={millisecond_text(now // 1_000_000)}\x01",
+        )
+
+    def _lines(self, order: NewOrder) -> list[str]:
+        if self._own_echo and order.echo:
+            return unpack(order.echo)
+        return derived_echo(order, self._engine.listing)
+
+    def _with_symbol(self, instrument: str, order: NewOrder) -> str:
+        """A complex order in long form learns its symbol from the market, and has none if it is rejected."""
+        if "\x0155=" in instrument:
+            return instrument
+        strategy = self._engine.listing.find_strategy(order.legs) if order.legs and not order.symbol else None
+        return f"{instrument}55={strategy.symbol if strategy else order.symbol or '[N/A]'}\x01"
+
+    def _liquidity(self, fill: Filled) -> str:
+        further = _SUB_LIQUIDITY.get(fill.mechanism, "") if self._login.extended_reports else ""
+        return _LIQUIDITY[fill.liquidity] + further
+
+    def _trade_fields(self, fill: Filled, now: int) -> str:
+        """What a package's report and its legs' reports have in common."""
+        text = f"75={self._engine.view.date or timestamp_text(now)[:8]}\x019730={self._liquidity(fill)}\x01"
+        if fill.auction_id and fill.order.cross_id:
+            text += f"6438={'Y' if fill.excluded else 'N'}\x01"
+        if fill.contra_capacity and self._login.extended_reports:
+            text += f"7694={fill.contra_capacity}\x01"
+        if contra := printable(fill.contra_efid):
+            text += f"382=1\x01375={contra}\x01337={contra}\x01"
+        return text
+
+    def _fill_legs(self, fill: Filled, state: str, trade: str, now: int) -> None:
+        """A leg's quantities are the package's times its ratio. A leg with two prices gets two reports."""
+        order = fill.order
+        route, terms, _, *leg_lines = self._lines(order)
+        auction_id = fill.auction_id or order.auction_id
+        ids = f"{route}37={id_text(fill.order_id)}\x0111={printable(order.cl_ord_id)}\x01"
+        shared = f"{terms}{trade}442=2\x01527={id_text(fill.exec_id, 9)}\x0160={timestamp_text(now)}\x01"
+        shared += f"9370={id_text(auction_id)}\x01" if auction_id else ""
+        for place, leg in enumerate(fill.legs):
+            ratio = sum(part.qty for part in fill.legs if part.index == leg.index) // fill.qty
+            to_come = sum(part.qty for part in fill.legs[place + 1 :] if part.index == leg.index)
+            line = leg_lines[leg.index] if leg.index < len(leg_lines) else ""
+            self._emit(
+                "8",
+                f"{ids}17={id_text(leg.exec_id, 9)}\x01{self._new}{state}{self._leg_fields(leg, line, order)}"
+                f"38={order.qty * ratio}\x0132={leg.qty}\x0131={price_text(leg.price)}\x01"
+                f"151={fill.leaves * ratio + to_come}\x0114={fill.cum * ratio - to_come}\x016=0\x01{shared}",
+            )
+
+    def _leg_fields(self, leg: LegFill, line: str, order: NewOrder) -> str:
+        side = "5" if leg.stock and leg.side < 0 and order.short_sale else side_code(leg.side)
+        text = f"54={side}\x01167={'EQ' if leg.stock else 'OPT'}\x01{line}"
+        if line.startswith("55="):
+            return text
+        series = None if leg.stock else self._engine.listing.series.get(leg.symbol)
+        return text + (series_fields(series) if series else f"55={leg.symbol}\x01")

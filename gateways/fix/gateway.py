@@ -1,0 +1,43 @@
+"""The FIX listener."""
+
+import asyncio
+
+from gateways.fix.connection import FixLink
+from gateways.fix.drop import DropPort
+from gateways.fix.entry import EntryPort
+from gateways.fix.exec_ids import ExecIds
+from gateways.fix.settings import FixSettings
+from gateways.ports.listener import Door, listen
+from gateways.ports.settings import Limits
+from gateways.venue import Venue
+
+
+class FixGateway:
+    def __init__(self, venue: Venue, settings: FixSettings, limits: Limits) -> None:
+        self.addresses: dict[str, object] = {}
+        self._venue = venue
+        self._settings = settings
+        self._door = Door("FIX", limits)
+        self._server: asyncio.Server | None = None
+        exec_ids = ExecIds(venue.journal)
+        self._ports = [
+            (DropPort if login.role.startswith("drop") else EntryPort)(
+                venue, login, limits, settings.comp_id, exec_ids
+            )
+            for login in settings.logins
+        ]
+
+    async def start(self, host: str) -> None:
+        settings = self._settings
+        self._server, port = await listen(
+            "FIX", lambda: FixLink(self._venue, self._door), host, settings.port, settings.tls
+        )
+        self.addresses = {"fix": port}
+
+    async def close(self) -> None:
+        if self._server:
+            self._server.close()
+        for port in self._ports:
+            port.log_out("the exchange is shutting down")
+        self._door.close()
+        self._venue.flush()

@@ -1,0 +1,144 @@
+"""A FIX login as the venue sees it: its session, its place in the journal, and the fault hooks."""
+
+import asyncio
+from abc import abstractmethod
+from collections.abc import Iterator
+
+from exchange.terms import SECOND
+from gateways.clock import Timer
+from gateways.fix.echo import printable
+from gateways.fix.settings import FixLogin
+from gateways.ports.port import Port
+from gateways.ports.settings import Limits
+from gateways.venue import Venue
+from protocol.fix import tags
+from protocol.fix.decoder import Message
+from protocol.fix.describe import describe
+from protocol.fix.framing import join_fields
+from protocol.fix.profile import Profile
+from protocol.fix.session import Session
+from protocol.fix.versions import VERSIONS
+
+
+class FixPort(Port):
+    protocol = "fix"
+
+    def __init__(self, venue: Venue, login: FixLogin, limits: Limits, exchange_id: str) -> None:
+        super().__init__(venue, login.comp_id, login, limits)
+        self.settings = login
+        profile = Profile(
+            own_id=exchange_id,
+            client_id=login.comp_id,
+            version=VERSIONS[login.version],
+            min_heartbeat_seconds=login.min_heartbeat_seconds,
+            ready_heartbeat=login.ready_heartbeat,
+            reset_on_logon=login.reset_on_logon,
+            max_clock_skew_seconds=login.max_clock_skew_seconds,
+            strict_tags=login.strict_tags,
+            quickfix_habits=login.quickfix_habits,
+        )
+        self._record = f"fix:{self.name}"
+        next_in = venue.journal.marked(self._record) + 1
+        self.session = Session(profile, venue.journal.stream(self._record), self, next_in)
+        self._alarm: Timer | None = None
+        self._alarm_at = 0
+        self._catching_up = False
+
+    @abstractmethod
+    def deliver(self, message: Message) -> None:
+        """Act on an application message."""
+
+    def emit(self, kind: str, body: str) -> None:
+        self.session.outbox.send(kind, body, self.venue.wall.now())
+
+    def settle(self) -> None:
+        """After any input: record how far it went, and see to whatever the session waits for."""
+        session = self.session
+        self.venue.journal.mark(self._record, session.next_in - 1)
+        if not session.logged_on:
+            return
+        deadline = session.deadline
+        if self._alarm is None or deadline < self._alarm_at:
+            self._stop_alarm()
+            self._alarm, self._alarm_at = self.venue.wall.call_at(deadline, self._wake), deadline
+        if session.behind and not self._catching_up:
+            self._catching_up = True
+            asyncio.get_running_loop().call_soon(self._catch_up)
+
+    def detach(self) -> None:
+        self._stop_alarm()
+        self.session.disconnected()
+        super().detach()
+
+    def now(self) -> int:
+        return self.venue.wall.now()
+
+    def stream(self, frames: Iterator[bytes]) -> None:
+        if self.link:
+            self.link.stream(frames)
+
+    def disconnect(self, why: str) -> None:
+        if self.link:
+            self.link.close(why)
+
+    def log_out(self, why: str) -> None:
+        if self.link:
+            self.session.log_out(printable(why), self.now())
+
+    def end_day(self) -> None:
+        self.log_out("the trading day has ended; both sequence numbers restart at 1")
+        self.reset_sequences()
+
+    def reset_sequences(self) -> None:
+        self.session.reset()
+        self.session.outbox.to_lose = 0
+        self.settle()
+
+    def lose_messages(self, count: int) -> None:
+        self.session.outbox.to_lose = count
+
+    def send_low_sequence(self) -> None:
+        outbox, now = self.session.outbox, self.now()
+        self.send(outbox.frame("0", max(outbox.next_seq - 1, 1), "", now), now)
+
+    def duplicate_last(self) -> None:
+        self.session.outbox.repeat_last_report(self.now())
+
+    def send_heartbeat(self) -> None:
+        self.emit("0", "")
+
+    def send_test_request(self, request_id: str) -> None:
+        self.emit("1", join_fields([(tags.TEST_REQ_ID, printable(request_id))]))
+
+    def send_resend_request(self, first: int, last: int) -> None:
+        """Ask again for messages that did arrive. What comes back as a possible duplicate is dropped."""
+        self.emit("2", join_fields([(tags.BEGIN_SEQ_NO, first), (tags.END_SEQ_NO, last)]))
+
+    def begin_logout(self, why: str, wait_ns: int = 2 * SECOND) -> None:
+        """Send a Logout, and keep reading until the client answers it."""
+        if self.link:
+            self.session.begin_logout(printable(why), self.now(), wait_ns)
+            self.settle()
+
+    def describe(self, frame: bytes) -> dict[str, object]:
+        return describe(frame)
+
+    def sequences(self) -> dict[str, object]:
+        return {"next_in": self.session.next_in, "next_out": self.session.outbox.next_seq}
+
+    def _stop_alarm(self) -> None:
+        if self._alarm:
+            self._alarm.cancel()
+            self._alarm = None
+
+    def _wake(self) -> None:
+        self._alarm = None
+        self.session.tick(self.now())
+        self.settle()
+
+    def _catch_up(self) -> None:
+        self._catching_up = False
+        if self.session.logged_on:
+            self.session.catch_up(self.now())
+            self.settle()
+            self.venue.flush()
