@@ -54,7 +54,7 @@ class ConversionError(ValueError):
 
 def convert(value: object, kind: type[T] | Any, key: Key = ()) -> T:
     """Raises ConversionError, also for a ValueError from a struct's `__post_init__`."""
-    return cast(T, _convert(value, type_info(kind), key))
+    return cast(T, _convert(value, type_info(cast(Any, kind)), key))
 
 
 @functools.cache
@@ -259,7 +259,7 @@ def _scalar(value: object, kind: inspect.Type) -> object:
 
 def _number(value: object, kind: inspect.IntType | inspect.FloatType | inspect.DecimalType) -> object:
     if isinstance(value, str):
-        number = to_decimal(value, "" if isinstance(kind, inspect.IntType) else ".")
+        number = to_decimal(value, "" if isinstance(kind, inspect.IntType) else None)
     elif isinstance(value, int | float | Decimal):
         number = Decimal(str(value))
     else:

@@ -16,7 +16,8 @@ _TRUTH = {
 
 _NUMBER = {
     mark: re.compile(
-        rf"[+-]?(?=.?\d)(?:\d*|[1-9]\d{{0,2}}(?:[{group} '_]\d{{3}})+)(?:[{mark}]\d*)?(?:[eE][+-]?\d{{1,2}})?",
+        rf"[+-]?(?=[{mark}]?\d)(?:\d*|[1-9]\d{{0,2}}(?:[{group} '_]\d{{3}})+)"
+        rf"(?:[{mark}]\d*)?(?:[eE][+-]?\d{{1,2}})?",
         re.ASCII,
     )
     for mark, group in ((".", ","), (",", "."))
@@ -47,20 +48,20 @@ def to_bool(text: str) -> bool:
         raise ValueError(f"{text!r} is not true or false") from None
 
 
-def to_decimal(text: str, mark: DecimalMark = ".") -> Decimal:
-    """Either decimal mark is taken where only one reading exists. `mark` is what the file is known to use.
+def to_decimal(text: str, mark: DecimalMark | None = None) -> Decimal:
+    """Either decimal mark is taken where only one reading exists. `mark` settles 1.250 and 1,250.
 
-    A point is the default, and under it "1,250" is still refused: a decimal comma may be meant.
+    An empty `mark` refuses both. Left out, it refuses only 1,250: a point is then a decimal point.
     """
     readings = _readings(text)
     if not readings:
         raise ValueError(f"{text!r} is not a number")
     if len(set(readings.values())) == 1:
         return next(iter(readings.values()))
-    if mark == "," or (mark == "." and "," not in text):
-        return readings[mark]
+    if mark or (mark is None and "." in text):
+        return readings[mark or "."]
     low, high = sorted(readings.values())
-    raise ValueError(f"{text!r} could be {low.normalize():f} or {high:f}: write {high:f}, or {low:f}0")
+    raise ValueError(f"{text!r} could be {low.normalize():f} or {high:f}: write {low:f}0 or {high:f}")
 
 
 def decimal_mark(numbers: Iterable[str]) -> DecimalMark:

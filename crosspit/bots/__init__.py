@@ -1,0 +1,1 @@
+"""The demo's traders: market makers, order flow and auction responders, inside the exchange's process."""

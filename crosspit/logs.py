@@ -1,0 +1,62 @@
+"""The server's log: one line an event on standard error, as text or JSON."""
+
+import logging
+import sys
+from typing import Annotated, Literal
+
+import structlog
+from msgspec import Meta
+from structlog.typing import EventDict, Processor
+
+from gateways.ports.settings import Section
+
+_LONGEST_VALUE = 1000
+
+
+class LogSettings(Section, frozen=True, kw_only=True):
+    level: Annotated[
+        Literal["debug", "info", "warning", "error"], Meta(description="The least that is logged")
+    ] = "info"
+    format: Annotated[Literal["text", "json"], Meta(description="One line an event, either way")] = "text"
+
+
+def configure_logging(settings: LogSettings) -> None:
+    """Libraries' own warnings take the same way, so that they too are escaped."""
+    processors: list[Processor] = [
+        structlog.processors.add_log_level,
+        structlog.processors.TimeStamper("iso", utc=True),
+        structlog.processors.format_exc_info,
+        structlog.processors.JSONRenderer() if settings.format == "json" else render_text,
+    ]
+    structlog.configure(
+        processors,
+        wrapper_class=structlog.make_filtering_bound_logger(settings.level.upper()),
+        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
+    )
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(structlog.stdlib.ProcessorFormatter(processors=[_drop_record, *processors]))
+    logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
+
+
+def _drop_record(_: object, __: str, event: EventDict) -> EventDict:
+    return {key: value for key, value in event.items() if key not in ("_record", "_from_structlog")}
+
+
+def render_text(_: object, __: str, event: EventDict) -> str:
+    """A client's text cannot forge a line or steer the terminal: what is not printable is escaped."""
+    trace = str(event.pop("exception", "")).split("\n")
+    head = f"{event.pop('timestamp')} {event.pop('level'):<7} {_escape(str(event.pop('event')))}"
+    line = " ".join([head, *(f"{key}={_value(value)}" for key, value in event.items())])
+    return "\n    ".join([line, *map(_escape, filter(None, trace))])
+
+
+def _value(value: object) -> str:
+    text = str(value)
+    if len(text) > _LONGEST_VALUE:
+        text = f"{text[:_LONGEST_VALUE]}..."
+    is_word = text and text.isprintable() and not any(mark in text for mark in " =\"'")
+    return text if is_word else repr(text)
+
+
+def _escape(text: str) -> str:
+    return text if text.isprintable() else repr(text)[1:-1]
