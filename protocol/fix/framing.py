@@ -11,7 +11,6 @@ ENCODING = "latin-1"  # one byte a character, so any value is echoed as it came
 _START = b"8=FIX"
 _OPENING = re.compile(rb"8=FIX[^\x01]{0,8}\x019=([0-9]{1,20})\x01")
 _LONGEST_OPENING = 37
-_NEXT_MESSAGE = re.compile(rb"\x0110=[0-9]{3}\x01[\r\n]{0,2}(?=8=FIX)")
 _TRAILER_SIZE = 7
 _TRAILERS = [b"10=%03d\x01" % total for total in range(256)]
 
@@ -56,10 +55,8 @@ def cut(data: bytes, at: int, limit: int) -> tuple[bytes | Garbled | None, int]:
     if end - at > limit:
         raise OversizeError(f"BodyLength (9) is {length}, but a message may have at most {limit} bytes")
     if end > len(data):
-        following = _NEXT_MESSAGE.search(data, body)
-        if following is None:
-            return None, at
-        return _wrong_length(length), following.end()
+        following = _OPENING.search(data, body)  # no need to wait for the rest if the next one has begun
+        return (_wrong_length(length), following.start()) if following else (None, at)
     total = checksum(data[at:trailer])
     if data[trailer:end] != _TRAILERS[total] or data[trailer - 1] != 1:
         if not data.startswith(b"\x0110=", trailer - 1):
