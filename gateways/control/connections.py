@@ -1,0 +1,132 @@
+"""Logins: their sessions, message logs and findings, and the trouble caused for them."""
+
+from typing import Annotated, Any
+
+from msgspec import Meta
+
+from gateways.control.errors import ApiError
+from gateways.control.paging import Limit, paced
+from gateways.control.problems import problem_in
+from gateways.control.requests import Delays, Name
+from gateways.control.routing import route
+from gateways.control.views import Connection, Connections, Findings, LoggedMessage, MessageLog
+from gateways.faults.fault import Fault, FaultError
+from gateways.faults.injector import Injector
+from gateways.ports.delay import Latency
+from gateways.ports.port import Direction, Port
+from gateways.ports.settings import Delay
+from gateways.venue import Venue
+
+After = Annotated[int, Meta(ge=0, description="Start after this message number; by default, give the latest")]
+
+
+class ConnectionRoutes:
+    def __init__(self, venue: Venue) -> None:
+        self._venue = venue
+        self._injectors: dict[str, Injector] = {}
+
+    @route("GET", "/api/connections")
+    async def connections(self) -> Connections:
+        """Every login, connected or not."""
+        return Connections(await paced(list(self._venue.ports.values()), self._connection))
+
+    @route("GET", "/api/connections/{login}")
+    def connection(self, login: Name) -> Connection:
+        """One login: a SenderCompID, or USERNAME:SUBID for BOE."""
+        return self._connection(self._port(login))
+
+    @route("GET", "/api/connections/{login}/messages")
+    async def messages(self, login: Name, after: After | None = None, limit: Limit = 100) -> MessageLog:
+        """The login's recent messages, decoded, oldest first. Secrets are masked."""
+        port = self._port(login)
+        first = port.received_count + port.sent_count - len(port.messages) + 1
+        start = max(len(port.messages) - limit if after is None else after + 1 - first, 0)
+        page = list(port.messages)[start : start + limit]
+        numbered = enumerate(page, first + start)
+        return MessageLog(await paced(numbered, lambda entry: _logged(port, entry[0], *entry[1])))
+
+    @route("POST", "/api/connections/{login}/faults")
+    def inject(self, login: Name, body: Fault) -> Connection:
+        """Cause a fault now, or arm one."""
+        port = self._port(login)
+        try:
+            self._injectors.setdefault(port.name, Injector(port)).inject(body)
+        except FaultError as error:
+            raise ApiError(409, error) from None
+        return self._connection(port)
+
+    @route("DELETE", "/api/connections/{login}/faults")
+    def clear_faults(self, login: Name) -> None:
+        """Disarm the login's faults, and end a silence."""
+        if injector := self._injectors.pop(self._port(login).name, None):
+            injector.clear()
+
+    @route("PUT", "/api/connections/{login}/delay")
+    def set_delay(self, login: Name, body: Delays) -> None:
+        """Set the one-way delay and jitter in each direction. Order is preserved."""
+        port = self._port(login)
+        port.inbound_latency, port.outbound_latency = Latency.of(body.inbound), Latency.of(body.outbound)
+
+    @route("GET", "/api/findings")
+    def findings(self) -> Findings:
+        """What each login did that a certification would hold against it."""
+        ports = self._venue.ports.values()
+        return Findings({port.name: list(port.findings.values()) for port in ports if port.findings})
+
+    @route("DELETE", "/api/findings")
+    def clear_findings(self) -> None:
+        """Forget the findings."""
+        for port in self._venue.ports.values():
+            port.forget_conduct()
+
+    def calm(self) -> None:
+        """No faults, and the delays of the settings."""
+        for name, port in self._venue.ports.items():
+            self.clear_faults(name)
+            self.set_delay(name, Delays(inbound=port.login.inbound_delay, outbound=port.login.outbound_delay))
+
+    def forget(self, *, sessions: bool) -> None:
+        for port in self._venue.ports.values():
+            if sessions:
+                port.log_out("the exchange was reset; sequence numbers restart")
+                port.reset_sequences()
+            port.messages.clear()
+        self.clear_findings()
+
+    def _port(self, login: str) -> Port:
+        ports = self._venue.ports
+        if login in ports:
+            return ports[login]
+        sessions = [name for name in ports if name.partition(":")[0] == login]
+        if len(sessions) == 1:  # a BOE username is enough if it has one session
+            return ports[sessions[0]]
+        names = ", ".join(list(ports)[:20]) + (", ..." if len(ports) > 20 else "")
+        raise ApiError(404, f"there is no login {login!r}; there are {names}", field="login")
+
+    def _connection(self, port: Port) -> Connection:
+        link, injector = port.link, self._injectors.get(port.name)
+        return Connection(
+            port.name,
+            port.protocol,
+            list(port.login.efids),
+            link is not None,
+            link.peer if link else "",
+            link.connected_at if link else None,
+            port.logons,
+            port.received_count,
+            port.sent_count,
+            port.sequences(),
+            list(port.findings.values()),
+            injector.armed if injector else [],
+            port.silent,
+            Delays(inbound=_delay(port.inbound_latency), outbound=_delay(port.outbound_latency)),
+        )
+
+
+def _delay(latency: Latency | None) -> Delay:
+    return latency.delay if latency else Delay()
+
+
+def _logged(port: Port, number: int, time: int, direction: Direction, frame: bytes) -> LoggedMessage:
+    message: dict[str, Any] = port.describe(frame)
+    return LoggedMessage(number, time, direction, message, problem_in(port.protocol, message))

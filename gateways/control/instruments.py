@@ -1,0 +1,212 @@
+"""Classes, series, strategies and their books."""
+
+import datetime
+import itertools
+from collections import defaultdict
+from typing import Annotated
+
+from msgspec import Meta
+
+from exchange.commands import ListSeries
+from exchange.instruments import Leg, Series, Strategy, parse_osi
+from exchange.rules import ClassRules
+from gateways.control.errors import ApiError
+from gateways.control.naming import date_of, dollars, find_symbol, name_of, number_of, optional_dollars
+from gateways.control.operator import carry_out
+from gateways.control.paging import Limit, Offset, paced
+from gateways.control.requests import AwayQuote, Instrument, Name, NewSeries, Stock
+from gateways.control.routing import route
+from gateways.control.views import (
+    Book,
+    Classes,
+    LegQuote,
+    Level,
+    OptionClass,
+    Quote,
+    SeriesPage,
+    SeriesQuote,
+    Spread,
+    StrategyPage,
+    StrategyQuote,
+)
+from gateways.venue import Venue
+
+Chains = dict[str, dict[int, list[Series]]]  # by root and expiry
+
+_LISTING_BATCH = 100
+
+
+class InstrumentRoutes:
+    def __init__(self, venue: Venue) -> None:
+        self._venue = venue
+        self._chains: Chains = {}
+        self._indexed = (0, "")
+
+    @route("GET", "/api/classes")
+    async def classes(self, root: Name = "", offset: Offset = 0, limit: Limit = 1000) -> Classes:
+        """The classes that have series, by root, with their rules and expiries."""
+        chains = await self._index()
+        rules = self._venue.engine.listing.classes
+        roots = [self._root(root)] if root else sorted(chains)
+        page = await paced(
+            roots[offset : offset + limit], lambda name: self._class(rules[name], chains.get(name, {}))
+        )
+        return Classes(page, len(roots))
+
+    @route("GET", "/api/series")
+    async def series(
+        self, root: Name = "", expiry: datetime.date | None = None, offset: Offset = 0, limit: Limit = 1000
+    ) -> SeriesPage:
+        """The listed series with their quotes, by root and expiry."""
+        chains = await self._index()
+        wanted = expiry and number_of(expiry)
+        found: list[list[Series]] = []
+
+        def gather(name: str) -> None:
+            chain = chains.get(name, {})
+            found.extend(chain[date] for date in sorted(chain) if wanted in (None, date))
+
+        await paced([self._root(root)] if root else sorted(chains), gather)
+        page = itertools.islice(itertools.chain.from_iterable(found), offset, offset + limit)
+        listed = self._venue.engine.listing.series
+        quotes = await paced((series for series in page if series.symbol in listed), self._series)
+        return SeriesPage(quotes, sum(map(len, found)))
+
+    @route("POST", "/api/series")
+    async def add_series(self, body: NewSeries) -> SeriesPage:
+        """List series. Those already listed are left alone, and a new root gets the default rules."""
+        wanted = await paced(enumerate(body.symbols), lambda entry: self._new_series(*entry))
+        batches = [wanted[at : at + _LISTING_BATCH] for at in range(0, len(wanted), _LISTING_BATCH)]
+        await paced(batches, lambda batch: carry_out(self._venue, ListSeries(tuple(batch))))
+        listed = filter(None, map(self._venue.engine.listing.find_like, wanted))
+        return SeriesPage(await paced(listed, self._series), len(wanted))
+
+    @route("GET", "/api/strategies")
+    async def strategies(self, root: Name = "", offset: Offset = 0, limit: Limit = 100) -> StrategyPage:
+        """The listed strategies with their legs, best orders and SBBO, oldest first."""
+        listed = self._venue.engine.listing.strategies
+        found = list(listed.values())
+        if root:
+            name = self._root(root)
+            found = list(filter(None, await paced(found, lambda one: one if one.root == name else None)))
+        page = (strategy for strategy in found[offset : offset + limit] if strategy.symbol in listed)
+        return StrategyPage(await paced(page, self._strategy), len(found))
+
+    @route("GET", "/api/books/{instrument}")
+    def book(self, instrument: Instrument, levels: Annotated[int, Meta(ge=1, le=100)] = 10) -> Book:
+        """The displayed depth of a series or strategy, best price first."""
+        view, listing = self._venue.engine.view, self._venue.engine.listing
+        symbol = find_symbol(listing, instrument)
+        strategy = listing.strategies.get(symbol)
+        bids, asks = (
+            [Level(dollars(level.price), level.size, level.customer_size, level.orders) for level in side]
+            for side in view.depth(symbol, levels)
+        )
+        return Book(
+            symbol,
+            name_of(listing, symbol),
+            view.status(symbol),
+            bids,
+            asks,
+            nbbo=None if strategy else _spread(view.nbbo(symbol)),
+            sbbo=_spread(view.sbbo(symbol)) if strategy else None,
+            legs=[self._leg(leg) for leg in strategy.legs] if strategy else [],
+        )
+
+    async def _index(self) -> Chains:
+        listed = self._venue.engine.listing.series
+        state = (len(listed), next(reversed(listed), ""))  # no symbol is used twice
+        if state != self._indexed:
+            chains: Chains = defaultdict(lambda: defaultdict(list))
+            await paced(list(listed.values()), lambda one: chains[one.root][one.expiry].append(one))
+            self._chains, self._indexed = chains, state
+        return self._chains
+
+    def _root(self, root: str) -> str:
+        if root.upper() not in self._venue.engine.listing.classes:
+            raise ApiError(404, f"no class {root!r} is listed", field="root")
+        return root.upper()
+
+    def _new_series(self, index: int, text: str) -> Series:
+        field, today = f"symbols[{index}]", self._venue.engine.view.date
+        try:
+            series = parse_osi(text)
+        except ValueError as error:
+            raise ApiError(400, error, field=field) from None
+        if series.expiry < today:
+            raise ApiError(400, f"{text} expired before the trade date, {date_of(today)}", field=field)
+        if not series.strike:
+            raise ApiError(400, f"{text} has a strike of zero", field=field)
+        return series
+
+    def _class(self, rules: ClassRules, chain: dict[int, list[Series]]) -> OptionClass:
+        stock = self._venue.engine.view.stock(rules.stock)
+        prices = map(optional_dollars, (stock.bid, stock.ask, stock.lower_band, stock.upper_band))
+        bid, ask, lower, upper = prices
+        return OptionClass(
+            rules.root,
+            rules.stock,
+            rules.ticks,
+            rules.algorithm,
+            list(rules.mechanisms),
+            rules.auction_period_ms,
+            [date_of(expiry) for expiry in sorted(chain)],
+            sum(map(len, chain.values())),
+            Stock(
+                bid=bid, ask=ask, lower_band=lower, upper_band=upper, short_sale_test=stock.short_sale_test
+            ),
+        )
+
+    def _series(self, series: Series) -> SeriesQuote:
+        engine, symbol = self._venue.engine, series.symbol
+        return SeriesQuote(
+            symbol,
+            series.osi,
+            name_of(engine.listing, symbol),
+            series.root,
+            date_of(series.expiry),
+            series.right,
+            dollars(series.strike),
+            engine.view.status(symbol),
+            self._bbo(symbol),
+            self._away(symbol),
+        )
+
+    def _away(self, symbol: str) -> AwayQuote | None:
+        away = self._venue.engine.view.away(symbol)
+        if away is None or (away.bid is None and away.ask is None):
+            return None
+        bid, ask = optional_dollars(away.bid), optional_dollars(away.ask)
+        # A side whose size was used up has no price, and its size then means nothing.
+        return AwayQuote(bid=bid, ask=ask, bid_size=away.bid_size or 1, ask_size=away.ask_size or 1)
+
+    def _strategy(self, strategy: Strategy) -> StrategyQuote:
+        engine, symbol = self._venue.engine, strategy.symbol
+        return StrategyQuote(
+            symbol,
+            name_of(engine.listing, symbol),
+            strategy.root,
+            engine.view.status(symbol),
+            [self._leg(leg) for leg in strategy.legs],
+            self._bbo(symbol),
+            _spread(engine.view.sbbo(symbol)),
+        )
+
+    def _leg(self, leg: Leg) -> LegQuote:
+        engine = self._venue.engine
+        if leg.stock:
+            stock = engine.view.stock(leg.symbol)
+            bid, ask = optional_dollars(stock.bid), optional_dollars(stock.ask)
+        else:
+            bbo = self._bbo(leg.symbol)
+            bid, ask = bbo.bid, bbo.ask
+        return LegQuote(leg.symbol, name_of(engine.listing, leg.symbol), leg.ratio, bid, ask)
+
+    def _bbo(self, symbol: str) -> Quote:
+        top = self._venue.engine.view.top(symbol)
+        bid, ask = dollars(top.bid) if top.bid_size else None, dollars(top.ask) if top.ask_size else None
+        return Quote(bid, top.bid_size, ask, top.ask_size, top.bid_customer, top.ask_customer)
+
+
+def _spread(prices: tuple[int | None, int | None]) -> Spread:
+    return Spread(optional_dollars(prices[0]), optional_dollars(prices[1]))

@@ -1,0 +1,227 @@
+"""The counterparty's orders, crosses and responses."""
+
+import itertools
+from functools import partial
+from typing import Annotated
+
+from msgspec import Meta
+
+from exchange.commands import AdminCancel, Cancel, NewCross, NewOrder
+from exchange.events import AnyEvent, AuctionStarted
+from exchange.instruments import Leg
+from exchange.reports import Accepted, Cancelled, CrossAccepted, Filled
+from exchange.terms import BUY, MILLISECOND, SELL
+from gateways.control.errors import ApiError
+from gateways.control.inputs import read_id, read_optional_price, read_price
+from gateways.control.naming import (
+    fill_view,
+    find_series,
+    find_symbol,
+    is_underlying,
+    name_of,
+    optional_dollars,
+    side_word,
+)
+from gateways.control.operator import OPERATOR, carry_out
+from gateways.control.paging import Limit, paced
+from gateways.control.requests import CrossEntry, LegEntry, Name, OrderEntry, ResponseEntry
+from gateways.control.routing import route
+from gateways.control.views import Entered, Order, Orders
+from gateways.identifiers import id_text
+from gateways.venue import Venue
+
+_SIDES = {"buy": BUY, "sell": SELL}
+
+
+class OrderRoutes:
+    def __init__(self, venue: Venue) -> None:
+        self._venue = venue
+
+    @route("GET", "/api/orders")
+    async def open_orders(
+        self, login: Name = "", offset: Annotated[int, Meta(ge=0, le=10_000)] = 0, limit: Limit = 200
+    ) -> Orders:
+        """Open orders, of all or of one login. Responses and the orders of a running auction are left out.
+
+        The orders entered through this API belong to the login `(control)`.
+        """
+        engine = self._venue.engine
+        if login and login != OPERATOR and login not in self._venue.ports:
+            raise ApiError(404, f"there is no login {login!r}", field="login")
+        visible = (
+            entry
+            for entry in engine.view.orders(login or None)
+            if not entry.order.auction_id and not entry.order.cross_id
+        )
+        page = list(itertools.islice(visible, offset, offset + limit + 1))
+        orders = await paced(page[:limit], lambda one: self._order(one.order_id, one.order, one.leaves))
+        return Orders(orders, more=len(page) > limit)
+
+    @route("POST", "/api/orders")
+    def enter(self, body: OrderEntry) -> Entered:
+        """Enter a simple or complex order."""
+        symbol, legs = self._instrument(body.instrument, body.legs)
+        order = NewOrder(
+            OPERATOR,
+            body.cl_ord_id or self._new_id(),
+            body.efid,
+            symbol,
+            _SIDES[body.side],
+            body.qty,
+            read_optional_price(body.price, "price"),
+            body.capacity,
+            body.tif,
+            aon=body.aon,
+            post_only=body.post_only,
+            iso=body.iso,
+            away=body.away,
+            max_floor=body.max_floor,
+            legs=legs,
+            coa=body.coa,
+        )
+        return self._outcome(carry_out(self._venue, order))
+
+    @route("DELETE", "/api/orders/{order_id}")
+    def cancel(self, order_id: Name) -> None:
+        """Cancel any open order. A login is told of it as an unsolicited cancel."""
+        number = read_id(order_id, "order_id")
+        found = self._venue.engine.view.order_by_id(number)
+        if found is None:
+            raise ApiError(404, f"no order {order_id} is open", field="order_id")
+        own = found.order.port == OPERATOR
+        carry_out(self._venue, Cancel(OPERATOR, "", "", number) if own else AdminCancel(number))
+
+    @route("POST", "/api/crosses")
+    def cross(self, body: CrossEntry) -> Entered:
+        """Enter a paired order, which starts an auction or crosses at once.
+
+        It can bring responses with it, as 100 ms leave little time for another request.
+        """
+        cross = self._paired(body)
+        prices = [
+            read_optional_price(planned.price, f"responses[{index}].price")
+            for index, planned in enumerate(body.responses)
+        ]
+        events = carry_out(self._venue, cross)
+        started = next((event for event in events if isinstance(event, AuctionStarted)), None)
+        entered = self._outcome(events)
+        if started is None:
+            return entered
+        sign = started.side * cross.agency.side
+        for planned, price in zip(body.responses, prices, strict=True):
+            send = partial(self._send_planned, started, planned, price and sign * price)
+            if planned.after_ms:
+                self._venue.clock.call_at(started.started_at + round(planned.after_ms * MILLISECOND), send)
+            else:
+                send()
+        self._venue.flush()
+        return entered
+
+    @route("POST", "/api/auctions/{auction_id}/responses")
+    def respond(self, auction_id: Name, body: ResponseEntry) -> Entered:
+        """Respond to a running auction."""
+        started = self._venue.engine.view.auction(read_id(auction_id, "auction_id"))
+        if started is None:
+            raise ApiError(422, f"no auction {auction_id} is running", field="auction_id", clause="R1")
+        response = self._response(started, body, read_optional_price(body.price, "price"))
+        return self._outcome(carry_out(self._venue, response))
+
+    def _new_id(self) -> str:
+        """Unique across restarts, since every accepted order uses up an order id."""
+        return f"ctl-{id_text(self._venue.engine.view.last_order_id + 1).lstrip('0')}"
+
+    def _instrument(self, instrument: str, legs: tuple[LegEntry, ...]) -> tuple[str, tuple[Leg, ...]]:
+        if bool(instrument) == bool(legs):
+            raise ApiError(400, "give either it or legs", field="instrument")
+        if instrument:
+            return find_symbol(self._venue.engine.listing, instrument), ()
+        return "", tuple(self._leg(leg, f"legs[{index}]") for index, leg in enumerate(legs))
+
+    def _leg(self, leg: LegEntry, field: str) -> Leg:
+        listing = self._venue.engine.listing
+        if not leg.ratio:
+            raise ApiError(400, "must not be 0", field=f"{field}.ratio")
+        if is_underlying(listing, leg.instrument.upper()):
+            return Leg(leg.instrument.upper(), leg.ratio, stock=True)
+        return Leg(find_series(listing, leg.instrument, f"{field}.instrument").symbol, leg.ratio)
+
+    def _paired(self, body: CrossEntry) -> NewCross:
+        symbol, legs = self._instrument(body.instrument, body.legs)
+        name, side, stop = (
+            body.cl_ord_id or self._new_id(),
+            _SIDES[body.side],
+            read_price(body.price, "price"),
+        )
+        contra_efid = body.contra_efid or ("SOLI" if body.kind == "sam" else body.efid)
+        party = partial(NewOrder, OPERATOR, symbol=symbol, qty=body.qty, price=stop, legs=legs)
+        return NewCross(
+            name,
+            body.kind,
+            stop,
+            party(name, body.efid, side=side, capacity=body.capacity),
+            (party(f"{name[:13]}.contra", contra_efid, side=-side, capacity=body.contra_capacity),),
+            auto_match=body.auto_match or body.auto_match_limit is not None,
+            auto_match_limit=read_optional_price(body.auto_match_limit, "auto_match_limit"),
+            last_priority=body.last_priority,
+            sweep=body.sweep,
+        )
+
+    def _response(self, started: AuctionStarted, entry: ResponseEntry, price: int | None) -> NewOrder:
+        return NewOrder(
+            OPERATOR,
+            entry.cl_ord_id or self._new_id(),
+            entry.efid,
+            started.symbol,
+            -started.side,
+            entry.qty,
+            price,
+            entry.capacity,
+            auction_id=started.auction_id,
+        )
+
+    def _send_planned(self, started: AuctionStarted, entry: ResponseEntry, price: int | None) -> None:
+        """If it is rejected, the auction's history says why."""
+        if not self._venue.stopped and not self._venue.closing:
+            self._venue.submit(self._response(started, entry, price))
+
+    def _order(self, order_id: int, order: NewOrder, leaves: int) -> Order:
+        return Order(
+            id_text(order_id),
+            order.cl_ord_id,
+            order.port,
+            order.efid,
+            order.capacity,
+            order.symbol,
+            self._name(order),
+            side_word(order.side),
+            order.qty,
+            optional_dollars(order.price),
+            leaves,
+        )
+
+    def _name(self, order: NewOrder) -> str:
+        return name_of(self._venue.engine.listing, order.symbol, order.legs)
+
+    def _outcome(self, events: list[AnyEvent]) -> Entered:
+        """Other orders' events may be among them: auctions that were due, and the orders traded with."""
+        accepted = next(event for event in events if isinstance(event, Accepted | CrossAccepted))
+        if isinstance(accepted, Accepted):
+            order, order_id = accepted.order, accepted.order_id
+        else:
+            order, order_id = accepted.cross.agency, accepted.order_ids[0]
+        own = [event for event in events if getattr(event, "order_id", 0) == order_id]
+        fills = [fill_view(event) for event in own if isinstance(event, Filled)]
+        cancel = next((event for event in own if isinstance(event, Cancelled)), None)
+        auction = next((event for event in own if isinstance(event, AuctionStarted)), None)
+        leaves = 0 if cancel else order.qty - sum(fill.qty for fill in fills)
+        return Entered(
+            id_text(order_id),
+            order.cl_ord_id,
+            order.symbol,
+            self._name(order),
+            "cancelled" if cancel else "open" if leaves else "filled",
+            leaves,
+            fills,
+            str(cancel.reason) if cancel else "",
+            id_text(auction.auction_id) if auction else None,
+        )

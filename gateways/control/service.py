@@ -1,0 +1,98 @@
+"""The control API as one service."""
+
+import asyncio
+from collections.abc import Callable
+from typing import Any
+
+from aiohttp import web
+
+from gateways.control.auctions import AuctionRoutes
+from gateways.control.connections import ConnectionRoutes
+from gateways.control.feeds import FeedRoutes
+from gateways.control.guard import Guard, is_loopback
+from gateways.control.history import AuctionHistory
+from gateways.control.instruments import InstrumentRoutes
+from gateways.control.listener import HttpListener
+from gateways.control.market import MarketRoutes
+from gateways.control.openapi import describe_api
+from gateways.control.orders import OrderRoutes
+from gateways.control.requests import Reset
+from gateways.control.routing import Route, route, routes_of
+from gateways.control.settings import HttpSettings
+from gateways.control.trades import TradeRoutes
+from gateways.feeds.service import Feeds
+from gateways.opra.service import Opra
+from gateways.ports.listener import ListenError
+from gateways.ports.settings import Limits
+from gateways.venue import Venue
+
+_DEFAULT_LIMITS = Limits()
+
+
+class ControlApi:
+    """`reset` runs ResetMarket, and puts back whatever the market starts with."""
+
+    def __init__(
+        self,
+        venue: Venue,
+        settings: HttpSettings,
+        feeds: Feeds,
+        opra: Opra,
+        reset: Callable[[], object],
+        limits: Limits = _DEFAULT_LIMITS,
+    ) -> None:
+        self.addresses: dict[str, object] = {}
+        self.routes: list[Route] = []
+        self._venue = venue
+        self._settings = settings
+        self._reset_market = reset
+        self._guard = Guard(settings)
+        self._history = AuctionHistory(venue, settings.kept_auctions)
+        self._description: dict[str, Any] = {}
+        self.app = web.Application(middlewares=[self._guard.middleware], client_max_size=settings.body_bytes)
+        self._listener = HttpListener(self.app, settings, limits)
+        self.market = MarketRoutes(venue, self._reset)
+        self.instruments = InstrumentRoutes(venue)
+        self.orders = OrderRoutes(venue)
+        self.trades = TradeRoutes(venue)
+        self.auctions = AuctionRoutes(venue, self._history)
+        self.connections = ConnectionRoutes(venue)
+        self.feeds = FeedRoutes(feeds, opra)
+        self.add(self.market, self.instruments, self.orders, self.trades, self.auctions)
+        self.add(self.connections, self.feeds, self)
+
+    def add(self, *subjects: object) -> None:
+        """Serve their methods that are marked with `route`. Call it before `start`."""
+        for found in (found for subject in subjects for found in routes_of(subject)):
+            self.routes.append(found)
+            self.app.router.add_route(found.method, found.path, found.handle)
+            if found.method == "GET":
+                self.app.router.add_route("HEAD", found.path, found.handle)
+            if found.public:
+                self._guard.public.add(found.path)
+
+    async def start(self, host: str) -> None:
+        self._guard.beyond_loopback = not is_loopback(host)
+        if self._guard.beyond_loopback and not self._settings.token:
+            raise ListenError(f"HTTP on {host} is beyond loopback, so it needs a token: set http.token")
+        self.addresses = {"http": await self._listener.start(host)}
+
+    async def close(self) -> None:
+        await self._listener.close()
+
+    @route("GET", "/api/openapi.json")
+    async def openapi(self) -> dict[str, Any]:
+        """This description."""
+        if not self._description:  # tens of milliseconds of work, which touches nothing of the market
+            described = [found for found in self.routes if found.path.startswith("/api/")]
+            self._description = await asyncio.to_thread(describe_api, described)
+        return self._description
+
+    def _reset(self, request: Reset) -> None:
+        self.connections.calm()
+        self.feeds.calm()
+        self._reset_market()
+        self._venue.flush()
+        self.connections.forget(sessions=request.sessions)
+        self._history.clear()
+        self._venue.flush()

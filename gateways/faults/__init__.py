@@ -1,0 +1,1 @@
+"""Seeded trouble for a login, so that a client can show how it copes."""
