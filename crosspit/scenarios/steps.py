@@ -1,0 +1,177 @@
+"""The steps of a scenario, as the file spells them. Sizes and prices refer to a strategy as written."""
+
+from decimal import Decimal
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct, structs
+
+from crosspit.files import ConversionError
+from exchange.prices import MAX_PRICE, to_price
+from exchange.terms import AwayInstruction, Capacity, CrossKind
+
+DEFAULT_SERIES = "A"
+
+Name = Annotated[str, Meta(min_length=1)]
+Side = Literal["buy", "sell"]
+# Wider than any order may be, so that the exchange is the one to refuse it.
+Qty = Annotated[int, Meta(ge=1, le=99_999_999)]
+Size = Annotated[int, Meta(ge=0, le=99_999_999)]
+Tif = Literal["day", "gtc", "ioc", "fok", "opening"]
+Prevent = Literal["newest", "oldest", "both", "smallest", "decrement"]
+
+
+class Table(Struct, frozen=True, kw_only=True):
+    def __post_init__(self) -> None:
+        for key, value in structs.asdict(self).items():
+            try:
+                if isinstance(value, Decimal) and abs(to_price(value)) > 100 * MAX_PRICE:
+                    raise ValueError(f"price {value} is too large")
+            except ValueError as error:
+                raise ConversionError((key,), f"{error}.") from None
+
+
+class Step(Table, frozen=True, kw_only=True, tag_field="do", tag=str.lower):
+    pass
+
+
+class Entry(Step, frozen=True, kw_only=True):
+    """A step that enters an order."""
+
+    id: Name
+    firm: Name
+    qty: Qty
+    post_only: bool = False
+    prevent: Prevent | None = None
+    short_sale: bool = False
+
+
+class Single(Entry, frozen=True, kw_only=True):
+    """An order or a response."""
+
+    price: Decimal | None = None
+    market: bool = False
+    capacity: Capacity = "M"
+    tif: Tif = "day"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.price is None and not self.market:
+            raise ValueError("'price' is missing; it must be a number, unless market = true.")
+        if self.price is not None and self.market:
+            raise ConversionError(("price",), "a market order has no price.")
+
+
+class Order(Single, frozen=True, kw_only=True):
+    side: Side
+    on: Name = DEFAULT_SERIES
+    aon: bool = False
+    coa: bool = False
+    iso: bool = False
+    away: AwayInstruction = "route"
+    display: Size = 0
+
+
+class Contra(Table, frozen=True, kw_only=True):
+    id: Name
+    firm: Name
+    qty: Qty
+    capacity: Capacity = "F"
+
+
+class Cross(Entry, frozen=True, kw_only=True):
+    kind: CrossKind
+    side: Side
+    price: Decimal
+    on: Name = DEFAULT_SERIES
+    capacity: Capacity = "C"
+    limit: Decimal | None = None
+    contra_firm: Name | None = None
+    contra_capacity: Capacity | None = None
+    contras: Annotated[tuple[Contra, ...], Meta(max_length=10)] = ()
+    auto_match: bool | Decimal = False
+    last_priority: bool = False
+    sweep: Literal["iso", "route"] | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.contras and (self.contra_firm or self.contra_capacity):
+            raise ConversionError(("contras",), "give it or contra_firm and contra_capacity, not both.")
+
+    @property
+    def parties(self) -> tuple[Contra, ...]:
+        firm, capacity = self.contra_firm or self.firm, self.contra_capacity or "F"
+        return self.contras or (Contra(id=f"{self.id}.contra", firm=firm, qty=self.qty, capacity=capacity),)
+
+
+class Respond(Single, frozen=True, kw_only=True):
+    to: Name
+    side: Side | None = None
+
+
+class Quote(Table, frozen=True, kw_only=True):
+    id: Name
+    side: Side
+    qty: Size
+    price: Decimal
+    on: Name = DEFAULT_SERIES
+
+
+class Quotes(Step, frozen=True, kw_only=True):
+    firm: Name
+    quotes: Annotated[tuple[Quote, ...], Meta(min_length=1, max_length=20)]
+    post_only: bool = False
+
+
+class Cancel(Step, frozen=True, kw_only=True):
+    id: Name
+
+
+class Replace(Step, frozen=True, kw_only=True):
+    id: Name
+    qty: Qty | None = None
+    price: Decimal | None = None
+
+
+class Away(Step, frozen=True, kw_only=True):
+    bid: Decimal
+    ask: Decimal
+    on: Name = DEFAULT_SERIES
+    size: Size = 1000
+
+
+class Stock(Step, frozen=True, kw_only=True):
+    on: Name | None = None
+    bid: Decimal | None = None
+    ask: Decimal | None = None
+    lower_band: Decimal | None = None
+    upper_band: Decimal | None = None
+    short_sale_test: bool = False
+
+
+class Halt(Step, frozen=True, kw_only=True):
+    on: Name = DEFAULT_SERIES
+
+
+class Resume(Step, frozen=True, kw_only=True):
+    on: Name = DEFAULT_SERIES
+
+
+class Preopen(Step, frozen=True, kw_only=True):
+    pass
+
+
+class Open(Step, frozen=True, kw_only=True):
+    pass
+
+
+class Close(Step, frozen=True, kw_only=True):
+    pass
+
+
+class Wait(Step, frozen=True, kw_only=True):
+    ms: Annotated[float, Meta(ge=0, le=86_400_000)]
+
+
+MemberStep = Order | Cross | Respond | Quotes | Cancel | Replace
+OperatorStep = Away | Stock | Halt | Resume | Preopen | Open | Close
+AnyStep = MemberStep | OperatorStep | Wait
