@@ -1,19 +1,19 @@
 """Logins: their sessions, message logs and findings, and the trouble caused for them."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from msgspec import Meta
 
 from gateways.control.errors import ApiError
 from gateways.control.paging import Limit, paced
-from gateways.control.problems import problem_in
 from gateways.control.requests import Delays, Name
 from gateways.control.routing import route
-from gateways.control.views import Connection, Connections, Findings, LoggedMessage, MessageLog
+from gateways.control.transcripts import transcribe
+from gateways.control.views import Connection, Connections, Findings, MessageLog
 from gateways.faults.fault import Fault, FaultError
 from gateways.faults.injector import Injector
 from gateways.ports.delay import Latency
-from gateways.ports.port import Direction, Port
+from gateways.ports.port import Port
 from gateways.ports.settings import Delay
 from gateways.venue import Venue
 
@@ -43,7 +43,7 @@ class ConnectionRoutes:
         start = max(len(port.messages) - limit if after is None else after + 1 - first, 0)
         page = list(port.messages)[start : start + limit]
         numbered = enumerate(page, first + start)
-        return MessageLog(await paced(numbered, lambda entry: _logged(port, entry[0], *entry[1])))
+        return MessageLog(await paced(numbered, lambda entry: transcribe(port, entry[0], *entry[1])))
 
     @route("POST", "/api/connections/{login}/faults")
     def inject(self, login: Name, body: Fault) -> Connection:
@@ -125,8 +125,3 @@ class ConnectionRoutes:
 
 def _delay(latency: Latency | None) -> Delay:
     return latency.delay if latency else Delay()
-
-
-def _logged(port: Port, number: int, time: int, direction: Direction, frame: bytes) -> LoggedMessage:
-    message: dict[str, Any] = port.describe(frame)
-    return LoggedMessage(number, time, direction, message, problem_in(port.protocol, message))

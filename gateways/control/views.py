@@ -266,13 +266,22 @@ class Connections(Struct):
     connections: list[Connection]
 
 
+class MessageField(Struct):
+    name: str
+    value: str
+    meaning: str = ""
+    tag: int | None = None
+
+
 class LoggedMessage(Struct):
     """`problem` explains a reject or a logout. `number` counts a login's messages in both directions."""
 
     number: int
     time: int
     direction: Literal["in", "out"]
-    message: dict[str, Any]
+    name: str
+    text: str
+    fields: list[MessageField]
     problem: str
 
 

@@ -1,0 +1,50 @@
+"""`crosspit ctl`: the control API from a terminal."""
+
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperGroup
+
+from crosspit.cli.ctl import logins, market, trading
+from crosspit.cli.ctl.terminal import Terminal
+from crosspit.cli.errors import fail
+from crosspit.clients.control import DEFAULT_URL, ControlClient, ControlError
+
+
+class _Commands(TyperGroup):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """The common options may also follow the command."""
+        common, rest = [], []
+        words = iter(args)
+        for word in words:
+            if word in ("--url", "--token"):
+                common += [word, next(words, "")]
+            else:
+                (common if word == "--json" or word.startswith(("--url=", "--token=")) else rest).append(word)
+        return super().parse_args(ctx, common + rest)
+
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except ControlError as error:
+            fail(Terminal.plain(error), 1 if error.status in (409, 422) else 2)
+
+
+app = typer.Typer(cls=_Commands, add_completion=False, pretty_exceptions_enable=False, no_args_is_help=True)
+
+
+@app.callback()
+def ctl(
+    context: typer.Context,
+    url: Annotated[str, typer.Option(envvar="CROSSPIT_URL", help="The exchange's HTTP port.")] = DEFAULT_URL,
+    token: Annotated[str, typer.Option(envvar="CROSSPIT_TOKEN", help="Its token, if it has one.")] = "",
+    json: Annotated[bool, typer.Option("--json", help="Print the answer as JSON.")] = False,
+) -> None:
+    """Control a running exchange. For a first auction, try `crosspit ctl cross`."""
+    context.obj = Terminal(ControlClient(url, token), json)
+
+
+for _panel, _module in (("Trading", trading), ("Market", market), ("Logins and feeds", logins)):
+    for _command in _module.app.registered_commands:
+        _command.rich_help_panel = _panel
+        app.registered_commands.append(_command)

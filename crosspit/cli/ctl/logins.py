@@ -1,0 +1,165 @@
+"""Commands about clients: what they say, and the trouble caused for them."""
+
+from collections.abc import Iterable, Iterator
+from typing import Annotated, Any, cast, get_args
+
+import typer
+
+from crosspit.cli.ctl.terminal import table, terminal, time_of_day
+from gateways.control.views import Connection, Feed, LoggedMessage
+from gateways.faults.fault import FaultKind
+
+app = typer.Typer()
+
+Login = Annotated[str, typer.Argument(help="A SenderCompID, or a BOE username.")]
+Jitter = Annotated[float, typer.Option(help="Mean of a random extra delay, in milliseconds.")]
+Chance = Annotated[float, typer.Option(help="For each datagram, 0 to 1.")]
+
+
+def _connections(found: list[Connection]) -> Iterable[str]:
+    rows = (
+        (
+            *(one.login, one.protocol, " ".join(one.efids), one.peer or None, one.received, one.sent),
+            sum(finding.count for finding in one.findings),
+            " ".join([armed.fault.kind for armed in one.faults] + ["silent"] * one.silent),
+        )
+        for one in found
+    )
+    return table("login,protocol,efids,peer,in,out,findings,faults", rows)
+
+
+def _messages(found: list[LoggedMessage]) -> Iterator[str]:
+    for one in found:
+        yield f"{time_of_day(one.time)} {one.direction:<3} {one.text}"
+        if one.problem:
+            yield f"{'':>19} ^ {one.problem}"
+    if not found:
+        yield "no messages"
+
+
+def _feeds(found: list[Feed]) -> Iterable[str]:
+    rows = (
+        (feed.name, f"{one.host}:{one.port}", one.sent, one.lost, f"{one.delay.ms:g}", f"{one.faults.loss:g}")
+        for feed in found
+        for one in feed.subscribers
+    )
+    return table("feed,subscriber,sent,lost,delay ms,loss", rows, "no subscribers")
+
+
+def _opra(found: list[dict[str, Any]]) -> Iterable[str]:
+    rows = (
+        (one["sequence"], one["name"], " ".join(f"{name}={value}" for name, value in one["fields"].items()))
+        for one in found
+    )
+    return table("sequence,message,fields", rows, "no messages")
+
+
+@app.command()
+def connections(context: typer.Context) -> None:
+    """Show every login."""
+    out = terminal(context)
+    out.show(out.control.connections(), _connections)
+
+
+@app.command()
+def messages(context: typer.Context, login: Login, limit: int = 40) -> None:
+    """Show a login's latest messages, with rejects explained."""
+    out = terminal(context)
+    out.show(out.control.messages(login, limit=limit), _messages)
+
+
+@app.command()
+def findings(context: typer.Context) -> None:
+    """Show what clients did wrong."""
+    out = terminal(context)
+    out.show(
+        out.control.findings(),
+        lambda found: table(
+            "login,finding,count,latest",
+            ((login, one.kind, one.count, one.text) for login, some in found.items() for one in some),
+            "no findings",
+        ),
+    )
+
+
+@app.command()
+def fault(
+    context: typer.Context,
+    login: Login,
+    kind: Annotated[str, typer.Argument(help=f"{', '.join(get_args(FaultKind))}; or clear.")],
+    probability: Annotated[float | None, typer.Option(help="Of striking at each request.")] = None,
+    times: Annotated[int | None, typer.Option(help="Strike at so many of its next requests.")] = None,
+    after: Annotated[int, typer.Option(help="Requests to let pass first.")] = 0,
+    count: Annotated[int, typer.Option(help="Messages to skip, or orders to cancel.")] = 1,
+    ms: Annotated[float | None, typer.Option(help="Length of a silence or delay.")] = None,
+    text: str = "",
+    seed: int = 0,
+) -> None:
+    """Cause trouble for a login."""
+    out = terminal(context)
+    if kind == "clear":
+        out.control.clear_faults(login)
+        out.done(f"{login} has no faults")
+        return
+    options = {"probability": probability, "times": times, "after": after, "count": count, "ms": ms}
+    out.control.inject(login, cast(FaultKind, kind.replace("-", "_")), text=text, seed=seed, **options)
+    out.done(f"{kind} is injected for {login}")
+
+
+@app.command()
+def delay(
+    context: typer.Context,
+    login: Login,
+    ms: Annotated[float, typer.Argument(help="One way, in each direction; 0 removes it.")],
+    jitter: Jitter = 0,
+    seed: int = 0,
+) -> None:
+    """Put a login at a distance."""
+    out = terminal(context)
+    out.control.set_delay(login, ms, ms, jitter_ms=jitter, seed=seed)
+    out.done(f"{login} is {ms:g} ms away")
+
+
+@app.command()
+def feeds(context: typer.Context) -> None:
+    """Show the feeds' subscribers."""
+    out = terminal(context)
+    out.show(out.control.feeds(), _feeds)
+
+
+@app.command()
+def feed_faults(
+    context: typer.Context,
+    feed: str,
+    loss: Chance = 0,
+    duplication: Chance = 0,
+    reordering: Chance = 0,
+    seed: int = 0,
+) -> None:
+    """Lose, repeat and reorder a feed's datagrams."""
+    out = terminal(context)
+    out.control.set_feed_faults(feed, loss=loss, duplication=duplication, reordering=reordering, seed=seed)
+    out.done(f"{feed}: loss {loss:g}, duplication {duplication:g}, reordering {reordering:g}")
+
+
+@app.command()
+def feed_delay(
+    context: typer.Context,
+    feed: str,
+    port: Annotated[int, typer.Argument(help="The subscriber's UDP port.")],
+    ms: float,
+    host: Annotated[str, typer.Option(help="The subscriber's address, if not this machine's.")] = "",
+    jitter: Jitter = 0,
+    seed: int = 0,
+) -> None:
+    """Put a feed's subscriber at a distance."""
+    out = terminal(context)
+    out.control.set_feed_delay(feed, port, ms, host=host, jitter_ms=jitter, seed=seed)
+    out.done(f"the subscriber to {feed} at port {port} is {ms:g} ms away")
+
+
+@app.command()
+def opra(context: typer.Context, limit: Annotated[int, typer.Option(min=1)] = 20) -> None:
+    """Show what OPRA last received."""
+    out = terminal(context)
+    out.show(out.control.opra()[-limit:], _opra)

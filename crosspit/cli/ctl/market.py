@@ -1,0 +1,198 @@
+"""Commands about the market as a whole."""
+
+import itertools
+from collections.abc import Iterable, Iterator
+from typing import Annotated
+
+import typer
+
+from crosspit.cli.ctl.terminal import table, terminal, time_of_day
+from gateways.control.views import Book, Market, Quote, SeriesQuote
+
+app = typer.Typer()
+
+FIRST_SERIES = "XYZ301220C00100000"
+
+Target = Annotated[str, typer.Argument(help="A series, a strategy, a root or an underlying.")]
+OnSeries = Annotated[str, typer.Option(help="An OSI symbol, or the exchange's id.")]
+
+
+def _market(market: Market) -> Iterator[str]:
+    yield f"{market.phase}, trade date {market.date}, {market.clock} clock at {time_of_day(market.now)} UTC"
+    yield (
+        f"series {market.series}, strategies {market.strategies}, open orders {market.open_orders}, "
+        f"running auctions {market.running_auctions}, logins connected {market.connected}"
+    )
+    if market.halts:
+        yield f"halted: {', '.join(market.halts)}"
+
+
+def _quote(bbo: Quote) -> tuple[object, ...]:
+    return bbo.bid_size or None, bbo.bid, bbo.ask, bbo.ask_size or None
+
+
+def _series(found: list[SeriesQuote]) -> Iterable[str]:
+    rows = ((one.symbol, one.osi, *_quote(one.bbo), one.status) for one in found)
+    return table("id,osi,size,bid,ask,size,status", rows, "no series")
+
+
+def _book(book: Book) -> Iterator[str]:
+    spread = book.nbbo or book.sbbo
+    yield f"{book.name} ({book.symbol}), {book.status}"
+    if spread:
+        bid, ask = ("-" if price is None else price for price in (spread.bid, spread.ask))
+        yield f"{'NBBO' if book.nbbo else 'SBBO'} {bid} x {ask}"
+    bids = ((level.orders, level.customer_size, level.size, level.price) for level in book.bids)
+    asks = ((level.price, level.size, level.customer_size, level.orders) for level in book.asks)
+    rows = (bid + ask for bid, ask in itertools.zip_longest(bids, asks, fillvalue=("",) * 4))
+    yield from table("orders,customer,size,bid,ask,size,customer,orders", rows, "the book is empty")
+
+
+@app.command()
+def status(context: typer.Context) -> None:
+    """Show the phase, the date, the clock and the halts."""
+    out = terminal(context)
+    out.show(out.control.market(), _market)
+
+
+@app.command()
+def series(
+    context: typer.Context,
+    root: Annotated[str, typer.Argument(help="Only this class.")] = "",
+    expiry: Annotated[str | None, typer.Option(help="Only this expiry, as YYYY-MM-DD.")] = None,
+) -> None:
+    """Show the listed series and their quotes."""
+    out = terminal(context)
+    out.show(out.control.series(root, expiry), _series)
+
+
+@app.command()
+def add_series(
+    context: typer.Context, symbols: Annotated[list[str], typer.Argument(help="OSI symbols.")]
+) -> None:
+    """List new series."""
+    out = terminal(context)
+    out.show(out.control.add_series(*symbols), _series)
+
+
+@app.command()
+def strategies(context: typer.Context, root: Annotated[str, typer.Argument()] = "", limit: int = 100) -> None:
+    """Show the listed strategies."""
+    out = terminal(context)
+    out.show(
+        out.control.strategies(root, limit),
+        lambda found: table(
+            "id,legs,size,bid,ask,size,sbb,sbo",
+            ((one.symbol, one.name, *_quote(one.bbo), one.sbbo.bid, one.sbbo.ask) for one in found),
+            "no strategies",
+        ),
+    )
+
+
+@app.command()
+def book(
+    context: typer.Context, instrument: Annotated[str, typer.Argument()] = FIRST_SERIES, levels: int = 10
+) -> None:
+    """Show the depth of a series or strategy."""
+    out = terminal(context)
+    out.show(out.control.book(instrument, levels), _book)
+
+
+@app.command()
+def preopen(context: typer.Context) -> None:
+    """Queue orders for the opening."""
+    out = terminal(context)
+    out.show(out.control.preopen(), _market)
+
+
+@app.command("open")
+def open_market(context: typer.Context) -> None:
+    """Open the market."""
+    out = terminal(context)
+    out.show(out.control.open_market(), _market)
+
+
+@app.command("close")
+def close_market(context: typer.Context) -> None:
+    """Close the market: Day orders expire."""
+    out = terminal(context)
+    out.show(out.control.close_market(), _market)
+
+
+@app.command()
+def halt(context: typer.Context, target: Target) -> None:
+    """Halt trading in something."""
+    out = terminal(context)
+    out.show(out.control.halt(target), _market)
+
+
+@app.command()
+def resume(context: typer.Context, target: Target) -> None:
+    """Lift a halt."""
+    out = terminal(context)
+    out.show(out.control.resume(target), _market)
+
+
+@app.command()
+def away(
+    context: typer.Context,
+    bid: Annotated[str, typer.Argument(help="0 is no bid.")],
+    ask: Annotated[str, typer.Argument(help="0 is no offer.")],
+    on: OnSeries = FIRST_SERIES,
+    size: int = 1000,
+) -> None:
+    """Set the away markets' quote in a series."""
+    out = terminal(context)
+    out.control.set_away(on, bid, ask, bid_size=size, ask_size=size)
+    out.show(out.control.book(on), _book)
+
+
+@app.command()
+def stock(
+    context: typer.Context,
+    ticker: str,
+    bid: str,
+    ask: str,
+    bands: Annotated[tuple[str, str], typer.Option(help="Limit Up-Limit Down: LOWER UPPER.")] = ("0", "0"),
+    short_sale_test: Annotated[
+        bool, typer.Option("--short-sale-test", help="Regulation SHO's test.")
+    ] = False,
+) -> None:
+    """Set an underlying's quote and bands."""
+    out = terminal(context)
+    out.control.set_stock(
+        ticker, bid, ask, lower_band=bands[0], upper_band=bands[1], short_sale_test=short_sale_test
+    )
+    out.done(f"{ticker.upper()} is {bid} x {ask}")
+
+
+@app.command()
+def step(
+    context: typer.Context,
+    ms: Annotated[float | None, typer.Argument(help="By default, to the end of the next auction.")] = None,
+) -> None:
+    """Move the manual clock by so many milliseconds."""
+    out = terminal(context)
+    out.show(out.control.step(ms), _market)
+
+
+@app.command()
+def roll(
+    context: typer.Context,
+    date: Annotated[str | None, typer.Argument(help="YYYY-MM-DD; by default, the next day.")] = None,
+) -> None:
+    """Start a new trading day."""
+    out = terminal(context)
+    out.show(out.control.roll_day(date), _market)
+
+
+@app.command()
+def reset(
+    context: typer.Context,
+    sessions: Annotated[
+        bool, typer.Option("--sessions", help="Also log everyone out, and restart sequence numbers.")
+    ] = False,
+) -> None:
+    """Cancel everything, and start from a clean market."""
+    out = terminal(context)
+    out.show(out.control.reset(sessions=sessions), _market)

@@ -1,0 +1,94 @@
+// Logins, their findings, and their messages decoded.
+
+import { get, path } from "../api.js";
+import { h } from "../dom.js";
+import { count, time, words } from "../format.js";
+import { choose, refreshNow } from "../place.js";
+import { empty, panel, pick, table, tag, tinted, toggle } from "../widgets.js";
+
+const KEPT = 300;
+
+function trouble({ faults, silent, delays }) {
+  const delayed = Object.values(delays).some((delay) => delay.ms || delay.jitter_ms);
+  return [...faults.map(({ fault }) => words(fault.kind)), silent && "silent", delayed && "delayed"].filter(Boolean);
+}
+
+const LOGINS = [
+  ["Login", (one) => [tinted("● ", one.connected ? "open" : "off"), one.login]],
+  ["Wire", (one) => one.protocol.toUpperCase(), "dim"],
+  ["EFIDs", (one) => one.efids.join(" "), "dim"],
+  ["Peer", (one) => [one.peer, trouble(one).map((name) => [" ", tag(name, "warn")])], "wrap"],
+  ["In", (one) => count(one.received), "num"],
+  ["Out", (one) => count(one.sent), "num"],
+  ["Findings", (one) => one.findings.length > 0 && count(one.findings.reduce((sum, found) => sum + found.count, 0)), "num warn"],
+];
+const FINDINGS = [
+  ["Latest", (one) => time(one.last_at), "dim"],
+  ["Login", (one) => one.login],
+  ["Finding", (one) => words(one.kind), "warn"],
+  ["Count", (one) => count(one.count), "num"],
+  ["Case", (one) => one.text, "wrap"],
+];
+const MESSAGES = [
+  ["Time", (one) => time(one.time), "dim"],
+  ["Way", (one) => tinted(one.direction, one.direction === "in" ? "accent" : "dim")],
+  ["Message", (one) => one.name],
+  ["Content", (one) => (one.problem ? tinted(one.problem, "failed") : gist(one)), "clip"],
+];
+const FIELDS = [
+  ["Tag", (field) => field.tag, "num dim"],
+  ["Field", (field) => field.name],
+  ["Value", (field) => [field.value, field.meaning && tinted(`  ${field.meaning}`, "dim")], "wrap"],
+];
+const GIST = /^(ClOrdID|OrigClOrdID|CrossID|ExecType|Side|OrderQty|Symbol|Price|LastShares|LastQty|LastPx|Text)$/;
+
+function gist({ fields }) {
+  return fields
+    .filter((field) => GIST.test(field.name))
+    .map((field) => [tinted(`${field.name} `, "dim"), field.meaning || field.value, " "]);
+}
+
+export function connections() {
+  const problems = toggle("Rejects only", refreshNow);
+  const [logins, log, findings, decoded] = [panel("Logins"), panel("Messages", problems.element), panel("Findings"), panel("Decoded")];
+  let kept = { messages: [] };
+
+  // Only new messages are fetched. A count that fell means that the exchange has restarted.
+  async function messagesOf({ login, received, sent }) {
+    const last = kept.messages.at(-1)?.number;
+    const follows = kept.login === login && last <= received + sent && received + sent - last < KEPT;
+    const { messages } = await get(path`connections/${login}/messages`, { after: follows ? last : null, limit: KEPT });
+    kept = { login, messages: [...(follows ? kept.messages : []), ...messages].slice(-KEPT) };
+    return kept.messages;
+  }
+
+  function showMessages(messages, number) {
+    const shown = messages.filter((one) => one.problem || !problems.pressed()).reverse();
+    const chosen = shown.find((one) => String(one.number) === number) ?? shown[0];
+    const row = (one) => pick(one === chosen, () => choose({ message: one.number }), one.problem && "problem");
+    log.show(table(MESSAGES, shown, { row, none: "No messages." }));
+    decoded.note(chosen?.name);
+    if (!chosen) return decoded.show(empty("Choose a message."));
+    decoded.show(
+      chosen.problem && h("p", { class: "prose failed" }, chosen.problem),
+      table(FIELDS.slice(chosen.fields.some((field) => field.tag) ? 0 : 1), chosen.fields),
+      h("p", { class: "prose mono dim" }, chosen.text),
+    );
+  }
+
+  async function refresh(choices) {
+    const all = (await get("connections")).connections;
+    const chosen = [(one) => one.login === choices.login, (one) => one.connected, (one) => one.received, Boolean]
+      .map((test) => all.find(test))
+      .find(Boolean);
+    const row = (one) => pick(one === chosen, () => choose({ login: one.login, message: "" }));
+    const found = all.flatMap(({ login, findings }) => findings.map((one) => ({ ...one, login })));
+    logins.show(table(LOGINS, all, { row }));
+    findings.show(table(FINDINGS, found.sort((a, b) => b.last_at - a.last_at), { none: "No client has done anything wrong." }));
+    if (!chosen) return;
+    log.note(`${chosen.login} · ${Object.entries(chosen.sequences).map(([name, value]) => `${words(name)} ${JSON.stringify(value)}`).join(" · ")}`);
+    showMessages(await messagesOf(chosen), choices.message);
+  }
+
+  return { elements: [logins.element, log.element, findings.element, decoded.element], refresh };
+}

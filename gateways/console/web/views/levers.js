@@ -1,0 +1,129 @@
+// Forms that change the market, its surroundings, and what clients have to put up with.
+
+import { call, path } from "../api.js";
+import { time, words } from "../format.js";
+import { check, form, number, select, text } from "../forms.js";
+
+const FAULTS = ["disconnect", "logout", "silence", "skip_sequence", "lower_sequence", "duplicate", "fragment", "delay", "reject", "cancel"];
+const FEEDS = ["auction", "complex-auction", "depth", "complex-depth"];
+
+// A value that goes in the path cannot be left for the exchange to miss.
+function needed(value, field) {
+  if (!value) throw Object.assign(new Error(`${field}: is required`), { field });
+  return value;
+}
+
+export function phaseForm() {
+  const enter = (phase) => async () => `The market is ${(await call("POST", `market/${phase}`)).phase}.`;
+  return form([], { Open: enter("open"), "Pre-open": enter("preopen"), Close: enter("close") });
+}
+
+export function haltForm() {
+  const change = (verb) => async (values) => {
+    const { halts } = await call("POST", `market/${verb}`, values);
+    return `Halted: ${halts.join(", ") || "nothing"}.`;
+  };
+  const fields = [text("target", "Series, strategy, root or underlying", { width: "full", value: "XYZ" })];
+  return form(fields, { Halt: change("halt"), Resume: change("resume") });
+}
+
+export function clockForm() {
+  const step = async (body) => `It is ${time((await call("POST", "clock/step", body)).now)}.`;
+  return form([number("ms", "Milliseconds", { value: 10, width: "half" })], { Step: step, "To the auction's end": () => step({}) });
+}
+
+export function dayForm() {
+  return form([check("sessions", "A reset also restarts sequence numbers", "full")], {
+    "Next day": async () =>
+      confirm("End the day, and log everyone out?") && `The trade date is ${(await call("POST", "market/roll")).date}.`,
+    Reset: async (values) =>
+      confirm("Cancel every order and auction?") && (await call("POST", "market/reset", values)) && "The market is clean.",
+  });
+}
+
+export function awayForm(instrument) {
+  const fields = [
+    text("instrument", "Series", { width: "full", value: instrument }),
+    text("bid", "Bid"),
+    text("ask", "Ask"),
+    number("size", "Size", { value: 1000 }),
+  ];
+  return form(fields, {
+    async "Set quote"({ instrument, size, ...prices }) {
+      await call("PUT", path`away/${needed(instrument, "instrument")}`, { ...prices, bid_size: size, ask_size: size });
+      return "The away quote is set.";
+    },
+  });
+}
+
+export function stockForm() {
+  const fields = [
+    text("ticker", "Ticker", { value: "XYZ" }),
+    text("bid", "Bid"),
+    text("ask", "Ask"),
+    text("lower_band", "Lower band"),
+    text("upper_band", "Upper band"),
+    check("short_sale_test", "Reg SHO"),
+  ];
+  return form(fields, {
+    async "Set stock"({ ticker, ...values }) {
+      await call("PUT", path`stocks/${needed(ticker, "ticker")}`, values);
+      return "The stock is set.";
+    },
+  });
+}
+
+export function bustForm() {
+  const amend = (verb) => async ({ exec_id, ...values }) => {
+    await call("POST", path`trades/${needed(exec_id, "exec_id")}/${verb}`, values);
+    return "Both parties are told.";
+  };
+  const fields = [text("exec_id", "ExecID"), text("price", "New price"), number("qty", "New size")];
+  return form(fields, { Bust: amend("bust"), Correct: amend("correct") });
+}
+
+export function faultForm() {
+  const fields = [
+    select("login", "Login", [], { width: "half" }),
+    select("kind", "Fault", FAULTS.map((kind) => [kind, words(kind)]), { width: "half" }),
+    number("probability", "Probability", { placeholder: "once" }),
+    number("ms", "Length, ms"),
+    number("seed", "Seed", { placeholder: 0 }),
+  ];
+  return form(fields, {
+    async Inject({ login, ...fault }) {
+      await call("POST", path`connections/${login}/faults`, fault);
+      return `Injected for ${login}: ${words(fault.kind)}.`;
+    },
+    async Clear({ login }) {
+      await call("DELETE", path`connections/${login}/faults`);
+      return `${login} has no faults.`;
+    },
+  });
+}
+
+export function delayForm() {
+  const fields = [select("login", "Login", []), number("ms", "One way, ms"), number("jitter_ms", "Jitter, ms")];
+  return form(fields, {
+    async "Set delay"({ login, ...delay }) {
+      await call("PUT", path`connections/${login}/delay`, { inbound: delay, outbound: delay });
+      return `${login} is ${delay.ms ?? 0} ms away.`;
+    },
+  });
+}
+
+export function feedFaultForm() {
+  const chance = (name, label) => number(name, label, { placeholder: "0 to 1" });
+  const fields = [
+    select("name", "Feed", FEEDS, { width: "full" }),
+    chance("loss", "Loss"),
+    chance("duplication", "Duplication"),
+    chance("reordering", "Reordering"),
+  ];
+  return form(fields, {
+    async "Set faults"({ name, ...faults }) {
+      await call("PUT", path`feeds/${name}/faults`, faults);
+      return `Set for every subscriber to ${name}.`;
+    },
+  });
+}

@@ -1,0 +1,43 @@
+"""Logged FIX and BOE messages in one shape, with one line on why a reject or a logout came."""
+
+from typing import Any
+
+import msgspec
+
+from gateways.control.views import LoggedMessage, MessageField
+from gateways.ports.port import Direction, Port
+from protocol.fix import tags
+
+_FIX_BAD_NEWS = ("3", "5", "9", "j")  # Reject, Logout, OrderCancelReject, BusinessMessageReject
+_FIX_REJECTED = "8"
+_FIX_REASONS = (
+    tags.SESSION_REJECT_REASON,
+    tags.BUSINESS_REJECT_REASON,
+    tags.CXL_REJ_REASON,
+    tags.ORD_REJ_REASON,
+)
+
+
+def transcribe(port: Port, number: int, time: int, direction: Direction, frame: bytes) -> LoggedMessage:
+    described: dict[str, Any] = port.describe(frame)
+    fields = msgspec.convert(described["fields"], list[MessageField])
+    problem = _fix_problem(described["type"], fields)
+    text = described["text"] if described["text"].isprintable() else repr(described["text"])[1:-1]
+    return LoggedMessage(number, time, direction, described["name"], text, fields, problem)
+
+
+def _fix_problem(kind: str, fields: list[MessageField]) -> str:
+    first = {field.tag: field for field in reversed(fields)}
+    values = {tag: field.value for tag, field in first.items()}
+    if kind not in _FIX_BAD_NEWS and values.get(tags.EXEC_TYPE) != _FIX_REJECTED:
+        return ""
+    details = [first[tag].meaning or values[tag] for tag in _FIX_REASONS if tag in first]
+    if tags.REF_TAG_ID in values:
+        details.append(f"tag {values[tags.REF_TAG_ID]}")
+    if tags.REF_SEQ_NUM in values:
+        details.append(f"in message {values[tags.REF_SEQ_NUM]}")
+    return _join(values.get(tags.TEXT, ""), ", ".join(details))
+
+
+def _join(text: str, details: str) -> str:
+    return f"{text} ({details})" if text and details else text or details
