@@ -1,13 +1,15 @@
 """Keeps the books of a depth feed, and recovers by itself from joining late, loss and restarts."""
 
 import asyncio
+import ssl
 from collections.abc import Callable
 from contextlib import closing
 from types import TracebackType
 from typing import Self
 
 from crosspit.clients.book import Book
-from crosspit.clients.feed import DEFAULT_URL, FeedClient, FeedClientError
+from crosspit.clients.control import DEFAULT_URL
+from crosspit.clients.feed import FeedClient, FeedClientError
 from crosspit.clients.feed_recovery import LoginRefusedError, RecoveryClient
 from protocol.pitch import recovery as r
 from protocol.pitch.blocks import Block, wrap
@@ -37,6 +39,7 @@ class BookBuilder:
         url: str = DEFAULT_URL,
         *,
         token: str = "",
+        tls: ssl.SSLContext | None = None,
         username: str = "FRMA",
         session_sub_id: str = "0001",
         password: str = "TEST",
@@ -45,7 +48,7 @@ class BookBuilder:
         if not name.endswith("depth"):
             raise ValueError(f"books are built from depth or complex-depth, not from {name!r}")
         self.book = Book()
-        self.feed = FeedClient(name, url, token=token, login=username, multicast=multicast)
+        self.feed = FeedClient(name, url, token=token, tls=tls, login=username, multicast=multicast)
         self.feed.on_block = self._arrived
         # Each sees a unit and a message: once and in order, but not those that a spin stood in for.
         self.listeners: list[Callable[[int, Message], object]] = []

@@ -2,6 +2,7 @@
 
 import asyncio
 import socket
+import ssl
 import time
 from collections import deque
 from collections.abc import Callable
@@ -10,9 +11,9 @@ from types import TracebackType
 from typing import Any, Self, TypeVar
 from urllib.parse import quote, urlsplit
 
-import aiohttp
 import msgspec
 
+from crosspit.clients.control import DEFAULT_URL, ControlClient, ControlError
 from protocol.pitch.blocks import Block, decode_block, wrap
 from protocol.pitch.messages import (
     ComplexInstrumentDefinitionExpanded,
@@ -25,7 +26,6 @@ from protocol.pitch.types import PitchError
 M = TypeVar("M", bound=Message)
 Address = tuple[str, int]
 
-DEFAULT_URL = "http://127.0.0.1:9880"
 _RECEIVE_BUFFER = 8 << 20  # the system may grant less
 _QUEUED_MESSAGES = 100_000
 _SILENCE_SECONDS = 3.0  # three heartbeats missed
@@ -62,11 +62,22 @@ class FeedClient:
     """
 
     def __init__(
-        self, name: str, url: str = DEFAULT_URL, *, token: str = "", login: str = "", multicast: bool = False
+        self,
+        name: str,
+        url: str = DEFAULT_URL,
+        *,
+        token: str = "",
+        tls: ssl.SSLContext | None = None,
+        login: str = "",
+        multicast: bool = False,
     ) -> None:
         """With `multicast` it joins the exchange's groups instead of subscribing."""
         self.name = name
-        self.url = (url if "//" in url else f"http://{url}").rstrip("/")
+        try:
+            self._control = ControlClient(url, token, tls=tls, timeout=_HTTP_SECONDS)
+        except ControlError as error:
+            raise FeedClientError(error) from None
+        self.url = self._control.url
         self.signed = name.startswith("complex")
         self.host = ""  # the exchange's address
         self.port = 0  # our own
@@ -77,7 +88,6 @@ class FeedClient:
         self.overflowed = 0  # messages dropped because nobody was reading
         self.on_datagram: Callable[[Datagram], object] | None = None  # instead of decoding
         self.on_block: Callable[[Block], object] | None = None  # instead of queueing
-        self._headers = {"Authorization": f"Bearer {token}"} if token else {}
         self._login = login
         self._multicast = multicast
         self._seconds: dict[int, int] = {}
@@ -170,7 +180,10 @@ class FeedClient:
                     await self._subscribe()
 
     async def _join(self, local: str) -> None:
-        self.facts = await self._ask("GET", f"/{quote(self.name, '')}")
+        feeds = {feed["name"]: feed["addresses"] for feed in (await self._ask("GET", ""))["feeds"]}
+        if self.name not in feeds:
+            raise FeedClientError(f"there is no feed {self.name!r}; the feeds are {', '.join(feeds)}")
+        self.facts = feeds[self.name]
         if "multicast" not in self.facts:
             raise FeedClientError("the exchange sends no multicast: set feeds.multicast.enabled")
         for group in filter(None, (self.facts["multicast"], self.facts.get("gap_multicast"))):
@@ -180,25 +193,10 @@ class FeedClient:
                 joined.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, membership)
 
     async def _ask(self, method: str, path: str, body: object = None) -> Any:
-        family = socket.AF_INET6 if ":" in self.host else socket.AF_INET
         try:
-            async with (
-                aiohttp.ClientSession(
-                    connector=aiohttp.TCPConnector(family=family),
-                    timeout=aiohttp.ClientTimeout(_HTTP_SECONDS),
-                ) as http,
-                http.request(
-                    method, f"{self.url}/api/feeds{path}", json=body, headers=self._headers
-                ) as reply,
-            ):
-                answer = await reply.json(content_type=None)
-        except (aiohttp.ClientError, TimeoutError, ValueError) as error:
-            raise FeedClientError(f"no exchange answers at {self.url}: {error or 'timed out'}") from None
-        if not reply.ok:
-            raise FeedClientError(
-                answer.get("error", reply.reason) if isinstance(answer, dict) else reply.reason
-            )
-        return answer
+            return await asyncio.to_thread(self._control.request, method, f"/api/feeds{path}", body)
+        except ControlError as error:
+            raise FeedClientError(error) from None
 
     def _listen(self, host: str, port: int, *, shared: bool = False) -> socket.socket:
         udp = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_DGRAM)

@@ -31,6 +31,10 @@ class Opra:
         self._line = Line(venue.wall, settings.buffer_bytes)
         self._publisher: OpraPublisher
 
+    @property
+    def connected(self) -> bool:
+        return self._line.connected
+
     async def start(self, host: str) -> None:
         """The stub inside has one client, this exchange, so it listens on loopback whatever `host` is."""
         venue = self._venue
@@ -72,12 +76,15 @@ class Opra:
             await asyncio.sleep(0.001 if stub else 0.05)
 
     async def _ask_outside(self) -> tuple[int, list[dict[str, Any]]]:
+        """The stub checks the Host header, and cannot know the name by which we reach it."""
         settings = self._settings
         address = settings.stub_http or f"{settings.stub.rpartition(':')[0]}:{STUB_HTTP_PORT}"
         try:
             async with (
                 aiohttp.ClientSession(timeout=aiohttp.ClientTimeout(_CATCH_UP_SECONDS)) as http,
-                http.get(f"http://{address}/api/opra", raise_for_status=True) as response,
+                http.get(
+                    f"http://{address}/api/opra", headers={"Host": "localhost"}, raise_for_status=True
+                ) as response,
             ):
                 messages = (await response.json())["messages"]
                 return (messages[-1]["sequence"] if messages else 0), messages
