@@ -1,4 +1,4 @@
-"""The default market. Its companies are fictional, and its classes differ so that each rule set can be tried."""
+"""The default market. Its companies are fictional, and its classes differ in their rules."""
 
 import datetime
 from typing import NamedTuple

@@ -9,6 +9,7 @@ from crosspit.bots.settings import DemoSettings
 from crosspit.files import ConversionError
 from crosspit.logs import LogSettings
 from crosspit.settings.market import ClassSettings, MarketSettings, ScheduleSettings
+from gateways.control.settings import HttpSettings
 from gateways.feeds.settings import FeedSettings
 from gateways.fix.settings import FixSettings
 from gateways.opra.settings import OpraSettings
@@ -35,6 +36,9 @@ class Settings(Section, frozen=True, kw_only=True):
         Limits()
     )
     fix: Annotated[FixSettings, Meta(description="FIX order entry and drop copies")] = FixSettings()
+    http: Annotated[HttpSettings, Meta(description="The control API, the console and the metrics")] = (
+        HttpSettings()
+    )
     feeds: Annotated[FeedSettings, Meta(description="Market data, and its recovery")] = FeedSettings()
     opra: Annotated[OpraSettings, Meta(description="The line to the OPRA stub")] = OpraSettings()
     log: Annotated[LogSettings, Meta(description="The server's log, on standard error")] = LogSettings()
@@ -63,5 +67,7 @@ class Settings(Section, frozen=True, kw_only=True):
         needs = []
         if not self.limits.sources:
             needs.append('limits.sources, the networks that may connect (["0.0.0.0/0"] is everyone)')
+        if not self.http.token:
+            needs.append("http.token")
         if needs:
             raise ConversionError(("host",), f"listening on {self.host} needs {', and '.join(needs)}.")

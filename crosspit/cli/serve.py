@@ -1,0 +1,81 @@
+"""`crosspit serve`"""
+
+import enum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+import uvloop
+from msgspec.structs import replace
+
+from crosspit.banner import banner
+from crosspit.cli.errors import fail
+from crosspit.files import FileError
+from crosspit.logs import configure_logging
+from crosspit.process import run_until_signal, withdraw
+from crosspit.server import Server
+from crosspit.settings import DEFAULT_FILE, Settings, load_settings, with_free_ports
+from gateways.clock import ManualClock
+from gateways.ports.listener import ListenError
+from gateways.venue import StoppedError
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+
+
+class ClockKind(enum.StrEnum):
+    REAL = "real"
+    MANUAL = "manual"
+
+
+class Ports(enum.StrEnum):
+    FIXED = "fixed"
+    AUTO = "auto"
+
+
+@app.command()
+def serve(
+    config: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help=f"Settings. Without it, ./{DEFAULT_FILE} if that exists."),
+    ] = None,
+    data: Annotated[Path, typer.Option(metavar="DIR", help="The journal's folder.")] = Path("crosspit-data"),
+    instruments: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="Also list these series: OSI symbols, or CSV.")
+    ] = None,
+    demo: Annotated[
+        bool, typer.Option("--demo", help="Add market makers, order flow and responders.")
+    ] = False,
+    clock: Annotated[
+        ClockKind, typer.Option(case_sensitive=False, help="A manual clock moves only when it is stepped.")
+    ] = ClockKind.REAL,
+    ports: Annotated[
+        Ports, typer.Option(case_sensitive=False, help="With auto, every listener picks a free port.")
+    ] = Ports.FIXED,
+    ready_file: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Written once all listen: the ports, as JSON.")
+    ] = None,
+) -> None:
+    """Run the exchange until Ctrl-C or SIGTERM. It needs no configuration."""
+    config = config or (DEFAULT_FILE if DEFAULT_FILE.is_file() else None)
+    try:
+        if ready_file:
+            withdraw(ready_file)
+        settings = _settings(config, instruments or [], ports)
+        configure_logging(settings.log)
+        server = Server(
+            settings, data=data, clock=ManualClock() if clock is ClockKind.MANUAL else None, demo=demo
+        )
+        uvloop.run(
+            run_until_signal(
+                server, ready_file, lambda: print(banner(server, config, data, demo), flush=True)
+            )
+        )
+    except (FileError, ListenError, StoppedError) as error:
+        fail(error)
+
+
+def _settings(config: Path | None, instruments: list[Path], ports: Ports) -> Settings:
+    settings = load_settings(config) if config else Settings()
+    files = (*settings.market.instruments, *map(str, instruments))
+    settings = replace(settings, market=replace(settings.market, instruments=files))
+    return with_free_ports(settings) if ports is Ports.AUTO else settings
