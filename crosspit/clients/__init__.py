@@ -1,0 +1,1 @@
+"""Typed clients for order entry, the feeds and the control API."""

@@ -1,0 +1,1 @@
+"""The BOE gateway: binary order entry on the venue."""
