@@ -47,6 +47,8 @@ def new_cross(port: str, login: FixLogin, message: Message, listing: Listing) ->
     agency, *contras = [_party(port, login, party, listing, multileg) for party in parties(message)]
     if agency.legs:  # the long form is a buy of the legs as written, whichever side marks the agency
         agency, contras = replace(agency, side=BUY), [replace(contra, side=-BUY) for contra in contras]
+    elif tags.SIDE not in message and tags.CROSS_PRIORITIZATION not in message:
+        raise missing(tags.SIDE, "before the sides, to name the agency's in the short form")
     if agency.qty != message[tags.ORDER_QTY]:
         raise refused(
             tags.ALLOC_QTY, agency.qty, f"the agency's must equal OrderQty, {message[tags.ORDER_QTY]}"

@@ -178,32 +178,41 @@ class Executions:
             self._fill_legs(fill, f"150={kind}\x0139={status}\x01", trade, now)
 
     def amended(self, report: TradeAmended, now: int) -> None:
-        """FIX 4.4 has ExecTypes for this, and there the report carries the corrected size and price."""
+        """The fill, and then each of its legs."""
         if not self._login.trade_amendments:
             return
-        fill = report.fill
-        route, terms, instrument, *_ = self._lines(fill.order)
-        shown = report if report.qty and not self._fix42 else fill
+        fill, order = report.fill, report.fill.order
+        route, terms, instrument, *leg_lines = self._lines(order)
         fields: list[tuple[int, object]] = [
             (tags.ORDER_ID, id_text(fill.order_id)),
-            (tags.CL_ORD_ID, printable(fill.order.cl_ord_id)),
-            (tags.EXEC_ID, id_text(report.exec_id, 9)),
-            (tags.EXEC_REF_ID, id_text(fill.exec_id, 9)),
-            (tags.LAST_SHARES, shown.qty),
-            (tags.LAST_PX, price_text(shown.price)),
+            (tags.CL_ORD_ID, printable(order.cl_ord_id)),
             (tags.TRADE_LIQUIDITY_INDICATOR, self._liquidity(fill)),
             (tags.ORIG_TIME, timestamp_text(report.traded_at)),
             (tags.TRANSACT_TIME, timestamp_text(now)),
         ]
-        if not self._fix42:
-            fields += self._amended_order(report)
-        elif report.qty:
-            corrected = [(tags.CORRECTED_PRICE, price_text(report.price)), (tags.CORRECTED_SIZE, report.qty)]
-            fields += [(tags.EXEC_TRANS_TYPE, "2"), *corrected]
-        else:
-            fields.append((tags.EXEC_TRANS_TYPE, "1"))
-        body = f"{route}{join_fields(fields)}{self._with_symbol(instrument, fill.order)}{terms}"
-        self._emit("UCC" if self._fix42 else "8", body)
+        shared = route + terms + join_fields(fields if self._fix42 else fields + self._amended_order(report))
+        package = self._with_symbol(instrument, order) + ("442=3\x01" if fill.legs else "")
+        self._amend(shared + package, report.exec_id, fill, report.qty, report.price)
+        for exec_id, leg in enumerate(fill.legs, self._exec_ids.take(report, len(fill.legs))):
+            named = self._leg_fields(leg, leg_lines, order)
+            self._amend(
+                f"{shared}{named}442=2\x01", exec_id, leg, leg.qty * report.qty // fill.qty, leg.price
+            )
+
+    def _amend(self, body: str, exec_id: int, fill: Filled | LegFill, qty: int, price: int) -> None:
+        """FIX 4.2 adds the corrected size and price to the old ones. FIX 4.4 puts them in their place."""
+        fields: dict[int, object] = {
+            tags.EXEC_ID: id_text(exec_id, 9),
+            tags.EXEC_REF_ID: id_text(fill.exec_id, 9),
+            tags.LAST_SHARES: fill.qty,
+            tags.LAST_PX: price_text(fill.price),
+            tags.EXEC_TRANS_TYPE: ("2" if qty else "1") if self._fix42 else None,
+            tags.EXEC_TYPE: None if self._fix42 else "G" if qty else "H",
+        }
+        if qty:
+            fields[tags.CORRECTED_SIZE if self._fix42 else tags.LAST_SHARES] = qty
+            fields[tags.CORRECTED_PRICE if self._fix42 else tags.LAST_PX] = price_text(price)
+        self._emit("UCC" if self._fix42 else "8", body + join_fields(fields.items()))
 
     def _amended_order(self, report: TradeAmended) -> list[tuple[int, object]]:
         """The order's state, which an amendment leaves as it is."""
@@ -213,7 +222,6 @@ class Executions:
             (found.leaves, found.cum, found.notional) if found else (0, fill.cum, fill.notional)
         )
         return [
-            (tags.EXEC_TYPE, "G" if report.qty else "H"),
             (tags.ORD_STATUS, _status(leaves, cum)),
             (tags.ORDER_QTY, fill.order.qty),
             (tags.LEAVES_QTY, leaves),
@@ -293,15 +301,16 @@ class Executions:
         for place, leg in enumerate(fill.legs):
             ratio = sum(part.qty for part in fill.legs if part.index == leg.index) // fill.qty
             to_come = sum(part.qty for part in fill.legs[place + 1 :] if part.index == leg.index)
-            line = leg_lines[leg.index] if leg.index < len(leg_lines) else ""
+            named = self._leg_fields(leg, leg_lines, order)
             self._emit(
                 "8",
-                f"{ids}17={id_text(leg.exec_id, 9)}\x01{self._new}{state}{self._leg_fields(leg, line, order)}"
+                f"{ids}17={id_text(leg.exec_id, 9)}\x01{self._new}{state}{named}"
                 f"38={order.qty * ratio}\x0132={leg.qty}\x0131={price_text(leg.price)}\x01"
                 f"151={fill.leaves * ratio + to_come}\x0114={fill.cum * ratio - to_come}\x016=0\x01{shared}",
             )
 
-    def _leg_fields(self, leg: LegFill, line: str, order: NewOrder) -> str:
+    def _leg_fields(self, leg: LegFill, lines: list[str], order: NewOrder) -> str:
+        line = lines[leg.index] if leg.index < len(lines) else ""
         side = "5" if leg.stock and leg.side < 0 and order.short_sale else side_code(leg.side)
         text = f"54={side}\x01167={'EQ' if leg.stock else 'OPT'}\x01{line}"
         if line.startswith("55="):

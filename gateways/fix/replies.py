@@ -74,11 +74,12 @@ class Replies:
 
     def strategy_defined(self, report: StrategyDefined, now: int) -> None:
         legs = report.strategy.legs
+        by_id = unpack(report.request.echo)[2:] if self._own_echo else []
         fields: _Fields = [
             (tags.SYMBOL, report.strategy.symbol),
             (tags.SECURITY_RESPONSE_TYPE, 2 if report.revised else 1),
             (tags.NO_LEGS, len(legs)),
-            *(field for number, leg in enumerate(legs, 1) for field in self._leg(number, leg)),
+            *(field for number, leg in enumerate(legs, 1) for field in self._leg(number, leg, by_id)),
         ]
         self._definition(report, fields, now)
 
@@ -95,12 +96,12 @@ class Replies:
         ]
         self._answer("d", report.request.echo, fields + outcome, now)
 
-    def _leg(self, number: int, leg: Leg) -> _Fields:
-        series = None if leg.stock else self._listing.series[leg.symbol]
+    def _leg(self, number: int, leg: Leg, by_id: list[str]) -> _Fields:
+        series = None if leg.stock or leg.symbol in by_id else self._listing.series[leg.symbol]
         return [
             (tags.LEG_REF_ID, number),
             (tags.LEG_SYMBOL, series.root if series else leg.symbol),
-            (tags.LEG_CFI_CODE, f"O{series.right}" if series else "E"),
+            (tags.LEG_CFI_CODE, f"O{series.right}" if series else "E" if leg.stock else None),
             (tags.LEG_MATURITY_DATE, series.expiry if series else None),
             (tags.LEG_STRIKE_PRICE, strike_text(series.strike) if series else None),
             (tags.LEG_RATIO_QTY, abs(leg.ratio)),
@@ -108,5 +109,5 @@ class Replies:
         ]
 
     def _answer(self, kind: str, echo: bytes, fields: _Fields, now: int) -> None:
-        repeated = "".join(unpack(echo)) if self._own_echo else ""
+        repeated = "".join(unpack(echo)[:2]) if self._own_echo else ""
         self._emit(kind, repeated + join_fields([(tags.TRANSACT_TIME, timestamp_text(now)), *fields]))

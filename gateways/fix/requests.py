@@ -8,7 +8,7 @@ from exchange.engine import Engine
 from exchange.commands import Cancel, DefineStrategy, MassCancel, Replace
 from exchange.listing import Listing
 from gateways.fix import terms
-from gateways.fix.echo import request_echo, side_code
+from gateways.fix.echo import pack, request_echo, side_code
 from gateways.fix.instruments import read_legs
 from gateways.fix.refusal import Refusal, checked_id, refused
 from gateways.identifiers import id_number
@@ -108,9 +108,13 @@ def mass_cancel(port: str, message: Message, *, purge: bool) -> MassCancel:
 def define_strategy(port: str, message: Message, listing: Listing) -> DefineStrategy:
     terms.check_security_type(message, "MLEG")
     cl_ord_id = checked_id(tags.CL_ORD_ID, message[tags.CL_ORD_ID])
-    legs = read_legs(message[tags.NO_LEGS], listing)
-    return DefineStrategy(port, cl_ord_id, legs, definition_echo(message))
+    entries = message[tags.NO_LEGS]
+    legs = read_legs(entries, listing)
+    named = {entry[tags.LEG_SYMBOL] for entry in entries}
+    by_id = [leg.symbol for leg in legs if leg.symbol in named and not leg.stock]
+    return DefineStrategy(port, cl_ord_id, legs, definition_echo(message) + pack("", *by_id))
 
 
 def definition_echo(message: Message) -> bytes:
+    """Further lines list the series that were named by id, which the answer then names likewise."""
     return request_echo(message, tags.SECURITY_REQ_ID)

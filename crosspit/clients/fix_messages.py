@@ -1,0 +1,261 @@
+"""The client's requests as FIX fields, and the exchange's FIX messages as reports."""
+
+from simplefix import FixMessage
+
+from crosspit.clients.fix_session import text_of
+from crosspit.clients.orders import (
+    Contra,
+    Cross,
+    Instrument,
+    ListedStrategy,
+    MassCancel,
+    Order,
+    Report,
+    ReportKind,
+    WantedLeg,
+    leg_effects,
+    prevent_match,
+    routing_instruction,
+    symbol_of,
+)
+from exchange.instruments import Leg, Series
+from exchange.terms import BUY, SELL
+from gateways.fix.echo import side_code
+from gateways.fix.terms import TIME_IN_FORCE_CODES
+from gateways.identifiers import id_number, id_text
+from protocol.fix import tags
+from protocol.fix.framing import ENCODING
+from protocol.fix.values import price_text, read_price, timestamp_ns, timestamp_text
+
+FieldList = list[tuple[int, object]]
+
+_CROSS_TYPES = {"aim": 1, "qcc": 2, "sam": 3}
+_SWEEPS = {"": None, "iso": "f", "route": "s"}
+_KINDS: dict[str, ReportKind] = {
+    "0": "accepted",
+    "1": "filled",
+    "2": "filled",
+    "F": "filled",
+    "4": "cancelled",
+    "5": "replaced",
+    "8": "rejected",
+    "D": "restated",
+}
+
+
+def limit_fields(qty: int, price: int | None) -> FieldList:
+    return [(tags.ORDER_QTY, qty), (tags.ORD_TYPE, 1 if price is None else 2), (tags.PRICE, _price(price))]
+
+
+def order_fields(order: Order) -> FieldList:
+    """For a New Order Single or, in short form, a New Order Multileg."""
+    instrument = order.instrument
+    fields: FieldList = [
+        (tags.ON_BEHALF_OF_COMP_ID, order.efid),
+        (tags.CL_ORD_ID, order.cl_ord_id),
+        *_instrument_fields(instrument),
+        (tags.SIDE, side_code(order.side)),
+        *limit_fields(order.qty, order.price),
+        (tags.CAPACITY, order.capacity),
+        (tags.TIME_IN_FORCE, TIME_IN_FORCE_CODES[order.tif]),
+        (tags.EXPIRE_TIME, timestamp_text(order.expire_at) if order.expire_at else None),
+        (tags.ACCOUNT, order.account),
+        (tags.AUCTION_ID, id_text(order.auction_id) if order.auction_id else None),
+        (tags.EXEC_INST, " ".join("G" * order.aon + "f" * order.iso)),
+        (tags.ROUTING_INST, routing_instruction(order)),
+        (tags.DISPLAY_INDICATOR, "R" if order.away == "cancel" else None),
+        (tags.MAX_FLOOR, order.max_floor or None),
+        (tags.MIN_QTY, order.min_qty or None),
+        (tags.CUSTOM_GROUP_ID, order.group_id or None),
+        *_agency_options(order),
+    ]
+    if isinstance(instrument, ListedStrategy):
+        return fields + _short_legs(order, instrument, leg_effects(order.open_close, instrument))
+    return [*fields, (tags.OPEN_CLOSE, order.open_close)]
+
+
+def cross_fields(cross: Cross) -> FieldList:
+    """For a New Order Cross or, in short form, a New Order Cross Multileg."""
+    agency, instrument = cross.agency, cross.agency.instrument
+    fields: FieldList = [
+        (tags.ON_BEHALF_OF_COMP_ID, agency.efid),
+        (tags.CROSS_ID, cross.cross_id),
+        (tags.CROSS_TYPE, _CROSS_TYPES[cross.kind]),
+        (tags.CROSS_PRIORITIZATION, side_code(agency.side)),
+        *_instrument_fields(instrument),
+        *limit_fields(agency.qty, agency.price),
+        (tags.EXEC_INST, _SWEEPS[cross.sweep]),
+        (tags.ROUTING_INST, "P" if agency.post_only else None),
+        (tags.AUTO_MATCH, (1 if cross.auto_match_limit is None else 2) if cross.auto_match else None),
+        (tags.AUTO_MATCH_PRICE, _price(cross.auto_match_limit)),
+        (tags.LAST_PRIORITY, 1 if cross.last_priority else None),
+    ]
+    side_options = _agency_options(agency)
+    if isinstance(instrument, ListedStrategy):
+        legs = _short_legs(agency, instrument, "")
+        fields += [(tags.SIDE, side_code(agency.side)), *side_options, *legs]
+        side_options = []
+    return [
+        *fields,
+        (tags.NO_SIDES, 2),
+        (tags.SIDE, side_code(agency.side)),
+        *side_options,
+        (tags.NO_ALLOCS, 1),
+        *_allocation(agency, instrument),
+        (tags.SIDE, side_code(-agency.side)),
+        (tags.NO_ALLOCS, len(cross.contras)),
+        *(field for contra in cross.contras for field in _allocation(contra, instrument)),
+    ]
+
+
+def mass_cancel_fields(request: MassCancel) -> FieldList:
+    return [
+        (tags.ON_BEHALF_OF_COMP_ID, request.efid),
+        (tags.CL_ORD_ID, request.request_id),
+        (tags.MASS_CANCEL_INST, request.instruction),
+        (tags.MASS_CANCEL_ID, request.request_id),
+        (tags.SYMBOL, request.root),
+        (tags.CUSTOM_GROUP_ID_CNT, len(request.group_ids) or None),
+        *((tags.CUSTOM_GROUP_ID, group_id) for group_id in request.group_ids),
+    ]
+
+
+def definition_fields(cl_ord_id: str, legs: tuple[WantedLeg, ...]) -> FieldList:
+    fields: FieldList = [(tags.CL_ORD_ID, cl_ord_id), (tags.SECURITY_TYPE, "MLEG"), (tags.NO_LEGS, len(legs))]
+    for number, leg in enumerate(legs, 1):
+        series = leg.instrument
+        fields.append((tags.LEG_REF_ID, number))
+        if isinstance(series, Series):
+            fields += [
+                (tags.LEG_SYMBOL, series.root),
+                (tags.LEG_CFI_CODE, f"O{series.right}"),
+                (tags.LEG_MATURITY_DATE, series.expiry),
+                (tags.LEG_STRIKE_PRICE, price_text(series.strike)),
+            ]
+        else:
+            fields += [(tags.LEG_SYMBOL, series), (tags.LEG_CFI_CODE, "E" if leg.stock else None)]
+        fields += [(tags.LEG_RATIO_QTY, abs(leg.ratio)), (tags.LEG_SIDE, 1 if leg.ratio > 0 else 2)]
+    return fields
+
+
+def _price(price: int | None) -> str | None:
+    return None if price is None else price_text(price)
+
+
+def _instrument_fields(instrument: Instrument) -> FieldList:
+    if isinstance(instrument, ListedStrategy):
+        return [(tags.SECURITY_TYPE, "MLEG"), (tags.SYMBOL, instrument.symbol)]
+    if isinstance(instrument, str):
+        return [(tags.SECURITY_TYPE, "OPT"), (tags.SYMBOL, instrument)]
+    return [
+        (tags.SECURITY_TYPE, "OPT"),
+        (tags.SYMBOL, instrument.root),
+        (tags.MATURITY_MONTH_YEAR, instrument.expiry // 100),
+        (tags.MATURITY_DAY, instrument.expiry % 100),
+        (tags.PUT_OR_CALL, int(instrument.right == "C")),
+        (tags.STRIKE_PRICE, price_text(instrument.strike)),
+    ]
+
+
+def _agency_options(order: Order) -> FieldList:
+    attributed = "Y" if order.attributed else None
+    return [(tags.PREVENT_MATCH, prevent_match(order.prevention)), (tags.ATTRIBUTED_QUOTE, attributed)]
+
+
+def _short_legs(order: Order, strategy: ListedStrategy, effects: str) -> FieldList:
+    """Each LegRefID is the leg's place in the strategy, counting from 1."""
+    fields: FieldList = [(tags.NO_LEGS, len(strategy.legs))]
+    for index, leg in enumerate(strategy.legs):
+        fields += [
+            (tags.LEG_REF_ID, index + 1),
+            (tags.LEG_POSITION_EFFECT, effects[index : index + 1]),
+            (tags.LEG_SIDE, "5" if leg.stock and order.short_sale else None),
+        ]
+    return fields
+
+
+def _allocation(party: Order | Contra, instrument: Instrument) -> FieldList:
+    effect: tuple[int, object] = (tags.OPEN_CLOSE, party.open_close)
+    if isinstance(instrument, ListedStrategy):
+        effect = (tags.LEG_POSITION_EFFECTS, leg_effects(party.open_close, instrument))
+    return [
+        (tags.ALLOC_QTY, party.qty),
+        (tags.CL_ORD_ID, party.cl_ord_id),
+        (tags.CAPACITY, party.capacity),
+        effect,
+        (tags.GIVE_UP_FIRM_ID, party.efid),
+        (tags.ACCOUNT, party.account),
+    ]
+
+
+def reason_of(message: FixMessage) -> tuple[str, str]:
+    """The letter and the words of a Text such as `D: duplicate`."""
+    text = text_of(message, tags.TEXT)
+    return (text[0], text[3:]) if text[1:3] == ": " else ("", text)
+
+
+def execution_report(message: FixMessage) -> Report | None:
+    """From an Execution Report, or a Trade Cancel/Correct. None for a kind that the client does not know."""
+    fields = {int(tag): value.decode(ENCODING) for tag, value in message.pairs}
+    exec_type = fields.get(tags.EXEC_TYPE, "")
+    if exec_type == "M":
+        count = int(fields[tags.CANCELLED_ORDER_COUNT])
+        return Report("mass_cancelled", fields[tags.MASS_CANCEL_ID], qty=count)
+    kind = "amended" if tags.EXEC_REF_ID in fields else _KINDS.get(exec_type)
+    if kind is None:
+        return None
+    part = fields.get(tags.MULTI_LEG_REPORTING_TYPE)
+    busted = exec_type == "H" or fields.get(tags.EXEC_TRANS_TYPE) == "1"
+    named = fields.get(tags.ORIG_CL_ORD_ID) if kind == "cancelled" else None
+    reason, text = reason_of(message)
+    return Report(
+        "leg_filled" if kind == "filled" and part == "2" else kind,
+        named or fields[tags.CL_ORD_ID],
+        order_id=0 if kind == "rejected" else id_number(fields[tags.ORDER_ID]),
+        auction_id=id_number(fields.get(tags.AUCTION_ID, "0")),
+        symbol="" if part == "3" else _symbol(fields),
+        side=BUY if fields[tags.SIDE] == "1" else SELL,
+        qty=0 if busted else int(fields.get(tags.CORRECTED_SIZE, fields[tags.LAST_SHARES])),
+        price=read_price(fields.get(tags.CORRECTED_PRICE, fields[tags.LAST_PX])),
+        leaves=int(fields.get(tags.LEAVES_QTY, 0)),
+        exec_id=id_number(fields.get(tags.EXEC_REF_ID, fields[tags.EXEC_ID])),
+        contra_efid=fields.get(tags.CONTRA_TRADER, ""),
+        reason=reason,
+        text=text,
+        time=timestamp_ns(fields[tags.TRANSACT_TIME]),
+    )
+
+
+def _symbol(fields: dict[int, str]) -> str:
+    if not fields.keys() >= {
+        tags.MATURITY_MONTH_YEAR,
+        tags.MATURITY_DAY,
+        tags.PUT_OR_CALL,
+        tags.STRIKE_PRICE,
+    }:
+        return fields[tags.SYMBOL]
+    expiry = int(fields[tags.MATURITY_MONTH_YEAR][:6]) * 100 + int(fields[tags.MATURITY_DAY])
+    strike = read_price(fields[tags.STRIKE_PRICE])
+    return Series(fields[tags.SYMBOL], expiry, "C" if fields[tags.PUT_OR_CALL] == "1" else "P", strike).osi
+
+
+def listed_strategy(definition: FixMessage, wanted: tuple[WantedLeg, ...]) -> ListedStrategy:
+    """A leg that was asked for by its terms keeps the key that `symbol_of` gives it."""
+    entries: list[dict[int, str]] = []
+    for tag, value in definition.pairs:
+        if int(tag) == tags.LEG_REF_ID:
+            entries.append({})
+        elif entries:
+            entries[-1][int(tag)] = value.decode(ENCODING)
+    keys = {
+        leg.instrument.osi: symbol_of(leg.instrument) for leg in wanted if isinstance(leg.instrument, Series)
+    }
+    legs = []
+    for entry in entries:
+        symbol, code = entry[tags.LEG_SYMBOL], entry.get(tags.LEG_CFI_CODE)
+        if tags.LEG_STRIKE_PRICE in entry:
+            expiry, strike = int(entry[tags.LEG_MATURITY_DATE]), read_price(entry[tags.LEG_STRIKE_PRICE])
+            symbol = Series(symbol, expiry, "C" if code == "OC" else "P", strike).osi
+        ratio = int(entry[tags.LEG_RATIO_QTY]) * (BUY if entry[tags.LEG_SIDE] == "1" else SELL)
+        legs.append(Leg(keys.get(symbol, symbol), ratio, code == "E"))
+    return ListedStrategy(text_of(definition, tags.SYMBOL), tuple(legs))
