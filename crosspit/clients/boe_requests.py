@@ -1,0 +1,182 @@
+"""The typed requests as BOE messages: each function gives a message's name and its fields."""
+
+import time
+from collections.abc import Sequence
+
+from crosspit.clients.orders import (
+    Contra,
+    Cross,
+    Instrument,
+    ListedStrategy,
+    MassCancel,
+    Order,
+    WantedLeg,
+    leg_effects,
+    prevent_match,
+    routing_instruction,
+    symbol_of,
+)
+from exchange.instruments import Series
+from exchange.terms import BUY
+from protocol.boe.shapes import Values
+
+Request = tuple[str, Values]
+
+_TIMES_IN_FORCE = {"day": "", "gtc": "1", "opening": "2", "ioc": "3", "fok": "4", "gtd": "6"}
+_CROSS_TYPES = {"aim": "1", "qcc": "2", "sam": "3"}
+_SWEEPS = {"": "", "iso": "f", "route": "s"}
+_SHORT_EFFECTS = 12  # the legs that LegPositionEffects holds
+
+
+def new_order(order: Order) -> Request:
+    if order.aon and order.iso:
+        raise ValueError("BOE cannot mark one order both all-or-none and an intermarket sweep")
+    fields = {"ClOrdID": order.cl_ord_id, "Side": _side(order.side), "OrderQty": order.qty}
+    fields |= _instrument(order.instrument) | _price(order.price) | _agency_terms(order)
+    fields |= _given(
+        ClearingFirm=order.efid,
+        Capacity=order.capacity,
+        Account=order.account,
+        TimeInForce=_TIMES_IN_FORCE[order.tif],
+        ExpireTime=order.expire_at,
+        ExecInst="G" if order.aon else "f" * order.iso,
+        RoutingInst=routing_instruction(order),
+        MaxFloor=order.max_floor,
+        MinQty=order.min_qty,
+        AuctionId=order.auction_id,
+        CustomGroupID=order.group_id,
+    )
+    if not isinstance(order.instrument, ListedStrategy):
+        display = "R" * (order.away == "cancel")
+        return "NewOrder", fields | _given(OpenClose=order.open_close, DisplayIndicator=display)
+    legs = [{"LegPositionEffect": effect} for effect in leg_effects(order.open_close, order.instrument)]
+    return "NewComplexOrder", fields | {"Legs": legs} | _given(EquityLegShortSell="5" * order.short_sale)
+
+
+def new_cross(cross: Cross) -> Request:
+    agency = cross.agency
+    if agency.post_only:
+        raise ValueError("a BOE cross cannot be marked Post Only")
+    parties = [_party(agency, agency.side, agency), *(_party(c, -agency.side, agency) for c in cross.contras)]
+    fields = {
+        "CrossID": cross.cross_id,
+        "CrossType": _CROSS_TYPES[cross.kind],
+        "CrossPrioritization": _side(agency.side),
+        "Price": agency.price,
+        "OrderQty": agency.qty,
+        "Allocations": parties,
+    }
+    fields |= _instrument(agency.instrument) | _agency_terms(agency)
+    fields |= _given(ExecInst=_SWEEPS[cross.sweep], AutoMatch="1" * cross.auto_match)
+    fields |= _given(LastPriority="1" * cross.last_priority)
+    if cross.auto_match_limit is not None:
+        fields |= {"AutoMatch": "2", "AutoMatchPrice": cross.auto_match_limit}
+    return "NewOrderCrossMultileg" if isinstance(
+        agency.instrument, ListedStrategy
+    ) else "NewOrderCross", fields
+
+
+def modify(orig_cl_ord_id: str, order: Order) -> Request:
+    fields = {"ClOrdID": order.cl_ord_id, "OrigClOrdID": orig_cl_ord_id, "OrderQty": order.qty, "Price": 0}
+    return "ModifyOrder", fields | _price(order.price)
+
+
+def mass_cancel(request: MassCancel) -> Request:
+    fields = _given(
+        MassCancelInst=request.instruction,
+        MassCancelID=request.request_id,
+        ClearingFirm=request.efid,
+        RiskRoot=request.root,
+    )
+    if request.purge:
+        return "PurgeOrders", fields | {"CustomGroupIDs": [{"CustomGroupID": n} for n in request.group_ids]}
+    if request.group_ids:
+        raise ValueError("over BOE, only a purge can name groups")
+    return "CancelOrder", fields
+
+
+def definition(cl_ord_id: str, legs: Sequence[WantedLeg]) -> Request:
+    return "NewComplexInstrument", {"ClOrdID": cl_ord_id, "Legs": [_leg(leg) for leg in legs]}
+
+
+def quote_update(update_id: str, quotes: Sequence[Order]) -> Request:
+    """The first quote gives the EFID, capacity, account, group and posting instruction of all."""
+    first = quotes[0]
+    postings = "PR" if first.post_only else "BN"
+    return "QuoteUpdate", {
+        "QuoteUpdateID": update_id,
+        "ClearingFirm": first.efid,
+        "Account": first.account,
+        "CustomGroupID": first.group_id,
+        "Capacity": first.capacity,
+        "SendTime": time.time_ns(),
+        "PostingInstruction": "I" if first.tif == "ioc" else postings[first.away == "cancel"],
+        "SessionEligibility": "R",
+        "Quotes": [
+            {
+                "Symbol": symbol_of(quote.instrument),
+                "Side": _side(quote.side),
+                "OpenClose": quote.open_close,
+                "Price": quote.price or 0,
+                "OrderQty": quote.qty,
+            }
+            for quote in quotes
+        ],
+    }
+
+
+def _given(**fields: object) -> Values:
+    return {name: value for name, value in fields.items() if value}
+
+
+def _side(side: int) -> str:
+    return "1" if side == BUY else "2"
+
+
+def _price(price: int | None) -> Values:
+    return {"OrdType": "1"} if price is None else {"Price": price}
+
+
+def _agency_terms(order: Order) -> Values:
+    return _given(PreventMatch=prevent_match(order.prevention), AttributedQuote="Y" * order.attributed)
+
+
+def _instrument(instrument: Instrument) -> Values:
+    if not isinstance(instrument, Series):
+        return {"Symbol": symbol_of(instrument)}
+    return {
+        "Symbol": instrument.root,
+        "MaturityDate": instrument.expiry,
+        "StrikePrice": instrument.strike,
+        "PutOrCall": "1" if instrument.right == "C" else "0",
+    }
+
+
+def _party(party: Order | Contra, side: int, agency: Order) -> Values:
+    fields = {
+        "Side": _side(side),
+        "AllocQty": party.qty,
+        "ClOrdID": party.cl_ord_id,
+        "Capacity": party.capacity,
+    }
+    fields |= _given(GiveUpFirmID=party.efid or agency.efid, Account=party.account)
+    if not isinstance(agency.instrument, ListedStrategy):
+        return fields | {"OpenClose": party.open_close}
+    effects = leg_effects(party.open_close, agency.instrument)
+    if len(effects) > _SHORT_EFFECTS:
+        fields["LegPositionEffectsExt"], effects = effects.ljust(16), ""
+    short = "5" * (party is agency and agency.short_sale)
+    return fields | {"LegPositionEffects": effects.ljust(_SHORT_EFFECTS)} | _given(EquityLegShortSell=short)
+
+
+def _leg(leg: WantedLeg) -> Values:
+    fields: Values = {"LegRatioQty": abs(leg.ratio), "LegSide": "1" if leg.ratio > 0 else "2"}
+    series = leg.instrument
+    if not isinstance(series, Series):
+        return fields | {"LegSymbol": series} | _given(LegCFICode="E" * leg.stock)
+    return fields | {
+        "LegSymbol": series.root,
+        "LegCFICode": f"O{series.right}",
+        "LegMaturityDate": series.expiry,
+        "LegStrikePrice": series.strike,
+    }

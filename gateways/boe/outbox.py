@@ -1,0 +1,40 @@
+"""Numbers, stores and sends a login's application messages."""
+
+from collections.abc import Callable, Sequence
+
+from gateways.venue import Venue
+from protocol.boe.layouts import Layout
+from protocol.boe.session import Session
+from protocol.boe.shapes import Values
+
+
+class Outbox:
+    def __init__(self, venue: Venue, session: Session, send: Callable[[bytes], None]) -> None:
+        self.session = session
+        self.to_lose = 0  # a fault: sequenced messages to store and not send
+        self.last = b""  # the latest sequenced message
+        self._unit_of = venue.unit_of
+        self._send = send
+
+    def wants_fields(self, layout: Layout) -> bool:
+        """Whether the login asked for any optional field of this reply."""
+        return bool(self.session.shapes[layout.kind].optional.size)
+
+    def emit(
+        self, layout: Layout, now: int, values: Values, symbol: str = "", entries: Sequence[Values] = ()
+    ) -> None:
+        """A sequenced message goes to the unit of `symbol`."""
+        shape = self.session.shapes[layout.kind]
+        values["TransactionTime"] = now - now % 1000  # Cboe stamps whole microseconds
+        if not layout.sequenced:
+            self._send(shape.write(0, 0, values, entries))
+            return
+        unit = self._unit_of(symbol)
+        store = self.session.units[unit]
+        seq = store.last + 1
+        self.last = frame = shape.write(unit, seq, values, entries)
+        store.append(seq, frame)
+        if self.to_lose:
+            self.to_lose -= 1
+        else:
+            self._send(frame)
