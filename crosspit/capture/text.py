@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 
 from crosspit.capture.chunks import CaptureError, Chunk
 
 SOH = "\x01"
 
 # Whatever stands between BeginString and BodyLength is the log's way of showing the SOH character.
-_FIX_START = re.compile(r"(?<![0-9])8=FIXT?\.\d\.\d(.{1,8}?)9=", re.ASCII)
+_FIX_START = re.compile(r"8=FIXT?\.\d\.\d(.{1,8}?)9=", re.ASCII)
 _COMMENT = re.compile(r"\s*(#|//|;)")
 _OFFSET = re.compile(r"\s*(?:0x)?([0-9a-f]{4,8})(:\s*|\s+|$)", re.IGNORECASE)
 _PAIRS = re.compile(r"(?:[0-9a-f]{2})+", re.IGNORECASE)
+_FIRST_HALF = re.compile(r"^((?:[0-9a-f]{2} ){8}) (?=\S)", re.IGNORECASE)
 _MAX_REPEATED = 1 << 20
 
 
@@ -93,15 +95,9 @@ def _read_with_offsets(lines: list[tuple[int, str]]) -> Iterator[Chunk]:
 
 
 def _read_columns(rest: str, *, words: bool) -> bytes:
-    groups: list[str] = []
-    for index, column in enumerate(re.split(r"\s{2,}|\t", rest.strip())):
-        # Two spaces set off the text column, or else the second half of sixteen single bytes.
-        if index and (len(groups) != 8 or len(groups[0]) != 2 or re.search(r"\s{3}", rest[:27].strip())):
-            break
-        for group in column.split():
-            if not _PAIRS.fullmatch(group):
-                break
-            groups.append(group)
+    # Two spaces set off the text column, but also the second half of sixteen single bytes.
+    joined = _FIRST_HALF.sub(r"\1", rest.strip())
+    groups = list(takewhile(_PAIRS.fullmatch, re.split(r"\s{2}|\t", joined)[0].split()))
     # With no options, hexdump prints little-endian words.
     step = -1 if words and groups and len(groups[0]) == 4 else 1
     return b"".join(bytes.fromhex(group)[::step] for group in groups)

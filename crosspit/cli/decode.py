@@ -1,0 +1,61 @@
+"""`crosspit decode`"""
+
+import sys
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from crosspit.capture.chunks import CaptureError
+from crosspit.capture.decoding import Decoder
+from crosspit.capture.display import as_json, as_text
+from crosspit.capture.reading import read_recording
+from crosspit.cli.errors import fail
+from crosspit.files import FileError
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+
+
+@app.command()
+def decode(
+    file: Annotated[
+        Path, typer.Argument(help="A FIX log, hex dump, pcap or pcapng; - is standard input.")
+    ] = Path("-"),
+    json: Annotated[bool, typer.Option("--json", help="Write one JSON object a message.")] = False,
+    signed: Annotated[
+        bool | None,
+        typer.Option(
+            "--complex/--simple", help="Which kind of feed the PITCH is from, if that does not show."
+        ),
+    ] = None,
+) -> None:
+    """Print FIX, BOE, PITCH and OPRA messages with names for their fields and values.
+
+    Exits 1 if some of the file is damaged, and 2 if it holds no message.
+    """
+    piped = str(file) == "-"
+    name = "standard input" if piped else str(file)
+    if piped and sys.stdin.isatty():
+        fail("name a file to decode, or pipe one in")
+    show, messages, problems = as_json if json else as_text, 0, 0
+    try:
+        with nullcontext(sys.stdin.buffer) if piped else file.open("rb") as opened:
+            chunks, captured = read_recording(opened, name)
+            decoder = Decoder(signed=signed, tolerant=captured)
+            for decoded in decoder.decode(chunks):
+                print(show(decoded))
+                messages += decoded.message is not None
+                problems += bool(decoded.problem)
+    except BrokenPipeError:
+        raise
+    except FileError as error:
+        fail(error)
+    except (CaptureError, OSError) as error:
+        fail(f"{name}: {getattr(error, 'strerror', None) or error}", 1 if messages else 2)
+    if decoder.passed_over:
+        print(f"Passed over {decoder.passed_over} packets of other protocols.", file=sys.stderr)
+    if not messages:
+        fail(f"{name} holds no whole FIX, BOE, PITCH or OPRA message")
+    if problems:
+        fail(f"{name}: problems found: {problems}", 1)

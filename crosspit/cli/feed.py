@@ -1,0 +1,112 @@
+"""`crosspit feed`"""
+
+import asyncio
+import signal
+import sys
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from crosspit.capture.chunks import Chunk
+from crosspit.capture.decoding import Decoded, Decoder
+from crosspit.capture.display import as_json, as_text
+from crosspit.capture.pcap import PcapWriter
+from crosspit.cli.errors import fail
+from crosspit.clients.control import DEFAULT_URL
+from crosspit.clients.feed import Datagram, FeedClient, FeedClientError
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+
+_BACKGROUND = ("heartbeat", "symbol_mapping", "time", "time_reference")
+
+
+class Printer:
+    def __init__(self, signed: bool, show: Callable[[Decoded], str], everything: bool, count: int) -> None:
+        self.done = asyncio.Event()
+        self.pcap: PcapWriter | None = None
+        self.error: OSError | None = None
+        self._decoder = Decoder(signed=signed)
+        self._show = show
+        self._everything = everything
+        self._left = count or float("inf")
+        self._strategies: set[str] = set()
+
+    def __call__(self, datagram: Datagram) -> None:
+        if self.done.is_set():
+            return
+        try:
+            if self.pcap:
+                self.pcap.write(datagram.received_at, datagram.source, datagram.destination, datagram.data)
+            for decoded in self._decoder.add(
+                Chunk(data=datagram.data, time=datagram.received_at, whole=True)
+            ):
+                if self._left and (self._everything or self._is_news(decoded)):
+                    print(self._show(decoded), flush=True)
+                    self._left -= 1
+        except OSError as error:
+            self.error = error
+        if self.error or not self._left:
+            self.done.set()
+
+    def _is_news(self, decoded: Decoded) -> bool:
+        """A strategy is shown the first time that it is defined."""
+        if decoded.message is None:
+            return True
+        fields = decoded.message["fields"]
+        if "legs" in fields:
+            known = fields["symbol"] in self._strategies
+            self._strategies.add(fields["symbol"])
+            return not known
+        return decoded.message["name"] not in _BACKGROUND
+
+
+@app.command()
+def feed(
+    name: Annotated[str, typer.Argument(help="auction, complex-auction, depth or complex-depth.")],
+    url: Annotated[
+        str, typer.Option(envvar="CROSSPIT_URL", help="The exchange's HTTP address.")
+    ] = DEFAULT_URL,
+    token: Annotated[str, typer.Option(envvar="CROSSPIT_TOKEN", help="Its token, if it has one.")] = "",
+    pcap: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also record every datagram, for Wireshark.")
+    ] = None,
+    json: Annotated[bool, typer.Option("--json", help="Write one JSON object a message.")] = False,
+    everything: Annotated[
+        bool, typer.Option("--all", help="Show heartbeats, times and mappings too.")
+    ] = False,
+    count: Annotated[int, typer.Option(min=0, metavar="N", help="Stop after this many messages.")] = 0,
+    multicast: Annotated[bool, typer.Option("--multicast", help="Join the feed's multicast groups.")] = False,
+) -> None:
+    """Print a feed of a running exchange, decoded, until Ctrl-C. Times are those of arrival, in UTC."""
+    try:
+        client = FeedClient(name, url, token=token, multicast=multicast)
+        asyncio.run(
+            _follow(client, Printer(client.signed, as_json if json else as_text, everything, count), pcap)
+        )
+    except FeedClientError as error:
+        fail(error)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        fail(f"{pcap or 'the output'} cannot be written: {error.strerror}")
+
+
+async def _follow(client: FeedClient, printer: Printer, pcap: Path | None) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        asyncio.get_running_loop().add_signal_handler(number, printer.done.set)
+    # The file is replaced only once the exchange has answered. What comes before the answer waits.
+    early: list[Datagram] = []
+    client.on_datagram = early.append
+    async with client:
+        with ExitStack() as files:
+            printer.pcap = PcapWriter(files.enter_context(pcap.open("wb"))) if pcap else None
+            print(f"Listening to {client.name} from {client.url}. Ctrl-C stops.", file=sys.stderr, flush=True)
+            client.on_datagram = printer
+            for datagram in early:
+                printer(datagram)
+            await printer.done.wait()
+    if printer.error:
+        raise printer.error

@@ -1,0 +1,40 @@
+"""Fuzz target: everything that `crosspit decode` reads."""
+
+import io
+from contextlib import suppress
+
+from crosspit.capture.chunks import CaptureError
+from crosspit.capture.decoding import Decoder
+from crosspit.capture.display import as_json, as_text
+from crosspit.capture.pcap import PcapWriter
+from crosspit.capture.reading import read_recording
+from crosspit.files import FileError
+from protocol.fix.framing import seal
+
+_PITCH = bytes.fromhex("1600010107000000 0e29 05000000 0900000000000000")
+_BOE = bytes.fromhex("baba 0800 03 00 00000000")
+_FIX = seal("FIX.4.2", "35=0\x0149=FIRM1\x0156=CBOE\x0134=2\x01")
+
+
+def _pcap() -> bytes:
+    file = io.BytesIO()
+    PcapWriter(file).write(1, ("127.0.0.1", 1), ("127.0.0.1", 2), _PITCH)
+    return file.getvalue()
+
+
+SEEDS = [
+    _pcap(),
+    _BOE + _PITCH + _FIX,
+    (_PITCH + _BOE).hex(" ").encode(),
+    b"00000000  ba ba 08 00 03 00 00 00  00 00                    |..........|\n0000000a\n",
+    b"00000000: baba 0800 0300 0000 0000                 ..........\n",
+    b"20300102-14:30:00.000 : " + _FIX.replace(b"\x01", b"|") + b"\n",
+]
+
+
+def feed(data: bytes) -> None:
+    with suppress(CaptureError, FileError):
+        chunks, captured = read_recording(io.BytesIO(data), "input")
+        for decoded in Decoder(tolerant=captured).decode(chunks):
+            as_text(decoded)
+            as_json(decoded)

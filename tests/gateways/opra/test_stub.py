@@ -1,0 +1,57 @@
+import asyncio
+from datetime import date
+
+import pytest
+
+from exchange.terms import SECOND
+from gateways.clock import ManualClock
+from gateways.opra.stub import OpraStub
+from protocol.opra import writing
+from protocol.opra.codec import decode_block
+
+SERIES = writing.SeriesWriter("XYZ", date(2030, 12, 20), 1_000_000, call=True)
+
+
+def sale(sequence):
+    return writing.block(sequence, 0, [SERIES.sale(b"I", sequence, 10_000)])
+
+
+async def read_message(reader):
+    head = await reader.readexactly(5)
+    return decode_block(head + await reader.readexactly(int.from_bytes(head[3:]) - 3)).messages[0]
+
+
+@pytest.fixture
+async def line():
+    stub = OpraStub(ManualClock(0), 100)
+    reader, writer = await asyncio.open_connection("127.0.0.1", await stub.start("127.0.0.1", 0))
+    greeting = await read_message(reader)
+    assert (greeting["participant_id"], greeting["category"], greeting["type"]) == ("O", "H", "C")
+    yield stub, reader, writer
+    writer.close()
+    stub.close()
+
+
+async def test_a_block_whose_sequence_is_too_low_is_dropped(line):
+    stub, reader, writer = line
+    count_inquiry = writing.block(0, 0, [b"CNR" + bytes(13)])
+    writer.write(b"".join(map(sale, (1, 2, 2, 5, 3))))
+    writer.write(writing.block(0, 0, [writing.sequence_inquiry()]) + count_inquiry)
+    assert (await read_message(reader))["last_block_sequence"] == 5
+    assert (await read_message(reader))["message_count"] == 3
+    assert [x["fields"]["volume"] for x in await stub.messages()] == [1, 2, 5]
+
+
+@pytest.mark.parametrize("data", [b"GET / HTTP/1.1\r\n", sale(1)[:-1] + b"\1", b"\xa5\x5a\x04\xff\xff"])
+async def test_a_malformed_block_ends_the_line(line, data):
+    stub, reader, writer = line
+    writer.write(data)
+    assert (await reader.read(), await stub.messages()) == (b"", [])
+
+
+async def test_a_silent_line_hears_line_integrity_and_is_then_dropped(line):
+    stub, reader, _ = line
+    stub.wall.advance(20 * SECOND)
+    assert [(await read_message(reader))["type"] for _ in range(2)] == ["O", "O"]
+    stub.wall.advance(10 * SECOND)
+    assert await reader.read() == b""
