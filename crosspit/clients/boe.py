@@ -16,16 +16,11 @@ from protocol.boe.shapes import Values
 class BoeClient(OrderClient):
     """`session` sends any message, and its `taps` see every one that arrives."""
 
-    def __init__(
-        self,
-        username: str = "FRMA",
-        sub_id: str = "0001",
-        password: str = "TEST",
-        *,
-        session_type: type[BoeSession] = BoeSession,
-    ) -> None:
+    session_class = BoeSession
+
+    def __init__(self, username: str = "FRMA", sub_id: str = "0001", password: str = "TEST") -> None:
         super().__init__()
-        self.session = session_type(
+        self.session = self.session_class(
             username, sub_id, RETURNED, on_message=self.on_message, on_end=self.on_end
         )
         self._password = password

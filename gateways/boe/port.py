@@ -42,10 +42,10 @@ class BoePort(Port):
         super().__init__(venue, login.name, login, limits)
         journal, engine = venue.journal, venue.engine
         self.settings = login
-        self._mark = f"boe/{self.name}/received"
+        self._mark = f"boe:{self.name}"
         self._marked = journal.marked(self._mark)
-        units = {unit: journal.stream(f"boe/{self.name}/{unit}") for unit in range(1, venue.units + 1)}
-        self.session = Session(units, journal.stream(f"boe/{self.name}/bitfields"), self._marked)
+        units = {unit: journal.stream(f"{self._mark}:{unit}") for unit in range(1, venue.units + 1)}
+        self.session = Session(units, journal.stream(f"{self._mark}:bitfields"), self._marked)
         self.outbox = Outbox(venue, self.session, self.transmit)
         self.entry = Entry(self)
         self.replaying = False

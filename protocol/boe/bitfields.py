@@ -91,8 +91,8 @@ RETURN = _bits("""
     CumQty DayOrderQty DayCumQty AvgPx DayAvgPx (PendingStatus) DrillThruProtection MultilegReportingType |
     LegCFICode LegMaturityDate LegStrikePrice (RoomId) SecondaryExecID |
     - EquityPartyId - MassCancelID - - - ClientIDAttr |
-    FrequentTraderID SessionEligibility ComboOrder Compression FloorDestination FloorRoutingInst MultiClassSprd
-        OrderOrigin |
+    FrequentTraderID SessionEligibility ComboOrder Compression FloorDestination FloorRoutingInst
+        MultiClassSprd OrderOrigin |
     PriceType StrategyID - TradeThroughAlertType SenderLocationID FloorTraderAcronym |
     - - Subreason""")
 

@@ -62,7 +62,7 @@ def _codes(text: str) -> dict[str, str]:
 
 
 ORDER_REASONS = _codes("""
-    A admin, D duplicate id, F OPRA publication failed, H halted, I wrong data center, J too late, K rate limit,
+    A admin, D duplicate id, F OPRA failed, H halted, I wrong data center, J too late, K rate limit,
     L would lock or cross the NBBO, M size limit, N no liquidity left, O unknown ClOrdID, P fill pending,
     Q awaiting first trade, R routing unavailable, T would trade through the NBBO, U user asked, V would wash,
     W Post Only would remove, X expired, Y unknown symbol, Z unexpected, c closing trades only,
