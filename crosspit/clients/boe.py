@@ -92,8 +92,8 @@ class BoeClient(OrderClient):
     async def _reset(self, fields: Values) -> str:
         request_id = self.new_id()
         self.session.send("ResetRisk", fields | {"RiskStatusID": request_id})
-        self._resets[request_id] = answer = asyncio.get_running_loop().create_future()
-        return await answer
+        self._resets[request_id] = asyncio.get_running_loop().create_future()
+        return await self._resets[request_id]
 
     def _send_order(self, order: Order) -> None:
         self.session.send(*requests.new_order(order))

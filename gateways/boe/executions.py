@@ -163,7 +163,7 @@ def _leg(fill: Filled, leg: LegFill, listing: Listing) -> Values:
         "ExecID": leg.exec_id,
         "LastShares": min(leg.qty, _MOST_QTY),
         "LastPx": leg.price,
-        "AvgPx": leg.price,
+        "AvgPx": 0,
         "OrderQty": min(order.qty * ratio, _MOST_QTY),
         "LeavesQty": min(fill.leaves * ratio, _MOST_QTY),
         "CumQty": min(fill.cum * ratio, _MOST_QTY),

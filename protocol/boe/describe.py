@@ -15,7 +15,7 @@ from protocol.boe.shapes import HEADER, Values, shape_of
 _PASSWORD = slice(18, 28)
 _MASK = b"***".ljust(10, b"\0")
 _UNSHOWN = frozenset({"MessageLength", "MatchingUnit", "SequenceNumber", "ReservedInternal", "Bitfields"})
-_COUNTS = {layout.group.key: layout.group.count for layout in LAYOUTS.values() if layout.group}
+_COUNTS = {layout.group.key: layout.group.count_field for layout in LAYOUTS.values() if layout.group}
 _COUNTS["ParamGroups"] = "NumberOfParamGroups"
 _EPOCH = datetime.fromtimestamp(0, UTC)
 

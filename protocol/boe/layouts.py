@@ -11,7 +11,7 @@ from protocol.boe import bitfields as b
 
 class Group(NamedTuple):
     key: str  # the list of entries in a decoded message
-    count: str
+    count_field: str
     members: str
 
 

@@ -17,7 +17,8 @@ def read_parameters(data: bytes) -> list[Values]:
     """`data` begins with the count of groups. Raises MalformedError."""
     if not data:
         raise MalformedError("NumberOfParamGroups is missing")
-    groups, at = [], 1
+    groups: list[Values] = []
+    at = 1
     for number in range(1, data[0] + 1):
         if len(data) < at + _HEAD.size:
             raise MalformedError(f"parameter group {number} of {data[0]} is cut short")
@@ -33,9 +34,10 @@ def read_parameters(data: bytes) -> list[Values]:
         group: Values = {"ParamGroupLength": length, "ParamGroupType": kind}
         if kind == UNIT_SEQUENCES:
             units = [{"UnitNumber": unit, "UnitSequence": seq} for unit, seq in _UNIT.iter_unpack(body)]
-            groups.append(group | {"NoUnspecifiedUnitReplay": subject, "Units": units})
+            group.update(NoUnspecifiedUnitReplay=subject, Units=units)
         else:
-            groups.append(group | {"MessageType": subject, "Bitfields": body})
+            group.update(MessageType=subject, Bitfields=body)
+        groups.append(group)
         at += length
     if at != len(data):
         raise MalformedError(f"{len(data) - at} bytes follow the last parameter group")

@@ -45,7 +45,7 @@ class Shape:
         chosen = self._chosen()
         members = layout.group.members.split() if layout.group else []
         self.fixed = _fixed(layout)
-        self.count = Run([layout.group.count] if layout.group else [])
+        self.count = Run([layout.group.count_field] if layout.group else [])
         self.entry = Run(name.lstrip("?") for name in members if name[0] != "?" or name[1:] in chosen)
         self.optional = Run(name for name in chosen if f"?{name}" not in members)
         self.bits = b"" if layout.bits is None else bytes([len(bitfields)]) + bitfields
