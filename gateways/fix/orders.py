@@ -1,6 +1,8 @@
 """New Order Single (D) and New Order Multileg (AB) as commands."""
 
+from collections.abc import Callable
 from functools import lru_cache
+from operator import itemgetter
 
 from msgspec.structs import replace
 
@@ -28,7 +30,8 @@ _TEMPLATE_TAGS = (
 
 
 def single_order(port: str, efid: str, message: Message, listing: Listing) -> NewOrder:
-    template = _template(port, efid, *map(message.get, _TEMPLATE_TAGS))
+    present, pick = _instructions_among(*message)
+    template = _template(port, efid, present, pick(message))
     price = terms.limit_price(message)
     symbol, written = find_series(message, listing)
     return replace(
@@ -42,10 +45,17 @@ def single_order(port: str, efid: str, message: Message, listing: Listing) -> Ne
     )
 
 
+@lru_cache(maxsize=256)
+def _instructions_among(*layout: int) -> tuple[tuple[int, ...], Callable[[Message], tuple[object, ...]]]:
+    """Which of a layout's tags the template depends on, and a quick way to pick out their values."""
+    present = (tags.MSG_TYPE, *(tag for tag in _TEMPLATE_TAGS if tag in layout))
+    return present, itemgetter(*present)
+
+
 @lru_cache(maxsize=4096)
-def _template(port: str, efid: str, *values: object) -> NewOrder:
+def _template(port: str, efid: str, present: tuple[int, ...], values: tuple[object, ...]) -> NewOrder:
     """A client repeats the same few sets of instructions, so each is translated once."""
-    message: Message = {tag: v for tag, v in zip(_TEMPLATE_TAGS, values, strict=True) if v is not None}
+    message: Message = dict(zip(present, values, strict=True))
     written = order_echo(message, message.get(tags.SIDE), "OPT")
     order = terms.ticket(port, efid, message, multileg=False)
     effect = message.get(tags.OPEN_CLOSE, "")

@@ -52,6 +52,11 @@ class _Memo(dict[str, tuple[int, Any]]):
 
     def __missing__(self, text: str) -> tuple[int, Any]:
         number, equals, written = text.partition("=")
+        # A short cut for the two fields that are new in every order.
+        if number == "11" and 0 < len(written) <= _LONGEST_VALUE:
+            return tags.CL_ORD_ID, written
+        if number == "34" and written.isdecimal() and len(written) < 10:
+            return tags.MSG_SEQ_NUM, int(written)
         tag, _, kind, meanings = (equals and _BY_TEXT.get(number)) or _unusual_field(text)
         if not written:
             raise Flaw(Cause.NO_VALUE, tag, tags.label(tag))
