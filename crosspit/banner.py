@@ -1,54 +1,75 @@
 """What a starting exchange prints: where it listens, and who may log on. Never a password that was set."""
 
-from collections.abc import Sequence
+import textwrap
 from pathlib import Path
 
 from crosspit.listings.defaults import calendar_date
 from crosspit.server import Server
+from gateways.boe.settings import DEFAULT_LOGINS
 from gateways.clock import ManualClock
-from gateways.ports.settings import FEEDS, Login
+from gateways.ports.settings import FEEDS, Tls
 
 _TITLE = "crosspit, an options exchange simulator. Not affiliated with Cboe."
 _MOST_NAMED = 12
-_DEFAULT_PASSWORD = "TEST"
+_MARGIN = 12
 
 
 def banner(server: Server, config: Path | None, data: Path, demo: bool) -> str:
-    settings, venue = server.settings, server.venue
-    host = f"[{settings.address}]" if ":" in settings.address else settings.address
-    view, listing = venue.engine.view, venue.engine.listing
-    fix = settings.fix
-    rows = [
-        ("FIX", f"{host}:{server.addresses['fix']}{' (TLS)' if fix.tls.certificate else ''}"),
-        ("", f"TargetCompID {fix.comp_id}; SenderCompID and EFID:"),
-        *_logins([f"{login.comp_id} {'+'.join(login.efids)}" for login in fix.logins]),
-        ("Feeds", f"{', '.join(FEEDS)}; try `crosspit feed auction`"),
-        (
-            "Market",
-            f"{view.phase} on {calendar_date(view.date)}: "
-            f"{len(listing.series):,} series of {_some(list(listing.classes))}",
-        ),
-        ("Data", f"{data}" + (f"; {view.open_order_count:,} orders open" if server.recovered else "")),
-    ]
+    rows = _listeners(server) + _market(server, data)
     if config:
         rows.append(("Settings", str(config)))
     if demo:
         rows.append(("Demo", "market makers quote, orders flow, and every auction gets answers"))
-    if isinstance(venue.clock, ManualClock):
-        rows.append(("Clock", "manual: time stands still until it is stepped, see `crosspit ctl --help`"))
-    lines = "\n".join(f"  {name:<10}{text}" for name, text in rows)
-    return f"{_TITLE}\n\n{lines}\n\nReady. Ctrl-C stops it."
+    if isinstance(server.venue.clock, ManualClock):
+        rows.append(("Clock", "manual: time stands still until `crosspit ctl step`"))
+    lines = (
+        textwrap.fill(
+            text,
+            100,
+            initial_indent=f"  {name}".ljust(_MARGIN),
+            subsequent_indent=" " * _MARGIN,
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        for name, text in rows
+    )
+    return "\n".join([_TITLE, "", *lines, "", "Ready. Ctrl-C stops it."])
+
+
+def _listeners(server: Server) -> list[tuple[str, str]]:
+    settings = server.settings
+    fix, boe, http = settings.fix, settings.boe, settings.http
+    host = f"[{settings.address}]" if ":" in settings.address else settings.address
+
+    def address(name: str, tls: Tls) -> str:
+        return f"{host}:{server.addresses[name]}{' over TLS' if tls.certificate else ''}"
+
+    usual = DEFAULT_LOGINS[0].password
+    password = f"password {usual}" if {login.password for login in boe.logins} == {usual} else "own passwords"
+    fix_logins = _some([f"{login.comp_id}({'+'.join(login.efids)})" for login in fix.logins])
+    url = f"{'https' if http.tls.certificate else 'http'}://{host}:{server.addresses['http']}"
+    return [
+        ("FIX", f"{address('fix', fix.tls)}, TargetCompID {fix.comp_id}. SenderCompID(EFID):"),
+        ("", fix_logins),
+        ("BOE", f"{address('boe', boe.tls)}, {password}. Username:SessionSubID:"),
+        ("", _some([login.name for login in boe.logins])),
+        ("HTTP", f"{url} is the console and the control API{'; it needs the token' if http.token else ''}"),
+        ("Feeds", f"{', '.join(FEEDS)}. Try `crosspit feed auction`"),
+    ]
+
+
+def _market(server: Server, data: Path) -> list[tuple[str, str]]:
+    view, listing = server.venue.engine.view, server.venue.engine.listing
+    listed = f"{len(listing.series):,} series of {_some(list(listing.classes))}"
+    return [
+        ("Market", f"{view.phase} on {calendar_date(view.date)}, with {listed}"),
+        (
+            "Data",
+            f"{data}, recovered: {view.open_order_count:,} orders open" if server.recovered else str(data),
+        ),
+    ]
 
 
 def _some(names: list[str]) -> str:
     more = f" and {len(names) - _MOST_NAMED:,} more" if names[_MOST_NAMED:] else ""
-    return (", ".join(names[:_MOST_NAMED]) or "none") + more
-
-
-def _logins(names: list[str]) -> list[tuple[str, str]]:
-    return [("", _some(names))]
-
-
-def _password_note(logins: Sequence[Login]) -> str:
-    passwords = {login.password for login in logins}
-    return f"password {_DEFAULT_PASSWORD}" if passwords == {_DEFAULT_PASSWORD} else "passwords as set"
+    return (" ".join(names[:_MOST_NAMED]) or "none") + more

@@ -9,12 +9,14 @@ from exchange.engine import Engine
 from crosspit.bots.demo import Demo
 from crosspit.bots.trader import dismiss_traders
 from crosspit.certification.service import CertificationService
+from crosspit.journal import open_journal
 from crosspit.listings.catalogue import Catalogue
 from crosspit.listings.market import ListedMarket
 from crosspit.schedule import Schedule
 from crosspit.settings import Settings
 from exchange.commands import ResetMarket, Restart
-from gateways.clock import Clock
+from gateways.boe.gateway import BoeGateway
+from gateways.clock import Clock, ManualClock
 from gateways.console.service import Console
 from gateways.control.service import ControlApi
 from gateways.feeds.service import Feeds
@@ -99,7 +101,10 @@ class Server:
         )
         self._exits.callback(venue.flush)
         # The logins exist before the first command, so that each is told what became of its orders.
-        gateways = (FixGateway(venue, settings.fix, settings.limits),)
+        gateways = (
+            FixGateway(venue, settings.fix, settings.limits),
+            BoeGateway(venue, settings.boe, settings.limits),
+        )
         self._open_market(catalogue)
         self.feeds = Feeds(venue, settings.feeds, settings.limits)
         self.opra = Opra(venue, settings.opra)
@@ -119,7 +124,12 @@ class Server:
             self._demo.start()
 
     def _open_journal(self, engine: Engine) -> Journal | None:
-        return None
+        if self._data is None:
+            return None
+        journal = self._exits.enter_context(open_journal(self._data, self.settings.journal, engine))
+        if isinstance(self._clock, ManualClock):  # it may have been stepped past the present
+            self._clock.advance(max(0, journal.last_time - self._clock.now()))
+        return journal
 
     def _open_market(self, catalogue: Catalogue) -> None:
         venue = self.venue

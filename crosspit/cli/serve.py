@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from crosspit.banner import banner
 from crosspit.cli.errors import fail
 from crosspit.files import FileError
+from crosspit.journal import JournalError
 from crosspit.logs import configure_logging
 from crosspit.process import run_until_signal, withdraw
 from crosspit.server import Server
@@ -70,7 +71,7 @@ def serve(
                 server, ready_file, lambda: print(banner(server, config, data, demo), flush=True)
             )
         )
-    except (FileError, ListenError, StoppedError) as error:
+    except (FileError, JournalError, ListenError, StoppedError) as error:
         fail(error)
 
 

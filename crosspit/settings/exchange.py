@@ -7,8 +7,11 @@ from msgspec import Meta
 
 from crosspit.bots.settings import DemoSettings
 from crosspit.files import ConversionError
+from crosspit.journal.settings import JournalSettings
 from crosspit.logs import LogSettings
 from crosspit.settings.market import ClassSettings, MarketSettings, ScheduleSettings
+from crosspit.surveillance.settings import SurveillanceSettings
+from gateways.boe.settings import BoeSettings
 from gateways.control.settings import HttpSettings
 from gateways.feeds.settings import FeedSettings
 from gateways.fix.settings import FixSettings
@@ -36,11 +39,16 @@ class Settings(Section, frozen=True, kw_only=True):
         Limits()
     )
     fix: Annotated[FixSettings, Meta(description="FIX order entry and drop copies")] = FixSettings()
+    boe: Annotated[BoeSettings, Meta(description="Binary order entry")] = BoeSettings()
     http: Annotated[HttpSettings, Meta(description="The control API, the console and the metrics")] = (
         HttpSettings()
     )
     feeds: Annotated[FeedSettings, Meta(description="Market data, and its recovery")] = FeedSettings()
     opra: Annotated[OpraSettings, Meta(description="The line to the OPRA stub")] = OpraSettings()
+    journal: Annotated[JournalSettings, Meta(description="The record in --data")] = JournalSettings()
+    surveillance: Annotated[SurveillanceSettings, Meta(description="What `crosspit surveil` reports")] = (
+        SurveillanceSettings()
+    )
     log: Annotated[LogSettings, Meta(description="The server's log, on standard error")] = LogSettings()
     demo: Annotated[DemoSettings, Meta(description="The traders that --demo adds")] = DemoSettings()
 
