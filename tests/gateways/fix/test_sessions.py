@@ -1,0 +1,184 @@
+import errno
+
+import pytest
+from structlog.testing import capture_logs
+
+from exchange.terms import SECOND
+from gateways.fix.settings import FixLogin
+from gateways.store import MemoryJournal
+from tests.gateways.fix.harness import Market, until
+from tests.protocol.fix.wire import ORDER, changed, message
+
+LOCKED = FixLogin(comp_id="FIRM1", efids=("FRMA",), password="hünter2")
+PASSWORD = "554=" + "hünter2".encode().decode("latin-1")
+
+
+@pytest.mark.parametrize(
+    ("frame", "why"),
+    [
+        (message("A", 1, "108=30|141=Y|554=guess"), "wrong password"),
+        (message("A", 1, f"108=30|{PASSWORD}", sender="WHO"), "SenderCompID (49) is 'WHO'"),
+        (message("A", 1, f"108=30|141=Y|{PASSWORD}", target="EDGX"), "TargetCompID (56) is 'EDGX'"),
+        (message("A", 1, f"108=30|141=Y|{PASSWORD}", begin="FIX.4.4"), "this login uses FIX.4.2"),
+        (message("D", 1, ORDER), "must be a Logon"),
+        (message("A", 1, f"108=30|{PASSWORD}").replace(b"108=30", b"108=31"), "CheckSum (10)"),
+        (b"\x16\x03\x01 not FIX", "garbled"),
+    ],
+)
+async def test_a_refused_logon_is_silent_is_logged_and_changes_nothing(frame, why):
+    async with Market([LOCKED]) as market:
+        first = await market.log_on(body=f"108=30|553=me|{PASSWORD}")
+        await first.ask("5", "", "35=5")
+        with capture_logs() as logs:
+            client = await market.connect()
+            client.writer.write(frame)
+            assert await client.next() is None
+        assert any(why in entry.get("reason", "") for entry in logs), logs
+        (await market.log_on(body=f"108=30|{PASSWORD}", seq=3)).logon.check("34=3")
+        kept = repr((logs, market.venue.ports["FIRM1"].messages))
+        assert "nter2" not in kept and "guess" not in kept
+
+
+async def test_a_second_logon_leaves_the_first_alone(market, firm):
+    await firm.order()
+    second = await market.connect()
+    second.send("A", "108=30|141=Y")
+    assert await second.next() is None
+    await firm.order("11=a2", "150=0|34=3")
+
+
+async def test_a_low_logon_is_told_why(market, firm):
+    await firm.ask("5", "", "35=5")
+    again = await market.connect()
+    await again.ask("A", "108=30", "35=5", "expecting 3 but received 1")
+    assert await again.next() is None
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda frame: frame.replace(b"44=1.05", b"44=1.06"),
+        lambda frame: frame.replace(b"\x019=", b"\x019=1", 1),
+        lambda frame: frame.replace(b"\x019=1", b"\x019=", 1),
+        lambda frame: frame[:60],
+        lambda frame: frame[12:],
+    ],
+    ids=["checksum", "too long", "too short", "cut off", "headless"],
+)
+async def test_a_garbled_message_is_skipped_and_asked_for_again(market, firm, damage):
+    firm.writer.write(damage(firm.frame("D", ORDER)))
+    await firm.ask("D", changed(ORDER, "11=a2"), "35=2|7=2|16=2")
+    firm.writer.write(message("4", 2, "43=Y|123=Y|36=3"))
+    await firm.expect("150=0|11=a2")
+    assert {"garbled_message", "sequence_gap"} <= market.venue.ports["FIRM1"].findings.keys()
+
+
+async def test_an_oversized_message_ends_the_session_with_its_cause(firm):
+    firm.writer.write(b"8=FIX.4.2\x019=99999999\x0135=D")
+    await firm.expect("35=5", "at most 16384 bytes")
+    assert await firm.next() is None
+
+
+async def test_many_held_orders_are_all_handled_in_order(firm):
+    firm.seq = 3
+    firm.writer.write(b"".join(firm.frame("D", changed(ORDER, f"11=o{n}")) for n in range(300)))
+    firm.writer.write(message("0", 2))
+    await firm.expect("35=2|7=2|16=2")
+    for number in range(300):
+        await firm.expect(f"150=0|11=o{number}")
+
+
+async def test_timers_run_on_the_wall_clock(market, firm):
+    market.wall.advance(SECOND)
+    await firm.expect("35=0")
+    market.wall.advance(61 * SECOND)
+    await firm.expect("35=1")
+    await firm.expect("35=5", "TestRequest")
+    assert await firm.next() is None
+    assert market.venue.ports["FIRM1"].findings["missed_heartbeat"].count == 2
+
+
+@pytest.mark.parametrize(("name", "missed"), [("FIRM1", "150=4|14=0"), ("FIRM7", "150=2|14=10")])
+async def test_what_happens_while_away_is_resent(market, other, name, missed):
+    client = await market.log_on(name)
+    ack = await client.order()
+    client.writer.close()
+    await market.gone(name)
+    await other.order("54=2")
+    back = await market.log_on(name, seq=3)
+    back.logon.check("34=4")
+    await back.ask("2", "7=2|16=0", f"34=2|43=Y|122={ack[52]}|17={ack[17]}")
+    await back.expect(f"34=3|43=Y|11=a1|{missed}")
+    await back.expect("35=4|34=4|123=Y|36=5")
+    assert "no_logout" in market.venue.ports[name].findings
+
+
+@pytest.mark.parametrize(("strict", "answer"), [(False, "150=0"), (True, "150=8")])
+async def test_new_reports_wait_behind_a_long_resend(strict, answer):
+    async with Market([FixLogin(comp_id="FIRM1", efids=("FRMA",), reject_during_resend=strict)]) as market:
+        firm = await market.log_on()
+        for number in range(200):
+            firm.send("D", changed(ORDER, f"11=o{number}"))
+        assert len(await firm.rest()) == 200
+        firm.writer.write(firm.frame("2", "7=2|16=201") + firm.frame("D", ORDER))
+        *resent, new = await firm.rest()
+        assert [int(seen.check("43=Y")[34]) for seen in resent] == list(range(2, 202))
+        new.check(f"11=a1|43=|{answer}")
+
+
+async def test_numbers_reports_and_exec_ids_survive_a_restart():
+    journal = MemoryJournal()
+    async with Market(journal=journal) as market:
+        firm = await market.log_on("FIRM7")
+        before = await firm.order()
+        market.venue.close()
+        await market.gateway.close()
+        await firm.expect("35=5|34=3", "shutting down")
+    async with Market(journal=journal, engine=market.venue.engine) as market:
+        firm = await market.log_on("FIRM7", seq=3)
+        firm.logon.check("34=4")
+        await firm.ask("2", "7=2|16=2", f"43=Y|17={before[17]}")
+        after = await firm.ask("F", "11=c|41=a1", f"150=4|37={before[37]}|202=100")
+        assert after[17] > before[17]
+
+
+async def test_the_day_roll_logs_out_and_restarts_numbers(market):
+    firm = await market.log_on("FIRM7")
+    await firm.order()
+    await firm.order("11=gtc|59=1")
+    market.venue.roll_day(20300103)
+    await firm.expect("150=4|11=a1", "X: ")
+    await firm.expect("35=5", "day")
+    firm = await market.log_on("FIRM7")
+    await firm.ask("F", "11=c|41=gtc", "150=4|34=2")
+
+
+async def test_nothing_is_acknowledged_once_the_journal_fails(market, firm):
+    def full(steps):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    market.venue.journal.commit = full
+    await firm.order("", "35=5|34=2", "No space left")
+    assert await firm.next() is None
+
+
+async def test_fault_hooks(market, firm):
+    port = market.venue.ports["FIRM1"]
+    port.lose_messages(1)
+    firm.send("D", ORDER)
+    await firm.order("11=a2", "11=a2|34=3")
+    await firm.ask("2", "7=2|16=2", "11=a1|34=2|43=Y")
+    port.duplicate_last()
+    await firm.expect("11=a2|34=3|43=Y")
+    port.send_low_sequence()
+    await firm.expect("35=0|34=3|43=")
+    port.send_test_request("ping")
+    await firm.expect("35=1|34=4|112=ping")
+    port.send_resend_request(2, 0)
+    await firm.expect("35=2|7=2|16=0")
+    port.begin_logout("bye")
+    await firm.expect("35=5|58=bye")
+    firm.send("5")
+    await until(lambda: port.link is None)
+    assert port.sequences()["next_in"] == 6
+    assert port.describe(port.messages[-1][2])["name"] == "Logout"
