@@ -23,10 +23,13 @@ def read(text, encoding="utf-8", **options):
         "OSI Symbol\nABC 301220C00097500\nABC 310117P01250000",
         'Symbol,Note\nABC 301220C00097500,"one,\ntwo"\nABC 310117P01250000',
         "root,expiry,right,strike\nABC,2030-12-20,C,97.5\nABC,2031-01-17,P,1250",
-        'Symbol,Expiration Date,Put/Call,Strike Price ($)\nabc,12/20/2030,call,$97.50\nabc,1/17/2031,PUT,"$1,250"',
-        "Export für Zürich;;;\n;;;\nSTRIKE;Type;Underlying;Expiry\n97,5;C;ABC;20.12.2030\n;;;\n1.250;P;ABC;17.01.2031",
+        "Symbol,Expiration Date,Put/Call,Strike Price ($)\n"
+        'abc,12/20/2030,call,$97.50\nabc,1/17/2031,PUT,"$1,250"',
+        "Export für Zürich;;;\n;;;\nSTRIKE;Type;Underlying;Expiry\n"
+        "97,5;C;ABC;20.12.2030\n;;;\n1.250;P;ABC;17.01.2031",
         "sep=|\nroot|expiry|right|strike\n----|---|---|---\nABC|301220|C|00097500\nABC|310117|P|01250000",
-        "root\texpiry\tright\tstrike\nABC\t20-Dec-30\tC\t97.5\nroot\texpiry\tright\tstrike\nABC\t17-Jan-31\tP\t1250",
+        "root\texpiry\tright\tstrike\nABC\t20-Dec-30\tC\t97.5\n"
+        "root\texpiry\tright\tstrike\nABC\t17-Jan-31\tP\t1250",
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])

@@ -1,0 +1,54 @@
+import pytest
+
+from exchange.terms import BUY
+from tests.crosspit.markets import exchange, market_in, move_to, order, symbol_of
+
+SERIES = "ABC 301220C00100000"
+QUOTED = (5, 2.00, 2.10, 7)
+
+
+@pytest.fixture
+def market(tmp_path):
+    path = tmp_path / "series.csv"
+    path.write_text(f"osi,bid,ask,bid size,ask size\n{SERIES},2.00,2.10,5,7\n")
+    return {"instruments": str(path)}
+
+
+def lift(server, qty):
+    server.venue.run(order(symbol_of(server, SERIES), BUY, qty, "2.10"))
+
+
+async def test_without_quotes_the_books_start_empty():
+    async with exchange() as server:
+        assert (server.venue.engine.view.open_order_count, market_in(server)) == (0, (0, 0, 0, 0))
+
+
+async def test_starting_quotes_trade_and_a_reset_restores_them(market):
+    async with exchange(market=market) as server:
+        assert market_in(server, SERIES) == QUOTED
+        lift(server, 9)
+        assert market_in(server, SERIES) == (2, 2.10, 0, 0)
+        server.reset()
+        assert market_in(server, SERIES) == QUOTED
+
+
+async def test_they_can_stand_at_the_away_markets(market):
+    async with exchange(market=market | {"starting_quotes": "away"}) as server:
+        assert server.venue.engine.view.nbbo(symbol_of(server, SERIES)) == (20_000, 21_000)
+        assert market_in(server, SERIES) == (0, 0, 0, 0)
+
+
+async def test_a_restart_leaves_the_book_as_it_was_and_a_new_day_restores_it(market, tmp_path):
+    async with exchange(market=market, data=tmp_path / "data") as server:
+        lift(server, 7)
+    async with exchange("2027-01-04 11:00", market=market, data=tmp_path / "data") as server:
+        assert market_in(server, SERIES) == (5, 2.00, 0, 0)
+        await move_to(server, "2027-01-05 00:00")
+        assert market_in(server, SERIES) == QUOTED
+
+
+async def test_they_wait_for_a_closed_market_every_day(market):
+    async with exchange("2027-01-04 05:00", market=market, schedule={"enabled": True}) as server:
+        for day in ("2027-01-04", "2027-01-05"):
+            await move_to(server, f"{day} 09:30")
+            assert (market_in(server, SERIES), server.venue.engine.view.open_order_count) == (QUOTED, 2)
