@@ -45,6 +45,7 @@ def new_cross(port: str, login: FixLogin, message: Message, listing: Listing) ->
     multileg = message[tags.MSG_TYPE] == "As"
     _check_shape(message, multileg)
     agency, *contras = [_party(port, login, party, listing, multileg) for party in parties(message)]
+    contras = [replace(contra, short_sale=False) for contra in contras]  # LegSide is the agency's
     if agency.legs:  # the long form is a buy of the legs as written, whichever side marks the agency
         agency, contras = replace(agency, side=BUY), [replace(contra, side=-BUY) for contra in contras]
     elif tags.SIDE not in message and tags.CROSS_PRIORITIZATION not in message:

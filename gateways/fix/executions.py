@@ -178,7 +178,7 @@ class Executions:
             self._fill_legs(fill, f"150={kind}\x0139={status}\x01", trade, now)
 
     def amended(self, report: TradeAmended, now: int) -> None:
-        """The fill, and then each of its legs."""
+        """The fill, and then each of its legs. A complex trade is only ever busted."""
         if not self._login.trade_amendments:
             return
         fill, order = report.fill, report.fill.order
@@ -195,9 +195,7 @@ class Executions:
         self._amend(shared + package, report.exec_id, fill, report.qty, report.price)
         for exec_id, leg in enumerate(fill.legs, self._exec_ids.take(report, len(fill.legs))):
             named = self._leg_fields(leg, leg_lines, order)
-            self._amend(
-                f"{shared}{named}442=2\x01", exec_id, leg, leg.qty * report.qty // fill.qty, leg.price
-            )
+            self._amend(f"{shared}{named}442=2\x01", exec_id, leg, 0, 0)
 
     def _amend(self, body: str, exec_id: int, fill: Filled | LegFill, qty: int, price: int) -> None:
         """FIX 4.2 adds the corrected size and price to the old ones. FIX 4.4 puts them in their place."""
@@ -272,8 +270,7 @@ class Executions:
         """A complex order in long form learns its symbol from the market, and has none if it is rejected."""
         if "\x0155=" in instrument:
             return instrument
-        strategy = self._engine.listing.find_strategy(order.legs) if order.legs and not order.symbol else None
-        return f"{instrument}55={strategy.symbol if strategy else order.symbol or '[N/A]'}\x01"
+        return f"{instrument}55={order.symbol or '[N/A]'}\x01"
 
     def _liquidity(self, fill: Filled) -> str:
         further = _SUB_LIQUIDITY.get(fill.mechanism, "") if self._login.extended_reports else ""

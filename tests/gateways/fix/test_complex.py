@@ -107,6 +107,19 @@ async def test_refusals(firm, old, new, fields, text):
     await firm.ask("AB", LONG.replace(old, new), fields, text)
 
 
+async def test_only_the_agency_of_a_cross_sells_short(market, firm):
+    market.venue.run(SetStock("XYZ", 1_000_000, 1_001_000))
+    legs = f"555=2|654=S|600=XYZ|608=E|623=100|624=5|{leg('C', 100, 1)}"
+    await firm.ask("As", f"548=X|549=1|38=100|44=-97.95|{legs}|{SIDES}", "150=0")
+    market.pass_ms(100)
+    assert {seen[11]: seen[54] for seen in await firm.rest() if seen.get(654) == "S"} == {"x": "5", "y": "1"}
+
+
+async def test_a_short_form_cross_must_name_its_agency(firm):
+    symbol = (await define(firm))[55]
+    await firm.ask("As", f"548=X|549=1|55={symbol}|38=100|44=0.50|{SIDES}", "35=3|371=54|373=1")
+
+
 async def test_a_short_form_c_aim(market, firm, other):
     symbol = (await define(firm))[55]
     ack = await firm.ask("As", f"548=X|549=1|54=2|55={symbol}|38=100|44=0.50|{SIDES}", "150=0|11=y|54=2")
