@@ -11,11 +11,11 @@ from exchange.rules import ClassRules, MarketLimits, PortRules
 from exchange.terms import AwayInstruction, Capacity, CrossKind, Phase, Prevention, Record, TimeInForce
 
 
-class Command(Record, tag=True, tag_field="type"):
+class Command(Record, frozen=True, tag=True, tag_field="type"):
     pass
 
 
-class NewOrder(Command):
+class NewOrder(Command, frozen=True):
     """A simple or complex order, an auction response, or one party of a cross. Also an order's ticket.
 
     A complex order names a listed strategy in `symbol`, or spells out `legs` (in lowest terms) and leaves
@@ -55,7 +55,7 @@ class NewOrder(Command):
     inverted: bool = False  # the listed strategy is the mirror image of `legs`
 
 
-class NewCross(Command):
+class NewCross(Command, frozen=True):
     """A paired order. `price` is the stop; it and `auto_match_limit` are from the Agency Order's view.
 
     The Agency Order's own price is its limit, or None. Contras take their instrument from the Agency
@@ -78,7 +78,7 @@ class NewCross(Command):
         return self.agency.port
 
 
-class Cancel(Command):
+class Cancel(Command, frozen=True):
     """Names the order by its latest ClOrdID or, when that is empty, by `order_id`."""
 
     port: str
@@ -88,7 +88,7 @@ class Cancel(Command):
     echo: bytes = b""
 
 
-class Replace(Command):
+class Replace(Command, frozen=True):
     """`qty` is the new total. The order keeps its ticket's `echo`, so keep size and price out of that."""
 
     port: str
@@ -102,7 +102,7 @@ class Replace(Command):
     echo: bytes = b""
 
 
-class BulkQuote(Command):
+class BulkQuote(Command, frozen=True):
     """One-sided quotes (`quote=True`) in one class, applied as a unit. Size 0 withdraws a quote."""
 
     port: str
@@ -111,14 +111,14 @@ class BulkQuote(Command):
     echo: bytes = b""
 
 
-class DefineStrategy(Command):
+class DefineStrategy(Command, frozen=True):
     port: str
     cl_ord_id: str
     legs: tuple[Leg, ...]
     echo: bytes = b""
 
 
-class MassCancel(Command):
+class MassCancel(Command, frozen=True):
     """Cancels the port's orders and quotes that pass every filter. Paired orders are spared (G3)."""
 
     port: str
@@ -134,7 +134,7 @@ class MassCancel(Command):
     echo: bytes = b""
 
 
-class CancelOnDisconnect(Command):
+class CancelOnDisconnect(Command, frozen=True):
     """One slice of a lost port's orders, so that a large book does not hold up the market."""
 
     port: str
@@ -143,7 +143,7 @@ class CancelOnDisconnect(Command):
     most: int
 
 
-class ResetRisk(Command):
+class ResetRisk(Command, frozen=True):
     """Lifts lockouts and zeroes counters: of the EFID itself, and of the root and group if named."""
 
     port: str
@@ -155,7 +155,7 @@ class ResetRisk(Command):
     echo: bytes = b""
 
 
-class Configure(Command):
+class Configure(Command, frozen=True):
     """Sets the rules. Classes already known and not named keep theirs."""
 
     classes: tuple[ClassRules, ...]
@@ -163,27 +163,27 @@ class Configure(Command):
     limits: MarketLimits = MarketLimits()
 
 
-class ListSeries(Command):
+class ListSeries(Command, frozen=True):
     """Lists those that are new. A root without rules gets the default class."""
 
     series: tuple[Series, ...]
 
 
-class SetPhase(Command):
+class SetPhase(Command, frozen=True):
     phase: Phase
 
 
-class Halt(Command):
+class Halt(Command, frozen=True):
     """`target` is a series' or strategy's symbol, a root, or an underlying."""
 
     target: str
 
 
-class Resume(Command):
+class Resume(Command, frozen=True):
     target: str
 
 
-class SetAwayQuote(Command):
+class SetAwayQuote(Command, frozen=True):
     """The away markets' best quote in a series. Routed orders use up its size."""
 
     symbol: str
@@ -193,7 +193,7 @@ class SetAwayQuote(Command):
     ask_size: int = 1000
 
 
-class SetStock(Command):
+class SetStock(Command, frozen=True):
     """The whole state of an underlying: NBBO, Limit Up-Limit Down bands, Regulation SHO price test."""
 
     ticker: str
@@ -204,14 +204,14 @@ class SetStock(Command):
     short_sale_test: bool = False
 
 
-class AdminCancel(Command):
+class AdminCancel(Command, frozen=True):
     """The exchange cancels an order unasked."""
 
     order_id: int
     text: str = "cancelled by the exchange"
 
 
-class BustTrade(Command):
+class BustTrade(Command, frozen=True):
     """Busts a recent trade or, with a price or a smaller size, corrects it. Any of its ExecIDs names it."""
 
     exec_id: int
@@ -219,25 +219,25 @@ class BustTrade(Command):
     qty: int | None = None
 
 
-class Tick(Command):
+class Tick(Command, frozen=True):
     """Only lets time pass."""
 
 
-class Restart(Command):
+class Restart(Command, frozen=True):
     """The first command after recovery: cancels the auctions that were running."""
 
 
-class ResetMarket(Command):
+class ResetMarket(Command, frozen=True):
     """Cancels every order and auction, forgets away quotes, halts and lockouts, and opens."""
 
 
-class EndDay(Command):
+class EndDay(Command, frozen=True):
     """Expires Day orders, and every order in a series that expires before `next_date` (YYYYMMDD)."""
 
     next_date: int
 
 
-class StartDay(Command):
+class StartDay(Command, frozen=True):
     """Sets the trade date, and delists expired series and strategies that hold no order."""
 
     date: int

@@ -9,7 +9,7 @@ from exchange.reports import Event, Report
 from exchange.terms import AuctionKind, Condition, Ending, Phase, Status
 
 
-class Booked(Event):
+class Booked(Event, frozen=True):
     """An order joins the back of its price. `display_id` is its id on the feed; a reload changes it."""
 
     symbol: str
@@ -23,7 +23,7 @@ class Booked(Event):
     attribution: str = ""
 
 
-class Reduced(Event):
+class Reduced(Event, frozen=True):
     """The displayed size falls by `cut`, to `size`, and keeps its place."""
 
     symbol: str
@@ -33,13 +33,13 @@ class Reduced(Event):
     size: int
 
 
-class Unbooked(Event):
+class Unbooked(Event, frozen=True):
     symbol: str
     order_id: int
     display_id: int
 
 
-class Executed(Event):
+class Executed(Event, frozen=True):
     """A trade against a booked order, leaving `size` displayed. At 0 it leaves the feed."""
 
     symbol: str
@@ -53,7 +53,7 @@ class Executed(Event):
     plain: bool = True  # at the order's booked price, and within its displayed size
 
 
-class Printed(Event):
+class Printed(Event, frozen=True):
     """A trade against nothing displayed: a response, a contra order, reserve size, or an away market."""
 
     symbol: str
@@ -63,12 +63,12 @@ class Printed(Event):
     condition: Condition
 
 
-class TradeBroken(Event):
+class TradeBroken(Event, frozen=True):
     symbol: str
     trade_id: int
 
 
-class TopOfBook(Event):
+class TopOfBook(Event, frozen=True):
     """A series' displayed BBO has changed. A side with no order has price and size 0."""
 
     symbol: str
@@ -80,7 +80,7 @@ class TopOfBook(Event):
     ask_customer: bool = False
 
 
-class LastSale(Event):
+class LastSale(Event, frozen=True):
     """A trade in a series, here and not routed. A complex trade makes one for each option leg and price."""
 
     symbol: str
@@ -90,12 +90,12 @@ class LastSale(Event):
     busted: bool = False  # withdraws an earlier one
 
 
-class StatusChanged(Event):
+class StatusChanged(Event, frozen=True):
     symbols: tuple[str, ...]  # series and strategies
     status: Status
 
 
-class AuctionStarted(Event):
+class AuctionStarted(Event, frozen=True):
     """The notification. `price` is the stop, or a COA's limit; G4 lets it out only if `show_price`."""
 
     symbol: str
@@ -113,7 +113,7 @@ class AuctionStarted(Event):
     attribution: str = ""
 
 
-class AuctionTraded(Event):
+class AuctionTraded(Event, frozen=True):
     symbol: str
     auction_id: int
     trade_id: int
@@ -121,7 +121,7 @@ class AuctionTraded(Event):
     price: int
 
 
-class AuctionEnded(Event):
+class AuctionEnded(Event, frozen=True):
     """Follows the auction's fills and cancels. `left` is what the auctioned order did not trade."""
 
     symbol: str
@@ -134,7 +134,7 @@ class AuctionEnded(Event):
     ended_by_order: str = ""  # and that order's ClOrdID
 
 
-class Opened(Event):
+class Opened(Event, frozen=True):
     """The outcome of an opening cross that traded."""
 
     symbol: str
@@ -143,49 +143,49 @@ class Opened(Event):
     reopening: bool
 
 
-class SeriesListed(Event):
+class SeriesListed(Event, frozen=True):
     series: tuple[Series, ...]
 
 
-class StrategyListed(Event):
+class StrategyListed(Event, frozen=True):
     strategy: Strategy
     creator: str
 
 
-class DayStarted(Event):
+class DayStarted(Event, frozen=True):
     date: int
     delisted: tuple[str, ...]
 
 
-class Queued(Event):
+class Queued(Event, frozen=True):
     """An order waits, undisplayed, for the opening."""
 
     order_id: int
 
 
-class Configured(Event):
+class Configured(Event, frozen=True):
     rules: Configure
 
 
-class PhaseChanged(Event):
+class PhaseChanged(Event, frozen=True):
     phase: Phase
 
 
-class HaltChanged(Event):
+class HaltChanged(Event, frozen=True):
     target: str
     halted: bool
 
 
-class AwayChanged(Event):
+class AwayChanged(Event, frozen=True):
     quote: SetAwayQuote
 
 
-class StockChanged(Event):
+class StockChanged(Event, frozen=True):
     stock: SetStock
 
 
-class LockoutChanged(Event):
-    """Covers a firm's EFID: in one root, for one group, or else everywhere. Lifting it zeroes its counters."""
+class LockoutChanged(Event, frozen=True):
+    """A firm's EFID in one root, for one group, or else everywhere. Lifting it zeroes its counters."""
 
     firm: str
     efid: str
@@ -194,11 +194,11 @@ class LockoutChanged(Event):
     locked: bool
 
 
-class MarketReset(Event):
+class MarketReset(Event, frozen=True):
     pass
 
 
-class Refused(Event):
+class Refused(Event, frozen=True):
     """An operator's command that could not be carried out."""
 
     text: str

@@ -11,7 +11,7 @@ Right = Literal["C", "P"]
 _OSI = re.compile(r"([A-Z0-9]{1,6}?) *(\d\d)(\d\d)(\d\d)([CP])(\d{8})", re.ASCII)
 
 
-class Series(Record):
+class Series(Record, frozen=True):
     root: str
     expiry: int  # YYYYMMDD
     right: Right
@@ -24,7 +24,7 @@ class Series(Record):
         return f"{self.root:<6}{self.expiry % 1_000_000:06d}{self.right}{self.strike // 10:08d}"
 
 
-class Leg(Record):
+class Leg(Record, frozen=True):
     """A series' symbol, or the underlying's ticker for a stock leg, whose ratio is in shares."""
 
     symbol: str
@@ -32,7 +32,7 @@ class Leg(Record):
     stock: bool = False
 
 
-class Strategy(Record):
+class Strategy(Record, frozen=True):
     symbol: str
     root: str
     legs: tuple[Leg, ...]

@@ -16,11 +16,11 @@ from exchange.instruments import Strategy
 from exchange.terms import Liquidity, Mechanism, Reason, Record
 
 
-class Event(Record, tag=True, tag_field="type"):
+class Event(Record, frozen=True, tag=True, tag_field="type"):
     pass
 
 
-class OrderReport(Event):
+class OrderReport(Event, frozen=True):
     """About one order, whose ticket as it now stands is `order`."""
 
     order: NewOrder
@@ -30,16 +30,16 @@ class OrderReport(Event):
         return self.order.port
 
 
-class Accepted(OrderReport):
+class Accepted(OrderReport, frozen=True):
     order_id: int
     working_price: int | None = None  # set when it will rest at a price other than its limit
 
 
-class Rejected(OrderReport):
+class Rejected(OrderReport, frozen=True):
     reason: Reason
 
 
-class Replaced(OrderReport):
+class Replaced(OrderReport, frozen=True):
     """With `leaves` 0 the order is finished. `notional` is the sum of size times price over its fills."""
 
     order_id: int
@@ -50,7 +50,7 @@ class Replaced(OrderReport):
     working_price: int | None = None
 
 
-class Restated(OrderReport):
+class Restated(OrderReport, frozen=True):
     """`secondary_id` is the new feed id after a reload, or the other order of a prevented match."""
 
     order_id: int
@@ -62,18 +62,18 @@ class Restated(OrderReport):
     secondary_id: int = 0
 
 
-class Cancelled(OrderReport):
+class Cancelled(OrderReport, frozen=True):
     order_id: int
     qty: int  # what was left
     cum: int
     notional: int
     reason: Reason
     request: Cancel | None = None  # None when unsolicited
-    # Another report also tells of it: a MassCancelled that was asked for alone, a CrossCancelled, QuotesUpdated.
+    # Another report tells of it: a MassCancelled that was asked for alone, CrossCancelled, QuotesUpdated.
     covered_by: Literal["", "summary", "cross", "quotes"] = ""
 
 
-class LegFill(Record):
+class LegFill(Record, frozen=True):
     """One price of one leg. `index` is the leg's place in the ticket's legs, or else in the strategy's."""
 
     index: int
@@ -85,8 +85,8 @@ class LegFill(Record):
     stock: bool = False
 
 
-class Filled(OrderReport):
-    """Every fill has its own `exec_id`. Both sides share `trade_id`, the id on the feeds."""
+class Filled(OrderReport, frozen=True):
+    """Every fill has its own `exec_id`. The fills of one trade share `trade_id`, its id on the feeds."""
 
     order_id: int
     exec_id: int
@@ -107,8 +107,11 @@ class Filled(OrderReport):
     legs: tuple[LegFill, ...] = ()
 
 
-class TradeAmended(OrderReport):
-    """A bust (`qty` 0) or correction of `fill`. It puts nothing back on the book."""
+class TradeAmended(OrderReport, frozen=True):
+    """A bust (`qty` 0) or correction of `fill`. It puts nothing back on the book.
+
+    The ExecIDs that follow `exec_id`, one for each of the fill's legs, are reserved for leg reports.
+    """
 
     fill: Filled
     traded_at: int
@@ -117,7 +120,7 @@ class TradeAmended(OrderReport):
     price: int
 
 
-class CrossReport(Event):
+class CrossReport(Event, frozen=True):
     cross: NewCross
 
     @property
@@ -125,18 +128,18 @@ class CrossReport(Event):
         return self.cross.agency.port
 
 
-class CrossAccepted(CrossReport):
+class CrossAccepted(CrossReport, frozen=True):
     """Stands for one Accepted for each party. `auction_id` is also assigned when it crosses at once."""
 
     auction_id: int
     order_ids: tuple[int, ...]  # the Agency Order's, then the contras'
 
 
-class CrossRejected(CrossReport):
+class CrossRejected(CrossReport, frozen=True):
     reason: Reason
 
 
-class CrossCancelled(CrossReport):
+class CrossCancelled(CrossReport, frozen=True):
     """The cross ended with no execution. A Cancelled for each party follows."""
 
     auction_id: int
@@ -144,13 +147,13 @@ class CrossCancelled(CrossReport):
     reason: Reason
 
 
-class Reply(Event):
+class Reply(Event, frozen=True):
     """The answer to a request that is not an order."""
 
     port: str
 
 
-class CancelRejected(Reply):
+class CancelRejected(Reply, frozen=True):
     request: Cancel | Replace
     reason: Reason
     order: NewOrder | None = None  # None when the order is unknown or finished
@@ -158,14 +161,14 @@ class CancelRejected(Reply):
     cum: int = 0
 
 
-class QuoteResult(Record):
+class QuoteResult(Record, frozen=True):
     result: Literal["new", "changed", "reduced", "unchanged", "withdrawn", "rejected"]
     order_id: int = 0
     traded: bool = False
     reason: Reason | None = None
 
 
-class QuotesUpdated(Reply):
+class QuotesUpdated(Reply, frozen=True):
     """Stands for the Accepted and Replaced of its quotes. With a `reason`, nothing changed."""
 
     request: BulkQuote
@@ -173,20 +176,20 @@ class QuotesUpdated(Reply):
     reason: Reason | None = None
 
 
-class StrategyDefined(Reply):
+class StrategyDefined(Reply, frozen=True):
     request: DefineStrategy
     strategy: Strategy
     revised: bool  # the listed legs differ from those asked for
     created: int  # how many strategies this port has created today
 
 
-class StrategyRejected(Reply):
+class StrategyRejected(Reply, frozen=True):
     request: DefineStrategy
     reason: Reason
     created: int
 
 
-class MassCancelled(Reply):
+class MassCancelled(Reply, frozen=True):
     """Always follows a mass cancel; `request.acknowledge` says whether the member asked to see it."""
 
     request: MassCancel
@@ -194,7 +197,7 @@ class MassCancelled(Reply):
     reason: Reason | None = None  # it was refused
 
 
-class RiskReset(Reply):
+class RiskReset(Reply, frozen=True):
     request: ResetRisk
     reason: Reason | None = None  # it was refused
 

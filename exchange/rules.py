@@ -18,7 +18,7 @@ _TICKS: dict[TickTable, tuple[int, int]] = {
 }
 
 
-class ClassRules(Record):
+class ClassRules(Record, frozen=True):
     root: str
     underlying: str = ""  # the stock's ticker; the root when empty
     mini: bool = False  # 10 shares a contract, and every size threshold ten times as large
@@ -60,7 +60,7 @@ class ClassRules(Record):
         return _TICKS[self.ticks][price >= 3 * DOLLAR]
 
 
-class RiskLimit(Record):
+class RiskLimit(Record, frozen=True):
     """Reaching it cancels the EFID's orders in the scope, and locks it out until it resets."""
 
     measure: Literal["volume", "count", "notional", "percent"]
@@ -69,7 +69,7 @@ class RiskLimit(Record):
     scope: Literal["root", "efid"] = "root"
 
 
-class PortRules(Record):
+class PortRules(Record, frozen=True):
     """What one login may do. A port that has none (the operator, a scenario) is unrestricted."""
 
     port: str
@@ -81,7 +81,7 @@ class PortRules(Record):
     risk: tuple[RiskLimit, ...] = ()
 
 
-class MarketLimits(Record):
+class MarketLimits(Record, frozen=True):
     strategies: int = 100_000
     strategies_per_port: int = 20_000
     responses_per_auction: int = 2_000

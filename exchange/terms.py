@@ -79,7 +79,7 @@ Cause = Literal[
 ]
 
 
-class Reason(Record):
+class Reason(Record, frozen=True):
     """Why an order was rejected or cancelled. `clause` is the rulebook's id, or empty."""
 
     cause: Cause
@@ -90,8 +90,8 @@ class Reason(Record):
         return f"{self.clause} {self.text}" if self.clause else self.text
 
 
-class Prevention(Record):
-    """Match trade prevention (B3). Two orders conflict when level, identity and group all agree."""
+class Prevention(Record, frozen=True):
+    """Match trade prevention (B3). Orders conflict if level and identity agree, and no groups differ."""
 
     mode: Literal["newest", "oldest", "both", "smallest", "decrement", "decrement_leaves"]
     level: Literal["firm", "efid"] = "efid"

@@ -1,0 +1,121 @@
+"""The one state machine of every auction: it starts, takes responses, and concludes."""
+
+from exchange.auctions.auction import Auction
+from exchange.auctions.endings import End
+from exchange.auctions.outcomes import Outcome, exposed_outcome, paired_outcome
+from exchange.books.book import Book
+from exchange.books.order import Order
+from exchange.commands import NewCross, NewOrder
+from exchange.complex.synthetic import Synthetic
+from exchange.events import AuctionStarted
+from exchange.execution import Occasion, execute
+from exchange.market import CoveredBy, Market
+from exchange.prices import format_price
+from exchange.reports import CrossCancelled
+from exchange.terms import MILLISECOND, AuctionKind, Reason
+
+
+def start(
+    market: Market,
+    book: Book,
+    auction_id: int,
+    kind: AuctionKind,
+    stop: int,
+    agency: Order,
+    cross: NewCross | None = None,
+    contras: tuple[Order, ...] = (),
+) -> None:
+    rules, ticket = book.rules, agency.ticket
+    simple_aim = kind == "aim" and book.strategy is None
+    notice = AuctionStarted(
+        book.symbol,
+        auction_id,
+        kind,
+        agency.side,
+        agency.leaves,
+        stop,
+        show_price=rules.show_aim_stop_price if simple_aim else kind != "coa",
+        customer=agency.customer,
+        started_at=market.now,
+        ends_at=market.now + rules.auction_period_ms * MILLISECOND,
+        order_id=agency.id,
+        aon=kind == "coa" and ticket.aon,
+        attribution=ticket.efid if ticket.attributed else "",
+    )
+    auction = Auction(notice, agency, cross, contras, initial_bid=book.national(agency.side))
+    level = book.ladders[-agency.side].best
+    if simple_aim and rules.priority_orders and level and level.price == book.national(-agency.side):
+        auction.priority_orders = [(order, order.ticket) for order in level.others.values()]
+    market.register(auction)
+    market.events.append(notice)
+
+
+def exposure_price(market: Market, book: Book, order: Order) -> int | None:
+    """K6: the price at which a complex order starts a COA, or None if it is not eligible."""
+    ticket, side = order.ticket, order.side
+    if book.strategy is None or "coa" not in book.rules.mechanisms or ticket.post_only or ticket.tif == "fok":
+        return None
+    synthetic = Synthetic(market, book)
+    price = synthetic.best(-side) if order.limit is None else order.limit
+    own, legs = book.best(side), synthetic.best(side)
+    if price is None or (own is not None and side * price <= side * own):
+        return None
+    if legs is not None and side * price < side * legs + synthetic.has_customer(side):
+        return None
+    return price
+
+
+def response_refusal(market: Market, book: Book, response: Order) -> Reason | None:
+    """R1 and R2."""
+    ticket = response.ticket
+    auction = market.auctions.get(ticket.auction_id)
+    if auction is None:
+        return Reason("too_late", "R1", "the auction is unknown or has ended")
+    tick = book.rules.auction_tick
+    if auction.notice.symbol != book.symbol:
+        text = "the auction is in another series or strategy"
+    elif response.side == auction.agency.side:
+        text = "a response must be on the side opposite the auctioned order"
+    elif ticket.price is not None and ticket.price % tick:
+        text = f"price {format_price(ticket.price)} is not a multiple of {format_price(tick)}"
+    elif ticket.tif in ("ioc", "fok") or ticket.aon:
+        text = f"a response cannot be {'AON' if ticket.aon else ticket.tif.upper()}"
+    elif ticket.prevention and ticket.prevention.mode != "newest":
+        text = "a response may only use Cancel Newest match trade prevention"
+    elif (
+        ticket.efid == auction.agency.ticket.efid
+        and auction.cross
+        and (book.strategy or auction.cross.kind == "sam")
+    ):
+        return Reason("rule", "R2", f"the initiator, {ticket.efid}, may not respond")
+    else:
+        return None
+    return Reason("rule", "R1", text)
+
+
+def conclude(market: Market, end: End, by: NewOrder | None = None) -> None:
+    """What is left of a COA's order stays live, for the caller to book."""
+    auction = end.auction
+    agency, cross = auction.agency, auction.cross
+    book = market.books[auction.notice.symbol]
+    trades = end.ending not in ("halt", "cancelled")
+    occasion = Occasion(auction.notice.kind, auction.id, cross is not None and bool(cross.sweep))
+    if cross is None:
+        market.exposed.pop(agency.id)
+        if trades:
+            execute(market, book, agency, exposed_outcome(market, book, auction), occasion)
+        left = agency.leaves
+    else:
+        unfilled = Outcome([], Reason("halted" if end.ending == "halt" else "admin", end.clause, end.text))
+        outcome = paired_outcome(market, book, auction) if trades else unfilled
+        execute(market, book, agency, outcome.steps, occasion)
+        left = agency.leaves
+        parties = (agency, *auction.contras)
+        covered_by: CoveredBy = "" if agency.cum else "cross"
+        if covered_by:
+            market.events.append(
+                CrossCancelled(cross, auction.id, tuple(p.id for p in parties), outcome.reason)
+            )
+        for party in parties:
+            market.cancel(party, outcome.reason, None, covered_by)
+    market.close_auction(auction, left, end.ending, end.clause, end.text, by)

@@ -1,0 +1,1 @@
+"""The books, and how an incoming order trades in them (section B)."""

@@ -1,0 +1,131 @@
+"""The book of one series or strategy."""
+
+import heapq
+from collections.abc import Iterator
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+from exchange.books.ladder import Ladder
+from exchange.books.order import Order
+from exchange.commands import SetAwayQuote
+from exchange.events import TopOfBook
+from exchange.instruments import Strategy
+from exchange.rules import ClassRules
+from exchange.terms import BUY, SELL, Status
+
+if TYPE_CHECKING:
+    from exchange.auctions.auction import Auction
+
+
+class Book:
+    __slots__ = (
+        "adjusted",
+        "aons",
+        "auctions",
+        "away",
+        "dependents",
+        "ladders",
+        "published",
+        "queue",
+        "rules",
+        "status",
+        "strategy",
+        "symbol",
+    )
+
+    def __init__(self, symbol: str, rules: ClassRules, status: Status, strategy: Strategy | None) -> None:
+        self.symbol = symbol
+        self.rules = rules
+        self.status = status
+        self.strategy = strategy
+        self.ladders = {BUY: Ladder(BUY, {}, []), SELL: Ladder(SELL, {}, [])}
+        self.aons: dict[int, Ladder] = {}  # undisplayed, so kept apart; made on first use
+        self.queue: dict[int, Order] = {}  # waiting for the opening
+        self.adjusted: dict[int, Order] = {}  # booked short of their limit
+        self.auctions: dict[int, Auction] = {}
+        self.dependents: dict[str, Book] = {}  # strategies with this leg that hold an order or an auction
+        self.away: SetAwayQuote | None = None
+        self.published = TopOfBook(symbol, 0, 0, 0, 0)
+
+    @property
+    def has_stock(self) -> bool:
+        return self.strategy is not None and self.strategy.legs[-1].stock
+
+    def ladder_of(self, order: Order) -> Ladder:
+        if not order.ticket.aon:
+            return self.ladders[order.side]
+        return self.aons.setdefault(order.side, Ladder(order.side, {}, []))
+
+    def add(self, order: Order) -> None:
+        self.ladder_of(order).add(order)
+        if order.price != order.limit:
+            self.adjusted[order.id] = order
+
+    def remove(self, order: Order) -> None:
+        self.ladder_of(order).remove(order)
+        if self.adjusted:
+            self.adjusted.pop(order.id, None)
+        order.display_id = order.shown = order.price = 0
+
+    def prices(self, side: int) -> Iterator[int]:
+        """Every price at which this side has an order, AON included, best first."""
+        keys: Iterator[int] = reversed(self.ladders[side].keys)
+        if side in self.aons:
+            keys = (
+                key for key, _ in groupby(heapq.merge(keys, reversed(self.aons[side].keys), reverse=True))
+            )
+        return (side * key for key in keys)
+
+    def orders_at(self, side: int, price: int) -> list[Order]:
+        levels = (ladder.levels.get(price) for ladder in (self.ladders[side], self.aons.get(side)) if ladder)
+        return [order for level in levels if level for order in level.orders()]
+
+    def booked(self, side: int) -> Iterator[Order]:
+        return (order for price in self.prices(side) for order in self.orders_at(side, price))
+
+    def is_idle(self) -> bool:
+        ladders = (*self.ladders.values(), *self.aons.values())
+        return not (self.auctions or self.queue or any(ladder.keys for ladder in ladders))
+
+    def best(self, side: int) -> int | None:
+        level = self.ladders[side].best
+        return level.price if level else None
+
+    def customer_at_best(self, side: int) -> bool:
+        level = self.ladders[side].best
+        return level is not None and level.customer_size > 0
+
+    def customer_rests_at(self, price: int) -> bool:
+        return any(order.customer for side in (BUY, SELL) for order in self.orders_at(side, price))
+
+    def away_price(self, side: int) -> int | None:
+        if self.away is None:
+            return None
+        return self.away.bid if side == BUY else self.away.ask
+
+    def away_size(self, side: int) -> int:
+        if self.away is None:
+            return 0
+        return self.away.bid_size if side == BUY else self.away.ask_size
+
+    def national(self, side: int) -> int | None:
+        """The NBB or NBO."""
+        return best_of(side, self.best(side), self.away_price(side))
+
+    def top(self) -> TopOfBook:
+        bid, ask = self.ladders[BUY].best, self.ladders[SELL].best
+        return TopOfBook(
+            self.symbol,
+            bid.price if bid else 0,
+            bid.size if bid else 0,
+            ask.price if ask else 0,
+            ask.size if ask else 0,
+            bid is not None and bid.customer_size > 0,
+            ask is not None and ask.customer_size > 0,
+        )
+
+
+def best_of(side: int, *prices: int | None) -> int | None:
+    """The highest bid or lowest offer among those that exist."""
+    keys = [side * price for price in prices if price is not None]
+    return side * max(keys) if keys else None

@@ -1,0 +1,40 @@
+"""A live order."""
+
+from msgspec import Struct
+
+from exchange.commands import NewOrder
+
+
+class Order(Struct, gc=False, omit_defaults=True):
+    """Side and prices refer to the instrument as listed. Snapshots store these fields by name."""
+
+    ticket: NewOrder
+    side: int
+    limit: int | None
+    leaves: int
+    customer: bool = False  # has Priority Customer standing, which a response never has (R5)
+    id: int = 0
+    rank: int = 0  # time priority: lower is older
+    price: int = 0  # where it is booked, which may be short of its limit
+    shown: int = 0
+    display_id: int = 0  # 0 unless booked
+    cum: int = 0
+    notional: int = 0  # in the ticket's terms
+
+    def as_written(self, price: int) -> int:
+        return -price if self.ticket.inverted else price
+
+    def accepts(self, price: int) -> bool:
+        return self.limit is None or self.side * price <= self.side * self.limit
+
+
+def new_order(ticket: NewOrder, leaves: int) -> Order:
+    customer = ticket.capacity == "C" and not ticket.auction_id
+    if ticket.inverted:
+        return Order(ticket, -ticket.side, None if ticket.price is None else -ticket.price, leaves, customer)
+    return Order(ticket, ticket.side, ticket.price, leaves, customer)
+
+
+def key_of(ticket: NewOrder) -> str:
+    """What names a live order within its port. There is one quote for each EFID, series and side."""
+    return f"\0{ticket.efid}\0{ticket.symbol}\0{ticket.side}" if ticket.quote else ticket.cl_ord_id

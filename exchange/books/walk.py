@@ -1,0 +1,125 @@
+"""An incoming order's way through the orders at a price (B1), with match trade prevention (B3)."""
+
+from collections.abc import Iterable
+
+from exchange.books.allocation import explain_share, pro_rata
+from exchange.books.book import Book
+from exchange.books.ladder import Level
+from exchange.books.order import Order
+from exchange.books.plan import LegPrices, Plan, Prevent, Route, Step, Take
+from exchange.members import Members
+from exchange.terms import Reason
+
+_POST_ONLY = Reason("post_only", "B3", "a Post Only order would take liquidity")
+_NOT_WHOLE = Reason("no_liquidity", "B3", "fill or kill: the whole size is not available")
+_IMMEDIATE = Reason("no_liquidity", "B3", "immediate or cancel: nothing more to trade with")
+_MARKET = Reason("no_liquidity", "B3", "market order: nothing more to trade with")
+
+
+class Walk:
+    __slots__ = ("clause", "left", "legs", "members", "order", "passed", "steps")
+
+    def __init__(self, members: Members, order: Order, qty: int, clause: str) -> None:
+        self.members = members
+        self.order = order
+        self.left = qty
+        self.clause = clause
+        self.legs: LegPrices = ()
+        self.steps: list[Step] = []
+        self.passed: set[int] = set()  # orders that cannot be traded with
+
+    def through_price(self, book: Book, side: int, booked_at: int, price: int, by_size: bool) -> None:
+        """Trade at `price` with the orders booked at `booked_at`, AON orders last."""
+        if level := book.ladders[side].levels.get(booked_at):
+            self.through_level(level, price, by_size)
+        if self.left and side in book.aons and (level := book.aons[side].levels.get(booked_at)):
+            for resting in level.orders():
+                if resting.leaves <= self.left:
+                    self._take(resting, resting.leaves, price, "all or none, after all other size")
+
+    def through_level(self, level: Level, price: int, by_size: bool) -> None:
+        if level.customers:
+            self._by_time(level.customers.values(), price, "Priority Customer, by time")
+        if self.left and level.others:
+            if by_size:
+                self._pro_rata(level, price)
+            else:
+                self._by_time(level.others.values(), price, "by time")
+        if self.left and level.reserves:
+            for resting in level.orders():
+                self._take(resting, resting.leaves - resting.shown, price, "reserve size")
+
+    def prevent(self, resting: Order) -> bool:
+        """Apply match trade prevention if the two conflict. The incoming order's mode decides."""
+        prevention = self.order.ticket.prevention
+        if prevention is None or not self.members.conflict(self.order.ticket, resting.ticket):
+            return False
+        theirs = resting.leaves - sum(s.qty for s in self.steps if type(s) is Take and s.order is resting)
+        ours = self.left
+        smaller = min(theirs, ours)
+        resting_cut, incoming_cut = {
+            "newest": (0, ours),
+            "oldest": (theirs, 0),
+            "both": (theirs, ours),
+            "smallest": (theirs if theirs == smaller else 0, ours if ours == smaller else 0),
+        }.get(prevention.mode, (smaller, smaller))
+        self.steps.append(Prevent(resting, resting_cut, incoming_cut))
+        self.passed.add(resting.id)
+        self.left -= incoming_cut
+        return True
+
+    def plan(self, price: int | None, reason: Reason | None = None) -> Plan:
+        """Apply the order's own conditions. What is left may rest at `price`, unless there is a `reason`."""
+        ticket = self.order.ticket
+        steps = self.steps
+        if steps and ticket.post_only:
+            return Plan((), None, _POST_ONLY, True)
+        if self.left and ticket.tif == "fok":
+            return Plan((), None, _NOT_WHOLE)
+        if self.left and ticket.aon:
+            steps = []
+        if ticket.min_qty and ticket.tif == "ioc" and self._traded() < min(ticket.min_qty, self.order.leaves):
+            return Plan((), None, Reason("no_liquidity", "B3", f"less than the minimum of {ticket.min_qty}"))
+        if (ticket.aon or ticket.tif == "fok") and 0 < self._traded() < self.order.leaves and not self.left:
+            return Plan((), None, Reason("self_match", "B3", "its whole size needs a prevented match"))
+        if not self.left:
+            return Plan(steps)
+        if ticket.tif == "ioc":
+            return Plan(steps, None, _IMMEDIATE)
+        if reason is None and ticket.price is None:
+            reason = _MARKET
+        return Plan(steps, None if reason else price, reason)
+
+    def _traded(self) -> int:
+        return sum(step.qty for step in self.steps if not isinstance(step, Prevent | Route))
+
+    def _take(self, resting: Order, size: int, price: int, text: str) -> None:
+        if size and self.left and resting.id not in self.passed and not self.prevent(resting):
+            qty = min(size, self.left)
+            self.steps.append(Take(resting, qty, price, self.clause, text, self.legs))
+            self.left -= qty
+
+    def _by_time(self, orders: Iterable[Order], price: int, text: str) -> None:
+        for resting in orders:
+            if not self.left:
+                return
+            self._take(resting, resting.shown, price, text)
+
+    def _pro_rata(self, level: Level, price: int) -> None:
+        while qty := self.left:
+            ranked = level.largest(qty + len(self.passed))
+            total = level.size - level.customer_size
+            if self.passed:
+                ranked = [resting for resting in ranked if resting.id not in self.passed]
+                total -= sum(level.others[id_].shown for id_ in self.passed if id_ in level.others)
+            shares = pro_rata(qty, [resting.shown for resting in ranked], total)
+            winners = [(resting, share) for resting, share in zip(ranked, shares, strict=True) if share]
+            # A prevented match changes the pool, so it is settled before anyone in the pool trades.
+            if self.order.ticket.prevention and any(self.prevent(resting) for resting, _ in winners):
+                continue
+            clause = "B2" if total > qty and self.clause == "B1" else self.clause
+            for resting, share in winners:
+                text = explain_share(qty, resting.shown, total)
+                self.steps.append(Take(resting, share, price, clause, text, self.legs))
+                self.left -= share
+            return

@@ -1,0 +1,1 @@
+"""Strategies, their synthetic prices and the complex book (section K)."""

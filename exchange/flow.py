@@ -1,0 +1,178 @@
+"""The order in which things happen: an arrival, the auctions it ends first, and what follows from both."""
+
+import heapq
+from collections.abc import Iterable
+
+from exchange.auctions.endings import End, ended_by
+from exchange.auctions.lifecycle import conclude
+from exchange.books.book import Book
+from exchange.books.matching import plan_simple
+from exchange.books.order import Order
+from exchange.books.plan import Plan
+from exchange.commands import NewOrder
+from exchange.complex.matching import plan_complex
+from exchange.complex.synthetic import Synthetic
+from exchange.events import LockoutChanged
+from exchange.execution import Occasion, execute
+from exchange.market import Market
+from exchange.terms import BUY, SELL, Reason
+
+_EXPIRED = Reason("expired", "B3", "its expiry time has passed")
+
+
+def plan_of(market: Market, book: Book, order: Order) -> Plan:
+    if book.strategy is None:
+        return plan_simple(market.members, book, order)
+    return plan_complex(market, book, order)
+
+
+def interrupt(market: Market, book: Book, order: Order, price: int | None) -> bool:
+    """E7: conclude the auctions that the order would end by posting at `price`. True if there were any."""
+    if price is None or order.ticket.aon or not market.auctions:
+        return False
+    ends = ended_by(market, book, order, price)
+    end_auctions(market, ends, order.ticket)
+    return bool(ends)
+
+
+def make_way(market: Market, book: Book, order: Order) -> Plan:
+    """The order's plan, in the market as it stands once the auctions that it ends have concluded."""
+    plan = plan_of(market, book, order)
+    while market.auctions and order.leaves and interrupt(market, book, order, plan.price):
+        plan = plan_of(market, book, order)
+    return plan
+
+
+def follow(market: Market, book: Book, order: Order, plan: Plan) -> None:
+    """Carry out a plan. An order that is booked already keeps its place unless its price changes."""
+    if plan.steps:
+        execute(market, book, order, plan.steps, Occasion(iso=order.ticket.iso))
+    if plan.reason:
+        market.cancel(order, plan.reason)
+    elif plan.price is not None:
+        if not order.display_id:
+            market.rest(book, order, plan.price)
+        elif order.price != plan.price:
+            market.unbook(order)
+            market.rest(book, order, plan.price)
+            market.restate(order, "reprice")
+
+
+def rearrive(market: Market, book: Book, order: Order) -> None:
+    """Treat an accepted order as if it had just come in."""
+    if not order.leaves:
+        return
+    was_booked = order.display_id
+    plan = plan_of(market, book, order)
+    if was_booked and not plan.steps and plan.price == order.price:
+        return
+    if market.auctions:
+        plan = make_way(market, book, order)
+    if order.leaves:
+        follow(market, book, order, plan)
+        if not was_booked and order.display_id and order.price != order.limit:
+            market.restate(order, "reprice")
+
+
+def end_auctions(market: Market, ends: Iterable[End], by: NewOrder | None = None) -> None:
+    for end in ends:
+        if end.auction.id not in market.auctions:  # the remainder of a COA before it has ended it
+            continue
+        conclude(market, end, by)
+        order = end.auction.agency
+        book = market.books[order.ticket.symbol]
+        if book.status == "open" and end.ending != "halt":
+            rearrive(market, book, order)
+        elif order.ticket.tif == "ioc" or order.limit is None or book.status == "open":
+            market.cancel(order, Reason("halted", end.clause, end.text))
+        elif order.leaves:
+            market.wait_for_opening(order)
+
+
+def expire(market: Market) -> None:
+    """Conclude the auctions, and cancel the orders, whose time has come."""
+    while market.deadlines and market.deadlines[0][0] <= market.now:
+        _, id_ = heapq.heappop(market.deadlines)
+        if auction := market.auctions.get(id_):
+            end_auctions(market, [End(auction, "timer", "E1", "its period ran out")])
+        elif order := market.orders.get(id_):
+            market.cancel(order, _EXPIRED)
+        settle(market)
+
+
+def settle(market: Market) -> None:
+    """Follow up every change until none is left: risk limits, quotes, and the orders that hang on them."""
+    touched = market.touched
+    while touched or market.risk.tripped:
+        if market.risk.tripped:
+            _lock_out(market)
+            continue
+        book = touched.pop(next(iter(touched)))
+        if book.strategy:
+            _reevaluate(market, book)
+            continue
+        if book.adjusted and book.status == "open":
+            _readjust(market, book)
+        top = book.top()
+        if top != book.published:
+            book.published = top
+            market.events.append(top)
+            if book.dependents:
+                touch_all(market, book.dependents)
+
+
+def touch_all(market: Market, books: dict[str, Book]) -> None:
+    """Oldest strategy first, whatever the order in which they came to hold orders."""
+    market.touched.update(sorted(books.items()))
+
+
+def _readjust(market: Market, book: Book) -> None:
+    """B4: price-adjusted orders follow the away quote back towards their limits."""
+    for order in sorted(book.adjusted.values(), key=lambda order: order.rank):
+        away = book.away_price(-order.side)
+        if away is None or order.side * away > order.side * order.price:  # else it stands its ground
+            rearrive(market, book, order)
+
+
+def _reevaluate(market: Market, book: Book) -> None:
+    """K5: resting complex orders that the legs have reached, or have stopped holding back."""
+    if book.is_idle():
+        market.unwatch_legs(book)
+        return
+    if book.status != "open":
+        return
+    synthetic = Synthetic(market, book)
+    orders = dict(book.adjusted)
+    for side in (BUY, SELL):
+        if book.ladders[side].keys or side in book.aons:
+            reach = synthetic.reach(side, aon=True, short_sale=True)
+            for price in book.prices(side):
+                if reach is None or side * price <= side * reach:
+                    break
+                orders.update((order.id, order) for order in book.orders_at(side, price))
+    for order in _in_turn(list(orders.values())):
+        rearrive(market, book, order)
+
+
+def _in_turn(orders: list[Order]) -> list[Order]:
+    """The side with the oldest order first; within a side, by limit, Priority Customers, then time."""
+    first = min(orders, key=lambda order: order.rank).side if orders else BUY
+    return sorted(orders, key=lambda o: (o.side != first, -o.side * (o.limit or 0), not o.customer, o.rank))
+
+
+def _lock_out(market: Market) -> None:
+    scope, limit = market.risk.tripped.popitem()
+    firm, efid, root, _ = scope
+    change = LockoutChanged(*scope, locked=True)
+    market.risk.change(change)
+    market.events.append(change)
+    text = f"{efid} reached its {limit.measure} limit of {limit.limit}" + (f" in {root}" if root else "")
+    reason = Reason("risk_root" if root else "risk_efid", "", text)
+    for order in sorted(market.members.orders_of(firm), key=lambda order: order.id):
+        ticket = order.ticket
+        if (
+            ticket.efid == efid
+            and not ticket.cross_id
+            and root in ("", market.books[ticket.symbol].rules.root)
+        ):
+            market.cancel(order, reason)

@@ -1,0 +1,41 @@
+"""Who may trade: each port's rules and live orders."""
+
+from exchange.books.order import Order
+from exchange.commands import NewOrder
+from exchange.rules import PortRules
+
+
+class Member:
+    __slots__ = ("orders", "rules", "strategies")
+
+    def __init__(self) -> None:
+        self.rules: PortRules | None = None
+        self.orders: dict[str, Order] = {}  # by `key_of`
+        self.strategies = 0  # created today
+
+
+class Members(dict[str, Member]):
+    """By port name. A port comes into being when first named."""
+
+    def __missing__(self, port: str) -> Member:
+        member = self[port] = Member()
+        return member
+
+    def firm_of(self, port: str, efid: str) -> str:
+        rules = self[port].rules
+        return rules.firm if rules else efid
+
+    def orders_of(self, firm: str) -> list[Order]:
+        members = (member for member in self.values() if member.rules and member.rules.firm == firm)
+        return [order for member in members for order in member.orders.values()]
+
+    def conflict(self, one: NewOrder, other: NewOrder) -> bool:
+        """B3: whether match trade prevention keeps these two apart."""
+        ours, theirs = one.prevention, other.prevention
+        if ours is None or theirs is None or ours.level != theirs.level:
+            return False
+        if ours.group and theirs.group and ours.group != theirs.group:
+            return False
+        if ours.level == "efid":
+            return one.efid == other.efid
+        return self.firm_of(one.port, one.efid) == self.firm_of(other.port, other.efid)

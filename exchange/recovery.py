@@ -1,0 +1,225 @@
+"""Rebuilding the market from a snapshot and recorded events. No rule runs, so no later fix rewrites a day."""
+
+from collections.abc import Iterable
+from operator import attrgetter
+
+from msgspec import structs
+
+from exchange import events, reports
+from exchange.auctions.auction import Auction
+from exchange.books.order import Order, key_of, new_order
+from exchange.commands import Configure, SetAwayQuote, SetStock
+from exchange.engine import Engine
+from exchange.events import AnyEvent, AuctionStarted
+from exchange.instruments import Series, Strategy
+from exchange.risk import Counter, Scope
+from exchange.rules import RiskLimit
+from exchange.state import State, Trade
+from exchange.terms import Phase, Record
+
+
+class RiskCount(Record, frozen=True):
+    scope: Scope
+    limit: RiskLimit
+    total: int
+    recent: tuple[tuple[int, int], ...]
+
+
+class Snapshot(Record, frozen=True):
+    rules: Configure
+    date: int
+    phase: Phase
+    halts: list[str]
+    series: list[Series]
+    strategies: list[Strategy]
+    issued: int
+    strategies_created: dict[str, int]
+    away: list[SetAwayQuote]
+    stocks: list[SetStock]
+    orders: list[Order]
+    queued: list[int]
+    auctions: list[AuctionStarted]
+    trades: list[Trade]
+    lockouts: list[Scope]
+    risk: list[RiskCount]
+    last_id: int
+    last_exec_id: int
+    last_rank: int
+
+
+def snapshot(engine: Engine) -> Snapshot:
+    state = engine.market
+    members = sorted(state.members.items())
+    books = [book for _, book in sorted(state.books.items())]
+    ports = tuple(member.rules for _, member in members if member.rules)
+    return Snapshot(
+        Configure(tuple(state.listing.classes.values()), ports, state.limits),
+        state.date,
+        state.phase,
+        sorted(state.halts),
+        list(state.listing.series.values()),
+        list(state.listing.strategies.values()),
+        state.listing.issued,
+        {port: member.strategies for port, member in members if member.strategies},
+        [book.away for book in books if book.away],
+        list(state.stocks.values()),
+        [structs.replace(order) for _, member in members for order in member.orders.values()],
+        [order_id for book in books for order_id in book.queue],
+        [auction.notice for auction in state.auctions.values()],
+        [structs.replace(trade) for trade in state.trades],
+        sorted(state.risk.lockouts),
+        [RiskCount(*key, each.total, tuple(each.recent)) for key, each in state.risk.counters.items()],
+        state.last_id,
+        state.last_exec_id,
+        state.last_rank,
+    )
+
+
+def load(engine: Engine, saved: Snapshot) -> None:
+    """Into a new engine, which takes over the snapshot's orders and trades."""
+    state = engine.market
+    state.configure(saved.rules)
+    state.date, state.phase, state.halts = saved.date, saved.phase, set(saved.halts)
+    for series in saved.series:
+        state.listing.add_series(series)
+    for strategy in saved.strategies:
+        state.listing.add_strategy(strategy)
+    state.listing.issued = saved.issued
+    for port, count in saved.strategies_created.items():
+        state.members[port].strategies = count
+    for quote in saved.away:
+        _set_away(state, quote)
+    state.stocks = {stock.ticker: stock for stock in saved.stocks}
+    _load_orders(state, saved)
+    state.trades.extend(saved.trades)
+    state.risk.lockouts = set(saved.lockouts)
+    for each in saved.risk:
+        counter = state.risk.counters[each.scope, each.limit] = Counter()
+        counter.total = each.total
+        counter.recent.extend(each.recent)
+    state.last_id, state.last_exec_id, state.last_rank = saved.last_id, saved.last_exec_id, saved.last_rank
+
+
+def _load_orders(state: State, saved: Snapshot) -> None:
+    orders, members, books = state.orders, state.members, state.books
+    for symbol in {order.ticket.symbol for order in saved.orders}:
+        state.book(symbol)
+    for order in saved.orders:
+        ticket = order.ticket
+        orders[order.id] = members[ticket.port].orders[key_of(ticket)] = order
+        if ticket.tif == "gtd" and not ticket.auction_id:
+            state.set_deadline(ticket.expire_at, order.id)
+    for notice in saved.auctions:
+        state.register(Auction(notice, orders[notice.order_id]))
+    for order in sorted(saved.orders, key=attrgetter("rank")):
+        if order.display_id:
+            books[order.ticket.symbol].add(order)
+        elif order.ticket.auction_id:
+            state.auctions[order.ticket.auction_id].responses[order.id] = order
+    for order_id in saved.queued:
+        books[orders[order_id].ticket.symbol].queue[order_id] = orders[order_id]
+    for book in books.values():
+        book.published = book.top()
+        if book.strategy:
+            state.watch_legs(book)
+
+
+def apply(engine: Engine, recorded: Iterable[AnyEvent], now: int) -> None:
+    """Repeat the changes that one step's events record. Auctions come back only to be cancelled."""
+    state = engine.market
+    for event in recorded:
+        if isinstance(event, reports.OrderReport | reports.CrossAccepted):
+            _apply_report(state, event, now)
+        else:
+            _apply_market_event(state, event)
+    state.risk.tripped.clear()
+
+
+def _apply_report(state: State, event: reports.Event, now: int) -> None:
+    match event:
+        case reports.Accepted():
+            state.book(event.order.symbol)
+            state.admit(new_order(event.order, event.order.qty), event.order_id)
+        case reports.Cancelled():
+            state.forget(state.orders[event.order_id])
+        case reports.Filled():
+            order = state.orders[event.order_id]
+            if not event.leaves:
+                _unbook(state, order)
+            state.last_exec_id = event.exec_id + len(event.legs)
+            state.record(order, event, now)
+        case reports.Replaced() | reports.Restated():
+            state.amend(state.orders[event.order_id], event.order, event.leaves)
+        case reports.CrossAccepted():
+            state.book(event.cross.agency.symbol)
+            for ticket, order_id in zip(
+                (event.cross.agency, *event.cross.contras), event.order_ids, strict=True
+            ):
+                state.admit(new_order(ticket, ticket.qty), order_id)
+        case reports.TradeAmended():
+            state.amend_trade(event)
+
+
+def _apply_market_event(state: State, event: AnyEvent) -> None:
+    match event:
+        case events.Booked():
+            order = state.orders[event.order_id]
+            _unbook(state, order)
+            state.place(state.books[event.symbol], order, event.price, event.size, event.display_id)
+            state.last_id = max(state.last_id, event.display_id)
+        case events.TopOfBook():
+            state.books[event.symbol].published = event
+        case events.Unbooked():
+            _unbook(state, state.orders[event.order_id])
+        case events.Executed() | events.Reduced():
+            order = state.orders[event.order_id]
+            if event.size:
+                state.books[event.symbol].ladder_of(order).levels[order.price].show(order, event.size)
+            else:
+                _unbook(state, order)
+        case events.Queued():
+            state.enqueue(state.orders[event.order_id])
+        case events.AuctionStarted():
+            state.register(Auction(event, state.orders[event.order_id]))
+        case events.AuctionEnded():
+            state.unregister(state.auctions[event.auction_id])
+        case _:
+            _apply_operation(state, event)
+
+
+def _apply_operation(state: State, event: AnyEvent) -> None:
+    match event:
+        case events.AwayChanged():
+            _set_away(state, event.quote)
+        case events.StockChanged():
+            state.stocks[event.stock.ticker] = event.stock
+        case events.StrategyListed():
+            state.listing.add_strategy(event.strategy)
+            state.members[event.creator].strategies += 1
+        case events.SeriesListed():
+            for series in event.series:
+                state.listing.add_series(series)
+        case events.LockoutChanged():
+            state.risk.change(event)
+        case events.HaltChanged():
+            state.set_halt(event.target, event.halted)
+            state.refresh_statuses()
+        case events.PhaseChanged():
+            state.phase = event.phase
+            state.refresh_statuses()
+        case events.Configured():
+            state.configure(event.rules)
+        case events.DayStarted():
+            state.start_day(event.date, event.delisted)
+        case events.MarketReset():
+            state.reset()
+
+
+def _unbook(state: State, order: Order) -> None:
+    if order.display_id:
+        state.books[order.ticket.symbol].remove(order)
+
+
+def _set_away(state: State, quote: SetAwayQuote) -> None:
+    if book := state.book(quote.symbol):
+        book.away = quote

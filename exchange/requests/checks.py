@@ -1,0 +1,135 @@
+"""What every order must meet before it meets the market."""
+
+from msgspec import structs
+
+from exchange.books.book import Book
+from exchange.books.order import Order
+from exchange.commands import NewOrder
+from exchange.complex.strategies import check_legs, common_factor, define, is_inverted
+from exchange.complex.synthetic import Synthetic, net_tick
+from exchange.market import Market
+from exchange.prices import MAX_PRICE, format_price
+from exchange.rules import PortRules
+from exchange.terms import BUY, MAX_QTY, SELL, Reason
+
+_MAX_NET_PRICE = 1000 * MAX_PRICE
+
+
+def resolve(market: Market, ticket: NewOrder) -> NewOrder | Reason:
+    """The ticket of an order that spells out its legs, with their strategy named and listed."""
+    if reason := check_legs(market.listing, ticket.legs):
+        return reason
+    if (factor := common_factor(ticket.legs)) > 1:
+        return Reason("rule", "K1", f"an order's ratios must be in lowest terms; these divide by {factor}")
+    strategy = define(market, ticket.port, ticket.legs)
+    if isinstance(strategy, Reason):
+        return strategy
+    return structs.replace(ticket, symbol=strategy.symbol, inverted=is_inverted(strategy, ticket.legs))
+
+
+def unknown_symbol(symbol: str) -> Reason:
+    return Reason("unknown_symbol", "", f"{symbol} is not a listed series or strategy")
+
+
+def check_efid(market: Market, port: str, efid: str) -> Reason | None:
+    rules = market.members[port].rules
+    if rules is not None and efid not in rules.efids:
+        return Reason("admin", "", f"login {port} may not act for EFID {efid}")
+    return None
+
+
+def check_new(market: Market, book: Book, order: Order) -> Reason | None:
+    ticket = order.ticket
+    member = market.members[ticket.port]
+    if ticket.cl_ord_id in member.orders and not ticket.quote:
+        return duplicate(ticket.cl_ord_id)
+    rules = member.rules
+    if rules is not None:
+        if ticket.efid not in rules.efids:
+            return check_efid(market, ticket.port, ticket.efid)
+        if len(member.orders) >= rules.max_open_orders:
+            return Reason("open_orders", "", f"the limit of {rules.max_open_orders} open orders is reached")
+    return check_terms(market, book, order, rules)
+
+
+def duplicate(cl_ord_id: str) -> Reason:
+    return Reason("duplicate", "", f"ClOrdID {cl_ord_id} belongs to a live order")
+
+
+def check_terms(market: Market, book: Book, order: Order, rules: PortRules | None) -> Reason | None:
+    """The checks that a replace must pass again."""
+    ticket = order.ticket
+    most = rules.max_order_size if rules else MAX_QTY
+    if not 0 < ticket.qty <= most:
+        return Reason("size", "", f"the size must be 1 to {most}, not {ticket.qty}")
+    if ticket.side != BUY and ticket.side != SELL:
+        return Reason("rule", "", f"the side must be buy or sell, not {ticket.side}")
+    if book.status != "open" and (reason := _check_status(book, ticket)):
+        return reason
+    if ticket.price is not None and (reason := _check_price(book, ticket, ticket.price)):
+        return reason
+    unusual = ticket.tif != "day" or ticket.max_floor or ticket.short_sale or book.strategy
+    if unusual and (reason := _check_instructions(market, book, order)):
+        return reason
+    if market.risk.lockouts:
+        firm = market.members.firm_of(ticket.port, ticket.efid)
+        if reason := market.risk.refusal(firm, ticket, book.rules.root):
+            return reason
+    if rules is not None and rules.collar:
+        return _check_collar(market, book, order, rules.collar)
+    return None
+
+
+def _check_status(book: Book, ticket: NewOrder) -> Reason | None:
+    clause = "G1" if ticket.cross_id else "B5"
+    if book.status == "closed":
+        return Reason("closed", clause, "the market is closed")
+    halted = book.status == "halted"
+    if ticket.cross_id or ticket.tif in ("ioc", "fok") or (halted and not book.rules.queue_when_halted):
+        return Reason("halted", clause, "trading is halted" if halted else "the market has not opened")
+    return None
+
+
+def _check_price(book: Book, ticket: NewOrder, price: int) -> Reason | None:
+    if book.strategy is None:
+        if not 0 < price <= MAX_PRICE:
+            return Reason("rule", "", f"the price must be 0.01 to 999999.99, not {format_price(price)}")
+        tick = book.rules.tick_at(price)
+    else:
+        if abs(price) > _MAX_NET_PRICE:
+            return Reason("rule", "", f"the net price {format_price(price)} is out of range")
+        tick = net_tick(book)
+    if price % tick and not ticket.auction_id and not ticket.cross_id:  # auctions have their own tick
+        return Reason("rule", "B3", f"price {format_price(price)} is not a multiple of {format_price(tick)}")
+    return None
+
+
+def _check_instructions(market: Market, book: Book, order: Order) -> Reason | None:
+    ticket = order.ticket
+    if ticket.tif == "opening" and book.status == "open":
+        return Reason("rule", "B5", "an at-the-open order must arrive before the opening")
+    if ticket.tif == "gtd" and ticket.expire_at <= market.now:
+        return Reason("expired", "B3", "a GTD order needs an expiry time in the future")
+    if ticket.max_floor < 0 or (ticket.max_floor and ticket.aon):
+        return Reason("rule", "B3", "a reserve order needs a displayed size above zero, and cannot be AON")
+    if book.strategy and ticket.iso:
+        return Reason("rule", "B4", "a complex order cannot be an ISO")
+    return check_short_sale(book, order)
+
+
+def check_short_sale(book: Book, order: Order) -> Reason | None:
+    sells_stock = (
+        book.strategy is not None and book.has_stock and order.side * book.strategy.legs[-1].ratio < 0
+    )
+    if order.ticket.short_sale and not sells_stock:
+        return Reason("rule", "K7", "only an order that sells stock can be marked short")
+    return None
+
+
+def _check_collar(market: Market, book: Book, order: Order, collar: int) -> Reason | None:
+    side = order.side
+    opposite = Synthetic(market, book).best(-side) if book.strategy else book.national(-side)
+    if order.limit is None or opposite is None or side * (order.limit - opposite) <= collar:
+        return None
+    price, quote = (format_price(order.as_written(each)) for each in (order.limit, opposite))
+    return Reason("collar", "", f"price {price} is more than {format_price(collar)} through {quote}")

@@ -1,0 +1,127 @@
+"""The operator's commands: rules, listings, the other markets, cancels and busts."""
+
+from msgspec import structs
+
+from exchange.auctions.endings import ended_by_stock
+from exchange.commands import AdminCancel, BustTrade, Configure, ListSeries, SetAwayQuote, SetStock
+from exchange.events import (
+    AwayChanged,
+    Configured,
+    LastSale,
+    Refused,
+    SeriesListed,
+    StockChanged,
+    TradeBroken,
+)
+from exchange.flow import end_auctions, touch_all
+from exchange.market import Market
+from exchange.prices import CENT, MAX_PRICE, format_price
+from exchange.reports import Filled, TradeAmended
+from exchange.requests.orders import PAIRED
+from exchange.state import Trade
+from exchange.terms import MAX_QTY, Reason
+
+
+def configure(market: Market, command: Configure) -> None:
+    market.configure(command)
+    market.events.append(Configured(command))
+
+
+def list_series(market: Market, command: ListSeries) -> None:
+    listing = market.listing
+    listed = []
+    for series in command.series:
+        if series.expiry < market.date or listing.find_like(series):
+            continue
+        if not series.symbol or listing.rules_of(series.symbol):
+            series = structs.replace(series, symbol=listing.next_symbol())
+        listing.add_series(series)
+        listed.append(series)
+    if listed:
+        market.events.append(SeriesListed(tuple(listed)))
+
+
+def set_away_quote(market: Market, quote: SetAwayQuote) -> None:
+    book = market.book(quote.symbol)
+    if book is None or book.strategy:
+        market.events.append(Refused(f"{quote.symbol} is not a listed series"))
+        return
+    for price, size in ((quote.bid, quote.bid_size), (quote.ask, quote.ask_size)):
+        if price and not (0 < price <= MAX_PRICE and price % CENT == 0 and 0 <= size <= MAX_QTY):
+            text = (
+                f"a quote needs whole cents and a size up to {MAX_QTY}, not {size} at {format_price(price)}"
+            )
+            market.events.append(Refused(text))
+            return
+    # A side with no price or no size is no quote.
+    bid, ask = (quote.bid_size and quote.bid) or None, (quote.ask_size and quote.ask) or None
+    book.away = structs.replace(quote, bid=bid, ask=ask)
+    market.touched[book.symbol] = book
+    market.events.append(AwayChanged(book.away))
+
+
+def set_stock(market: Market, stock: SetStock) -> None:
+    prices = (stock.bid, stock.ask, stock.lower_band, stock.upper_band)
+    if all(rules.stock != stock.ticker for rules in market.listing.classes.values()):
+        market.events.append(Refused(f"{stock.ticker} is not the underlying of a listed class"))
+    elif any(price is not None and not 0 < price <= MAX_PRICE for price in prices):
+        market.events.append(Refused("a stock's prices and bands must be 0.0001 to 999999.99"))
+    elif stock.lower_band and stock.upper_band and stock.lower_band > stock.upper_band:
+        market.events.append(Refused("the lower band must not be above the upper band"))
+    else:
+        market.stocks[stock.ticker] = stock
+        market.events.append(StockChanged(stock))
+        end_auctions(market, ended_by_stock(market, stock.ticker))
+        touch_all(market, market.stock_dependents.get(stock.ticker, {}))
+
+
+def admin_cancel(market: Market, command: AdminCancel) -> None:
+    order = market.orders.get(command.order_id)
+    if order is None or order.ticket.cross_id:
+        market.events.append(Refused(str(PAIRED) if order else "no live order has that id"))
+    else:
+        market.cancel(order, Reason("admin", "", command.text))
+
+
+def bust_trade(market: Market, command: BustTrade) -> None:
+    trade = market.find_trade(command.exec_id)
+    if text := _refusal(trade, command):
+        market.events.append(Refused(text))
+        return
+    assert trade is not None
+    first = trade.fills[0]
+    corrects = command.price is not None or command.qty is not None
+    qty = (first.qty if command.qty is None else command.qty) if corrects else 0
+    price = (first.price if command.price is None else command.price) if corrects else 0
+    _withdraw_prints(market, trade.fills)
+    if corrects and first.mechanism != "route":
+        market.events.append(LastSale(first.order.symbol, qty, price, "regular"))
+    for fill in trade.fills:
+        exec_id = market.last_exec_id + 1
+        amended = TradeAmended(fill.order, fill, trade.traded_at, exec_id, qty, price)
+        market.amend_trade(amended)
+        market.events.append(amended)
+
+
+def _refusal(trade: Trade | None, command: BustTrade) -> str:
+    if trade is None:
+        return "no recent trade has that ExecID, or it is busted already"
+    first = trade.fills[0]
+    if first.legs and (command.price is not None or command.qty is not None):
+        return "a complex trade can be busted, but not corrected"
+    if command.qty is not None and not 0 < command.qty <= first.qty:
+        return f"the corrected size must be 1 to {first.qty}, not {command.qty}"
+    if command.price is not None and not (0 < command.price <= MAX_PRICE and command.price % CENT == 0):
+        return f"the corrected price must be whole cents above zero, not {format_price(command.price)}"
+    return ""
+
+
+def _withdraw_prints(market: Market, fills: tuple[Filled, ...]) -> None:
+    first = fills[0]
+    if first.legs and first.mechanism != "legging":
+        sales = [(leg.symbol, leg.qty, leg.price) for leg in first.legs if not leg.stock]
+    else:
+        printed = fills[1:] if first.legs else fills[:1]
+        market.events += [TradeBroken(fill.order.symbol, fill.exec_id) for fill in printed]
+        sales = [(fill.order.symbol, fill.qty, fill.price) for fill in printed if fill.mechanism != "route"]
+    market.events += [LastSale(symbol, qty, price, "regular", busted=True) for symbol, qty, price in sales]

@@ -1,0 +1,177 @@
+"""New orders and responses, cancels and replaces."""
+
+from msgspec import structs
+
+from exchange.auctions.lifecycle import exposure_price, response_refusal, start
+from exchange.books.book import Book
+from exchange.books.order import Order, new_order
+from exchange.books.plan import Plan
+from exchange.commands import Cancel, DefineStrategy, NewOrder, Replace
+from exchange.complex.strategies import define
+from exchange.flow import follow, interrupt, make_way, plan_of
+from exchange.market import Market, working_price
+from exchange.reports import CancelRejected, Rejected, Replaced, StrategyDefined, StrategyRejected
+from exchange.requests.checks import check_new, check_terms, duplicate, resolve, unknown_symbol
+from exchange.state import keeps_priority
+from exchange.terms import Reason
+
+USER_CANCEL = Reason("user", "B3", "cancelled by request")
+PAIRED = Reason("too_late", "G3", "a paired order cannot be modified or cancelled")
+
+
+def enter_order(market: Market, ticket: NewOrder) -> None:
+    if ticket.legs:
+        resolved = resolve(market, ticket)
+        if isinstance(resolved, Reason):
+            market.events.append(Rejected(ticket, resolved))
+            return
+        ticket = resolved
+    book = market.books.get(ticket.symbol) or market.book(ticket.symbol)
+    reason = enter(market, book, new_order(ticket, ticket.qty)) if book else unknown_symbol(ticket.symbol)
+    if reason:
+        market.events.append(Rejected(ticket, reason))
+
+
+def enter(market: Market, book: Book, order: Order) -> Reason | None:
+    """Returns why the order is rejected, if it is."""
+    if reason := check_new(market, book, order):
+        return reason
+    ticket = order.ticket
+    if ticket.auction_id:
+        return _respond(market, book, order)
+    if book.status != "open":
+        market.accept(order)
+        market.wait_for_opening(order)
+    elif ticket.coa and (price := exposure_price(market, book, order)) is not None:
+        market.accept(order)
+        start(market, book, market.last_id + 1, "coa", price, order)
+    else:
+        plan = make_way(market, book, order)
+        if plan.rejected:
+            return plan.reason
+        market.accept(order, plan.price)
+        follow(market, book, order, plan)
+    return None
+
+
+def _respond(market: Market, book: Book, response: Order) -> Reason | None:
+    if reason := response_refusal(market, book, response):
+        return reason
+    ticket, limits = response.ticket, market.limits
+    auction = market.auctions[ticket.auction_id]
+    count = len(auction.responses)
+    if count >= limits.responses_per_auction:
+        return Reason("open_orders", "", f"the auction has its limit of {count} responses")
+    most = limits.responses_per_port
+    if (
+        count >= most
+        and sum(other.ticket.port == ticket.port for other in auction.responses.values()) >= most
+    ):
+        return Reason("open_orders", "", f"a login may have {most} responses in one auction")
+    market.accept(response)
+    if market.members.conflict(ticket, auction.agency.ticket):
+        market.cancel(response, Reason("self_match", "R2", "match trade prevention with the auctioned order"))
+    return None
+
+
+def find(market: Market, request: Cancel | Replace) -> Order | None:
+    """A port sees only its own orders. Quotes change only through quote updates."""
+    if request.orig_cl_ord_id:
+        order = market.members[request.port].orders.get(request.orig_cl_ord_id)
+    else:
+        order = market.orders.get(request.order_id)
+    return order if order and order.ticket.port == request.port and not order.ticket.quote else None
+
+
+def cancel_rejected(request: Cancel | Replace, order: Order | None, reason: Reason | None) -> CancelRejected:
+    if order is None or reason is None:
+        unknown = Reason("unknown_order", "", f"no live order {request.orig_cl_ord_id}".rstrip())
+        return CancelRejected(request.port, request, reason or unknown)
+    return CancelRejected(request.port, request, reason, order.ticket, order.id, order.cum)
+
+
+def cancel_order(market: Market, request: Cancel) -> None:
+    order = find(market, request)
+    if order is None or order.ticket.cross_id:
+        market.events.append(cancel_rejected(request, order, PAIRED if order else None))
+    else:
+        market.cancel(order, USER_CANCEL, request)
+
+
+def replace_order(market: Market, request: Replace) -> None:
+    order = find(market, request)
+    if order is None or order.ticket.cross_id:
+        market.events.append(cancel_rejected(request, order, PAIRED if order else None))
+        return
+    old = order.ticket
+    max_floor = old.max_floor if request.max_floor is None else request.max_floor
+    ticket = structs.replace(
+        old, cl_ord_id=request.cl_ord_id, qty=request.qty, price=request.price, max_floor=max_floor
+    )
+    if reason := replace(market, order, ticket):
+        market.events.append(cancel_rejected(request, order if order.leaves else None, reason))
+        if request.cancel_on_reject:
+            market.cancel(order, Reason("user", "B3", "its replace was rejected"))
+
+
+def replace(market: Market, order: Order, ticket: NewOrder) -> Reason | None:
+    """Returns why the order stays as it was, if it does."""
+    old = order.ticket
+    book = market.books[old.symbol]
+    keeps = keeps_priority(old, ticket)
+    if reason := _check_replace(market, book, order, ticket, keeps):
+        return reason
+    while True:  # E7: it counts as an arrival, and an auction that it ends may trade with the order
+        if not order.leaves:
+            return Reason("too_late", "E7", "the order was filled as its replace arrived")
+        leaves = max(order.leaves + ticket.qty - old.qty, 0)
+        arrival = new_order(ticket, leaves)
+        exposure = exposure_price(market, book, arrival) if order.id in market.exposed else None
+        if keeps or not leaves:
+            plan = Plan((), order.price if leaves and order.display_id else None)
+        elif ticket.auction_id or book.status != "open" or exposure is not None:
+            plan = Plan(())
+        else:
+            plan = plan_of(market, book, arrival)
+        if book.status != "open" or not interrupt(market, book, arrival, plan.price):
+            break
+    if plan.rejected:
+        return plan.reason
+    market.show_at_most(order, leaves if keeps else 0)
+    if order.id in market.exposed and not (keeps and leaves):
+        market.close_auction(
+            market.exposed[order.id], order.leaves, "cancelled", "K6", "its order was replaced"
+        )
+    market.amend(order, ticket, leaves)
+    price = working_price(order, plan.price)
+    market.events.append(Replaced(ticket, order.id, old.cl_ord_id, leaves, order.cum, order.notional, price))
+    if leaves and not keeps and not ticket.auction_id:
+        if book.status != "open":
+            market.wait_for_opening(order)
+        elif exposure is not None:
+            start(market, book, market.last_id + 1, "coa", exposure, order)
+        else:
+            follow(market, book, order, plan)
+    return None
+
+
+def _check_replace(market: Market, book: Book, order: Order, ticket: NewOrder, keeps: bool) -> Reason | None:
+    member = market.members[ticket.port]
+    holder = None if ticket.quote else member.orders.get(ticket.cl_ord_id)
+    if holder is not None and not (holder is order and keeps):
+        return duplicate(ticket.cl_ord_id)
+    if keeps and ticket.qty > 0 and ticket.max_floor == order.ticket.max_floor:
+        return None  # lowering the size is always allowed
+    arrival = new_order(ticket, order.leaves)
+    reason = check_terms(market, book, arrival, member.rules)
+    return reason or (response_refusal(market, book, arrival) if ticket.auction_id else None)
+
+
+def define_strategy(market: Market, request: DefineStrategy) -> None:
+    strategy = define(market, request.port, request.legs)
+    created = market.members[request.port].strategies
+    if isinstance(strategy, Reason):
+        market.events.append(StrategyRejected(request.port, request, strategy, created))
+    else:
+        revised = strategy.legs != request.legs
+        market.events.append(StrategyDefined(request.port, request, strategy, revised, created))

@@ -1,0 +1,242 @@
+"""Everything the market remembers, and the changes to it that trading and recovery share."""
+
+import heapq
+from collections import deque
+
+from msgspec import Struct, structs
+
+from exchange.auctions.auction import Auction
+from exchange.books.book import Book
+from exchange.books.order import Order, key_of, new_order
+from exchange.commands import Configure, NewOrder, SetStock
+from exchange.listing import Listing
+from exchange.members import Members
+from exchange.reports import Filled, TradeAmended
+from exchange.risk import Risk
+from exchange.rules import MarketLimits
+from exchange.terms import Phase, Status
+
+FIRST_ORDER_ID = 36**11  # twelve base-36 digits, as Cboe's are
+
+
+class Trade(Struct, gc=False):
+    traded_at: int
+    fills: tuple[Filled, ...]
+
+
+class State:
+    def __init__(self) -> None:
+        self.listing = Listing()
+        self.members = Members()
+        self.limits = MarketLimits()
+        self.risk = Risk()
+        self.phase: Phase = "open"
+        self.date = 0
+        self.halts: set[str] = set()
+        self.stocks: dict[str, SetStock] = {}
+        self.books: dict[str, Book] = {}  # made on first use
+        self.stock_dependents: dict[str, dict[str, Book]] = {}
+        self.orders: dict[int, Order] = {}
+        self.auctions: dict[int, Auction] = {}
+        self.exposed: dict[int, Auction] = {}  # COAs, by the id of their order
+        self.deadlines: list[tuple[int, int]] = []  # a heap of times and the ids of auctions and GTD orders
+        self.trades: deque[Trade] = deque(maxlen=self.limits.bustable_trades)
+        self.last_id = FIRST_ORDER_ID
+        self.last_exec_id = 0
+        self.last_rank = 0
+
+    def book(self, symbol: str) -> Book | None:
+        book = self.books.get(symbol)
+        if book is None and (rules := self.listing.rules_of(symbol)):
+            strategy = self.listing.strategies.get(symbol)
+            book = self.books[symbol] = Book(symbol, rules, self.status_of(symbol), strategy)
+            for leg in strategy.legs if strategy else ():
+                self.book(leg.symbol)
+        return book
+
+    def stock(self, ticker: str) -> SetStock:
+        return self.stocks.get(ticker) or SetStock(ticker)
+
+    def status_of(self, symbol: str) -> Status:
+        if self.phase == "closed" or not self.halts:
+            return self.phase
+        rules = self.listing.rules_of(symbol)
+        strategy = self.listing.strategies.get(symbol)
+        names = [symbol, *(leg.symbol for leg in (strategy.legs if strategy else ()))]
+        names += [rules.root, rules.stock] if rules else []
+        return self.phase if self.halts.isdisjoint(names) else "halted"
+
+    def set_halt(self, target: str, halted: bool) -> None:
+        if halted:
+            self.halts.add(target)
+        else:
+            self.halts.discard(target)
+
+    def refresh_statuses(self) -> None:
+        for book in self.books.values():
+            book.status = self.status_of(book.symbol)
+
+    def configure(self, rules: Configure) -> None:
+        self.listing.classes.update((each.root, each) for each in rules.classes)
+        for book in self.books.values():
+            book.rules = self.listing.classes[book.rules.root]
+        ports = {port.port: port for port in rules.ports}
+        for name in (*ports, *self.members):
+            self.members[name].rules = ports.get(name)
+        self.limits = rules.limits
+        self.trades = deque(self.trades, maxlen=rules.limits.bustable_trades)
+
+    def start_day(self, date: int, delisted: tuple[str, ...]) -> None:
+        self.date = date
+        for symbol in delisted:
+            book = self.books.pop(symbol, None)
+            if book and book.strategy:
+                self.unwatch_legs(book)
+            self.halts.discard(symbol)
+            self.listing.remove(symbol)
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        self.risk = Risk()
+        self.trades.clear()
+        for member in self.members.values():
+            member.strategies = 0
+
+    def reset(self) -> None:
+        self._start_afresh()
+        self.stocks.clear()
+        for book in self.books.values():
+            book.away = None
+
+    def admit(self, order: Order, order_id: int) -> None:
+        ticket = order.ticket
+        order.id = self.last_id = order_id
+        self.orders[order_id] = order
+        self.members[ticket.port].orders[key_of(ticket)] = order
+        if ticket.auction_id:
+            order.rank = self.next_rank()
+            self.auctions[ticket.auction_id].responses[order_id] = order
+        elif ticket.tif == "gtd":
+            self.set_deadline(ticket.expire_at, order_id)
+
+    def forget(self, order: Order) -> None:
+        """The order is finished, and is no longer booked."""
+        ticket = order.ticket
+        order.leaves = 0
+        del self.orders[order.id]
+        del self.members[ticket.port].orders[key_of(ticket)]
+        self.books[ticket.symbol].queue.pop(order.id, None)
+        if ticket.auction_id:
+            del self.auctions[ticket.auction_id].responses[order.id]
+
+    def amend(self, order: Order, ticket: NewOrder, leaves: int) -> None:
+        """Give an order new terms. Unless it keeps its priority, it is off the book by now."""
+        old = order.ticket
+        if order.display_id and bool(ticket.max_floor) != bool(old.max_floor):
+            level = self.books[ticket.symbol].ladder_of(order).levels[order.price]
+            level.reserves += 1 if ticket.max_floor else -1
+        if ticket.auction_id and not keeps_priority(old, ticket):
+            order.rank = self.next_rank()
+        if key_of(ticket) != key_of(old):
+            orders = self.members[ticket.port].orders
+            orders[key_of(ticket)] = orders.pop(key_of(old))
+        order.ticket = ticket
+        order.limit = new_order(ticket, leaves).limit
+        order.leaves = leaves
+        if not leaves:
+            self.forget(order)
+
+    def place(self, book: Book, order: Order, price: int, shown: int, display_id: int) -> None:
+        self.last_rank = order.rank = self.last_rank + 1
+        order.price = price
+        order.shown = shown
+        order.display_id = display_id
+        book.add(order)
+        if book.queue:
+            book.queue.pop(order.id, None)
+        if book.strategy:
+            self.watch_legs(book)
+
+    def enqueue(self, order: Order) -> None:
+        queue = self.books[order.ticket.symbol].queue
+        order.rank = self.next_rank()
+        queue.pop(order.id, None)
+        queue[order.id] = order
+
+    def record(self, order: Order, fill: Filled, now: int) -> None:
+        order.leaves, order.cum, order.notional = fill.leaves, fill.cum, fill.notional
+        trades = self.trades
+        if trades and trades[-1].fills[0].trade_id == fill.trade_id:
+            trades[-1].fills += (fill,)
+        else:
+            trades.append(Trade(now, (fill,)))
+        rules = self.members[fill.order.port].rules
+        if rules is not None and rules.risk:
+            self.risk.count(rules, self.books[fill.order.symbol].rules, fill, now)
+        if not fill.leaves:
+            self.forget(order)
+
+    def find_trade(self, exec_id: int) -> Trade | None:
+        for trade in reversed(self.trades):
+            if trade.fills[0].trade_id <= exec_id:  # a trade's ExecIDs run on from its id
+                last = trade.fills[-1]
+                return trade if exec_id <= last.exec_id + len(last.legs) else None
+        return None
+
+    def amend_trade(self, amended: TradeAmended) -> None:
+        """Each leg's report takes an ExecID of its own, after the package's."""
+        fill = amended.fill
+        self.last_exec_id = amended.exec_id + len(fill.legs)
+        trade = self.find_trade(fill.exec_id)
+        if trade and amended.qty:
+            corrected = structs.replace(fill, qty=amended.qty, price=amended.price)
+            trade.fills = tuple(corrected if each.exec_id == fill.exec_id else each for each in trade.fills)
+        elif trade:
+            self.trades.remove(trade)
+
+    def register(self, auction: Auction) -> None:
+        book = self.books[auction.notice.symbol]
+        self.auctions[auction.id] = book.auctions[auction.id] = auction
+        self.last_id = max(self.last_id, auction.id)
+        self.set_deadline(auction.notice.ends_at, auction.id)
+        if auction.notice.kind == "coa":
+            self.exposed[auction.agency.id] = auction
+        if book.strategy:
+            self.watch_legs(book)
+
+    def unregister(self, auction: Auction) -> None:
+        del self.auctions[auction.id], self.books[auction.notice.symbol].auctions[auction.id]
+        self.exposed.pop(auction.agency.id, None)
+
+    def next_rank(self) -> int:
+        self.last_rank += 1
+        return self.last_rank
+
+    def set_deadline(self, when: int, id_: int) -> None:
+        if len(self.deadlines) > 2 * len(self.orders) + 1024:  # most are of orders long gone
+            self.deadlines = sorted(entry for entry in self.deadlines if self.is_live(entry[1]))
+        heapq.heappush(self.deadlines, (when, id_))
+
+    def is_live(self, id_: int) -> bool:
+        return id_ in self.auctions or id_ in self.orders
+
+    def watch_legs(self, book: Book) -> None:
+        for dependents in self._dependents_of_legs(book):
+            dependents[book.symbol] = book
+
+    def unwatch_legs(self, book: Book) -> None:
+        for dependents in self._dependents_of_legs(book):
+            dependents.pop(book.symbol, None)
+
+    def _dependents_of_legs(self, book: Book) -> list[dict[str, Book]]:
+        return [
+            self.stock_dependents.setdefault(leg.symbol, {})
+            if leg.stock
+            else self.books[leg.symbol].dependents
+            for leg in (book.strategy.legs if book.strategy else ())
+        ]
+
+
+def keeps_priority(old: NewOrder, new: NewOrder) -> bool:
+    """B3: only a replace that just lowers the size, or changes neither size nor price."""
+    return new.price == old.price and new.qty <= old.qty
