@@ -3,9 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from exchange.engine import Engine
-
 from exchange.commands import NewOrder
+from exchange.engine import Engine
 from exchange.reports import (
     Accepted,
     Cancelled,
@@ -193,7 +192,7 @@ class Executions:
         shared = route + terms + join_fields(fields if self._fix42 else fields + self._amended_order(report))
         package = self._with_symbol(instrument, order) + ("442=3\x01" if fill.legs else "")
         self._amend(shared + package, report.exec_id, fill, report.qty, report.price)
-        for exec_id, leg in enumerate(fill.legs, self._exec_ids.take(report, len(fill.legs))):
+        for exec_id, leg in enumerate(fill.legs, report.exec_id + 1):
             named = self._leg_fields(leg, leg_lines, order)
             self._amend(f"{shared}{named}442=2\x01", exec_id, leg, 0, 0)
 

@@ -2,9 +2,14 @@
 
 import pytest
 
+from crosspit.clients.boe import BoeClient
+from crosspit.clients.orders import Order, WantedLeg
 from exchange.commands import NewOrder
 from exchange.terms import SELL
+from gateways.boe.gateway import BoeGateway
+from gateways.boe.settings import BoeSettings
 from gateways.fix.settings import FixLogin
+from gateways.ports.settings import Limits
 from tests.gateways.fix.harness import CALL, VERTICAL, Market
 from tests.protocol.fix.wire import ORDER
 
@@ -93,3 +98,21 @@ async def test_a_drop_copy_holds_orders_of_other_protocols_even_while_away(marke
     market.venue.run(order)
     fills = await market.log_on("FILLS")
     await fills.ask("2", "7=1|16=1", f"150=2|11=b 1|54=2|32=4|47=M|{CALL}|128=FRMA|9688=FRMA|9689=0001")
+
+
+async def test_a_drop_copy_of_a_boe_logins_complex_fill(market, other):
+    gateway = BoeGateway(market.venue, BoeSettings(port=0), Limits())
+    await gateway.start("127.0.0.1")
+    everything, client = await market.log_on("ALL"), BoeClient()
+    await client.connect("127.0.0.1", gateway.addresses["boe"])
+    strategy = await client.define([WantedLeg(market.symbol(), 1), WantedLeg(market.symbol(105), -1)])
+    await other.ask("AB", f"11=m|38=1|40=2|44=0.50|47=M|9303=BL|{VERTICAL}", "150=0")
+    client.order(Order(strategy, SELL, 1, 5_000, cl_ord_id="b", open_close="OC"))
+    await client.close()
+    await gateway.close()
+    definition, ack, package, first, second = await everything.rest()
+    definition.check(f"35=d|55={strategy.symbol}|9688=FRMA")
+    ack.check(f"150=0|11=b|55={strategy.symbol}|167=MLEG|54=2")
+    package.check("150=2|442=3|31=0.50")
+    first.check("442=2|202=100|54=2|77=O")
+    second.check("442=2|202=105|54=1|77=C")
