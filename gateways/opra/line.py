@@ -107,7 +107,8 @@ class Line:
         wait, resuming = _RETRY_SECONDS[0], False
         while True:
             try:
-                reader, writer = await asyncio.wait_for(asyncio.open_connection(host, port), _ANSWER_SECONDS)
+                async with asyncio.timeout(_ANSWER_SECONDS):
+                    reader, writer = await asyncio.open_connection(host, port)
                 wait, again, resuming = _RETRY_SECONDS[0], resuming, True
                 await self._converse(reader, writer, resuming=again)
             except (OSError, OpraError) as error:
