@@ -36,10 +36,11 @@ _SIDES = {"buy": BUY, "sell": SELL}
 class OrderRoutes:
     def __init__(self, venue: Venue) -> None:
         self._venue = venue
+        self._names = map("ctl-{}".format, itertools.count(1))
 
     @route("GET", "/api/orders")
     async def open_orders(
-        self, login: Name = "", offset: Annotated[int, Meta(ge=0, le=10_000)] = 0, limit: Limit = 200
+        self, login: Name = "", offset: Annotated[int, Meta(ge=0, le=2000)] = 0, limit: Limit = 200
     ) -> Orders:
         """Open orders, of all or of one login. Responses and the orders of a running auction are left out.
 
@@ -127,8 +128,9 @@ class OrderRoutes:
         return self._outcome(carry_out(self._venue, response))
 
     def _new_id(self) -> str:
-        """Unique across restarts, since every accepted order uses up an order id."""
-        return f"ctl-{id_text(self._venue.engine.view.last_order_id + 1).lstrip('0')}"
+        """Orders from before a restart may still be open, under ids that the count will come to."""
+        view = self._venue.engine.view
+        return next(name for name in self._names if view.order(OPERATOR, name) is None)
 
     def _instrument(self, instrument: str, legs: tuple[LegEntry, ...]) -> tuple[str, tuple[Leg, ...]]:
         if bool(instrument) == bool(legs):
@@ -159,7 +161,7 @@ class OrderRoutes:
             body.kind,
             stop,
             party(name, body.efid, side=side, capacity=body.capacity),
-            (party(f"{name[:13]}.contra", contra_efid, side=-side, capacity=body.contra_capacity),),
+            (party(f"{name}.contra", contra_efid, side=-side, capacity=body.contra_capacity),),
             auto_match=body.auto_match or body.auto_match_limit is not None,
             auto_match_limit=read_optional_price(body.auto_match_limit, "auto_match_limit"),
             last_priority=body.last_priority,

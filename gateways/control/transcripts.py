@@ -21,7 +21,10 @@ _FIX_REASONS = (
 def transcribe(port: Port, number: int, time: int, direction: Direction, frame: bytes) -> LoggedMessage:
     described: dict[str, Any] = port.describe(frame)
     fields = msgspec.convert(described["fields"], list[MessageField])
-    problem = _fix_problem(described["type"], fields)
+    if port.protocol == "fix":
+        problem = _fix_problem(described["type"], fields)
+    else:
+        problem = described.get("error") or _boe_problem(described["name"], fields)
     text = described["text"] if described["text"].isprintable() else repr(described["text"])[1:-1]
     return LoggedMessage(number, time, direction, described["name"], text, fields, problem)
 
@@ -37,6 +40,16 @@ def _fix_problem(kind: str, fields: list[MessageField]) -> str:
     if tags.REF_SEQ_NUM in values:
         details.append(f"in message {values[tags.REF_SEQ_NUM]}")
     return _join(values.get(tags.TEXT, ""), ", ".join(details))
+
+
+def _boe_problem(name: str, fields: list[MessageField]) -> str:
+    code = next((field for field in fields if field.name.endswith(("Reason", "LoginResponseStatus"))), None)
+    if code is None:
+        return ""
+    if not (name.endswith("Rejected") or name == "Logout" or (name == "LoginResponse" and code.value != "A")):
+        return ""
+    text = next((field.value for field in fields if field.name.endswith("Text")), "")
+    return _join(text, code.meaning or code.value)
 
 
 def _join(text: str, details: str) -> str:

@@ -14,7 +14,8 @@ from crosspit.clients.control import DEFAULT_URL, ControlClient, ControlError
 class _Commands(TyperGroup):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """The common options may also follow the command."""
-        common, rest = [], []
+        common: list[str] = []
+        rest: list[str] = []
         words = iter(args)
         for word in words:
             if word in ("--url", "--token"):

@@ -4,7 +4,7 @@ import { find, get, path } from "../api.js";
 import { h } from "../dom.js";
 import { count, duration, ms, time } from "../format.js";
 import { choose } from "../place.js";
-import { bar, empty, figures, panel, pick, table, tag, tinted, toggle } from "../widgets.js";
+import { empty, figures, panel, pick, table, tag, tinted, toggle } from "../widgets.js";
 import { timeline } from "./timeline.js";
 
 const MOST_ROWS = 200;
@@ -30,6 +30,11 @@ const RESPONSES = [
   ["Outcome", (one) => [tinted(one.what), " ", one.reason], "wrap"],
 ];
 
+function slice(from, share, kind) {
+  const style = `margin-left: ${(100 * from).toFixed(1)}%; width: ${(100 * share).toFixed(1)}%;`;
+  return h("div", { class: "track" }, h("div", { class: kind, style }));
+}
+
 function steps({ auction, allocation }) {
   let left = auction.qty;
   const columns = [
@@ -37,7 +42,8 @@ function steps({ auction, allocation }) {
     ["Price", (fill) => fill.price, "num"],
     ["EFID", (fill) => h("span", { title: `${fill.login} ${fill.cl_ord_id}` }, fill.efid)],
     ["As", (fill) => `${ROLES[fill.role]} ${fill.capacity}`, "dim"],
-    ["Size", (fill) => bar(count(fill.qty).padStart(8, "\u00a0"), fill.qty / auction.qty, "accent", "leftward"), "num"],
+    ["Size", (fill) => count(fill.qty), "num"],
+    ["Share", (fill) => slice(1 - left / auction.qty, fill.qty / auction.qty, fill.role === "paired" ? "warn" : "passed")],
     ["Left", (fill) => count((left -= fill.qty)), "num dim"],
     ["Clause", (fill) => fill.clause && tag(fill.clause, "accent")],
     ["Why", (fill) => fill.text, "wrap"],

@@ -9,21 +9,21 @@ import { depthPanel, sized, tapePanel } from "./depth.js";
 
 const ALL_EXPIRIES_UP_TO = 200; // series; a larger class shows one expiry at a time
 const CLASSES_MS = 5000;
-const HEADINGS = ["Away", "Size", "Bid", "Ask", "Size"];
+const HEADINGS = ["Size", "Bid", "Ask", "Size", "Away"];
 
 function cells(series, chosen, inTheMoney) {
   if (!series) return HEADINGS.map(() => h("td"));
   const { bbo, away, status, symbol } = series;
   const contents = [
-    [status === "halted" ? tinted("halted") : away && spread(away), "dim"],
     [sized(bbo.bid_size, bbo.bid_customer)],
     [bbo.bid ?? "–", "buy"],
     [bbo.ask ?? "–", "sell"],
     [sized(bbo.ask_size, bbo.ask_customer)],
+    [status === "halted" ? tinted("halted") : away ? spread(away) : tinted("–", "off"), "dim"],
   ];
   return contents.map(([content, kind], index) => {
     const attributes = pick(symbol === chosen, () => choose({ symbol }), "num", kind, inTheMoney && "itm");
-    return h("td", { ...attributes, title: series.osi, tabindex: index === 2 && "0" }, content);
+    return h("td", { ...attributes, title: series.osi, tabindex: index === 1 && "0" }, content);
   });
 }
 
@@ -50,7 +50,7 @@ function grid(series, chosen, { stock }, today) {
     h("tr", {}, wide("Calls"), h("th"), wide("Puts")),
     h("tr", {}, half, h("th", { class: "mid" }, "Strike"), half.map((cell) => cell.cloneNode(true))),
   );
-  const widths = [14, 8, 8, 8, 8].map((width) => `width: ${width}%;`);
+  const widths = [8, 8, 8, 7, 14].map((width) => `width: ${width}%;`);
   const columns = h("colgroup", {}, [...widths, "", ...widths].map((style) => h("col", { style })));
   const expiries = [...Map.groupBy(series, (one) => one.expiry)];
   const rows = expiries.map(([expiry, some]) => expiryRows(expiry, some, chosen, stockPrice, today));

@@ -25,7 +25,7 @@ const LOGINS = [
 const FINDINGS = [
   ["Latest", (one) => time(one.last_at), "dim"],
   ["Login", (one) => one.login],
-  ["Finding", (one) => words(one.kind), "warn"],
+  ["Finding", (one) => words(one.kind.replace("cl_ord_id", "ClOrdID")), "warn"],
   ["Count", (one) => count(one.count), "num"],
   ["Case", (one) => one.text, "wrap"],
 ];
@@ -44,7 +44,7 @@ const GIST = /^(ClOrdID|OrigClOrdID|CrossID|ExecType|Side|OrderQty|Symbol|Price|
 
 function gist({ fields }) {
   return fields
-    .filter((field) => GIST.test(field.name))
+    .filter((field) => GIST.test(field.name) && !/^0?\.?0*$/.test(field.meaning || field.value))
     .map((field) => [tinted(`${field.name} `, "dim"), field.meaning || field.value, " "]);
 }
 
@@ -64,7 +64,7 @@ export function connections() {
 
   function showMessages(messages, number) {
     const shown = messages.filter((one) => one.problem || !problems.pressed()).reverse();
-    const chosen = shown.find((one) => String(one.number) === number) ?? shown[0];
+    const chosen = shown.find((one) => String(one.number) === number) ?? shown.find((one) => !/Heartbeat/.test(one.name));
     const row = (one) => pick(one === chosen, () => choose({ message: one.number }), one.problem && "problem");
     log.show(table(MESSAGES, shown, { row, none: "No messages." }));
     decoded.note(chosen?.name);

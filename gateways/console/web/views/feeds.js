@@ -9,29 +9,33 @@ import { offer, panel, table, tinted, toggle } from "../widgets.js";
 const SHOWN = 80;
 const TONES = { auction_notification: "accent", auction_trade: "passed", auction_cancel: "warn", last_sale: "passed" };
 
-function columns(content) {
-  return [
-    ["Time", (one) => time(one.time), "dim"],
-    ["Message", (one) => tinted(words(one.name), TONES[one.name] ?? "dim")],
-    ["Content", (one) => content(one.fields), "clip"],
-  ];
-}
+const HEAD = [
+  ["Time", (one) => time(one.time), "dim"],
+  ["Message", (one) => tinted(words(one.name).replace(/ (short|long|expanded)$|^(short|long) /, ""), TONES[one.name] ?? "dim")],
+];
+const PITCH = [
+  ...HEAD,
+  ["Id", ({ fields }) => fields.auction_id ?? fields.order_id, "dim"],
+  ["Symbol", ({ fields }) => fields.symbol],
+  ["Side", ({ fields }) => fields.side && tinted(meaning(fields.side))],
+  ["Size", ({ fields }) => (fields.quantity ?? fields.executed_quantity)?.toLocaleString("en-US"), "num"],
+  // An AIM's notification has no price, which the feed writes as zero.
+  ["Price", ({ fields }) => (fields.auction_type && !Number(fields.price) ? "–" : fields.price), "num"],
+  ["", ({ fields }) => meaning(fields.auction_type ?? fields.trading_status), "clip dim"],
+];
+const OPRA = [
+  ...HEAD,
+  ["Series", ({ fields }) => fields.series],
+  ["Size", ({ fields }) => (fields.volume ?? fields.bid_size)?.toLocaleString("en-US"), "num"],
+  ["Bid, last", ({ fields }) => fields.price ?? tinted(fields.bid_price, "buy"), "num"],
+  ["Ask", ({ fields }) => fields.offer_price, "num sell"],
+  ["Size", ({ fields }) => fields.offer_size?.toLocaleString("en-US"), "num"],
+  ["Type", ({ fields }) => fields.meaning, "clip dim"],
+];
 
 // A coded value is described as "B (buy)".
 function meaning(value) {
   return /\((.*)\)$/.exec(value)?.[1] ?? value;
-}
-
-function pitch({ time_offset, ...fields }) {
-  const { auction_id, auction_type, side, quantity, price, symbol } = fields;
-  if (!auction_id) return pairs(fields);
-  const order = [side && meaning(side), quantity && count(quantity), symbol, Number(price) && `@ ${price}`];
-  return [tinted(`${auction_id} `, "dim"), order.filter(Boolean).join(" "), auction_type && tinted(` ${meaning(auction_type)}`, "dim")];
-}
-
-function opra({ series, meaning, volume, price, bid_size, bid_price, offer_price, offer_size }) {
-  const quote = bid_price && `${count(bid_size)} ${bid_price} × ${offer_price} ${count(offer_size)}`;
-  return [series, " ", price ? `${count(volume)} @ ${price}` : quote, tinted(` ${meaning}`, "dim")];
 }
 
 export function feeds() {
@@ -47,10 +51,10 @@ export function feeds() {
     const carried = (await get(path`feeds/${feed.name}/messages`, { limit: SHOWN })).messages;
     offer(names, all.map((one) => one.name), feed.name);
     left.note(`${count(feed.subscribers.length)} subscribed`);
-    left.show(table(columns(pitch), carried.filter((one) => !one.name.startsWith("time")).reverse(), { row, none: "Nothing yet." }));
+    left.show(table(PITCH, carried.filter((one) => !one.name.startsWith("time")).reverse(), { row, none: "Nothing yet." }));
     const received = (await get("opra", { limit: sales.pressed() ? 1000 : SHOWN })).messages;
     const shown = received.filter((one) => one.name === "last_sale" || !sales.pressed());
-    right.show(table(columns(opra), shown.slice(-SHOWN).reverse(), { row, none: "Nothing yet." }));
+    right.show(table(OPRA, shown.slice(-SHOWN).reverse(), { row, none: "Nothing yet." }));
   }
 
   return { elements: [left.element, right.element], refresh };

@@ -6,13 +6,13 @@ import { check, form, number, select, text } from "../forms.js";
 import { link } from "../place.js";
 
 const CAPACITIES = [
-  ["C", "C customer"],
+  ["C", "C cust"],
   ["F", "F firm"],
-  ["M", "M market maker"],
-  ["N", "N away maker"],
+  ["M", "M maker"],
+  ["N", "N away MM"],
   ["B", "B broker"],
-  ["U", "U professional"],
-  ["J", "J joint back office"],
+  ["U", "U pro"],
+  ["J", "J JBO"],
   ["L", "L affiliate"],
 ];
 const LEGS_HINT = "+1 XYZ301220C00100000, -1 XYZ301220C00105000";
@@ -22,7 +22,7 @@ function terms(instrument, priceLabel, efid, capacity) {
     text("instrument", "OSI symbol, exchange id, or legs", { width: "full", value: instrument, placeholder: LEGS_HINT, title: LEGS_HINT }),
     select("side", "Side", ["buy", "sell"]),
     number("qty", "Size", { value: 100 }),
-    text("price", priceLabel),
+    text("price", priceLabel, { placeholder: priceLabel === "Limit" && "market" }),
     text("efid", "EFID", { value: efid }),
     select("capacity", "Capacity", CAPACITIES, { value: capacity }),
   ];

@@ -18,8 +18,8 @@ function tone(response) {
 function lane(response, x, y, width) {
   const offer = `${count(response.qty)} @ ${response.price ?? "market"}`;
   const outcome = response.what === "entered" ? "" : ` ${response.what}`;
-  const missed = response.what === "late" ? ` by ${duration(-response.margin_ns)}` : "";
-  const text = `${offer}${outcome}${missed} · ${ms(response.after_ns)}`;
+  const when = response.what === "late" ? `by ${ms(-response.margin_ns)}` : `· ${ms(response.after_ns)}`;
+  const text = `${offer}${outcome} ${when}`;
   const flipped = x + 7 * text.length > width - 16;
   return svg(
     "g",
@@ -28,7 +28,7 @@ function lane(response, x, y, width) {
     caption(10, y + 4, response.efid, "start", "line5"),
     svg("line", { x1: LEFT, x2: flipped ? LEFT : x, y1: y, y2: y, class: "faint" }),
     svg("circle", { cx: x, cy: y, r: 4, class: !response.filled && "hollow" }),
-    caption(x + (flipped ? -10 : 10), y + 4, text, flipped ? "end" : "start", "line5"),
+    caption(x + (flipped ? -10 : 10), y + 4, text, flipped ? "end" : "start", tone(response) === "failed" ? "failed" : "line5"),
   );
 }
 
