@@ -48,7 +48,7 @@ class Outcome(Struct):
     fills: dict[str, list[str]]
     status: dict[str, OrderStatus]
     auctions: dict[str, Ending]
-    reasons: dict[str, str]  # the clause of each reject or cancel
+    reasons: dict[str, str]  # the clause of each reject
     legs: dict[str, dict[str, list[str]]]
     notifications: dict[str, str]
     prints: dict[str, list[str]]

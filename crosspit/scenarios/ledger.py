@@ -26,7 +26,7 @@ class Record:
     ticket: NewOrder  # with the latest accepted ClOrdID, size and price
     contras: list["Record"] = field(default_factory=list)  # of an Agency Order
     status: OrderStatus | None = None
-    clause: str = ""
+    clause: str = ""  # under which it was rejected
     auction_id: int = 0  # of the auction that it started
     fills: Lots = field(default_factory=_lots)
     legs: defaultdict[str, Lots] = field(default_factory=lambda: defaultdict(_lots))  # by symbol
@@ -34,7 +34,8 @@ class Record:
 
     def accept(self) -> None:
         for record in (self, *self.contras):
-            record.status = record.status or "open"
+            if record.status is None or record.ticket.quote:
+                record.status = "open"
 
     def reject(self, clause: str) -> None:
         """A rejected update leaves a standing quote as it is."""
@@ -42,8 +43,8 @@ class Record:
             if record.status != "open":
                 record.status, record.clause = "rejected", clause
 
-    def cancel(self, clause: str) -> None:
-        self.status, self.clause = "cancelled", clause
+    def cancel(self) -> None:
+        self.status = "cancelled"
 
     def replace(self, leaves: int) -> None:
         self.ticket = self.replacement or self.ticket
@@ -52,14 +53,6 @@ class Record:
     def restate(self, leaves: int) -> None:
         if not leaves:
             self.status = "cancelled"
-
-    def requote(self, result: str, traded: bool, clause: str) -> None:
-        if result == "rejected":
-            self.reject(clause)
-        elif result == "withdrawn":
-            self.cancel(clause)
-        elif not traded or self.status is None:
-            self.status, self.clause = "open", ""
 
     def fill(self, qty: int, price: int, leaves: int) -> None:
         self.fills[self.instrument.written_price(price)] += self.instrument.written_qty(qty)
@@ -100,7 +93,7 @@ class Ledger:
             case reports.CrossRejected():
                 self.find(event.cross.agency).reject(event.reason.clause)
             case reports.Cancelled():
-                self.find(event.order).cancel(event.reason.clause)
+                self.find(event.order).cancel()
             case reports.Replaced():
                 self.find(event.order).replace(event.leaves)
             case reports.Restated():
@@ -115,9 +108,10 @@ class Ledger:
 
     def _note_quotes(self, update: reports.QuotesUpdated) -> None:
         for index, quote in enumerate(update.request.quotes):
-            if update.reason:
-                self.find(quote).reject(update.reason.clause)
+            result = "rejected" if update.reason else update.results[index].result
+            if result == "rejected":
+                self.find(quote).reject("")
+            elif result == "withdrawn":
+                self.find(quote).cancel()
             else:
-                result = update.results[index]
-                clause = result.reason.clause if result.reason else ""
-                self.find(quote).requote(result.result, result.traded, clause)
+                self.find(quote).accept()

@@ -9,7 +9,7 @@ from crosspit.scenarios import steps
 from crosspit.scenarios.expectations import Outcome, lots_text
 from crosspit.scenarios.instruments import list_instruments
 from crosspit.scenarios.ledger import Ledger
-from crosspit.scenarios.route import Route
+from crosspit.scenarios.route import InexpressibleError, Route
 from crosspit.scenarios.scenario import Scenario
 from crosspit.scenarios.script import Script
 from crosspit.scenarios.story import Story
@@ -77,7 +77,6 @@ class _Stage:
                 self.venue.run(self.script.operation(step))
             else:
                 await self._request(number, step, route)
-            await route.settle()
         if self.venue.engine.view.auctions():
             self.story.begin(None, "Time passes")
         while self.venue.engine.view.auctions():
@@ -106,12 +105,12 @@ class _Stage:
         if request is None:
             self.story.remark("Refused: no order has this id")
             return
-        if why := route.obstacle(request):
+        try:
+            await route.send(request)
+        except InexpressibleError as why:
             self.bypassed.append(f"step {number}: {why}")
             self.story.remark(f"Sent straight to the engine: {why}")
             route.bypass(request)
-        else:
-            await route.send(request)
 
     def _observe(self, batch: Sequence[Step]) -> None:
         for now, _, events in batch:

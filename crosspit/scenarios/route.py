@@ -13,6 +13,10 @@ class RouteError(Exception):
     """The gateway could not be reached, or stopped answering."""
 
 
+class InexpressibleError(Exception):
+    """The protocol has no way to spell a request, so nothing was sent."""
+
+
 class Route:
     def __init__(self, venue: Venue, ledger: Ledger) -> None:
         self.venue = venue
@@ -22,12 +26,8 @@ class Route:
     async def open(self) -> None:
         pass
 
-    def obstacle(self, request: Request) -> str:
-        """Why this route cannot carry the request, or an empty string."""
-        return ""
-
     async def send(self, request: Request) -> None:
-        """Returns once the exchange has dealt with it."""
+        """Returns once the sender has its answer. Raises InexpressibleError."""
         self.bypass(request)
 
     def bypass(self, request: Request) -> None:

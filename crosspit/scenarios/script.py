@@ -92,7 +92,7 @@ class Script:
             tif=step.tif,
             aon=step.aon,
             iso=step.iso,
-            away=step.away,
+            away="adjust" if step.post_only and step.away == "route" else step.away,
             coa=step.coa and instrument.series is None,
             max_floor=instrument.listed_qty(step.display),
         )
@@ -146,7 +146,8 @@ class Script:
         for quote in step.quotes:
             instrument = self._instruments[quote.on]
             terms = (instrument.symbol, _SIDES[quote.side], quote.qty, to_price(quote.price))
-            tickets.append(NewOrder(efid, update_id, efid, *terms, "M", post_only=step.post_only, quote=True))
+            ticket = NewOrder(efid, update_id, efid, *terms, "M", away="adjust", quote=True)
+            tickets.append(replace(ticket, post_only=step.post_only))
             self._ledger.add(quote.id, instrument, tickets[-1])
         return BulkQuote(efid, update_id, tuple(tickets))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from itertools import pairwise
 
 from crosspit.scenarios import steps
 from crosspit.scenarios.expectations import size_text
@@ -34,12 +35,14 @@ class Story:
     def begin_step(self, number: int, step: steps.AnyStep) -> None:
         self.begin(number, _step_text(step, self._instruments))
 
-    def remark(self, text: str) -> None:
-        self.lines.append(f"{_INDENT} {text}")
+    def remark(self, *texts: str) -> None:
+        self.lines += [f"{_INDENT} {text}" for text in texts]
 
     def tell(self, happened: Sequence[AnyEvent], now: int) -> None:
         """The engine says that an auction has ended after its fills. A reader wants to know first."""
         heading = len(self.lines)
+        partners = _partners(happened)
+        told = {partner.exec_id for partner in partners.values()}
         for event in happened:
             if isinstance(event, events.AuctionEnded):
                 self.lines[heading:] = [f"  {line}" for line in self.lines[heading:]]
@@ -47,13 +50,13 @@ class Story:
                 text = f"The auction of {name} ends at {self._time(now)} [{event.clause} {event.text}]"
                 self.lines.insert(heading, f"{_INDENT} {text}")
                 heading = len(self.lines)
-            for text in self._sentences(event):
-                self.remark(text)
+            if not isinstance(event, reports.Filled):
+                self.remark(*self._sentences(event))
+            elif event.exec_id not in told:
+                self.remark(*self._fill(event, partners.get(event.exec_id)))
 
     def _sentences(self, event: AnyEvent) -> Iterator[str]:
         match event:
-            case reports.Filled():
-                yield from self._fill(event)
             case reports.Rejected():
                 yield self._rejected([event.order], event.reason)
             case reports.CrossRejected():
@@ -86,16 +89,22 @@ class Story:
             case events.Refused():
                 yield f"Refused: {event.text}"
 
-    def _fill(self, fill: reports.Filled) -> Iterator[str]:
+    def _fill(self, fill: reports.Filled, partner: reports.Filled | None) -> Iterator[str]:
         record = self._ledger.find(fill.order)
         verb = side_name(record.instrument.side(fill.order.side))
         why = f"{fill.clause} {fill.text}".strip()
-        yield f"{record.name} {verb}s {_size(record, fill.qty)} at {_price(record, fill.price)} [{why}]"
+        text = f"{record.name} {verb}s {_size(record, fill.qty)} at {_price(record, fill.price)}"
+        other = self._ledger.find(partner.order) if partner else None
+        if other and other.instrument is record.instrument:
+            text += f" {'to' if verb == 'sell' else 'from'} {other.name}"
+        yield f"{text} [{why}]"
         if fill.legs:
             yield "  legs: " + ", ".join(
                 f"{side_name(leg.side)}s {leg.qty} {self._name(leg.symbol)} at {format_price(leg.price)}"
                 for leg in fill.legs
             )
+        if partner and other and other.instrument is not record.instrument:
+            yield from self._fill(partner, None)
 
     def _rejected(self, tickets: list[NewOrder], reason: Reason) -> str:
         records = [self._ledger.find(ticket) for ticket in tickets]
@@ -136,6 +145,16 @@ class Story:
 
     def _time(self, when: int) -> str:
         return f"{(when - self._start) / MILLISECOND:.12g} ms"
+
+
+def _partners(happened: Sequence[AnyEvent]) -> dict[int, reports.Filled]:
+    """The second fill of each trade between two orders in one instrument, by the ExecID of the first."""
+    fills = [event for event in happened if isinstance(event, reports.Filled)]
+    return {
+        first.exec_id: second
+        for first, second in pairwise(fills)
+        if first.trade_id == second.trade_id and first.mechanism != "legging"
+    }
 
 
 def _size(record: Record, qty: int) -> str:
