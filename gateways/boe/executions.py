@@ -30,6 +30,12 @@ _MOST_QTY = 0xFFFF_FFFF
 
 def accepted(out: Outbox, report: Accepted, now: int) -> None:
     order = report.order
+    if order.quote:  # its update's acknowledgment has told all but an adjusted price
+        if report.working_price is not None:
+            restated(
+                out, Restated(order, report.order_id, "reprice", order.qty, 0, 0, report.working_price), now
+            )
+        return
     values = (
         _working(order, order.qty, report.working_price) if out.wants_fields(ORDER_ACKNOWLEDGMENT) else {}
     )
@@ -40,6 +46,8 @@ def accepted(out: Outbox, report: Accepted, now: int) -> None:
 
 def replaced(out: Outbox, report: Replaced, now: int) -> None:
     order = report.order
+    if order.quote:
+        return
     values = _working(order, report.leaves, report.working_price) | _ids(order, report.order_id)
     values["OrigClOrdID"] = wire(report.orig_cl_ord_id)
     out.emit(layouts.ORDER_MODIFIED, now, values, order.symbol)

@@ -4,7 +4,7 @@ from typing import Any, cast
 
 from exchange.commands import BulkQuote, NewOrder
 from exchange.reports import QuoteResult
-from exchange.terms import Capacity, Cause
+from exchange.terms import Capacity, Cause, Reason
 from gateways.boe import terms
 from gateways.boe.terms import RefusalError, chosen, coded
 from protocol.boe.shapes import Values
@@ -68,10 +68,14 @@ def bulk_quote(port: str, efids: tuple[str, ...], message: Values) -> BulkQuote:
 def result_letter(result: QuoteResult) -> str:
     if result.reason is None:
         return _ACCEPTED[result.result][result.traded]
-    if result.reason.cause == "rule" and any(word in result.reason.text for word in ("price", "tick")):
-        return "p"
-    return _REFUSED.get(result.reason.cause, "u")
+    return _letter(result.reason, _REFUSED, {"price": "p", "tick": "p"}) or "u"
 
 
-def update_letter(cause: Cause) -> str:
-    return _UPDATE_REFUSED.get(cause, "R" if cause == "rule" else "a")
+def update_letter(reason: Reason) -> str:
+    return _letter(reason, _UPDATE_REFUSED, {"one class": "R", "take liquidity": "r"}) or "a"
+
+
+def _letter(reason: Reason, by_cause: dict[Cause, str], by_words: dict[str, str]) -> str:
+    """Cboe's quote letters are finer than the market's causes, so the text tells some apart."""
+    worded = (letter for words, letter in by_words.items() if words in reason.text)
+    return by_cause.get(reason.cause) or next(worded, "")

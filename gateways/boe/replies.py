@@ -93,7 +93,7 @@ def risk_reset(out: Outbox, report: RiskReset, now: int) -> None:
 
 
 def quotes_updated(out: Outbox, report: QuotesUpdated, now: int) -> None:
-    letter = update_letter(report.reason.cause) if report.reason else " "
+    letter = update_letter(report.reason) if report.reason else " "
     values = {"QuoteUpdateID": wire(report.request.update_id), "QuoteRejectReason": wire(letter)}
     entries = [] if report.reason else [_quote_result(result) for result in report.results]
     out.emit(layouts.QUOTE_UPDATE_ACKNOWLEDGMENT, now, values, entries=entries)

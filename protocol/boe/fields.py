@@ -107,8 +107,8 @@ MEANINGS: dict[str, dict[str, str]] = {
     "QuoteRejectReason": _codes("""
         C bad EFID, E bad SessionEligibility, F quoting not enabled, L bad QuoteCnt, P bad PostingInstruction,
         Q bad QuoteUpdateID, R mixed risk roots, S unknown symbol, a admin, c bad Capacity,
-        f EFID or group risk limit, o bad OpenClose, p root risk limit, s bad Side, x size limit,
-        y sent during replay"""),
+        f EFID or group risk limit, o bad OpenClose, p root risk limit, r may not remove, s bad Side,
+        x size limit, y sent during replay"""),
     "QuoteResult": _codes("""
         A new, L changed, R reduced, N unchanged, D new and may trade, d changed and may trade, U withdrawn,
         a admin, P cannot post, S unknown symbol, p bad price, r may not remove, f EFID or group risk limit,
