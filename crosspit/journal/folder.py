@@ -8,6 +8,8 @@ from typing import BinaryIO
 from crosspit.journal.contents import State, encode
 from crosspit.journal.records import JournalError, preamble, seal
 
+DEFAULT_FOLDER = Path("crosspit-data")
+
 
 def journals(folder: Path) -> list[Path]:
     """Oldest first."""

@@ -7,6 +7,7 @@ from typing import BinaryIO
 from crosspit.journal.contents import BATCH, decode, first_state
 from crosspit.journal.folder import journals
 from crosspit.journal.records import JournalError, RecordReader
+from crosspit.journal.restoring import follow
 from exchange import recovery
 from exchange.engine import Engine
 from gateways.store import Step
@@ -31,6 +32,12 @@ class Day:
         for record in self._reader.records(self._reader.end):
             self.offset = record.offset
             yield from decode(BATCH, record, self._reader).steps
+
+    def outcomes(self) -> Iterator[Step]:
+        """The steps, with `engine` following what was recorded. No rule is run."""
+        for step in self.steps():
+            follow(self.engine, step[2], step[0], self._reader, self.offset)
+            yield step
 
 
 def read_days(source: Path) -> Iterator[Day]:

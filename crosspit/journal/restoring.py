@@ -13,6 +13,7 @@ from crosspit.journal.records import CHECK_SIZE, HEAD_SIZE, JournalError, Record
 from crosspit.journal.streams import Index, index_chunks
 from exchange import recovery
 from exchange.engine import Engine
+from exchange.events import AnyEvent
 
 log = structlog.get_logger()
 
@@ -52,6 +53,13 @@ def restore(path: Path, engine: Engine) -> Restored:
     return Restored(state.last_time, state.marks, state.streams, covered)
 
 
+def follow(engine: Engine, events: list[AnyEvent], now: int, reader: RecordReader, offset: int) -> None:
+    try:
+        recovery.apply(engine, events, now)
+    except (LookupError, AttributeError, ValueError) as error:
+        raise reader.damage(offset, f"a record does not follow from those before it ({error!r})") from error
+
+
 def _snapshot(journal: Path, journal_file: BinaryIO) -> State | None:
     path = snapshot_of(journal)
     try:
@@ -70,11 +78,7 @@ def _snapshot(journal: Path, journal_file: BinaryIO) -> State | None:
 def _apply(reader: RecordReader, start: int, state: State, engine: Engine) -> None:
     for record in reader.records(start):
         batch = decode(OUTCOMES, record, reader)
-        try:
-            for state.last_time, _, events in batch.steps:
-                recovery.apply(engine, events, state.last_time)
-        except (LookupError, AttributeError, ValueError) as error:
-            cause = f"a record does not follow from those before it ({error!r})"
-            raise reader.damage(record.offset, cause) from error
+        for state.last_time, _, events in batch.steps:
+            follow(engine, events, state.last_time, reader, record.offset)
         state.marks.update(batch.marks)
         index_chunks(state.streams, batch.chunks, record.offset + HEAD_SIZE)

@@ -55,6 +55,7 @@ class FileJournal:
         self._lock = held
         self._marks = restored.marks
         self._new_marks: dict[str, int] = {}
+        self._wanted_marks: set[str] = set()
         self._unclaimed = restored.streams  # those of logins that the settings may no longer name
         self._streams: dict[str, FileStream] = {}
         self._changed: list[FileStream] = []
@@ -80,6 +81,7 @@ class FileJournal:
             self._marks[name] = self._new_marks[name] = value
 
     def marked(self, name: str) -> int:
+        self._wanted_marks.add(name)
         return self._marks.get(name, 0)
 
     def commit(self, steps: Sequence[Step]) -> None:
@@ -105,12 +107,12 @@ class FileJournal:
             self._snapshotter.start(lambda: self._write_snapshot(check))
 
     def start_day(self, date: int) -> None:
+        """Streams and marks that nothing has asked for stay behind: an absent login starts afresh too."""
         self.commit(())
         self._snapshotter.wait()
-        # A drop copy that was reset first may already hold reports of the later sessions' ends.
+        # Little is left after the ports' resets: a BOE login's return bitfields, a drop copy's last reports.
         carried = [(stream, list(stream.read(1, stream.last))) for stream in self._streams.values()]
-        for name in self._unclaimed:  # an absent login starts afresh too
-            self._marks.pop(name, None)
+        self._marks = {name: value for name, value in self._marks.items() if name in self._wanted_marks}
         self._unclaimed.clear()
         old, new = self.path, journal_after(self.path.parent, self.path)
         write_state(new, State(recovery.snapshot(self._engine), self.last_time, self._marks), fsync=True)

@@ -1,0 +1,54 @@
+"""`crosspit surveil`"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from msgspec import json
+
+from crosspit.cli.errors import fail
+from crosspit.cli.journals import Data, Source, days_of
+from crosspit.files import FileError
+from crosspit.journal import JournalError
+from crosspit.settings import DEFAULT_FILE, Settings, load_settings
+from crosspit.surveillance.alerts import Alert
+from crosspit.surveillance.review import review
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+
+
+@app.command()
+def surveil(
+    source: Source = None,
+    data: Data = None,
+    config: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help=f"Affiliates and thresholds. Default: ./{DEFAULT_FILE}, if there."),
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="One JSON object a line, for each alert.")] = False,
+) -> None:
+    """Report the conduct that the rules leave to surveillance (V1 to V4), with the orders involved."""
+    config = config or (DEFAULT_FILE if DEFAULT_FILE.is_file() else None)
+    count = 0
+    try:
+        settings = (load_settings(config) if config else Settings()).surveillance
+        for day in days_of(source, data):
+            for alert in review(day, settings):
+                count += 1
+                print(json.encode(alert).decode() if as_json else _text(alert))
+    except (FileError, JournalError) as error:
+        fail(error)
+    unchecked = "" if settings.affiliates else " The settings declare no affiliates to look for."
+    print(f"{count or 'No'} alert{'' if count == 1 else 's'}.{unchecked}", file=sys.stderr)
+
+
+def _text(alert: Alert) -> str:
+    lines = [f"{alert.pattern} {alert.date}: {alert.efid} {alert.text}"]
+    lines += [
+        f"  {order.time} {order.role:<6} {order.order_id} {order.efid} {order.side} {order.qty} "
+        f"[{order.instrument}] at {'market' if order.price is None else order.price}, "
+        f"ClOrdID {order.cl_ord_id!a}"
+        for order in alert.orders
+    ]
+    return "\n".join(lines)
