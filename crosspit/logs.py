@@ -1,8 +1,10 @@
 """The server's log: one line an event on standard error, as text or JSON."""
 
+import io
 import logging
+import select
 import sys
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TextIO, cast
 
 import structlog
 from msgspec import Meta
@@ -20,9 +22,45 @@ class LogSettings(Section, frozen=True, kw_only=True):
     format: Annotated[Literal["text", "json"], Meta(description="One line an event, either way")] = "text"
 
 
+class _Outlet:
+    """Drops a line rather than let an unread pipe, a paused terminal or a full disk stop the market."""
+
+    def __init__(self, file: TextIO) -> None:
+        self._file = file
+        self._dropped = 0
+
+    def write(self, line: str) -> None:
+        try:
+            if self._has_room():
+                self._file.write(line)
+                self._file.flush()
+                return
+        except (OSError, ValueError):
+            pass
+        self._dropped += 1
+
+    def flush(self) -> None:
+        pass
+
+    def note_dropped(self, _: object, __: str, event: EventDict) -> EventDict:
+        if self._dropped and self._has_room():
+            event["lines_dropped_before"], self._dropped = self._dropped, 0
+        return event
+
+    def _has_room(self) -> bool:
+        try:
+            return bool(select.select([], [self._file], [], 0)[1])
+        except io.UnsupportedOperation:  # a file in memory
+            return True
+        except (OSError, ValueError):
+            return False
+
+
 def configure_logging(settings: LogSettings) -> None:
     """Libraries' own warnings take the same way, so that they too are escaped."""
+    outlet = _Outlet(sys.stderr)
     processors: list[Processor] = [
+        outlet.note_dropped,
         structlog.processors.add_log_level,
         structlog.processors.TimeStamper("iso", utc=True),
         structlog.processors.format_exc_info,
@@ -31,9 +69,9 @@ def configure_logging(settings: LogSettings) -> None:
     structlog.configure(
         processors,
         wrapper_class=structlog.make_filtering_bound_logger(settings.level.upper()),
-        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
+        logger_factory=structlog.WriteLoggerFactory(cast(TextIO, outlet)),
     )
-    handler = logging.StreamHandler(sys.stderr)
+    handler = logging.StreamHandler(outlet)
     handler.setFormatter(structlog.stdlib.ProcessorFormatter(processors=[_drop_record, *processors]))
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
 

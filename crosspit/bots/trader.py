@@ -21,7 +21,7 @@ class Trader:
 
     def next_id(self) -> str:
         """Also differs from the ids that are still open from before a restart."""
-        return f"D{self._venue.engine.view.last_order_id}.{next(self._count)}"
+        return f"D{self._venue.engine.view.last_order_id % 10**9}.{next(self._count)}"
 
     def order(
         self, symbol: str, side: int, qty: int, price: int | None, capacity: Capacity = "M", **terms: Any

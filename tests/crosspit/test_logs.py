@@ -1,5 +1,7 @@
 import json
 import logging
+import os
+import sys
 
 import pytest
 import structlog
@@ -33,3 +35,15 @@ def test_json_and_level(capsys):
     structlog.get_logger().warning("loud", login=FORGERY)
     line = json.loads(capsys.readouterr().err)
     assert (line["event"], line["level"], line["login"]) == ("loud", "warning", FORGERY)
+
+
+def test_an_unread_log_does_not_block_and_owns_up_to_what_it_dropped(monkeypatch):
+    reading, writing = os.pipe()
+    with open(reading, "rb", buffering=0) as reader, open(writing, "w") as writer:
+        monkeypatch.setattr(sys, "stderr", writer)
+        configure_logging(LogSettings())
+        for _ in range(2000):
+            structlog.get_logger().info("x" * 900)
+        kept = reader.read(1 << 22).count(b"\n")
+        structlog.get_logger().info("again")
+        assert f"again lines_dropped_before={2000 - kept}".encode() in reader.read(1 << 22)

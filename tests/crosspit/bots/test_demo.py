@@ -116,6 +116,13 @@ async def test_an_order_left_inside_the_steady_market_is_taken():
         assert market_in(server) == STEADY
 
 
+async def test_the_market_recovers_from_an_order_that_rests_through_it():
+    async with demo() as server:
+        server.venue.run(order(symbol_of(server), SELL, 5000, "0.50"))
+        await let_pass(server, 4)
+        assert market_in(server) == STEADY
+
+
 async def test_the_market_is_back_after_a_halt_a_reset_and_a_day_roll():
     async with demo() as server:
         server.venue.run(Halt("XYZ"))

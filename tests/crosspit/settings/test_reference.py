@@ -22,7 +22,8 @@ def row(field, name, seen):
     default = "required" if field.required else f"`{spell(field.default)}`"
     if table := table_of(field):
         default = "" if isinstance(field.default, Struct) else str(len(field.default) or "none")
-        meaning += f": see `{seen.setdefault(table.cls, (header(field, name), table))[0]}`"
+        first = seen.setdefault(table.cls, (header(field, name), table))[0]
+        meaning += f". See `{first}`" if first == header(field, name) else f". Keys as in `{first}`"
     elif isinstance(kind, inspect.LiteralType) or getattr(kind, "le", None) is not None:
         meaning += f". It must be {allowed(kind)}".replace("'", '"')
     return f"| `{field.encode_name}` | {default} | {meaning} |"
