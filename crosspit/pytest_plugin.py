@@ -1,5 +1,6 @@
 """The `crosspit_exchange` fixture. Every pytest run loads this module, so it imports nothing until used."""
 
+import gc
 from collections.abc import Generator, Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -26,8 +27,6 @@ def pytest_configure(config: pytest.Config) -> None:
 @pytest.fixture
 def crosspit_exchange(request: pytest.FixtureRequest) -> Iterator["PrivateExchange"]:
     """A private, running exchange: `host`, `fix_port`, `boe_port`, `url`, and its `control` client."""
-    from crosspit.private import PrivateExchange
-
     options: dict[str, Any] = {"config": request.config.getini("crosspit_config") or None}
     for marker in reversed(list(request.node.iter_markers("crosspit"))):
         if marker.args:
@@ -35,7 +34,7 @@ def crosspit_exchange(request: pytest.FixtureRequest) -> Iterator["PrivateExchan
         options |= marker.kwargs
     if isinstance(options["config"], str):
         options["config"] = request.config.rootpath / options["config"]
-    with PrivateExchange(**options) as exchange:
+    with _imported()(**options) as exchange:
         request.node.stash[_RUNNING] = exchange
         yield exchange
         del request.node.stash[_RUNNING]
@@ -47,6 +46,18 @@ def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
     report = (yield).get_result()
     if report.failed and _RUNNING in item.stash:
         report.sections += _conversations(item.stash[_RUNNING])
+
+
+def _imported() -> type["PrivateExchange"]:
+    """The collector would take a sixth of the import's time, and find nothing."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        from crosspit.private import PrivateExchange
+    finally:
+        if collecting:
+            gc.enable()
+    return PrivateExchange
 
 
 def _conversations(exchange: "PrivateExchange") -> list[tuple[str, str]]:

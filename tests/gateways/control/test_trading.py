@@ -130,3 +130,23 @@ def test_a_trade_is_corrected_or_busted(control, firm):
     control.bust(second)
     assert firm.next()[20] == "1"
     assert refusal(control.bust, second).status == 409
+
+
+def test_a_coa_that_legs_accounts_for_every_contract(control):
+    control.order(A, "sell", 4, "2.00")
+    control.order(B, "buy", 4, "1.00")
+    auction_id = control.order({A: 1, B: -1}, "buy", 10, "1.00", coa=True).auction_id
+    control.respond(auction_id, 3, "0.99")
+    control.step()
+    story = control.auction(auction_id)
+    assert (story.auction.mechanism, story.auction.traded) == ("COA", 7)
+    assert [(fill.qty, str(fill.price)) for fill in story.allocation] == [(3, "0.99"), (4, "1.00")]
+    assert sorted(trade.qty for trade in control.trades() if trade.symbol == story.auction.symbol) == [3, 4]
+
+
+def test_a_halt_ends_an_auction_with_nothing_traded(control):
+    auction_id = control.cross(A, "buy", 100, "1.04", responses=[{"qty": 5, "price": "1.03"}]).auction_id
+    control.halt("XYZ")
+    story = control.auction(auction_id)
+    assert (story.auction.ending, story.auction.traded, story.allocation) == ("halt", 0, [])
+    assert (story.responses[0].what, story.responses[0].filled) == ("entered", 0)
