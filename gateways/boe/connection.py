@@ -1,5 +1,7 @@
 """One BOE connection: finds its login by the Login Request, then feeds that login's session."""
 
+import struct
+
 from gateways.boe.port import BoePort
 from gateways.boe.replies import REQUESTS
 from gateways.ports.link import Link
@@ -10,10 +12,12 @@ from protocol.boe.codec import decode
 from protocol.boe.describe import masked
 from protocol.boe.framing import TYPE_AT, Framer, MalformedError
 from protocol.boe.session import LoginRefusedError, SequenceError, fit, logout
-from protocol.boe.shapes import HEADER, Values, shape_of
+from protocol.boe.shapes import Values, shape_of
 
 _HUNG_UP = ("the client closed", "the connection was lost")
 _LOGIN = layouts.LOGIN_REQUEST.kind
+_NEW_ORDER = layouts.NEW_ORDER.kind
+_SEQUENCE = struct.Struct("<6xI").unpack_from
 
 
 class BoeLink(Link):
@@ -29,9 +33,16 @@ class BoeLink(Link):
             for frame in self._framer.feed(data):
                 if (login := self._login) is None:
                     self._log_in(frame, now)
+                elif (
+                    frame[TYPE_AT] == _NEW_ORDER
+                    and not login.replaying
+                    and (order := login.entry.templates.recall(frame))
+                ):
+                    login.received(frame, now)
+                    login.session.count(_SEQUENCE(frame)[0])
+                    login.submit(order)
                 else:
-                    login.session.heard_at = now
-                    login.received(masked(frame) if frame[TYPE_AT] == _LOGIN else frame, now)
+                    login.received(masked(frame), now)
                     self._dispatch(login, frame)
                 if self.closed:
                     break
@@ -39,6 +50,7 @@ class BoeLink(Link):
             self._malformed(error)
         finally:
             if self._login:
+                self._login.session.heard_at = now
                 self._login.settle()
 
     def farewell(self, why: str) -> bytes:
@@ -52,7 +64,7 @@ class BoeLink(Link):
         shape = shape_of(frame)
         layout = shape.layout
         if layout in REQUESTS:
-            login.entry.handle(shape, frame, HEADER.unpack_from(frame)[-1])
+            login.entry.handle(shape, frame, _SEQUENCE(frame)[0])
             return
         if layout not in (layouts.CLIENT_HEARTBEAT, layouts.LOGOUT_REQUEST):
             raise MalformedError(f"{layout.name} is not expected from a client that is logged in")

@@ -2,7 +2,10 @@
 
 from exchange.commands import NewOrder
 from exchange.terms import BUY
+from gateways.boe.terms import TIMES_IN_FORCE
 from protocol.boe.shapes import Values, shape_of
+
+TIME_IN_FORCE_CODES = {tif: code.encode() for code, tif in TIMES_IN_FORCE.items()}
 
 
 def echoed(echo: bytes) -> Values:
@@ -33,6 +36,5 @@ def order_fields(order: NewOrder) -> Values:
     values["Price"] = order.price or 0
     values["OrdType"] = b"1" if order.price is None else b"2"
     values["MaxFloor"] = order.max_floor
-    if order.tif == "day":
-        values["TimeInForce"] = b"0"
+    values["TimeInForce"] = TIME_IN_FORCE_CODES[order.tif]
     return values

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from exchange.commands import Cancel, NewOrder, PortCommand
 from gateways.boe import crosses, orders, quotes, replies, requests
+from gateways.boe.templates import Templates
 from gateways.boe.terms import RefusalError, coded
 from protocol.boe import layouts
 from protocol.boe.codec import as_text
@@ -28,17 +29,11 @@ class Entry:
     def __init__(self, port: "BoePort") -> None:
         self._port = port
         self._engine = port.venue.engine
-        self._templates = orders.Templates()
+        self.templates = Templates(self._engine.listing)
 
     def handle(self, shape: Shape, frame: bytes, seq: int) -> None:
         """Raises MalformedError, before the message has had any effect."""
         port, layout = self._port, shape.layout
-        if layout is NEW_ORDER and not port.replaying:
-            order = self._templates.recall(shape, frame, self._engine.listing)
-            if order is not None:
-                port.session.count(seq)
-                port.submit(order)
-                return
         values, entries = shape.read(frame)
         port.session.count(seq)
         message = as_text(values)
@@ -98,7 +93,7 @@ class Entry:
         if message.get("RiskReset"):
             port.submit(requests.reset_before(order, message, listing))
         elif shape.layout is NEW_ORDER:
-            self._templates.learn(shape, order)
+            self.templates.learn(shape, order)
         return order
 
     def _open_order(self, message: Values) -> NewOrder | None:

@@ -14,11 +14,13 @@ from exchange.reports import (
     TradeAmended,
 )
 from exchange.terms import SELL, Liquidity, Mechanism
+from gateways.boe.acknowledgments import acknowledge
 from gateways.boe.echo import order_fields, side_code, wire
 from gateways.boe.outbox import Outbox
 from gateways.ports.reasons import LETTERS
 from protocol.boe import layouts
-from protocol.boe.layouts import ORDER_ACKNOWLEDGMENT, Layout
+from protocol.boe.framing import TYPE_AT
+from protocol.boe.layouts import NEW_ORDER, Layout
 from protocol.boe.shapes import Values
 
 _LIQUIDITY: dict[Liquidity, bytes] = {"added": b"A", "removed": b"R", "routed": b"X", "opening": b"C"}
@@ -29,19 +31,14 @@ _MOST_QTY = 0xFFFF_FFFF
 
 
 def accepted(out: Outbox, report: Accepted, now: int) -> None:
-    order = report.order
-    if order.quote:  # its update's acknowledgment has told all but an adjusted price
-        if report.working_price is not None:
-            restated(
-                out, Restated(order, report.order_id, "reprice", order.qty, 0, 0, report.working_price), now
-            )
-        return
-    values = (
-        _working(order, order.qty, report.working_price) if out.wants_fields(ORDER_ACKNOWLEDGMENT) else {}
-    )
-    values["ClOrdID"] = wire(order.cl_ord_id)
-    values["OrderID"] = report.order_id
-    out.emit(ORDER_ACKNOWLEDGMENT, now, values, order.symbol)
+    order, price = report.order, report.working_price
+    if order.echo and order.echo[TYPE_AT] == NEW_ORDER.kind:
+        acknowledge(out, report, now)
+    elif not order.quote:
+        values = _working(order, order.qty, price) | _ids(order, report.order_id)
+        out.emit(layouts.ORDER_ACKNOWLEDGMENT, now, values, order.symbol)
+    elif price is not None:  # a quote's update is acknowledged as a whole, but without prices
+        restated(out, Restated(order, report.order_id, "reprice", order.qty, 0, 0, price), now)
 
 
 def replaced(out: Outbox, report: Replaced, now: int) -> None:

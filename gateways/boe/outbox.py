@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from gateways.venue import Venue
 from protocol.boe.layouts import Layout
-from protocol.boe.session import Session
+from protocol.boe.session import Session, Store
 from protocol.boe.shapes import Values
 
 
@@ -13,12 +13,8 @@ class Outbox:
         self.session = session
         self.to_lose = 0  # a fault: sequenced messages to store and not send
         self.last = b""  # the latest sequenced message
-        self._unit_of = venue.unit_of
+        self.unit_of = venue.unit_of
         self._send = send
-
-    def wants_fields(self, layout: Layout) -> bool:
-        """Whether the login asked for any optional field of this reply."""
-        return bool(self.session.shapes[layout.kind].optional.size)
 
     def emit(
         self, layout: Layout, now: int, values: Values, symbol: str = "", entries: Sequence[Values] = ()
@@ -29,10 +25,13 @@ class Outbox:
         if not layout.sequenced:
             self._send(shape.write(0, 0, values, entries))
             return
-        unit = self._unit_of(symbol)
+        unit = self.unit_of(symbol)
         store = self.session.units[unit]
         seq = store.last + 1
-        self.last = frame = shape.write(unit, seq, values, entries)
+        self.post(store, seq, shape.write(unit, seq, values, entries))
+
+    def post(self, store: Store, seq: int, frame: bytes) -> None:
+        self.last = frame
         store.append(seq, frame)
         if self.to_lose:
             self.to_lose -= 1

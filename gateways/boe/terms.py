@@ -17,7 +17,7 @@ CAPACITIES = get_args(Capacity)
 is_id = re.compile(r'[^\x00-\x20\x7f-\xff,;|@"]+').fullmatch
 
 _RIGHTS: dict[str, Right] = {"0": "P", "1": "C"}
-_TIMES_IN_FORCE: dict[str, TimeInForce] = {
+TIMES_IN_FORCE: dict[str, TimeInForce] = {
     "0": "day",
     "1": "gtc",
     "2": "opening",
@@ -118,7 +118,7 @@ def limit_price(message: Values) -> int | None:
 def ticket(port: str, efid: str, message: Values, echo: bytes, *, multileg: bool) -> NewOrder:
     """The order, but for its instrument and position effects."""
     check_supported(message)
-    tif = chosen(message, "TimeInForce", _TIMES_IN_FORCE, "0")
+    tif = chosen(message, "TimeInForce", TIMES_IN_FORCE, "0")
     if tif == "gtd" and not message.get("ExpireTime"):
         raise RefusalError("TimeInForce 6 needs an ExpireTime")
     place, auction = _routing(message, multileg)

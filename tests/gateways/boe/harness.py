@@ -2,10 +2,9 @@
 
 import asyncio
 
-from exchange.engine import Engine
-
 from crosspit.clients.boe import BoeClient
 from exchange.commands import Configure, ListSeries, StartDay
+from exchange.engine import Engine
 from exchange.rules import ClassRules
 from exchange.terms import MILLISECOND
 from gateways.boe.gateway import BoeGateway

@@ -3,9 +3,10 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from exchange.commands import BustTrade, SetAwayQuote
+from gateways.boe.echo import order_fields
 from gateways.boe.settings import BoeLogin
 from protocol.boe.bitfields import REQUESTABLE
-from protocol.boe.codec import encode
+from protocol.boe.codec import as_text, encode
 from protocol.boe.framing import MalformedError
 from protocol.boe.shapes import shape_of
 from tests.gateways.boe.harness import Market, pick
@@ -120,6 +121,21 @@ async def test_repeated_instructions_keep_each_order_apart(market, firm):
         ticket = market.venue.engine.view.order("FRMA:0001", cl_ord_id).order
         assert (ticket.symbol, ticket.qty, ticket.price) == (symbol, qty, price)
         assert cl_ord_id.encode() + b"\0" in ticket.echo[10:12]
+
+
+@pytest.mark.parametrize("changes", [{}, {"Price": 0, "OrdType": "1"}, {"TimeInForce": "1", "EchoText": "e"}])
+async def test_the_fast_acknowledgment_agrees_with_the_general_writer(market, changes):
+    firm = await market.log_in(*EVERYTHING)
+    reports = []
+    market.venue.copy_reports(lambda report, now: reports.append(report))
+    fast, *_ = await firm.tell("NewOrder", **ORDER | changes)
+    general = as_text(order_fields(reports[0].order))
+    assert {name: fast[name] for name in general} == general
+    assert (fast["LeavesQty"], fast["WorkingPrice"], fast["BaseLiquidityIndicator"]) == (
+        10,
+        fast["Price"],
+        "A",
+    )
 
 
 async def test_instructions_reach_the_market(market, other):
