@@ -66,14 +66,15 @@ class Instruments:
         return Instrument(listed.symbol, legs, orientation(legs, listed.legs))
 
     def as_json(self, name: str, *, with_symbol: bool = True) -> dict[str, Any]:
-        """A strategy has no symbol when none stands for its legs as written."""
+        """A strategy's legs are in their listed order. It has no symbol if none stands for them."""
         if name in self.series:
             return self._series_json(self.series[name])
-        legs = [
-            self._series_json(self._listing.series[leg.symbol]) | {"ratio": leg.ratio}
-            for leg in self.legs(name)
+        symbol = self[name].symbol if with_symbol and self[name].sign > 0 else None
+        legs = self._listing.strategies[symbol].legs if symbol else self.legs(name)
+        described = [
+            self._series_json(self._listing.series[leg.symbol]) | {"ratio": leg.ratio} for leg in legs
         ]
-        return {"symbol": self[name].symbol if with_symbol and self[name].sign > 0 else None, "legs": legs}
+        return {"symbol": symbol, "legs": described}
 
     def in_words(self, name: str, *, with_symbol: bool = True) -> str:
         symbol = self.as_json(name, with_symbol=with_symbol)["symbol"]
@@ -95,10 +96,6 @@ class Instruments:
             for leg in legs
         )
         return f"[{', '.join(parts)}]"
-
-    def legs_of(self, symbol: str) -> tuple[Leg, ...]:
-        strategy = self._listing.strategies.get(symbol)
-        return strategy.legs if strategy else ()
 
     @staticmethod
     def _series_json(series: Series) -> dict[str, Any]:

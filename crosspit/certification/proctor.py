@@ -61,9 +61,7 @@ class Proctor:
         details = {"title": test.title, "protocol": test.protocol, "fresh": fresh}
         sitting.tell(Instruction(action="begin", text=text, details=details, reply={} if confirm else None))
         if confirm:
-            client.absences += 1
-            await sitting.statement()
-            client.absences = 0
+            await self._await_driver()
         if not self._has_session:
             sitting.witness.watch_recovery(sitting.server.feeds, sitting.exits)
             return
@@ -75,6 +73,15 @@ class Proctor:
         sitting.witness.watch_port(sitting.port, sitting.exits)
         if fresh and not test.opens_with_logon:
             await self._take(_LOGON)
+
+    async def _await_driver(self) -> None:
+        """It gets twice the timeout: it may be starting up, or still stuck in the test before."""
+        sitting = self._sitting
+        try:
+            await sitting.statement(None if sitting.options.guided else 2 * sitting.options.timeout_seconds)
+        except FailedError:
+            self._client.absent = sitting.desk.statement is None
+            raise
 
     async def _take(self, step: s.AnyStep) -> None:
         sitting = self._sitting

@@ -28,6 +28,7 @@ class Requests:
         efid = next(iter(sitting.port.login.efids), "")
         instruction = instructions.request(step, efid, sitting.instruments, sitting.market)
         sitting.witness.intercept = lambda: self._meanwhile(step)
+        sitting.witness.defining = isinstance(step, s.AskDefine)
         sitting.tell(instruction)
         notified_at = await self._start_auction(step, instruction) if isinstance(step, s.AskRespond) else 0
         sighting = await sitting.wait(self._next_request)
@@ -35,7 +36,7 @@ class Requests:
             expected = self._expected_name(step)
             summary = f"No {expected} arrived {sitting.in_time()}."
             raise FailedError(Failure(summary=summary, expected=expected, actual="nothing"))
-        sighting.graded = True
+        sighting.graded, sitting.witness.defining = True, False
         self._compare(step, sighting)
         self._check_outcome(step, sighting)
         if isinstance(step, s.AskRespond) and step.timed:

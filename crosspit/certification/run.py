@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 log = structlog.get_logger()
 
-_MOST_ABSENCES = 2
+_TRADING_ROLES = ("orders", "any")
 
 
 class RunError(Exception):
@@ -74,7 +74,7 @@ class Run:
         result.status, result.failure = "pending", None
         self._queue.appendleft(index)
         if self.finished:
-            self._client.absences = 0
+            self._client.absent = False
             self._desk.withdraw()
             self._task = asyncio.create_task(self._work())
         return result
@@ -94,12 +94,12 @@ class Run:
     async def _work(self) -> None:
         self._stop_reason = ""
         try:
-            while self._queue and self._client.absences < _MOST_ABSENCES:
+            while self._queue and not self._client.absent:
                 await self._take(index := self._queue.popleft())
                 if self.options.guided and self.results[index].failure:
                     await self._offer_retry(self.results[index])
         finally:
-            why = self._stop_reason or f"the driver did not begin {_MOST_ABSENCES} tests in a row"
+            why = self._stop_reason or "the driver timed out, and is not following the instructions"
             while self._queue:
                 self._conclude(self.results[self._queue.popleft()], Failure(summary=f"Not run: {why}."))
             report = self.report()
@@ -151,7 +151,7 @@ class Run:
 def _choose_ports(ports: dict[str, Port], protocols: set[str], logins: Sequence[str]) -> dict[str, Port]:
     """For each protocol the login that is named, or else its first for order entry."""
     traders = {
-        name: port for name, port in ports.items() if getattr(port.login, "role", "orders") == "orders"
+        name: port for name, port in ports.items() if getattr(port.login, "role", "") in _TRADING_ROLES
     }
     for name in logins:
         if name not in traders:

@@ -40,7 +40,7 @@ class Client(Struct):
 
     protocol: str = ""  # of the last test, if it passed and left the client fit to go on
     subscriptions: dict[str, Subscriber] = {}
-    absences: int = 0  # tests in a row that the driver did not even begin
+    absent: bool = False  # it did not even begin the last test
 
 
 class Sitting:
@@ -100,10 +100,10 @@ class Sitting:
             checked, within or (None if self.options.guided else self.options.timeout_seconds)
         )
 
-    async def statement(self) -> dict[str, Any]:
-        statement = await self.wait(lambda: self.desk.statement)
+    async def statement(self, within: float | None = None) -> dict[str, Any]:
+        statement = await self.wait(lambda: self.desk.statement, within)
         if statement is None:
-            raise FailedError(f"The client did not reply {self.in_time()}.")
+            raise FailedError(f"The client did not reply {self.in_time(within)}.")
         if statement:
             self.witness.record(
                 "stated", plain(", ".join(f"{key}={value}" for key, value in statement.items()))

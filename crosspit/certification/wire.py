@@ -12,7 +12,7 @@ REQUESTS = frozenset(
         *("NewOrderSingle", "NewOrderMultileg", "OrderCancelRequest", "OrderCancelReplaceRequest"),
         *("SecurityDefinitionRequest", "NewOrderCross", "NewOrderCrossMultileg"),
         *("NewOrder", "NewComplexOrder", "CancelOrder", "ModifyOrder", "NewComplexInstrument"),
-        *("QuoteUpdate", "QuoteUpdateShort", "PurgeOrders", "ResetRisk"),
+        *("QuoteUpdate", "QuoteUpdateShort", "PurgeOrders"),
     }
 )
 
@@ -77,6 +77,7 @@ _GLOSSES = {
     "route": "routable",
     "contras": "contra side",
 }
+_BOE_HEADER = {"unit": "MatchingUnit", "seq": "SequenceNumber", "error": "Malformed"}
 _FIX_TAGS = {fold(field.name): tag for tag, field in t.FIELDS.items()}
 
 
@@ -93,16 +94,23 @@ class Message:
 
     @classmethod
     def described(cls, description: dict[str, Any]) -> "Message":
-        """From a port's `describe`."""
+        """From a port's `describe`. BOE's unset fields are left out."""
+        header = [{"name": name, "value": description.get(key)} for key, name in _BOE_HEADER.items()]
+        found = [*header, *description["fields"]] if "unit" in description else description["fields"]
         fields = (
             Field(field["name"], str(field.get("tag") or field["name"]), str(field["value"]))
-            for field in description["fields"]
+            for field in found
+            if field["value"]
         )
         return cls(description["name"], fields)
 
     def get(self, name: str) -> str | None:
         """A field's value by its name or, in FIX, its tag."""
         return next((f.value for f in self.fields if fold(name) in (fold(f.name), f.tag)), None)
+
+    @property
+    def is_definition(self) -> bool:
+        return self.name in _MESSAGES["define"]
 
     @property
     def is_refusal(self) -> bool:

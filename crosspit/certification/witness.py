@@ -42,6 +42,7 @@ class Witness:
         # Runs once, when the next request has arrived and the market has yet to see it.
         self.intercept: Callable[[], object] | None = None
         self.forced_reject: Reason | None = None
+        self.defining = False  # a client may define strategies at any time; only now is that graded
         self._result = result
         self._stir = stir
         self._started = time.monotonic_ns()
@@ -96,13 +97,14 @@ class Witness:
             self.parting_words = message.reason
         if direction == "in":
             is_request = message.name in REQUESTS and message.get("PossDupFlag") != "Y"
-            self._answering = Sighting(message, time.monotonic_ns(), is_request)
+            excused = message.is_definition and not self.defining
+            self._answering = Sighting(message, time.monotonic_ns(), is_request, graded=excused)
             self.seen.append(self._answering)
             if len(self.seen) > _MOST_MESSAGES:
                 self._failure = FailedError(
                     f"The client sent more than {_MOST_MESSAGES} messages in one test."
                 )
-        elif message.is_refusal and self._answering and not self._answering.graded:
+        elif message.is_refusal and self._answering:
             self._answering.refusal = self._answering.refusal or message
         self._stir()
 
@@ -114,6 +116,8 @@ class Witness:
         request.command = command
         self._answering = request
         self._stir()
+        if request.graded:
+            return None
         intercept, self.intercept = self.intercept, None
         try:
             if intercept:

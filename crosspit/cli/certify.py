@@ -97,13 +97,13 @@ def run(
         (json, as_json),
         (html, as_html),
     ]
-    configure_logging(LogSettings(level="warning"))
     try:
         settings = replace(
             load_settings(config) if config else Settings(), schedule=ScheduleSettings(day_roll=False)
         )
         for path, _ in writers:  # fail now rather than after the run, and leave no earlier report standing
             _write(path, "")
+        configure_logging(LogSettings(level="warning"))
         report = uvloop.run(_certify(settings, tests, options, command or []))
     except (FileError, ListenError, RunError) as error:
         fail(error)

@@ -1,0 +1,13 @@
+"""Certification test files."""
+
+from contextlib import suppress
+
+from crosspit.certification.catalogue import BUNDLED, parse_tests
+from crosspit.files import ConversionError, FileError, parse_document
+
+SEEDS = [b"[[tests]]".join(path.read_bytes().split(b"[[tests]]")[:4]) for path in sorted(BUNDLED.iterdir())]
+
+
+def feed(data: bytes) -> None:
+    with suppress(FileError, ConversionError):
+        parse_tests(parse_document(data, "desk.toml"), "desk")
