@@ -16,4 +16,9 @@ class ApiError(Exception):
         text = f"{field}: {cause}" if field else str(cause)
         super().__init__(text)
         self.status = status
-        self.problem = Problem(text, field, clause)
+        self.problem = Problem(_encodable(text), _encodable(field), clause)
+
+
+def _encodable(text: str) -> str:
+    """A request's bytes that are not UTF-8 reach us as lone surrogates, which JSON cannot carry."""
+    return text.encode(errors="backslashreplace").decode()

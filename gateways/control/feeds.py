@@ -79,10 +79,10 @@ class FeedRoutes:
     async def opra(self, limit: Limit | None = None) -> views.Messages:
         """The latest messages that the OPRA stub decoded."""
         try:
-            messages = await self._opra.messages()
+            messages = await self._opra.messages(limit)
         except StubUnavailableError as error:
             raise ApiError(502, error) from None
-        return views.Messages(messages[-limit:] if limit else messages)
+        return views.Messages(messages)
 
     def calm(self) -> None:
         """Back to the settings."""

@@ -26,6 +26,8 @@ def read_body(data: bytes, kind: Any) -> Any:
 
 
 def read_parameter(name: str, text: str, kind: Any) -> Any:
+    if not text.isprintable():
+        raise ApiError(400, "holds a character that is not printable UTF-8", field=name)
     try:
         return msgspec.convert(text, kind, strict=False)
     except msgspec.ValidationError as error:

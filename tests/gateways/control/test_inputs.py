@@ -1,5 +1,6 @@
 import json
 import re
+import socket
 from pathlib import Path
 
 import pytest
@@ -65,6 +66,13 @@ def test_a_refusal_names_the_field_and_the_cause(exchange, change, status, field
 def test_every_refusal_is_json(exchange, method, path, body, status):
     got, answer = fetch(exchange, method, path, body)
     assert (got, bool(answer["error"])) == (status, True)
+
+
+@pytest.mark.parametrize("target", [b"/api/\x8c", b"/api/books/\x8c", b"/api/series?\x8c=1"])
+def test_bytes_that_are_not_utf8(exchange, target):
+    with socket.create_connection((exchange.host, exchange.http_port), timeout=20) as raw:
+        raw.sendall(b"GET " + target + b" HTTP/1.1\r\nHost: localhost\r\n\r\n")
+        assert raw.recv(4096).split()[1] in (b"400", b"404")
 
 
 def test_a_number_is_an_exact_price(exchange):
