@@ -59,7 +59,7 @@ class _Flow:
         self.unread = b""
         self.last: Chunk | None = None
         self.lost = False  # between a problem and the next message
-        self.series: dict[str, str] = {}
+        self.names: dict[str, str] = {}
 
 
 class Decoder:
@@ -157,13 +157,19 @@ def _describe_pitch(block: bytes, flow: _Flow) -> list[dict[str, Any]]:
                 price = other["fields"]["price"]
                 message["error"] = f"on a complex feed this price is {price}: pass --simple or --complex"
     for message in messages:
-        fields = message["fields"]
-        if "osi_symbol" in fields:
-            flow.series[fields["feed_symbol"]] = fields["osi_symbol"]
-        for named in (fields, *fields.get("legs", ())):
-            if named.get("symbol") in flow.series:
-                named["series"] = flow.series[named["symbol"]]
+        _name_instrument(message["fields"], flow.names)
     return messages
+
+
+def _name_instrument(fields: dict[str, Any], names: dict[str, str]) -> None:
+    """A feed symbol says nothing by itself, so add what the flow has told of it."""
+    if "osi_symbol" in fields:
+        names[fields["feed_symbol"]] = fields["osi_symbol"]
+    elif "legs" in fields:
+        legs = (f"{leg['ratio']:+} {names.get(leg['symbol'], leg['symbol'])}" for leg in fields["legs"])
+        names[fields["symbol"]] = ", ".join(legs)
+    if fields.get("symbol") in names:
+        fields["instrument"] = names[fields["symbol"]]
 
 
 def _at(chunk: Chunk, flow: _Flow, message: dict[str, Any] | None = None, problem: str = "") -> Decoded:

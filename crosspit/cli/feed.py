@@ -32,7 +32,6 @@ class Printer:
         self._show = show
         self._everything = everything
         self._left = count or float("inf")
-        self._strategies: set[str] = set()
 
     def __call__(self, datagram: Datagram) -> None:
         if self.done.is_set():
@@ -43,7 +42,7 @@ class Printer:
             for decoded in self._decoder.add(
                 Chunk(data=datagram.data, time=datagram.received_at, whole=True)
             ):
-                if self._left and (self._everything or self._is_news(decoded)):
+                if self._left and (self._everything or _is_news(decoded)):
                     print(self._show(decoded), flush=True)
                     self._left -= 1
         except OSError as error:
@@ -51,16 +50,12 @@ class Printer:
         if self.error or not self._left:
             self.done.set()
 
-    def _is_news(self, decoded: Decoded) -> bool:
-        """A strategy is shown the first time that it is defined."""
-        if decoded.message is None:
-            return True
-        fields = decoded.message["fields"]
-        if "legs" in fields:
-            known = fields["symbol"] in self._strategies
-            self._strategies.add(fields["symbol"])
-            return not known
-        return decoded.message["name"] not in _BACKGROUND
+
+def _is_news(decoded: Decoded) -> bool:
+    message = decoded.message
+    if message is None:
+        return True
+    return message["name"] not in _BACKGROUND and bool(message["sequence"] or "legs" not in message["fields"])
 
 
 @app.command()
@@ -75,7 +70,7 @@ def feed(
     ] = None,
     json: Annotated[bool, typer.Option("--json", help="Write one JSON object a message.")] = False,
     everything: Annotated[
-        bool, typer.Option("--all", help="Show heartbeats, times and mappings too.")
+        bool, typer.Option("--all", help="Show heartbeats, times and reference data too.")
     ] = False,
     count: Annotated[int, typer.Option(min=0, metavar="N", help="Stop after this many messages.")] = 0,
     multicast: Annotated[bool, typer.Option("--multicast", help="Join the feed's multicast groups.")] = False,

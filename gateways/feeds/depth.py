@@ -14,12 +14,16 @@ from gateways.venue import Venue
 from protocol.pitch import messages as m
 from protocol.pitch.codec import packer
 
+UNIT_CLEAR = packer(m.UnitClear)
 _DELETE = packer(m.DeleteOrder)
 _REDUCE_SHORT = packer(m.ReduceSizeShort)
 _REDUCE_LONG = packer(m.ReduceSizeLong)
 _EXECUTED = packer(m.OrderExecuted)
 _EXECUTED_AT = packer(m.OrderExecutedAtPriceSize)
 _TRADE_BREAK = packer(m.TradeBreak)
+
+# With nobody listening, a larger market is not worth a slower start: whoever comes later gets it by a spin.
+_MOST_RESTATED_UNHEARD = 20_000
 
 Route = tuple[SequencedUnit, OrderWriter]
 
@@ -43,14 +47,24 @@ class DepthPublisher:
         venue.watch(e.SeriesListed, self._series_listed)
         venue.watch(e.StrategyListed, self._strategy_listed)
 
-    def restate(self, now: int) -> None:
-        """Publish the whole market: after a restart, and at the start of a day."""
+    def restate(self, feed: Feed[SequencedUnit], now: int) -> None:
+        """Publish all of a feed's market: after a restart, and at the start of a day."""
         listing, view = self._venue.engine.listing, self._venue.engine.view
         self._routes.clear()
-        self._state_status(listing.series, now)
-        for strategy in listing.strategies.values():
-            self._strategy_listed(e.StrategyListed(strategy, ""), now)
-        for symbol in view.active_symbols():
+        instruments = listing.strategies if feed.complex else listing.series
+        if not feed.audience and len(instruments) + view.open_order_count > _MOST_RESTATED_UNHEARD:
+            for unit in feed.units:
+                unit.leave_gap()
+            return
+        for unit in feed.units:
+            if unit.history.last:
+                unit.pending.append(UNIT_CLEAR(unit.stamp(now)))
+        if feed.complex:
+            for strategy in listing.strategies.values():
+                self._strategy_listed(e.StrategyListed(strategy, ""), now)
+        else:
+            self._state_status(instruments, now)
+        for symbol in filter(instruments.__contains__, view.active_symbols()):
             unit, writer = self._route(symbol)
             offset = unit.stamp(now)
             unit.pending += [writer.add(offset, order) for order in view.booked(symbol)]

@@ -20,7 +20,7 @@ from gateways.feeds.unit import BookChange
 T = TypeVar("T")
 
 _SHARDS = 251  # one dict of a million orders would take tens of milliseconds to grow, copy or free
-_SLICE = 256
+_SLICE = 128
 
 
 async def in_slices(items: Iterable[T], size: int = _SLICE) -> AsyncIterator[list[T]]:
@@ -58,7 +58,7 @@ class Image:
         other._arrivals = self._arrivals
         async for statuses in in_slices(self.statuses.items(), 16 * _SLICE):
             other.statuses.update(statuses)
-        async for indexes in in_slices(range(_SHARDS), 8):
+        async for indexes in in_slices(range(_SHARDS), 2):
             for index in indexes:
                 other._shards[index] = self._shards[index].copy()
         return other
@@ -69,7 +69,7 @@ class Image:
         return (resting.order for resting in merged)
 
     def discard(self) -> None:
-        del self._shards[:2]
+        del self._shards[:1]
         if self._shards:
             asyncio.get_running_loop().call_soon(self.discard)
 

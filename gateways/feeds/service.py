@@ -8,7 +8,7 @@ from typing import Any
 from exchange.events import DayStarted, SeriesListed
 from gateways.feeds.auctions import AuctionPublisher
 from gateways.feeds.audience import Audience, FeedError, plain_host
-from gateways.feeds.depth import DepthPublisher
+from gateways.feeds.depth import UNIT_CLEAR, DepthPublisher
 from gateways.feeds.feed import Feed, RequestTap
 from gateways.feeds.gaps import Allowance, GapSession
 from gateways.feeds.multicast import Group
@@ -23,12 +23,11 @@ from gateways.store import Step
 from gateways.venue import Venue
 from protocol.pitch.blocks import wrap
 from protocol.pitch.codec import packer
-from protocol.pitch.messages import EndOfSession, UnitClear
+from protocol.pitch.messages import EndOfSession
 
 __all__ = ["FeedError", "Feeds"]
 
 _END_OF_SESSION = packer(EndOfSession)
-_UNIT_CLEAR = packer(UnitClear)
 
 
 class Feeds:
@@ -197,9 +196,10 @@ class Feeds:
                 unit.pending.clear()
                 unit.repeat_time(reference=True)
                 offset = unit.stamp(now)
-                if unit.history.last if isinstance(unit, SequencedUnit) else not feed.complex:
-                    unit.pending.append(_UNIT_CLEAR(offset))
-        self._depth.restate(now)
+                if feed.name == "auction":  # of the four, only it begins every day with one
+                    unit.pending.append(UNIT_CLEAR(offset))
+        for depth_feed in self._depth_feeds:
+            self._depth.restate(depth_feed, now)
 
     def _end_day(self) -> None:
         self._drop_sessions("the trading day is over")

@@ -29,7 +29,7 @@ from protocol.pitch.messages import Message
 log = structlog.get_logger()
 
 _OFFERED = 10
-_BLOCK = 6  # messages; the link sends a fixed number of blocks in each turn of the loop
+_BLOCK = 3  # messages; the link sends a fixed number of blocks in each turn of the loop
 
 Request = r.SpinRequest | r.InstrumentDefinitionRequest
 
@@ -133,7 +133,7 @@ class SpinSession(RecoverySession):
         for symbol in list(listing.strategies if self.feed.complex else listing.series):
             if self.feed.unit_of(symbol) is self._unit:
                 yield StatusChanged((symbol,), view.status(symbol))
-                yield from view.booked(symbol)
+                yield from view.walk_booked(symbol)
             else:
                 yield None
 

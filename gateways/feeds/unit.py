@@ -92,6 +92,10 @@ class SequencedUnit(Unit):
         self.history = History(self._capacity)
         self._reserve()
 
+    def leave_gap(self) -> None:
+        """Nothing up to here can be replayed, so nobody can build the book without a spin."""
+        self.history = History(self._capacity, self.history.last + 1)
+
     def flush(self) -> None:
         pending, history = self.pending, self.history
         count = len(pending)

@@ -18,7 +18,7 @@ log = structlog.get_logger()
 _LINGER_NS = 5 * MILLISECOND  # one write and one read serve all the orders of this long
 _BLOCK_SPAN_NS = MILLISECOND  # a block has one time for all its messages
 _INTEGRITY_NS = 4 * SECOND
-_BLOCKS_PER_WRITE = 32
+_BLOCKS_PER_WRITE = 128
 _RETRY_SECONDS = (0.05, 2.0)  # the first wait, and the longest
 _ANSWER_SECONDS = 2.0
 

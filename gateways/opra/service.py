@@ -56,7 +56,7 @@ class Opra:
         if self._stub:
             self._stub.close()
 
-    async def messages(self) -> list[dict[str, Any]]:
+    async def messages(self, limit: int | None = None) -> list[dict[str, Any]]:
         """The latest that the stub decoded, oldest first, once it has had all that was published so far.
 
         Raises StubUnavailableError if the stub is outside and does not answer.
@@ -70,9 +70,9 @@ class Opra:
             if stub is None:
                 received, messages = await self._ask_outside()
                 if late or received >= sequence:
-                    return messages
+                    return messages[-limit:] if limit else messages
             elif late or sequence <= stub.last_sequence <= self._line.sequence or not sequence:
-                return await stub.messages()
+                return await stub.messages(limit)
             await asyncio.sleep(0.001 if stub else 0.05)
 
     async def _ask_outside(self) -> tuple[int, list[dict[str, Any]]]:

@@ -47,19 +47,22 @@ class OpraStub:
         for line in list(self.lines):
             line.transport.abort()
 
-    async def messages(self) -> list[dict[str, Any]]:
+    async def messages(self, limit: int | None = None) -> list[dict[str, Any]]:
         """The latest market data, oldest first. Fields are named only now, a few blocks at a time."""
-        found: list[dict[str, Any]] = []
+        wanted = min(limit or self._kept_messages, self._kept_messages)
+        found: deque[dict[str, Any]] = deque()
         paused_at = 0
-        for _, block in list(self._blocks):
+        for _, block in reversed(list(self._blocks)):
+            if len(found) >= wanted:
+                break
             try:
-                found += describe(block)
+                found.extendleft(reversed(describe(block)))
             except OpraError as error:
                 log.warning("OPRA block dropped", reason=str(error))
             if len(found) - paused_at >= 32:
                 paused_at = len(found)
                 await asyncio.sleep(0)
-        return found[-self._kept_messages :]
+        return list(found)[-wanted:]
 
     def accept(self, sequence: int, count: int, block: bytes) -> None:
         if sequence <= self.last_sequence and sequence != 1:  # 1 is a new day, or a restarted exchange

@@ -23,7 +23,7 @@ def test_a_feed_message_takes_one_line_with_names_for_its_values():
         0,
         "line 1  PITCH  unit 2 auction_notification  time_offset=5 symbol=000001 auction_id=000000000010 "
         "auction_type=S (SAM) side=B (buy) price=1.05 quantity=500 customer_indicator=C (customer) "
-        "auction_end_offset=100000005 series=XYZ   301220C00100000",
+        "auction_end_offset=100000005 instrument=XYZ   301220C00100000",
     )
 
 

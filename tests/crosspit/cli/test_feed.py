@@ -34,7 +34,10 @@ def recorded(tmp_path_factory):
 
 def test_it_prints_the_notification_that_decode_finds_in_its_recording(recorded):
     pcap, printed = recorded
-    assert (printed["name"], printed["fields"]["series"]) == ("auction_notification", "XYZ   301220C00100000")
+    assert (printed["name"], printed["fields"]["instrument"]) == (
+        "auction_notification",
+        "XYZ   301220C00100000",
+    )
     result = CliRunner().invoke(decode.app, [str(pcap), "--json"])
     assert (result.exit_code, json.loads(result.stdout.splitlines()[-1])["message"]) == (0, printed)
 

@@ -6,9 +6,10 @@ import pytest
 from crosspit.clients.book import Book
 from exchange import commands as c
 from exchange.terms import BUY, SECOND, SELL
+from gateways.feeds import depth
 from protocol.pitch import messages as m
 from protocol.pitch import recovery as r
-from tests.gateways.feeds.rig import CALL, CALL_105, START, held, until
+from tests.gateways.feeds.rig import CALL, CALL_105, START, Market, held, running, until
 
 
 def book_of(messages):
@@ -135,3 +136,15 @@ async def test_the_day_roll_ends_recovery_sessions(rig):
     rig.venue.roll_day(20300103)
     with pytest.raises(ConnectionError):
         await server.receive()
+
+
+@pytest.mark.parametrize(("most_restated", "status"), [(100, "A"), (0, "O")])
+async def test_restored_orders_are_spun_even_if_too_many_to_restate(monkeypatch, most_restated, status):
+    monkeypatch.setattr(depth, "_MOST_RESTATED_UNHEARD", most_restated)
+    market = Market()
+    market.order(BUY, 3, "1.00")
+    async with running(market.venue.engine) as rig:
+        assert await (await rig.gap_proxy()).request_gaps([r.GapRequest(rig.unit, 1, 1)]) == [status]
+        server = await rig.spin_server()
+        _, messages = await server.spin((await server.next(r.SpinImageAvailable)).sequence)
+        assert held(book_of(messages), CALL) == market.displayed(CALL) != []

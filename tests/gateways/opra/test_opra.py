@@ -205,6 +205,7 @@ async def test_only_the_latest_messages_are_kept():
         for _ in range(200):
             market.order(BUY, 1, "1.00")
         assert [quote[2] for quote in await quotes(market)] == list(range(151, 201))
+        assert [x["fields"]["bid_size"] for x in await market.opra.messages(2)] == [199, 200]
 
 
 async def test_blocks_leave_within_5_ms_and_a_quiet_line_repeats_its_sequence():
