@@ -4,17 +4,17 @@ from contextlib import AsyncExitStack
 from pathlib import Path
 from typing import Protocol, Self
 
-from exchange.engine import Engine
-
 from crosspit.bots.demo import Demo
 from crosspit.bots.trader import dismiss_traders
 from crosspit.certification.service import CertificationService
 from crosspit.journal import open_journal
+from crosspit.lab.latency import LatencyRoutes
 from crosspit.listings.catalogue import Catalogue
 from crosspit.listings.market import ListedMarket
 from crosspit.schedule import Schedule
 from crosspit.settings import Settings
 from exchange.commands import ResetMarket, Restart
+from exchange.engine import Engine
 from gateways.boe.gateway import BoeGateway
 from gateways.clock import Clock, ManualClock
 from gateways.console.service import Console
@@ -109,6 +109,7 @@ class Server:
         self.feeds = Feeds(venue, settings.feeds, settings.limits)
         self.opra = Opra(venue, settings.opra)
         self.control = ControlApi(venue, settings.http, self.feeds, self.opra, self.reset, settings.limits)
+        self.control.add(LatencyRoutes(venue))
         Console(venue, self.control, self.feeds, self.opra)
         self.certification = CertificationService(self)
         services: tuple[Service, ...] = (self.opra, self.feeds, *gateways, self.control)
