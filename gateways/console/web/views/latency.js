@@ -1,12 +1,12 @@
 // The exchange's own delay by stage, and how auction responses did against the clock.
 
-import { find } from "../api.js";
-import { svg } from "../dom.js";
+import { get } from "../api.js";
+import { h, svg } from "../dom.js";
 import { count, duration } from "../format.js";
 import { caption, horizontal, plot, scale, ticks, vertical } from "../plot.js";
 import { empty, panel, table, tinted } from "../widgets.js";
 
-const MARGIN = { left: 76, right: 28, top: 16, bottom: 28 };
+const MARGIN = { left: 100, right: 28, top: 16, bottom: 28 };
 const MARKED = [0, 50, 90, 99, 99.9, 99.99];
 const TABLED = [50, 90, 99, 99.9, 100];
 const MOST_LOGINS = 12;
@@ -48,19 +48,19 @@ function arrivals(logins, { width, height, left, right, top, bottom }) {
       cx: x(Math.min(one.after_ns, span)),
       cy: y(lane) + ((index * 7) % 11) - 5,
       r: 2.5,
-      class: ["faint", one.margin_ns < 0 ? "failed" : "passed"],
+      class: ["faint", one.late ? "failed" : "passed"],
     });
   return plot(
     width,
     height,
     "Arrival of responses after the notification",
     ticks(span, 7).map((at) => vertical(x(at), top, bottom, at ? duration(at) : "0")),
-    logins.map(([login, responses], lane) => [caption(8, y(lane) + 4, login.slice(0, 9)), responses.map(dot(lane))]),
+    logins.map(([login, responses], lane) => [caption(8, y(lane) + 4, login.slice(0, 12)), responses.map(dot(lane))]),
   );
 }
 
 const STAGES = [
-  ["Stage", (stage) => [tinted("━ ", stage.tone), stage.name], "wrap"],
+  ["Stage", (stage) => [tinted("━ ", stage.tone), stage.name, h("div", { class: "dim" }, stage.text)], "wrap"],
   ["Count", (stage) => count(stage.count), "num dim"],
   ...TABLED.map((wanted) => [
     wanted === 100 ? "Max" : `p${wanted}`,
@@ -76,7 +76,7 @@ function median(responses, name) {
 const RESPONDERS = [
   ["Login", ([login]) => login, "wrap"],
   ["Responses", ([, some]) => count(some.length), "num dim"],
-  ["Late", ([, some]) => count(some.filter((one) => one.margin_ns < 0).length), "num"],
+  ["Late", ([, some]) => count(some.filter((one) => one.late).length), "num"],
   ["Median arrival", ([, some]) => median(some, "after_ns"), "num"],
   ["Median margin", ([, some]) => median(some, "margin_ns"), "num"],
   ["Least margin", ([, some]) => duration(Math.min(...some.map((one) => one.margin_ns))), "num"],
@@ -87,11 +87,11 @@ export function latency() {
   const [percentiles, figures, timing, responders] = boxes;
 
   async function refresh() {
-    const measured = (await find("latency")) ?? { stages: [], responses: [] };
+    const measured = await get("latency");
     const stages = measured.stages.map((stage, index) => ({ ...stage, tone: `line${index % 6}` })).filter((stage) => stage.count);
     const logins = [...Map.groupBy(measured.responses, (one) => one.login)].sort(([a], [b]) => a.localeCompare(b));
     percentiles.show(stages.length ? curves(stages, frame(percentiles.body)) : empty("No order has come over FIX or BOE yet."));
-    figures.show(table(STAGES, stages, { row: (stage) => ({ title: stage.text }) }));
+    figures.show(table(STAGES, stages));
     timing.show(logins.length ? arrivals(logins.slice(0, MOST_LOGINS), frame(timing.body)) : empty("No responses yet."));
     responders.show(table(RESPONDERS, logins));
   }
