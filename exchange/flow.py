@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Iterable
 
+from exchange.auctions.auction import Auction
 from exchange.auctions.endings import End, ended_by
 from exchange.auctions.lifecycle import conclude
 from exchange.books.book import Book
@@ -78,7 +79,10 @@ def end_auctions(market: Market, ends: Iterable[End], by: NewOrder | None = None
     for end in ends:
         if end.auction.id not in market.auctions:  # the remainder of a COA before it has ended it
             continue
-        conclude(market, end, by)
+        if end.auction.notice.ends_at <= market.now:  # due at the same moment as the COA that would end it
+            conclude(market, _timer(end.auction), None)
+        else:
+            conclude(market, end, by)
         order = end.auction.agency
         book = market.books[order.ticket.symbol]
         if book.status == "open" and end.ending != "halt":
@@ -89,12 +93,16 @@ def end_auctions(market: Market, ends: Iterable[End], by: NewOrder | None = None
             market.wait_for_opening(order)
 
 
+def _timer(auction: Auction) -> End:
+    return End(auction, "timer", "E1", "its period ran out")
+
+
 def expire(market: Market) -> None:
     """Conclude the auctions, and cancel the orders, whose time has come."""
     while market.deadlines and market.deadlines[0][0] <= market.now:
         _, id_ = heapq.heappop(market.deadlines)
         if auction := market.auctions.get(id_):
-            end_auctions(market, [End(auction, "timer", "E1", "its period ran out")])
+            end_auctions(market, [_timer(auction)])
         elif order := market.orders.get(id_):
             market.cancel(order, _EXPIRED)
         settle(market)
