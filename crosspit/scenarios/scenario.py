@@ -37,6 +37,7 @@ class Scenario(Table, frozen=True, kw_only=True):
     def __post_init__(self) -> None:
         self._check_instruments()
         self._check_ids()
+        self._check_short_sales()
         for key, step in self._parts():
             self._check_target(key, step)
 
@@ -101,6 +102,14 @@ class Scenario(Table, frozen=True, kw_only=True):
                         cause = "a firm's quote on one side of a series keeps one id, which nothing else has."
                         raise ConversionError((*key, "quotes", at, "id"), cause)
                     quotes[quote.id] = place
+
+    def _check_short_sales(self) -> None:
+        on = {step.id: step.on for step in self.steps if isinstance(step, steps.Order | steps.Cross)}
+        for key, step in self._parts():
+            if isinstance(step, steps.Entry) and step.short_sale:
+                name = on.get(step.to if isinstance(step, steps.Respond) else step.id, "")
+                if all(leg in self.series for leg in self.strategies.get(name, ())):
+                    raise ConversionError((*key, "short_sale"), "it needs a strategy with a stock leg.")
 
     def _check_target(self, key: Key, part: Table) -> None:
         key, instruments = (*key, "on"), [*self.series, *self.strategies]

@@ -93,7 +93,7 @@ class Script:
             aon=step.aon,
             iso=step.iso,
             away="adjust" if step.post_only and step.away == "route" else step.away,
-            coa=step.coa and instrument.series is None,
+            coa=step.coa and instrument.series is None and not step.post_only,  # K6
             max_floor=instrument.listed_qty(step.display),
         )
         return self._ledger.add(step.id, instrument, ticket).ticket

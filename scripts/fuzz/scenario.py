@@ -1,0 +1,18 @@
+"""Scenario files: any bytes are refused with a cause, or play to the end."""
+
+import asyncio
+
+from crosspit.files import ConversionError, FileError, convert, parse_document
+from crosspit.scenarios.catalogue import bundled
+from crosspit.scenarios.player import play
+from crosspit.scenarios.scenario import Scenario
+
+SEEDS: list[bytes] = [path.read_bytes() for path in bundled().values()]
+
+
+def feed(data: bytes) -> None:
+    try:
+        scenario = convert(parse_document(data, "fuzz.toml"), Scenario)
+    except (FileError, ConversionError):
+        return
+    asyncio.run(play(scenario))
