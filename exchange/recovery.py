@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from operator import attrgetter
+from typing import get_args
 
 from msgspec import structs
 
@@ -16,6 +17,9 @@ from exchange.risk import Counter, Scope
 from exchange.rules import RiskLimit
 from exchange.state import State, Trade
 from exchange.terms import Phase, Record
+
+_REPORTS = frozenset(get_args(reports.Report))
+_NEWS = frozenset({events.LastSale, events.Printed, events.AuctionTraded})  # frequent, and change nothing
 
 
 class RiskCount(Record, frozen=True):
@@ -102,10 +106,10 @@ def load(engine: Engine, saved: Snapshot) -> None:
 
 def _load_orders(state: State, saved: Snapshot) -> None:
     orders, members, books = state.orders, state.members, state.books
-    for symbol in {order.ticket.symbol for order in saved.orders}:
-        state.book(symbol)
     for order in saved.orders:
         ticket = order.ticket
+        if ticket.symbol not in books:
+            state.book(ticket.symbol)
         orders[order.id] = members[ticket.port].orders[key_of(ticket)] = order
         if ticket.tif == "gtd" and not ticket.auction_id:
             state.set_deadline(ticket.expire_at, order.id)
@@ -128,9 +132,9 @@ def apply(engine: Engine, recorded: Iterable[AnyEvent], now: int) -> None:
     """Repeat the changes that one step's events record. Auctions come back only to be cancelled."""
     state = engine.market
     for event in recorded:
-        if isinstance(event, reports.OrderReport | reports.CrossAccepted):
+        if type(event) in _REPORTS:
             _apply_report(state, event, now)
-        else:
+        elif type(event) not in _NEWS:
             _apply_market_event(state, event)
     state.risk.tripped.clear()
 
