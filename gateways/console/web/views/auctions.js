@@ -21,7 +21,7 @@ const LIST = [
 ];
 const RESPONSES = [
   ["After", (one) => ms(one.after_ns), "num"],
-  ["Margin", (one) => tinted(duration(one.margin_ns), one.margin_ns < 0 ? "late" : "dim"), "num"],
+  ["Margin", (one) => tinted(duration(one.margin_ns), one.what === "late" ? "late" : "dim"), "num"],
   ["EFID", (one) => one.efid],
   ["ClOrdID", (one) => one.cl_ord_id, "dim"],
   ["Size", (one) => count(one.qty), "num"],

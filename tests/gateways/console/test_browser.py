@@ -1,0 +1,146 @@
+import shutil
+
+import pytest
+
+from crosspit.private import PrivateExchange
+from crosspit.settings import Settings
+from gateways.control.settings import HttpSettings
+from tests.gateways.control.rig import A, B, Firm
+
+playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
+expect = playwright.expect
+expect.set_options(timeout=30_000)
+
+MARKUP = "<img/src=x><b>hi</b>"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if chromium is None:
+        pytest.skip("Chromium is not on the PATH")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def page(browser):
+    """Fails the test on a script error, a breach of the content policy, or a request to anywhere else."""
+    page, wrong = browser.new_page(viewport={"width": 1440, "height": 900}), []
+    page.on("pageerror", lambda error: wrong.append(error))
+    page.on("console", lambda message: "Content Security" in message.text and wrong.append(message.text))
+    page.on("request", lambda request: "//127.0.0.1:" in request.url or wrong.append(request.url))
+    yield page
+    page.close()
+    assert wrong == []
+
+
+def panel(page, title):
+    return page.get_by_role("region", name=title, exact=True)
+
+
+def submit(page, title, button, **values):
+    for name, value in values.items():
+        panel(page, title).locator(f"[name={name}]").fill(value)
+    panel(page, title).get_by_role("button", name=button, exact=True).click()
+    return panel(page, title).locator("output")
+
+
+def test_the_chain_and_the_books_are_live(exchange, control, page):
+    page.goto(exchange.url)
+    expect(panel(page, "Option chain")).to_contain_text("2030-12-20")
+    for series, bid, ask in ((A, "2.01", "2.20"), (B, "1.00", "1.10")):
+        control.order(series, "buy", 77, bid)
+        control.order(series, "sell", 10, ask)
+    panel(page, "Option chain").get_by_text("2.01").click()
+    expect(panel(page, "Depth")).to_contain_text("2.01 × 2.20")  # noqa: RUF001
+    control.order({A: 1, B: -1}, "buy", 5, "1.00")
+    page.get_by_role("link", name="Strategies").click()
+    expect(panel(page, "Depth")).to_contain_text("SBBO0.91 × 1.20")  # noqa: RUF001
+
+
+def test_an_auction_from_ticket_to_allocation(exchange, control, page):
+    page.goto(f"{exchange.url}/#controls")
+    expect(submit(page, "Cross", "Send cross", price="1.045678")).to_contain_text("four decimals")
+    expect(panel(page, "Cross").locator("[aria-invalid]")).to_have_attribute("name", "price")
+    expect(submit(page, "Cross", "Send cross", price="1.04")).to_contain_text("has started")
+    expect(panel(page, "Response")).to_contain_text("AIM buy 100")
+    expect(submit(page, "Response", "Send response", qty="30", price="1.03", efid="MM1")).to_contain_text(
+        "30 open"
+    )
+    page.get_by_role("link", name="Auctions").click()
+    expect(panel(page, "Timeline")).to_contain_text("Responses stay hidden")
+    assert "MM1" not in page.content()
+    control.step()
+    expect(panel(page, "Timeline")).to_contain_text("30 @ 1.03")
+    expect(panel(page, "Allocation").locator("tbody tr").first).to_contain_text("A7")
+    page.get_by_role("link", name="Feeds").click()
+    expect(panel(page, "Feed")).to_contain_text("auction notification")
+    expect(panel(page, "OPRA").get_by_role("row", name="70 1.04 SLAN")).to_be_visible()
+
+
+def test_the_levers(exchange, control, page):
+    page.goto(f"{exchange.url}/#controls")
+    start = control.market().now
+    expect(submit(page, "Away quote", "Set quote", bid="1.00", ask="1.20")).to_contain_text("is set")
+    expect(submit(page, "Order", "Send order", instrument=f"+1 {A}, -1 {B}", price="0.10")).to_contain_text(
+        "open"
+    )
+    expect(submit(page, "Clock", "Step", ms="25")).to_contain_text("It is")
+    expect(submit(page, "Halts", "Halt", target="ACME")).to_contain_text("ACME")
+    expect(submit(page, "Login fault", "Inject", probability="0.5")).to_contain_text("FIRM1")
+    market = control.market()
+    assert (market.now - start, market.halts, market.strategies) == (25_000_000, ["ACME"], 1)
+    assert (str(control.book(A).nbbo.ask), control.connections()[0].faults[0].fault.probability) == (
+        "1.20",
+        0.5,
+    )
+
+
+def test_markup_in_a_cl_ord_id_stays_text(exchange, control, firm, page):
+    for _ in range(2):
+        firm.order(MARKUP, price="0.50")
+        firm.next()
+    auction_id = control.cross(A, "buy", 100, "1.04").auction_id
+    control.respond(auction_id, 10, "1.03", cl_ord_id=MARKUP)
+    control.step()
+    for view, titles in (("connections", ("Messages", "Findings")), ("auctions", ("Allocation",))):
+        page.goto(f"{exchange.url}/#{view}")
+        for title in titles:
+            expect(panel(page, title)).to_contain_text(MARKUP)
+        assert page.locator("main img, main b").count() == 0
+
+
+def test_a_reject_is_explained(exchange, control, firm, page):
+    control.inject("FIRM1", "reject", text="not today")
+    firm.order("one")
+    page.goto(f"{exchange.url}/#connections")
+    panel(page, "Messages").get_by_text("not today").click()
+    expect(panel(page, "Decoded")).to_contain_text("ExecType")
+
+
+def test_guided_certification(exchange, page):
+    page.goto(f"{exchange.url}/#certification")
+    panel(page, "Certification").locator("select").select_option("fix-session")
+    submit(page, "Certification", "Start")
+    expect(panel(page, "Instruction")).to_contain_text("Log on")
+    with Firm(exchange):
+        expect(panel(page, "Tests")).to_contain_text("1 passed")
+
+
+def test_latency_is_plotted(exchange, firm, page):
+    firm.order("one")
+    firm.next()
+    page.goto(f"{exchange.url}/#latency")
+    expect(panel(page, "Latency by percentile").locator("polyline").first).to_be_attached()
+
+
+def test_it_asks_for_the_token_and_tells_when_the_exchange_is_gone(page):
+    with PrivateExchange(Settings(http=HttpSettings(token="s3cret"))) as exchange:
+        page.goto(exchange.url)
+        expect(submit(page, "This exchange needs its token", "Continue", token="guess")).to_contain_text(
+            "wrong"
+        )
+        submit(page, "This exchange needs its token", "Continue", token="s3cret")
+        expect(panel(page, "Option chain")).to_contain_text("2030-12-20")
+    expect(page.get_by_role("alert")).to_contain_text("does not answer")
