@@ -1,0 +1,29 @@
+"""Runs the named parts, or all, and prints each figure beside its target."""
+
+import os
+import platform
+import sys
+from pathlib import Path
+
+from scripts.benchmarks import auction_end, order_entry, scaling
+
+PARTS = {"orders": order_entry.measure, "auctions": auction_end.measure, "scaling": scaling.measure}
+
+
+def main() -> None:
+    names = sys.argv[1:] or list(PARTS)
+    if unknown := set(names) - set(PARTS):
+        sys.exit(f"no part {', '.join(sorted(unknown))}; there are {', '.join(PARTS)}")
+    lines = Path("/proc/cpuinfo").read_text().splitlines()
+    processor = next(
+        (line.split(": ")[1] for line in lines if line.startswith("model name")), platform.machine()
+    )
+    machine = f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}"
+    print(f"{machine}, load {os.getloadavg()[0]:.1f}\n")
+    print("| Measure | Result | Target | Met |\n|---|---|---|---|")
+    for name in names:
+        for row in PARTS[name]():
+            print(row, flush=True)
+
+
+main()
