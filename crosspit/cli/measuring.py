@@ -1,0 +1,41 @@
+"""What `bench` and `experiment` share: a progress bar, a folder for results, and a clean way out."""
+
+import contextlib
+import signal
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import Progress
+
+from crosspit.cli.ctl.terminal import Terminal
+from crosspit.cli.errors import fail
+from crosspit.lab.launch import LabError
+
+
+@contextlib.contextmanager
+def measuring(folder: Path) -> Iterator[None]:
+    """Makes the folder first, so that no run is wasted. SIGTERM too stops the processes that it started."""
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        fail(f"{folder} cannot be the folder for the results: {error.strerror}")
+    try:
+        yield
+    except LabError as error:
+        fail(Terminal.plain(error), 1)
+    except OSError as error:
+        fail(f"{error.filename or folder}: {error.strerror or error}", 1)
+
+
+@contextlib.contextmanager
+def progress_bar(title: str, total: int) -> Iterator[Callable[[int], object]]:
+    """On standard error, if that is a terminal. Yields the function that advances it."""
+    console = Console(stderr=True)
+    with Progress(
+        console=console, transient=True, refresh_per_second=2, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task(title, total=total)
+        yield lambda steps: bar.advance(task, steps)
