@@ -33,6 +33,8 @@ class Proctor:
         sitting, test = self._sitting, self._sitting.test
         login = sitting.port.name if self._has_session else ""
         sitting.market.clear(login)
+        if self._has_session:
+            sitting.port.forget_conduct()
         try:
             await self._begin()
             for step in test.steps:

@@ -71,7 +71,9 @@ class Terms:
         instruments = self._instruments
         sign = self.sign(step.on, order)
         wanted = self._named(instruments[step.on])
-        sent = wanted if sign else self._named(Instrument(order.symbol, order.legs))
+        sent = self._named(Instrument(order.symbol, order.legs))
+        if sign:
+            wanted = sent = instruments[step.on].symbol
         sign = sign or 1
         return {
             "instrument": (wanted, sent),

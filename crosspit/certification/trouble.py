@@ -90,7 +90,7 @@ class SessionTrouble:
                 port.send_heartbeat()
                 port.send(frame[:-4] + b"%03d\x01" % ((int(frame[-4:-1]) + 1) % 256), port.now())
             case s.DoSilence():
-                self._exits.callback(lambda: port.link and port.link.release())
+                self._exits.callback(lambda: port.link.release() if port.link else None)
                 self._set(port, "silent", True)
 
     def _lose(self, count: int) -> None:

@@ -95,7 +95,9 @@ class Message:
     @classmethod
     def described(cls, description: dict[str, Any]) -> "Message":
         """From a port's `describe`. BOE's unset fields are left out."""
-        header = [{"name": name, "value": description.get(key)} for key, name in _BOE_HEADER.items()]
+        header: list[dict[str, Any]] = [
+            {"name": name, "value": description.get(key)} for key, name in _BOE_HEADER.items()
+        ]
         found = [*header, *description["fields"]] if "unit" in description else description["fields"]
         fields = (
             Field(field["name"], str(field.get("tag") or field["name"]), str(field["value"]))

@@ -1,7 +1,9 @@
 """`crosspit certify`"""
 
 import asyncio
+import io
 import signal
+import sys
 import textwrap
 from collections.abc import Callable, Sequence
 from contextlib import AsyncExitStack
@@ -41,6 +43,13 @@ _DEFAULTS = Options()
 OwnTests = Annotated[
     list[Path] | None, typer.Option("--tests", metavar="PATH", help="Add your own tests: a file or a folder.")
 ]
+
+
+@app.callback()
+def _print_any_text() -> None:
+    # A client's text must not end a run on a CI machine whose locale is ASCII.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 @app.command("list")
