@@ -10,6 +10,9 @@ from exchange.events import AnyEvent
 # The time, a command, and all that came of it.
 Step = tuple[int, AnyCommand, list[AnyEvent]]
 
+# The journal's own mark: how often the exchange has stopped because the journal could not be written.
+FAILURES = "journal:failures"
+
 
 class Stream(Protocol):
     """The numbered messages sent on a FIX session, or on one unit of a BOE session. Numbers only rise."""

@@ -25,6 +25,11 @@ def snapshot_of(journal: Path) -> Path:
     return journal.with_suffix(".snapshot")
 
 
+def failure_note(folder: Path) -> Path:
+    """An empty file, which even a full disk has room for: the last exchange could not write its journal."""
+    return folder / "failed"
+
+
 def lock(folder: Path) -> BinaryIO:
     """Held until the file is closed or the process ends, however it ends. Clears away unfinished files."""
     folder.mkdir(parents=True, exist_ok=True)

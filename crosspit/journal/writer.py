@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import BinaryIO, Self
 
 from crosspit.journal.contents import State, encode_batch
-from crosspit.journal.folder import journal_after, journals, lock, snapshot_of, write_state
+from crosspit.journal.folder import failure_note, journal_after, journals, lock, snapshot_of, write_state
 from crosspit.journal.records import CHECK_SIZE, HEAD_SIZE, JournalError, seal
 from crosspit.journal.restoring import Restored, restore
 from crosspit.journal.settings import JournalSettings
@@ -16,7 +16,7 @@ from crosspit.journal.streams import Chunk, FileStream, Index
 from exchange import recovery
 from exchange.engine import Engine
 from exchange.terms import MILLISECOND
-from gateways.store import Step
+from gateways.store import FAILURES, Step
 
 _FORK_NS = 50 * MILLISECOND  # more than a fork takes with a million orders resting
 
@@ -32,6 +32,11 @@ def open_journal(folder: Path, settings: JournalSettings, engine: Engine) -> "Fi
                 write_state(journal_after(folder, None), State(recovery.snapshot(engine)), fsync=True)
             path = journals(folder)[-1]
             journal = FileJournal(path, settings, engine, restore(path, engine), held)
+            undo.enter_context(journal)
+            if failure_note(folder).exists():
+                journal.mark(FAILURES, journal.marked(FAILURES) + 1)
+                journal.commit(())
+                failure_note(folder).unlink()
             undo.pop_all()
     except FileExistsError:
         raise JournalError(f"{folder} is a file, so it cannot be the data folder") from None
@@ -158,6 +163,7 @@ class FileJournal:
             self._failure = error  # the engine is now ahead of the file, so nothing more may follow
             with contextlib.suppress(OSError):
                 os.ftruncate(descriptor, self.size)
+                failure_note(self.path.parent).touch()
             raise
         self.size += written
 

@@ -10,6 +10,7 @@ from gateways.fix.echo import printable
 from gateways.fix.settings import FixLogin
 from gateways.ports.port import Port
 from gateways.ports.settings import Limits
+from gateways.store import FAILURES
 from gateways.venue import Venue
 from protocol.fix import tags
 from protocol.fix.decoder import Message
@@ -43,6 +44,7 @@ class FixPort(Port):
         self._alarm: Timer | None = None
         self._alarm_at = 0
         self._catching_up = False
+        self._count_farewell()
 
     @abstractmethod
     def deliver(self, message: Message) -> None:
@@ -125,6 +127,14 @@ class FixPort(Port):
 
     def sequences(self) -> dict[str, object]:
         return {"next_in": self.session.next_in, "next_out": self.session.outbox.next_seq}
+
+    def _count_farewell(self) -> None:
+        """The Logout that told of a failed journal could not be stored, but the client counted it."""
+        journal, counted = self.venue.journal, f"{self._record}:failures"
+        if journal.marked(counted) != (failures := journal.marked(FAILURES)):
+            journal.mark(counted, failures)
+            if self.session.outbox.next_seq > 1:
+                self.emit("5", "")
 
     def _stop_alarm(self) -> None:
         if self._alarm:
