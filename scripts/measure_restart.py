@@ -1,0 +1,45 @@
+"""How long `crosspit serve` takes to be ready after a million FIX orders and a SIGKILL."""
+
+import argparse
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+from tests.crosspit.journal.load import Firehose, cpu_seconds, resident_mb
+from tests.crosspit.serving import serving
+
+
+def restart(folder: Path, label: str) -> None:
+    began = time.perf_counter()
+    with serving(folder) as (process, _):
+        elapsed = time.perf_counter() - began
+        sizes = ", ".join(
+            f"{path.suffix[1:]} {path.stat().st_size / 1e6:.0f} MB" for path in folder.glob("*/0*")
+        )
+        cpu, memory = cpu_seconds(process.pid), resident_mb(process.pid)
+        print(
+            f"{label}: ready in {elapsed:.2f} s, CPU {cpu:.2f} s, resident {memory:.0f} MB; {sizes}",
+            flush=True,
+        )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--orders", type=int, default=1_000_000)
+    orders = parser.parse_args().orders
+    for label, count, trading in (
+        ("no orders", 0, False),
+        ("resting", orders, False),
+        ("gone", orders, True),
+    ):
+        with tempfile.TemporaryDirectory() as name:
+            with serving(Path(name)) as (_, ready), Firehose(ready["fix"], "FIRM7") as firm:
+                firm.orders(count, trading=trading)
+            restart(Path(name), label)
+
+
+if __name__ == "__main__":
+    main()
