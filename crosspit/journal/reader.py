@@ -7,8 +7,7 @@ from typing import BinaryIO
 from crosspit.journal.contents import BATCH, decode, first_state
 from crosspit.journal.folder import journals
 from crosspit.journal.records import JournalError, RecordReader
-from crosspit.journal.restoring import follow
-from exchange import recovery
+from crosspit.journal.restoring import follow, load
 from exchange.engine import Engine
 from gateways.store import Step
 
@@ -21,7 +20,7 @@ class Day:
         self.engine = Engine()
         self.offset = 0  # of the record that holds the latest step
         self._reader = RecordReader(file, name)
-        recovery.load(self.engine, first_state(self._reader).market)
+        load(self.engine, first_state(self._reader), name)
 
     @property
     def torn_bytes(self) -> int:

@@ -17,6 +17,9 @@ from exchange.events import AnyEvent
 
 log = structlog.get_logger()
 
+# What the engine raises when records that pass their checksums contradict each other.
+_CONTRADICTIONS = (LookupError, AttributeError, TypeError, ValueError, ArithmeticError)
+
 
 class Restored(NamedTuple):
     last_time: int
@@ -34,7 +37,7 @@ def restore(path: Path, engine: Engine) -> Restored:
         covered = state.covers or reader.end
         # Messages are resent from the part that the snapshot covers, so that is checked too, meanwhile.
         sound = checker.submit(intact, file, covered)
-        recovery.load(engine, state.market)
+        load(engine, state, snapshot_of(path) if snapshot else path)
         if not sound.result():
             for _ in reader.records():  # raises at the damage, unless that is in the very last record
                 pass
@@ -53,10 +56,17 @@ def restore(path: Path, engine: Engine) -> Restored:
     return Restored(state.last_time, state.marks, state.streams, covered)
 
 
+def load(engine: Engine, state: State, name: object) -> None:
+    try:
+        recovery.load(engine, state.market)
+    except _CONTRADICTIONS as error:
+        raise JournalError(f"{name} begins with a state that contradicts itself ({error!r})") from error
+
+
 def follow(engine: Engine, events: list[AnyEvent], now: int, reader: RecordReader, offset: int) -> None:
     try:
         recovery.apply(engine, events, now)
-    except (LookupError, AttributeError, ValueError) as error:
+    except _CONTRADICTIONS as error:
         raise reader.damage(offset, f"a record does not follow from those before it ({error!r})") from error
 
 
