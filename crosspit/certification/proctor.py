@@ -12,9 +12,6 @@ from crosspit.certification.sitting import Client, Sitting, mismatch
 from crosspit.certification.trouble import disturb_feed
 from exchange.terms import Reason
 
-# A question over HTTP can overtake the reports that it is about, so a wrong answer is asked for again.
-_SECOND_THOUGHTS_SECONDS = (0.1, 1.0)
-
 _LOGON = s.AskLogon(rule="A test needs its session logged on.")
 _BEGIN_RULE = "A driver follows /api/certification/instruction, and replies to each `begin`."
 
@@ -146,7 +143,8 @@ class Proctor:
         sitting = self._sitting
         wanted = statements.expected(step, sitting.instruments, sitting.market)
         question = instructions.question(step, list(wanted), sitting.instruments, sitting.market)
-        pauses = [] if sitting.options.guided else list(_SECOND_THOUGHTS_SECONDS)
+        # A question over HTTP can overtake the reports that it is about, so a wrong answer is asked again.
+        pauses = [] if sitting.options.guided else [0.1, max(1.0, sitting.options.timeout_seconds / 15)]
         while True:
             sitting.tell(question)
             rows = statements.compare(wanted, await sitting.statement())

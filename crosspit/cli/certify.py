@@ -2,6 +2,7 @@
 
 import asyncio
 import io
+import os
 import signal
 import sys
 import textwrap
@@ -118,7 +119,7 @@ def run(
         fail(error)
     for path, writer in writers:
         _write(path, writer(report) if path else "")
-    print(f"\n{report.passed} passed, {report.failed} failed")
+    _say(f"\n{report.passed} passed, {report.failed} failed")
     raise typer.Exit(0 if report.ok else 1)
 
 
@@ -179,6 +180,14 @@ def _print_addresses(server: Server, run: Run) -> None:
 
 
 def _print_result(result: Result) -> None:
-    print(f"{'FAIL' if result.failure else 'pass'}  {result.suite} {result.name}", flush=True)
+    _say(f"{'FAIL' if result.failure else 'pass'}  {result.suite} {result.name}")
     if result.failure:
-        print(textwrap.indent(explain(result.failure), " " * 6), flush=True)
+        _say(textwrap.indent(explain(result.failure), " " * 6))
+
+
+def _say(text: str) -> None:
+    """A reader that goes away, such as `head`, changes neither the reports nor the exit status."""
+    try:
+        print(text, flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -72,6 +72,19 @@ async def test_a_driver_that_only_replies_passes_nothing():
     assert report.passed == 0
 
 
+async def test_a_driver_that_only_logs_on_passes_only_that():
+    class Connected(Driver):
+        async def _carry_out(self, told):
+            if told["action"] in ("begin", "logon"):
+                return await super()._carry_out(told)
+            return {"error": "it only connects"}
+
+    tests = pick("boe-session", "logon", "logout", "burst") + pick("fix-auctions", "aim", "late-response")
+    async with exchange() as server:
+        report = await certify(server, tests, Connected)
+    assert [result.name for result in report.tests if result.status == "passed"] == ["logon"]
+
+
 async def test_a_failed_test_leaves_the_next_one_unharmed():
     driver, suite, test, _ = FAULTS["RestartsItsNumbersAtEachLogon"]
     async with exchange() as server:
