@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct, structs
 
 from crosspit.files import ConversionError
-from exchange.prices import MAX_PRICE, to_price
-from exchange.terms import AwayInstruction, Capacity, CrossKind
+from exchange.prices import CENT, MAX_PRICE, to_price
+from exchange.terms import MAX_QTY, AwayInstruction, Capacity, CrossKind
 
 DEFAULT_SERIES = "A"
 
@@ -136,7 +136,15 @@ class Away(Step, frozen=True, kw_only=True):
     bid: Decimal
     ask: Decimal
     on: Name = DEFAULT_SERIES
-    size: Size = 1000
+    size: Annotated[int, Meta(ge=0, le=MAX_QTY)] = 1000
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for key, price in (("bid", self.bid), ("ask", self.ask)):
+            if price < 0 or to_price(price) % CENT:
+                raise ConversionError(
+                    (key,), f"{price} is not allowed; it must be whole cents, or 0 for none."
+                )
 
 
 class Stock(Step, frozen=True, kw_only=True):

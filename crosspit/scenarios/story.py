@@ -62,7 +62,7 @@ class Story:
             case reports.CrossRejected():
                 yield self._rejected([event.cross.agency, *event.cross.contras], event.reason)
             case reports.Cancelled(covered_by="quotes"):
-                yield f"{self._ledger.find(event.order).name}: the last {event.qty} of the old quote go"
+                yield f"{self._ledger.find(event.order).name}: {event.qty} of the old quote withdrawn"
             case reports.Cancelled():
                 record = self._ledger.find(event.order)
                 yield f"{record.name}: {_size(record, event.qty)} cancelled [{event.reason}]"

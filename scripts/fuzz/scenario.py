@@ -12,7 +12,7 @@ SEEDS: list[bytes] = [path.read_bytes() for path in bundled().values()]
 
 def feed(data: bytes) -> None:
     try:
-        scenario = convert(parse_document(data, "fuzz.toml"), Scenario)
+        scenario: Scenario = convert(parse_document(data, "fuzz.toml"), Scenario)
     except (FileError, ConversionError):
         return
     asyncio.run(play(scenario))

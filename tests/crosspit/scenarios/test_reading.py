@@ -35,6 +35,7 @@ def saved(tmp_path, document):
         ({"steps": [QUOTES, QUOTES | {"quotes": [QUOTE | {"id": "r"}]}]}, "step 2: .*keeps one id"),
         ({"steps": [QUOTES, {"do": "cancel", "id": "q"}]}, "step 2: id: .*quoting it again"),
         ({"steps": [ORDER | {"short_sale": True}]}, "step 1: short_sale: .*stock leg"),
+        ({"steps": [{"do": "away", "bid": 0, "ask": "1.035"}]}, "step 1: ask: .*whole cents"),
         ({"steps": [{"do": "wait", "ms": -1}]}, "step 1: ms"),
         ({"steps": [], "series": {"A": "XYZ"}}, "series.A: 'XYZ' is not an OSI symbol"),
         ({"steps": [], "strategies": {"V": {"A": 1, "B": -1}}}, "strategies.V.B: 'B' is not a series"),
