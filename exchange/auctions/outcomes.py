@@ -5,7 +5,7 @@ from msgspec import Struct
 from exchange.auctions.auction import Auction
 from exchange.auctions.interest import Interest, floor_of, gather
 from exchange.books.allocation import divide
-from exchange.books.book import Book
+from exchange.books.book import Book, best_of
 from exchange.books.plan import LegPrices, Step
 from exchange.books.walk import Walk
 from exchange.complex.matching import walk_complex
@@ -148,7 +148,9 @@ def exposed_outcome(state: State, book: Book, auction: Auction) -> list[Step]:
     """K6: a COA allocates by K5, with its responses beside the complex book."""
     order = auction.agency
     synthetic = Synthetic(state, book)
-    at = gather(book, auction, floor_of(book, auction, synthetic), order.limit)
+    inside_sbbo = synthetic.reach(-order.side, aon=order.ticket.aon)  # K3 lifts an AON order's floor
+    floor = best_of(order.side, floor_of(book, auction, synthetic), inside_sbbo)
+    at = gather(book, auction, floor, order.limit)
 
     def take(walk: Walk, standing: int, price: int, short_sellers: bool) -> None:
         inside = price not in (synthetic.best(BUY), synthetic.best(SELL))
