@@ -87,7 +87,7 @@ def end_auctions(market: Market, ends: Iterable[End], by: NewOrder | None = None
         book = market.books[order.ticket.symbol]
         if book.status == "open" and end.ending != "halt":
             rearrive(market, book, order)
-        elif order.ticket.tif == "ioc" or order.limit is None or book.status == "open":
+        elif order.ticket.tif in ("ioc", "fok") or order.limit is None or book.status == "open":
             market.cancel(order, Reason("halted", end.clause, end.text))
         elif order.leaves:
             market.wait_for_opening(order)
@@ -126,7 +126,7 @@ def settle(market: Market) -> None:
             book.published = top
             market.events.append(top)
             if book.dependents:
-                touch_all(market, book.dependents)
+                touch_all(market, market.triggers.tripped(book))
 
 
 def touch_all(market: Market, books: dict[str, Book]) -> None:
@@ -151,13 +151,19 @@ def _reevaluate(market: Market, book: Book) -> None:
         return
     synthetic = Synthetic(market, book)
     orders = dict(book.adjusted)
+    gaps: dict[int, int | None] = {}
     for side in (BUY, SELL):
-        if book.ladders[side].keys or side in book.aons:
+        if (best := next(book.prices(side), None)) is not None:
             reach = synthetic.reach(side, aon=True, short_sale=True)
+            gaps[side] = None if reach is None else side * (reach - best)
             for price in book.prices(side):
                 if reach is None or side * price <= side * reach:
                     break
                 orders.update((order.id, order) for order in book.orders_at(side, price))
+    if orders or book.has_stock:
+        market.triggers.on_any_change(book)
+    else:
+        market.triggers.on_closing(book, gaps)
     for order in _in_turn(list(orders.values())):
         rearrive(market, book, order)
 

@@ -9,6 +9,7 @@ from exchange.auctions.auction import Auction
 from exchange.books.book import Book
 from exchange.books.order import Order, key_of, new_order
 from exchange.commands import Configure, NewOrder, SetStock
+from exchange.complex.triggers import Triggers
 from exchange.listing import Listing
 from exchange.members import Members
 from exchange.reports import Filled, TradeAmended
@@ -35,6 +36,7 @@ class State:
         self.halts: set[str] = set()
         self.stocks: dict[str, SetStock] = {}
         self.books: dict[str, Book] = {}  # made on first use
+        self.triggers = Triggers(self.books)
         self.stock_dependents: dict[str, dict[str, Book]] = {}
         self.orders: dict[int, Order] = {}
         self.auctions: dict[int, Auction] = {}
@@ -221,10 +223,13 @@ class State:
         return id_ in self.auctions or id_ in self.orders
 
     def watch_legs(self, book: Book) -> None:
-        for dependents in self._dependents_of_legs(book):
-            dependents[book.symbol] = book
+        if book.symbol not in self.triggers:
+            self.triggers.on_any_change(book)
+            for dependents in self._dependents_of_legs(book):
+                dependents[book.symbol] = book
 
     def unwatch_legs(self, book: Book) -> None:
+        self.triggers.clear(book)
         for dependents in self._dependents_of_legs(book):
             dependents.pop(book.symbol, None)
 

@@ -59,11 +59,7 @@ def measure() -> Iterator[str]:
     for what, small, large in (
         ("resting orders (100,000 to 1,000,000)", (100, 100_000), (100, 1_000_000)),
         ("series (10,000 to 100,000)", (10_000, 400_000), (100_000, 400_000)),
-        (
-            "strategies (1,000 to 10,000), over 10,000 series",
-            (10_000, 100_000, 1000),
-            (10_000, 100_000, 10_000),
-        ),
+        ("strategies (1,000 to 10,000), over 1,000 series", (1000, 4000, 1000), (1000, 4000, 10_000)),
     ):
         markets = Market(*small), Market(*large)
         costs = [[market.cost() for market in markets] for _ in range(7)]
