@@ -65,7 +65,8 @@ class ConnectionRoutes:
     def set_delay(self, login: Name, body: Delays) -> None:
         """Set the one-way delay and jitter in each direction. Order is preserved."""
         port = self._port(login)
-        port.inbound_latency, port.outbound_latency = Latency.of(body.inbound), Latency.of(body.outbound)
+        port.inbound_latency = Latency.of(body.inbound, f"from {port.name}")
+        port.outbound_latency = Latency.of(body.outbound, f"to {port.name}")
 
     @route("GET", "/api/findings")
     def findings(self) -> Findings:

@@ -10,15 +10,15 @@ from gateways.ports.settings import Delay
 
 
 class Latency:
-    """Draws one-way delays, in nanoseconds."""
+    """Draws one-way delays, in nanoseconds. Each `path` has draws of its own, even with the same seed."""
 
-    def __init__(self, delay: Delay) -> None:
+    def __init__(self, delay: Delay, path: str = "") -> None:
         self.delay = delay
-        self._random = random.Random(delay.seed)
+        self._random = random.Random(f"{path} {delay.seed}")
 
     @classmethod
-    def of(cls, delay: Delay) -> "Latency | None":
-        return cls(delay) if delay.ms or delay.jitter_ms else None
+    def of(cls, delay: Delay, path: str = "") -> "Latency | None":
+        return cls(delay, path) if delay.ms or delay.jitter_ms else None
 
     def draw(self) -> int:
         match self.delay.distribution:  # each has mean 1

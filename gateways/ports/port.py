@@ -44,8 +44,8 @@ class Port(ABC):
         # Hooks for faults, experiments and certification. All may change while connected.
         self.taps: list[Callable[[Direction, bytes], object]] = []
         self.screen: Callable[[PortCommand], Reason | None] | None = None  # a reason forces a reject
-        self.inbound_latency = Latency.of(login.inbound_delay)
-        self.outbound_latency = Latency.of(login.outbound_delay)
+        self.inbound_latency = Latency.of(login.inbound_delay, f"from {name}")
+        self.outbound_latency = Latency.of(login.outbound_delay, f"to {name}")
         self.fragment: Callable[[bytes], list[bytes]] | None = None  # pieces leave a millisecond apart
         self.silent = False  # output, heartbeats too, is held back until `link.release()`
         self._used_ids: set[str] = set()

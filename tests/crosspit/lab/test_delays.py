@@ -75,6 +75,7 @@ async def test_a_login_is_delayed_each_way(server, protocol):
     assert await round_trip() == (20, 45)
     first = await jittered(7)
     assert len(set(first)) == 3 and all(5 <= ms <= 9 for trip in first for ms in trip)
+    assert all(inbound != outbound for inbound, outbound in first)
     assert await jittered(7) == first != await jittered(8)
     await asyncio.to_thread(server.http.set_delay, login)
     await client.close()
