@@ -2,7 +2,6 @@
 
 import contextlib
 import signal
-import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -16,8 +15,9 @@ from crosspit.lab.launch import LabError
 
 @contextlib.contextmanager
 def measuring(folder: Path) -> Iterator[None]:
-    """Makes the folder first, so that no run is wasted. SIGTERM too stops the processes that it started."""
-    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    """Makes the folder first, so that no run is wasted. SIGTERM cleans up as Ctrl-C does."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits it ignored
+    signal.signal(signal.SIGTERM, lambda number, frame: signal.raise_signal(signal.SIGINT))
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -1,4 +1,4 @@
-"""A histogram cheap enough for every order: recording in HdrHistogram costs ten times as much."""
+"""A histogram cheap enough for every order: recording in HdrHistogram costs several times as much."""
 
 import bisect
 import itertools

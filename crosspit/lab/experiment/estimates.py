@@ -70,10 +70,7 @@ def percentage(hits: int, count: int) -> Estimate:
     """Wilson's interval, which keeps a width at 0 and 100."""
     centre = (hits + _Z**2 / 2) / (count + _Z**2)
     half = _Z * math.sqrt(hits * (count - hits) / count + _Z**2 / 4) / (count + _Z**2)
-    share = hits / count
-    return Estimate(
-        100 * share, 100 * max(min(centre - half, share), 0), 100 * min(max(centre + half, share), 1)
-    )
+    return _clipped(Estimate(100 * hits / count, 100 * (centre - half), 100 * (centre + half)), 100)
 
 
 def summarise(study: Study, mode: str, outcomes: Outcomes) -> list[Row]:
@@ -84,8 +81,10 @@ def summarise(study: Study, mode: str, outcomes: Outcomes) -> list[Row]:
             cell,
             len(found),
             percentage(sum(one.in_time for one in found), len(found)),
-            _never_negative(mean_of([FILL_SHARE.of(one, size) for one in found])),
-            _never_negative(mean_of([IMPROVEMENT.of(one, size) for one in found])),
+            _clipped(mean_of([FILL_SHARE.of(one, size) for one in found]), 100),
+            _clipped(
+                mean_of([IMPROVEMENT.of(one, size) for one in found]), study.responders.improvement_cents
+            ),
             mean_of(_differences(FILL_SHARE, size, outcomes[cell._replace(period_ms=longest)], found)),
         )
         for cell, found in outcomes.items()
@@ -129,5 +128,5 @@ def _differences(measure: Measure, size: int, ones: list[Outcome], others: list[
     return [measure.of(one, size) - measure.of(other, size) for one, other in zip(ones, others, strict=False)]
 
 
-def _never_negative(estimate: Estimate) -> Estimate:
-    return estimate._replace(low=max(estimate.low, 0))
+def _clipped(estimate: Estimate, most: float) -> Estimate:
+    return Estimate(*(min(max(value, 0), most) for value in estimate))

@@ -187,5 +187,3 @@ class _Floor:
 def _respond(party: _Party, response: Order, end: End) -> None:
     if party.client.connected:
         party.follow(party.client.order(response), end)
-    elif not end.done():
-        end.set_exception(ConnectionError(party.client.ended))
