@@ -1,6 +1,7 @@
 """The order in which things happen: an arrival, the auctions it ends first, and what follows from both."""
 
 import heapq
+from collections import deque
 from collections.abc import Iterable
 
 from exchange.auctions.auction import Auction
@@ -29,11 +30,15 @@ def plan_of(market: Market, book: Book, order: Order) -> Plan:
 
 def interrupt(market: Market, book: Book, order: Order, price: int | None) -> bool:
     """E7: conclude the auctions that the order would end by posting at `price`. True if there were any."""
-    if price is None or order.ticket.aon or not market.auctions:
-        return False
-    ends = ended_by(market, book, order, price)
-    end_auctions(market, ends, order.ticket)
+    if ends := _would_end(market, book, order, price):
+        end_auctions(market, ends, order.ticket)
     return bool(ends)
+
+
+def _would_end(market: Market, book: Book, order: Order, price: int | None) -> list[End]:
+    if price is None or order.ticket.aon or not market.auctions:
+        return []
+    return ended_by(market, book, order, price)
 
 
 def make_way(market: Market, book: Book, order: Order) -> Plan:
@@ -76,21 +81,44 @@ def rearrive(market: Market, book: Book, order: Order) -> None:
 
 
 def end_auctions(market: Market, ends: Iterable[End], by: NewOrder | None = None) -> None:
-    for end in ends:
-        if end.auction.id not in market.auctions:  # the remainder of a COA before it has ended it
-            continue
-        if end.auction.notice.ends_at <= market.now:  # due at the same moment as the COA that would end it
-            conclude(market, _timer(end.auction), None)
-        else:
-            conclude(market, end, by)
-        order = end.auction.agency
+    """A COA's balance arrives as it concludes. If it would end more auctions, they join the line first."""
+    line = deque((end, by) for end in ends)
+    balances: deque[Order] = deque()
+    while line or balances:
+        if line:
+            balance = _end_auction(market, *line.popleft())
+            if balance is None:
+                continue
+            balances.append(balance)
+            if len(balances) > 1:  # an older balance is still waiting for the line
+                continue
+        order = balances[0]
         book = market.books[order.ticket.symbol]
-        if book.status == "open" and end.ending != "halt":
-            rearrive(market, book, order)
-        elif order.ticket.tif in ("ioc", "fok") or order.limit is None or book.status == "open":
-            market.cancel(order, Reason("halted", end.clause, end.text))
-        elif order.leaves:
-            market.wait_for_opening(order)
+        if more := _would_end(market, book, order, plan_of(market, book, order).price):
+            line.extend((end, order.ticket) for end in more)
+        else:
+            rearrive(market, book, balances.popleft())
+
+
+def _end_auction(market: Market, end: End, by: NewOrder | None) -> Order | None:
+    """Returns the balance of a COA, if it may go on to the book."""
+    if end.auction.id not in market.auctions:  # it stood in the line twice
+        return None
+    if end.auction.notice.ends_at <= market.now:  # due at the same moment as the COA that would end it
+        conclude(market, _timer(end.auction), None)
+    else:
+        conclude(market, end, by)
+    order = end.auction.agency
+    if not order.leaves:
+        return None
+    is_open = market.books[order.ticket.symbol].status == "open"
+    if is_open and end.ending != "halt":
+        return order
+    if is_open or order.ticket.tif in ("ioc", "fok") or order.limit is None:
+        market.cancel(order, Reason("halted", end.clause, end.text))
+    else:
+        market.wait_for_opening(order)
+    return None
 
 
 def _timer(auction: Auction) -> End:
@@ -119,7 +147,7 @@ def settle(market: Market) -> None:
         if book.strategy:
             _reevaluate(market, book)
             continue
-        if book.adjusted and book.status == "open":
+        if book.adjusted and book.status == "open" and _may_move(book):
             _readjust(market, book)
         top = book.top()
         if top != book.published:
@@ -134,8 +162,21 @@ def touch_all(market: Market, books: dict[str, Book]) -> None:
     market.touched.update(sorted(books.items()))
 
 
+def _may_move(book: Book) -> bool:
+    """Price-adjusted orders stay put until the away quote changes, or an opposite order equals it."""
+    if book.followed is not book.away:
+        return True
+    for side in (BUY, SELL):
+        here, away = next(book.prices(side), None), book.away_price(side)
+        as_good = here is not None and away is not None and side * here >= side * away
+        if as_good and any(order.side != side for order in book.adjusted.values()):
+            return True
+    return False
+
+
 def _readjust(market: Market, book: Book) -> None:
     """B4: price-adjusted orders follow the away quote back towards their limits."""
+    book.followed = book.away
     for order in sorted(book.adjusted.values(), key=lambda order: order.rank):
         away = book.away_price(-order.side)
         if away is None or order.side * away > order.side * order.price:  # else it stands its ground

@@ -24,6 +24,7 @@ class Book:
         "auctions",
         "away",
         "dependents",
+        "followed",
         "ladders",
         "published",
         "queue",
@@ -45,6 +46,7 @@ class Book:
         self.auctions: dict[int, Auction] = {}
         self.dependents: dict[str, Book] = {}  # strategies with this leg that hold an order or an auction
         self.away: SetAwayQuote | None = None
+        self.followed: SetAwayQuote | None = None  # the away quote that `adjusted` last moved for
         self.published = TopOfBook(symbol, 0, 0, 0, 0)
 
     @property

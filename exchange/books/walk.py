@@ -54,8 +54,7 @@ class Walk:
         prevention = self.order.ticket.prevention
         if prevention is None or not self.members.conflict(self.order.ticket, resting.ticket):
             return False
-        theirs = resting.leaves - sum(s.qty for s in self.steps if type(s) is Take and s.order is resting)
-        ours = self.left
+        theirs, ours = resting.leaves, self.left
         smaller = min(theirs, ours)
         resting_cut, incoming_cut = {
             "newest": (0, ours),
@@ -116,6 +115,9 @@ class Walk:
             winners = [(resting, share) for resting, share in zip(ranked, shares, strict=True) if share]
             # A prevented match changes the pool, so it is settled before anyone in the pool trades.
             if self.order.ticket.prevention and any(self.prevent(resting) for resting, _ in winners):
+                for resting in level.largest(len(level.others)):
+                    if self.left and resting.id not in self.passed:
+                        self.prevent(resting)
                 continue
             clause = "B2" if total > qty and self.clause == "B1" else self.clause
             for resting, share in winners:
