@@ -107,7 +107,7 @@ def floor_of(book: Book, auction: Auction, synthetic: Synthetic | None) -> int |
     legs = synthetic.best(side)
     if legs is not None and synthetic.has_customer(side):
         legs += side * tick
-    return best_of(side, own, legs, synthetic.reach(-side))  # no leg may trade at zero
+    return best_of(side, own, legs)
 
 
 def gather(book: Book, auction: Auction, floor: int | None, worst: int | None) -> dict[int, list[Order]]:

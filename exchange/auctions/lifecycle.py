@@ -53,7 +53,7 @@ def start(
 def exposure_price(market: Market, book: Book, order: Order) -> int | None:
     """K6: the price at which a complex order starts a COA, or None if it is not eligible."""
     ticket, side = order.ticket, order.side
-    if book.strategy is None or "coa" not in book.rules.mechanisms or ticket.post_only or ticket.tif == "fok":
+    if book.strategy is None or "coa" not in book.rules.mechanisms or ticket.post_only:
         return None
     synthetic = Synthetic(market, book)
     price = synthetic.best(-side) if order.limit is None else order.limit
