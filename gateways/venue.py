@@ -160,8 +160,8 @@ class Venue:
         finally:
             self._flushing = self._flush_due = False
             self.received_at = 0
-        if self.engine.deadline != self._deadline:
-            self._arm()
+            if self.engine.deadline != self._deadline:  # even if a watcher failed, an auction must end
+                self._arm()
 
     def roll_day(self, date: int) -> None:
         """End the day, log every session out, restart all sequence numbers and begin a new journal."""

@@ -49,6 +49,9 @@ class Link(asyncio.Protocol, ABC):
         self._backlog: deque[bytes | Iterator[bytes]] = deque()  # a resend, and what must follow it
         self._backlog_size = 0
         self._writable = True
+        self._paused = False  # reading
+        self._heard_eof = False
+        self._said_eof = False
         self._shaped_by: Port | None = None  # outlives the session, so that its Logout is delayed too
 
     @abstractmethod
@@ -108,8 +111,11 @@ class Link(asyncio.Protocol, ABC):
             return
         self._batch += [item for item in self._backlog if isinstance(item, bytes)]
         self._end(why)
+        if self._transport.is_closing():
+            return
         self.venue.hold(self)
         self._timer = self.venue.wall.call_at(self.venue.wall.now() + _LINGER_NS, self._transport.abort)
+        self.door.see_off(self)
 
     def abort(self, why: str) -> None:
         """Drop the connection, and all that is unsent."""
@@ -156,15 +162,17 @@ class Link(asyncio.Protocol, ABC):
             return
         self._inbound.push(data, latency.draw() if latency else 0)
         if self._inbound.size > _INBOUND_HOLD:
-            self._transport.pause_reading()
+            self._pause()
 
     def eof_received(self) -> bool:
+        self._heard_eof = True
         self._finish("the client closed the connection")
-        return self._transport.get_extra_info("sslcontext") is None  # answer what it sent before closing
+        # True keeps the connection open, to answer what it sent before closing.
+        return not self._said_eof and self._transport.get_extra_info("sslcontext") is None
 
     def connection_lost(self, exc: Exception | None) -> None:
         self._outbound.clear()
-        self.door.links.pop(self, None)
+        self.door.forget(self)
         if self.closed and self._timer:
             self._timer.cancel()
         self._finish(f"the connection was lost: {exc}" if exc else "the client closed the connection")
@@ -191,14 +199,14 @@ class Link(asyncio.Protocol, ABC):
         now = self.venue.wall.now()
         if len(data) <= self.read_slice and not self._unread:
             self._handle(data, now)
-            if self.port and self.port.inbound_latency:
+            if self._paused:
                 self._read_on()
             return
         if not self._unread:
             self._unread_at = now
             self._loop.call_soon(self._handle_slice)
         self._unread += data
-        self._transport.pause_reading()
+        self._pause()
 
     def _handle_slice(self) -> None:
         data = bytes(self._unread[: self.read_slice])
@@ -210,8 +218,14 @@ class Link(asyncio.Protocol, ABC):
         else:
             self._read_on()
 
+    def _pause(self) -> None:
+        if not self._transport.is_closing():
+            self._paused = True
+            self._transport.pause_reading()
+
     def _read_on(self) -> None:
-        if self._inbound.size <= _INBOUND_HOLD and not self._transport.is_closing():
+        if self._paused and self._inbound.size <= _INBOUND_HOLD and not self._transport.is_closing():
+            self._paused = False
             self._transport.resume_reading()
 
     def _handle(self, data: bytes, received_at: int) -> None:
@@ -264,21 +278,32 @@ class Link(asyncio.Protocol, ABC):
             for index, piece in enumerate(port.fragment(data) if port.fragment else [data]):
                 self._outbound.push(piece, delay + index * MILLISECOND)
         elif self.closed and not self._outbound.size:
-            self._transport.close()
+            self._hang_up()
         if len(self._held) + self._outbound.size > self.door.limits.unsent_bytes:
             self._drop_slow_reader()
 
     def _write(self, data: bytes) -> None:
         transport = self._transport
-        if transport.is_closing():
+        if self._said_eof or transport.is_closing():
             return
         if data:
             transport.write(data)
         if self.closed:
             if not self._outbound.size and not self._batch:
-                transport.close()
+                self._hang_up()
         elif not self._writable and transport.get_write_buffer_size() > self.door.limits.unsent_bytes:
             self._drop_slow_reader()
+
+    def _hang_up(self) -> None:
+        """Closing over unread input resets the connection, which can destroy the last reports and the
+        Logout. So only our half is closed, and input is thrown away until the client closes its own."""
+        transport = self._transport
+        if self._heard_eof or self.venue.closing or transport.is_closing() or not transport.can_write_eof():
+            transport.close()
+        elif not self._said_eof:
+            self._said_eof = True
+            transport.write_eof()
+            self._read_on()
 
     def _drop_slow_reader(self) -> None:
         why = f"more than {self.door.limits.unsent_bytes} bytes were left unread"
@@ -290,7 +315,7 @@ class Link(asyncio.Protocol, ABC):
         if self.closed:
             return
         self.closed = True
-        self.door.links.pop(self, None)
+        self.door.forget(self)
         self._backlog.clear()
         self._unread.clear()
         self._inbound.clear()

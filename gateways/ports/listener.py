@@ -59,6 +59,7 @@ class Door:
         self.what = what
         self.limits = limits
         self.links: dict[Link, None] = {}
+        self._leaving: dict[Link, None] = {}
 
     def admit(self, link: "Link") -> str:
         """Why the connection is turned away, or an empty string."""
@@ -72,6 +73,18 @@ class Door:
             idle.abort("made room for a new connection before logging on")
         self.links[link] = None
         return ""
+
+    def see_off(self, link: "Link") -> None:
+        """Its session is over, but it still holds a socket and unsent output. Those are limited too."""
+        self._leaving[link] = None
+        if len(self._leaving) > self.limits.connections:
+            oldest = next(iter(self._leaving))
+            self.forget(oldest)
+            oldest.abort("too many connections are closing")
+
+    def forget(self, link: "Link") -> None:
+        self.links.pop(link, None)
+        self._leaving.pop(link, None)
 
     def close(self) -> None:
         for link in list(self.links):
