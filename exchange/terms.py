@@ -62,6 +62,7 @@ Cause = Literal[
     "rate",
     "locks_away",
     "size",
+    "price",  # missing, out of range or off the tick
     "collar",
     "no_liquidity",
     "unknown_order",
@@ -69,6 +70,8 @@ Cause = Literal[
     "user",
     "self_match",
     "post_only",
+    "may_not_take",
+    "mixed_classes",
     "expired",
     "risk_efid",
     "risk_root",

@@ -93,14 +93,14 @@ def _check_status(book: Book, ticket: NewOrder) -> Reason | None:
 def _check_price(book: Book, ticket: NewOrder, price: int) -> Reason | None:
     if book.strategy is None:
         if not 0 < price <= MAX_PRICE:
-            return Reason("rule", "", f"the price must be 0.01 to 999999.99, not {format_price(price)}")
+            return Reason("price", "", f"the price must be 0.01 to 999999.99, not {format_price(price)}")
         tick = book.rules.tick_at(price)
     else:
         if abs(price) > _MAX_NET_PRICE:
-            return Reason("rule", "", f"the net price {format_price(price)} is out of range")
+            return Reason("price", "", f"the net price {format_price(price)} is out of range")
         tick = net_tick(book)
     if price % tick and not ticket.auction_id and not ticket.cross_id:  # auctions have their own tick
-        return Reason("rule", "B3", f"price {format_price(price)} is not a multiple of {format_price(tick)}")
+        return Reason("price", "B3", f"price {format_price(price)} is not a multiple of {format_price(tick)}")
     return None
 
 

@@ -47,9 +47,9 @@ def _refusal(market: Market, request: BulkQuote) -> Reason | None:
         if not quote.quote or quote.port != request.port or quote.auction_id:
             return Reason("rule", "B3", "an update holds only quotes of its own port")
         if quote.capacity != "M" and not quote.post_only:
-            return Reason("rule", "B3", "only a market maker's quotes may take liquidity")
+            return Reason("may_not_take", "B3", "only a market maker's quotes may take liquidity")
     if len({market.listing.series[quote.symbol].root for quote in request.quotes}) > 1:
-        return Reason("rule", "B3", "the quotes of one update must be in one class")
+        return Reason("mixed_classes", "B3", "the quotes of one update must be in one class")
     return None
 
 
@@ -81,7 +81,7 @@ def _apply(market: Market, quote: NewOrder, moved: bool) -> QuoteResult:
         return QuoteResult("withdrawn")
     order = new_order(quote, quote.qty)
     if quote.price is None:
-        return QuoteResult("rejected", reason=Reason("rule", "B3", "a quote needs a price"))
+        return QuoteResult("rejected", reason=Reason("price", "B3", "a quote needs a price"))
     if reason := enter(market, _book(market, quote), order):
         return QuoteResult("rejected", reason=reason)
     return QuoteResult("changed" if moved or old else "new", order.id, order.cum > 0)

@@ -26,6 +26,7 @@ _REFUSED: dict[Cause, str] = {
     "locks_away": "P",
     "post_only": "P",
     "unknown_symbol": "S",
+    "price": "p",
     "collar": "p",
     "risk_efid": "f",
     "risk_root": "s",
@@ -34,6 +35,8 @@ _UPDATE_REFUSED: dict[Cause, str] = {
     "unknown_symbol": "S",
     "risk_efid": "f",
     "risk_root": "p",
+    "mixed_classes": "R",
+    "may_not_take": "r",
     "size": "x",
     "replay": "y",
 }
@@ -68,14 +71,8 @@ def bulk_quote(port: str, efids: tuple[str, ...], message: Values) -> BulkQuote:
 def result_letter(result: QuoteResult) -> str:
     if result.reason is None:
         return _ACCEPTED[result.result][result.traded]
-    return _letter(result.reason, _REFUSED, {"price": "p", "tick": "p"}) or "u"
+    return _REFUSED.get(result.reason.cause, "u")
 
 
 def update_letter(reason: Reason) -> str:
-    return _letter(reason, _UPDATE_REFUSED, {"one class": "R", "take liquidity": "r"}) or "a"
-
-
-def _letter(reason: Reason, by_cause: dict[Cause, str], by_words: dict[str, str]) -> str:
-    """Cboe's quote letters are finer than the market's causes, so the text tells some apart."""
-    worded = (letter for words, letter in by_words.items() if words in reason.text)
-    return by_cause.get(reason.cause) or next(worded, "")
+    return _UPDATE_REFUSED.get(reason.cause, "a")

@@ -18,7 +18,7 @@ from exchange.terms import BUY, SELL, Cause, Reason
 from gateways.boe.echo import echoed, order_fields, side_code, wire
 from gateways.boe.outbox import Outbox
 from gateways.boe.quotes import result_letter, update_letter
-from gateways.ports.reasons import LETTERS
+from gateways.ports.reasons import LETTERS, NEW_ORDER_LETTERS
 from protocol.boe import layouts
 from protocol.boe.layouts import Layout
 from protocol.boe.session import fit
@@ -58,7 +58,7 @@ def _reject(out: Outbox, request: Layout, values: Values, reason: Reason, now: i
 
 def rejected(out: Outbox, report: Rejected, now: int) -> None:
     values = order_fields(report.order) | {"ClOrdID": wire(report.order.cl_ord_id)}
-    _reject(out, layouts.NEW_ORDER, values, report.reason, now)
+    refuse(out, layouts.NEW_ORDER, values, NEW_ORDER_LETTERS[report.reason.cause], str(report.reason), now)
 
 
 def cross_rejected(out: Outbox, report: CrossRejected, now: int) -> None:

@@ -12,6 +12,7 @@ LETTERS: dict[Cause, str] = {
     "rate": "K",
     "locks_away": "L",
     "size": "M",
+    "price": "A",
     "collar": "A",
     "no_liquidity": "N",
     "unknown_order": "O",
@@ -19,6 +20,8 @@ LETTERS: dict[Cause, str] = {
     "user": "U",
     "self_match": "V",
     "post_only": "W",
+    "may_not_take": "A",
+    "mixed_classes": "A",
     "expired": "X",
     "risk_efid": "f",
     "risk_root": "s",
@@ -27,3 +30,5 @@ LETTERS: dict[Cause, str] = {
     "replay": "y",
     "disconnect": "A",
 }
+# J means too late to cancel, so a response that is too late for its auction gets the general letter.
+NEW_ORDER_LETTERS: dict[Cause, str] = LETTERS | {"too_late": "A"}

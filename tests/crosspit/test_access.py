@@ -11,6 +11,7 @@ import pytest
 
 from crosspit.clients.boe import BoeClient
 from tests.crosspit.serving import connect, get, log_on, run, serving
+from tests.protocol.boe.wire import login
 
 SECRETS = {"DESK_PASSWORD": "s3cret-pw", "API_TOKEN": "s3cret-token"}
 
@@ -33,6 +34,12 @@ sources = ["127.0.0.2"]
 username = "DESK"
 efids = ["DESK"]
 password = "${DESK_PASSWORD}"
+
+[[boe.logins]]
+username = "BRCH"
+efids = ["BRCH"]
+password = "TEST"
+sources = ["127.0.0.2"]
 """
 
 
@@ -44,9 +51,19 @@ def guarded(tmp_path_factory):
         yield folder, ready
 
 
-def gets_in(port, source="127.0.0.1", **login):
+def gets_in(port, source="127.0.0.1", **identity):
     with connect(port, source) as client:
-        return log_on(client, **login) == "A"
+        return log_on(client, **identity) == "A"
+
+
+def boe_status(client, user="FRMA"):
+    """The LoginResponseStatus, or None if there is no Login Response."""
+    with contextlib.suppress(ConnectionError):
+        client.sendall(login(user=user))
+        with client.makefile("rb") as stream:
+            if (answer := stream.read(11))[:2] == b"\xba\xba" and answer[4] == 0x24:
+                return chr(answer[10])
+    return None
 
 
 def test_fix_password(guarded):
@@ -79,6 +96,12 @@ def test_a_logins_sources(guarded):
     assert gets_in(port, "127.0.0.2", comp_id="BRANCH")
 
 
+@pytest.mark.parametrize(("source", "status"), [("127.0.0.1", "N"), ("127.0.0.2", "A")])
+def test_a_boe_logins_sources(guarded, source, status):
+    with connect(guarded[1]["boe"], source) as client:
+        assert boe_status(client, "BRCH") == status
+
+
 @pytest.mark.parametrize("listener", ["fix", "boe", "http"])
 def test_other_addresses_are_turned_away_at_every_port(guarded, listener):
     with connect(guarded[1][listener], "127.0.0.3") as client:
@@ -97,7 +120,8 @@ def test_http_token(guarded):
 
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl to make a certificate")
-def test_tls_with_client_certificates(tmp_path):
+@pytest.mark.parametrize(("listener", "knock"), [("fix", log_on), ("boe", boe_status)])
+def test_tls_with_client_certificates(tmp_path, listener, knock):
     (tmp_path / "etc").mkdir()
     request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=localhost -days 2"
     subprocess.run(
@@ -107,19 +131,20 @@ def test_tls_with_client_certificates(tmp_path):
         capture_output=True,
     )
     (tmp_path / "etc/tls.toml").write_text(
-        '[fix.tls]\ncertificate = "cert.pem"\nkey = "key.pem"\nclient_ca = "cert.pem"\n'
+        f'[{listener}.tls]\ncertificate = "cert.pem"\nkey = "key.pem"\nclient_ca = "cert.pem"\n'
     )
     context = ssl.create_default_context(cafile=tmp_path / "etc/cert.pem")
 
     def gets_in_over_tls():
         try:
-            with context.wrap_socket(connect(ready["fix"]), server_hostname="localhost") as client:
-                return log_on(client) == "A"
+            with context.wrap_socket(connect(ready[listener]), server_hostname="localhost") as client:
+                return knock(client) == "A"
         except ssl.SSLError:
             return False
 
     with serving(tmp_path, "--config", "etc/tls.toml") as (_, ready):
-        assert not gets_in(ready["fix"])
+        with connect(ready[listener]) as plain:
+            assert knock(plain) is None
         assert not gets_in_over_tls()
         context.load_cert_chain(tmp_path / "etc/cert.pem", tmp_path / "etc/key.pem")
         assert gets_in_over_tls()

@@ -1,6 +1,6 @@
 import pytest
 
-from exchange.commands import Halt, SetAwayQuote
+from exchange.commands import Halt, SetAwayQuote, SetStock
 from tests.gateways.boe.harness import pick
 from tests.protocol.boe.wire import bits, cross, order, px, returned, text, u
 
@@ -54,7 +54,7 @@ async def test_aim_by_offset(market, other):
     assert pick(await other.rest(), "ClOrdID", "LastShares", "LeavesQty") == [("r", 30, 0)]
 
     late = await other.ask(0x38, order("late", market.a, "2", 30, 10_400, auction_id=auction_id), 0x26)
-    assert late.text(39, 2) == "R1"
+    assert late.text(38, 3) == "AR1"
     assert "late_response" in market.port("FRMB").findings
 
 
@@ -128,3 +128,40 @@ async def test_complex_sam_by_offset(market, firm, other, vertical):
         ("agency", 500, 15_400, "s")
     ]
     assert pick(heard[3:], "name", "ClOrdID") == [("OrderCancelled", "contra")]
+
+
+@pytest.fixture
+async def short_stock(market, firm):
+    """Buys the 100 call and sells 100 shares. The stock is asked for first, and listed last."""
+    market.venue.run(SetStock("XYZ", 999_000, 1_001_000))
+    legs = ((b"XYZ", b"E", 100, b"2"), (market.a.encode(), b"", 1, b"1"))
+    entries = b"".join(s.ljust(8, b"\0") + code.ljust(6, b"\0") + u(n, 4) + side for s, code, n, side in legs)
+    accepted = await firm.ask(0x4C, text("d", 20) + bits(0x01) + u(2, 1) + entries, 0x4D)
+    assert accepted[52:] == b"\0\x02" + text(market.a, 8) + u(1, 4) + b"1" + text("XYZ", 8) + u(100, 4) + b"2"
+    return accepted.text(38, 8)
+
+
+async def test_a_stock_leg_is_reported_in_shares_and_as_sold_short(market, firm, short_stock):
+    seller = await market.log_in(returned(0x2C, 0x01, 0x01), user="FRMC")
+    head = text("s", 20) + b"1" + u(3, 4) + bits(0xE4, 0, 0, 0, 0x01) + u(2, 1) + b"ON"
+    await seller.ask(0x4B, head + px(-980_000) + text(short_stock, 8) + b"F" + text("BL", 4) + b"5", 0x25)
+    await firm.ask(0x4B, complex_order("b", short_stock, b"2", 3, -980_000, effects=b"ON"), 0x25)
+    package, option, stock = fills = await seller.rest()
+    assert pick(fills, "Symbol", "Side", "LastShares") == [
+        (short_stock, "1", 3),
+        (market.a, "1", 3),
+        ("XYZ", "5", 300),
+    ]
+    assert option["LastPx"] - stock["LastPx"] == package["LastPx"] == -980_000
+
+
+async def test_a_cross_with_a_stock_leg(market, firm, short_stock):
+    parties = b"".join(
+        side + u(10, 4) + text(name, 20) + capacity + b"FRMA" + b"ON".ljust(12)
+        for side, name, capacity in ((b"1", "agency", b"C"), (b"2", "contra", b"F"))
+    )
+    head = text("x", 20) + b"11" + px(-980_000) + u(10, 4) + bits(0x01) + u(2, 2)
+    await firm.ask(0x5A, head + parties + text(short_stock, 8), 0x43)
+    market.pass_ms(100)
+    fills = [fill for fill in await firm.rest() if fill["ClOrdID"] == "agency"]
+    assert pick(fills, "LastShares", "LeavesQty") == [(10, 0), (10, 0), (1000, 0)]

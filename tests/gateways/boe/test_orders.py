@@ -1,10 +1,15 @@
+from typing import get_args
+
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from exchange.commands import BustTrade, SetAwayQuote
+from exchange.commands import BustTrade, ListSeries, SetAwayQuote
+from exchange.instruments import Series
+from exchange.terms import Cause
 from gateways.boe.echo import order_fields
 from gateways.boe.settings import BoeLogin
+from gateways.ports.reasons import LETTERS
 from protocol.boe.bitfields import REQUESTABLE
 from protocol.boe.codec import as_text, encode
 from protocol.boe.framing import MalformedError
@@ -271,6 +276,18 @@ async def test_quotes_that_the_market_refuses_or_adjusts(market, firm):
         "QuoteUpdate", QuoteUpdateID="q", Capacity="F", PostingInstruction="B", Quotes=quotes
     )
     assert pick(heard, "QuoteRejectReason") == [("r",)]
+
+
+async def test_quotes_in_two_classes_or_without_a_price(market, firm):
+    market.venue.run(ListSeries((Series("ABC", 20301220, "C", 1_000_000),)))
+    other = market.venue.engine.listing.find("ABC", 20301220, "C", 1_000_000).symbol
+    mixed = await firm.ask(0x59, short_quotes("q", (market.a, b"1", 100, 1), (other, b"1", 100, 1)), 0x51)
+    assert mixed.text(34) == "R"
+    assert (await firm.ask(0x59, short_quotes("q", (market.a, b"1", 0, 1)), 0x51)).text(61) == "p"
+
+
+def test_every_cause_has_a_letter():
+    assert LETTERS.keys() == set(get_args(Cause))
 
 
 @pytest.mark.parametrize(
