@@ -31,7 +31,7 @@ class Sessions:
         if isinstance(port, FixPort):
             profile = port.session.profile
             details |= {"target": profile.own_id, "heartbeat": step.heartbeat or _USUAL_HEARTBEAT_SECONDS}
-            details |= {"version": port.settings.version}
+            details |= {"version": port.session.version.number}
             text += f" to {profile.own_id}"
             if step.heartbeat:
                 sitting.trouble.allow_heartbeat(step.heartbeat)

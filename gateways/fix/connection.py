@@ -7,7 +7,6 @@ from gateways.ports.listener import Door
 from gateways.venue import Venue
 from protocol.fix import tags
 from protocol.fix.decoder import Decoder, Message
-from protocol.fix.describe import masked
 from protocol.fix.flaws import cited
 from protocol.fix.framing import ENCODING, Garbled, OversizeError, cut
 
@@ -85,9 +84,7 @@ class FixLink(Link):
             return
         self._login = login
         self._committed_seq = login.session.outbox.next_seq
-        login.attach(self)
-        login.received(masked(frame), now)
-        login.session.accept(logon, now)
+        login.accept(self, frame, logon, now)
 
     def _denial(self, login: FixPort, logon: Message) -> str:
         exchange_id = login.session.profile.own_id

@@ -24,9 +24,9 @@ class DropPort(FixPort):
     ) -> None:
         super().__init__(venue, login, limits, exchange_id)
         engine, origins = venue.engine, (False, True)
-        self._executions = {own: Executions(engine, exec_ids, login, self._emit_copy, own) for own in origins}
+        self._executions = {own: Executions(engine, exec_ids, self, self._emit_copy, own) for own in origins}
         self._replies = {
-            own: Replies(engine.listing, exec_ids, login, self._emit_copy, own) for own in origins
+            own: Replies(engine.listing, exec_ids, self, self._emit_copy, own) for own in origins
         }
         self._origin = ""
         venue.copy_reports(self._copy)

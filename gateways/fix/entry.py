@@ -34,8 +34,8 @@ class EntryPort(FixPort):
         self._efid = login.efids[0]
         self._picky = login.role == "purge" or login.reject_during_resend
         self._requests: deque[str] = deque(maxlen=_REMEMBERED_REQUESTS)
-        self._executions = executions = Executions(venue.engine, exec_ids, login, self.emit, own_echo=True)
-        replies = Replies(self._listing, exec_ids, login, self.emit, own_echo=True)
+        self._executions = executions = Executions(venue.engine, exec_ids, self, self.emit, own_echo=True)
+        replies = Replies(self._listing, exec_ids, self, self.emit, own_echo=True)
         self._writers: dict[type, Callable[[Any, int], None]] = {
             **executions.writers,
             reports.Cancelled: self._cancelled,

@@ -20,17 +20,20 @@ from exchange.reports import (
 from exchange.terms import Cause, Liquidity, Mechanism, Reason
 from gateways.fix.echo import derived_echo, printable, series_fields, side_code, unpack
 from gateways.fix.exec_ids import ExecIds
-from gateways.fix.settings import FixLogin
+from gateways.fix.port import FixPort
 from gateways.identifiers import id_text
-from gateways.ports.reasons import LETTERS
+from gateways.ports.reasons import LETTERS, NEW_ORDER_LETTERS
 from protocol.fix import tags
+from protocol.fix.flaws import naming
 from protocol.fix.framing import join_fields
 from protocol.fix.values import millisecond_text, price_text, timestamp_text
+from protocol.fix.versions import FIX42
 
 Emit = Callable[[str, str], object]
 """Takes a message's type and its fields."""
 
 NO_ORDER = "NONE"
+_NEW = "20=0\x01"
 _NO_FILL = "32=0\x0131=0\x01"
 _LIQUIDITY: dict[Liquidity, str] = {"added": "A", "removed": "R", "routed": "X", "opening": "C"}
 _SUB_LIQUIDITY: dict[Mechanism, str] = {"aim": "b", "cross": "b", "sam": "s", "qcc": "q"}
@@ -47,8 +50,8 @@ _REJECT_REASONS: dict[Cause, int] = {
 }
 
 
-def reason_text(reason: Reason) -> str:
-    return printable(f"{LETTERS[reason.cause]}: {reason}")
+def reason_text(reason: Reason, letters: dict[Cause, str] = LETTERS) -> str:
+    return printable(f"{letters[reason.cause]}: {reason}")
 
 
 def _average(notional: int, cum: int) -> str:
@@ -73,16 +76,13 @@ def _working_price(price: int | None) -> tuple[int, str | None]:
 class Executions:
     """Writes for one login. Unless `own_echo`, the orders' echoes are another protocol's."""
 
-    def __init__(
-        self, engine: Engine, exec_ids: ExecIds, login: FixLogin, emit: Emit, own_echo: bool
-    ) -> None:
+    def __init__(self, engine: Engine, exec_ids: ExecIds, port: FixPort, emit: Emit, own_echo: bool) -> None:
         self._engine = engine
         self._exec_ids = exec_ids
-        self._login = login
+        self._login = port.settings
+        self._session = port.session
         self._emit = emit
         self._own_echo = own_echo
-        self._fix42 = login.version == "4.2"
-        self._new = "20=0\x01" if self._fix42 else ""
         self.writers: dict[type, Callable[[Any, int], None]] = {
             Accepted: self.accepted,
             Rejected: self.rejected,
@@ -94,6 +94,10 @@ class Executions:
             Filled: self.filled,
             TradeAmended: self.amended,
         }
+
+    @property
+    def _fix42(self) -> bool:
+        return self._session.version is FIX42
 
     def accepted(self, report: Accepted, now: int) -> None:
         order = report.order
@@ -227,10 +231,10 @@ class Executions:
         ]
 
     def _reject(self, order: NewOrder, exec_id: int, reason: Reason, affected: str, now: int) -> None:
-        fields = [
-            (tags.ORD_REJ_REASON, _REJECT_REASONS.get(reason.cause, 0)),
-            (tags.TEXT, reason_text(reason)),
-        ]
+        text = reason_text(reason, NEW_ORDER_LETTERS)
+        if reason.cause == "too_late" and order.auction_id:  # the market does not know the id's FIX spelling
+            text += f"; {naming(tags.AUCTION_ID, id_text(order.auction_id))}"
+        fields = [(tags.ORD_REJ_REASON, _REJECT_REASONS.get(reason.cause, 0)), (tags.TEXT, text)]
         rest = _NO_FILL + _totals(0, 0, 0) + join_fields(fields) + affected
         self._write(order, NO_ORDER, exec_id, "8", "8", rest, now)
 
@@ -253,10 +257,11 @@ class Executions:
             rest += f"111={order.max_floor}\x01"
         if auction_id := auction_id or order.auction_id:
             rest += f"9370={id_text(auction_id)}\x01"
+        new = _NEW if self._session.version is FIX42 else ""
         self._emit(
             "8",
             f"{lines[0]}37={order_id}\x0111={printable(cl_ord_id or order.cl_ord_id) or NO_ORDER}\x01"
-            f"17={id_text(exec_id, 9)}\x01{self._new}150={kind}\x0139={status}\x01{instrument}"
+            f"17={id_text(exec_id, 9)}\x01{new}150={kind}\x0139={status}\x01{instrument}"
             f"38={order.qty}\x01{limit}\x01{lines[1]}{rest}60={millisecond_text(now // 1_000_000)}\x01",
         )
 
@@ -294,13 +299,14 @@ class Executions:
         ids = f"{route}37={id_text(fill.order_id)}\x0111={printable(order.cl_ord_id)}\x01"
         shared = f"{terms}{trade}442=2\x01527={id_text(fill.exec_id, 9)}\x0160={timestamp_text(now)}\x01"
         shared += f"9370={id_text(auction_id)}\x01" if auction_id else ""
+        new = _NEW if self._fix42 else ""
         for place, leg in enumerate(fill.legs):
             ratio = sum(part.qty for part in fill.legs if part.index == leg.index) // fill.qty
             to_come = sum(part.qty for part in fill.legs[place + 1 :] if part.index == leg.index)
             named = self._leg_fields(leg, leg_lines, order)
             self._emit(
                 "8",
-                f"{ids}17={id_text(leg.exec_id, 9)}\x01{self._new}{state}{named}"
+                f"{ids}17={id_text(leg.exec_id, 9)}\x01{new}{state}{named}"
                 f"38={order.qty * ratio}\x0132={leg.qty}\x0131={price_text(leg.price)}\x01"
                 f"151={fill.leaves * ratio + to_come}\x0114={fill.cum * ratio - to_come}\x016=0\x01{shared}",
             )

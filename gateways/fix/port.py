@@ -8,17 +8,18 @@ from exchange.terms import SECOND
 from gateways.clock import Timer
 from gateways.fix.echo import printable
 from gateways.fix.settings import FixLogin
+from gateways.ports.link import Link
 from gateways.ports.port import Port
 from gateways.ports.settings import Limits
 from gateways.store import FAILURES
 from gateways.venue import Venue
 from protocol.fix import tags
 from protocol.fix.decoder import Message
-from protocol.fix.describe import describe
+from protocol.fix.describe import describe, masked
 from protocol.fix.framing import join_fields
 from protocol.fix.profile import Profile
 from protocol.fix.session import Session
-from protocol.fix.versions import VERSIONS
+from protocol.fix.versions import FIX44, VERSIONS
 
 
 class FixPort(Port):
@@ -30,7 +31,7 @@ class FixPort(Port):
         profile = Profile(
             own_id=exchange_id,
             client_id=login.comp_id,
-            version=VERSIONS[login.version],
+            versions=tuple(VERSIONS.values()) if login.version == "any" else (VERSIONS[login.version],),
             min_heartbeat_seconds=login.min_heartbeat_seconds,
             ready_heartbeat=login.ready_heartbeat,
             reset_on_logon=login.reset_on_logon,
@@ -40,7 +41,9 @@ class FixPort(Port):
         )
         self._record = f"fix:{self.name}"
         next_in = venue.journal.marked(self._record) + 1
-        self.session = Session(profile, venue.journal.stream(self._record), self, next_in)
+        self._fix44_mark = f"{self._record}:fix44"
+        version = FIX44 if venue.journal.marked(self._fix44_mark) else None
+        self.session = Session(profile, venue.journal.stream(self._record), self, next_in, version)
         self._alarm: Timer | None = None
         self._alarm_at = 0
         self._catching_up = False
@@ -49,6 +52,13 @@ class FixPort(Port):
     @abstractmethod
     def deliver(self, message: Message) -> None:
         """Act on an application message."""
+
+    def accept(self, link: Link, frame: bytes, logon: Message, now: int) -> None:
+        """Begin a connection. Its version also shapes the reports that are made after it has ended."""
+        self.attach(link)
+        self.received(masked(frame), now)
+        self.session.accept(logon, now)
+        self.venue.journal.mark(self._fix44_mark, int(self.session.version is FIX44))
 
     def emit(self, kind: str, body: str) -> None:
         self.session.outbox.send(kind, body, self.venue.wall.now())

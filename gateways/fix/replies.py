@@ -8,11 +8,12 @@ from exchange.terms import Cause
 from gateways.fix.echo import printable, side_code, strike_text, unpack
 from gateways.fix.exec_ids import ExecIds
 from gateways.fix.executions import NO_ORDER, Emit, reason_text
-from gateways.fix.settings import FixLogin
+from gateways.fix.port import FixPort
 from gateways.identifiers import id_text
 from protocol.fix import tags
 from protocol.fix.framing import join_fields
 from protocol.fix.values import timestamp_text
+from protocol.fix.versions import FIX42
 
 _Fields = list[tuple[int, object]]
 
@@ -29,11 +30,11 @@ class Replies:
     """Writes for one login. Unless `own_echo`, the requests' echoes are another protocol's."""
 
     def __init__(
-        self, listing: Listing, exec_ids: ExecIds, login: FixLogin, emit: Emit, own_echo: bool
+        self, listing: Listing, exec_ids: ExecIds, port: FixPort, emit: Emit, own_echo: bool
     ) -> None:
         self._listing = listing
         self._exec_ids = exec_ids
-        self._login = login
+        self._session = port.session
         self._emit = emit
         self._own_echo = own_echo
 
@@ -68,7 +69,7 @@ class Replies:
                 (tags.EXEC_TYPE, "M"),
                 (tags.CANCELLED_ORDER_COUNT, report.count),
             ]
-            if self._login.version == "4.2":
+            if self._session.version is FIX42:
                 fields.append((tags.EXEC_TRANS_TYPE, "3" if request.purge else "0"))
             self._answer("8", request.echo, fields, now)
 

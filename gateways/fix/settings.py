@@ -11,7 +11,10 @@ _COMP_ID = r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,31}\Z"
 
 class FixLogin(Login, frozen=True, kw_only=True):
     comp_id: Annotated[str, Meta(pattern=_COMP_ID, description="The client's SenderCompID")] = "FIRM1"
-    version: Annotated[Literal["4.2", "4.4"], Meta(description="FIX version; Cboe speaks 4.2")] = "4.2"
+    version: Annotated[
+        Literal["any", "4.2", "4.4"],
+        Meta(description="FIX version, or whichever its Logon uses; Cboe speaks 4.2"),
+    ] = "any"
     role: Annotated[
         Literal["orders", "purge", "drop", "drop-orders"],
         Meta(

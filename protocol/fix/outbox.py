@@ -40,7 +40,7 @@ class Outbox:
         self.next_seq = store.last + 1
         self.sent_at = 0
         self.to_lose = 0  # messages to store without sending, which leaves the client a gap
-        self._begin_string = begin_string
+        self.begin_string = begin_string
         self._sender = sender
         self._target = target
         self._store = store
@@ -69,11 +69,12 @@ class Outbox:
         else:
             self._transmit(frame, now)
 
-    def frame(self, kind: str, seq: int, body: str, now: int) -> bytes:
-        """A message under any number. It is neither stored nor sent."""
+    def frame(self, kind: str, seq: int, body: str, now: int, begin_string: str = "") -> bytes:
+        """A message under any number, and in any version. It is neither stored nor sent."""
         time = millisecond_text(now // 1_000_000)
         return seal(
-            self._begin_string, f"35={kind}\x0134={seq}\x01{self._before_time}{time}{self._after_time}{body}"
+            begin_string or self.begin_string,
+            f"35={kind}\x0134={seq}\x01{self._before_time}{time}{self._after_time}{body}",
         )
 
     def resend(self, first: int, last: int, clock: Callable[[], int]) -> Iterator[bytes]:
@@ -113,7 +114,7 @@ class Outbox:
     def _duplicate(self, kind: str, seq: int, first_sent: str, body: str, now: int) -> bytes:
         time = max(timestamp_text(now), first_sent)  # clients log out if OrigSendingTime is the later one
         route = f"{self._before_time}{time}{self._after_time}"
-        return seal(self._begin_string, f"35={kind}\x0134={seq}\x0143=Y\x01{route}122={first_sent}\x01{body}")
+        return seal(self.begin_string, f"35={kind}\x0134={seq}\x0143=Y\x01{route}122={first_sent}\x01{body}")
 
 
 def _parts(frame: bytes) -> tuple[str, str, str]:

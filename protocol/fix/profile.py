@@ -14,7 +14,7 @@ Lapse = Literal[
 class Profile(NamedTuple):
     own_id: str
     client_id: str
-    version: Version = FIX42
+    versions: tuple[Version, ...] = (FIX42,)  # those that a Logon may use; a new session has the first
     min_heartbeat_seconds: int = 5
     ready_heartbeat: bool = True
     reset_on_logon: bool = False

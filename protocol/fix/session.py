@@ -9,6 +9,7 @@ from protocol.fix.gaps import Gap
 from protocol.fix.outbox import Outbox, Store
 from protocol.fix.profile import Host, Profile
 from protocol.fix.values import SECOND, timestamp_ns, timestamp_text
+from protocol.fix.versions import Version
 
 MAX_HEARTBEAT_SECONDS = 300
 _NEVER = 1 << 63
@@ -27,14 +28,18 @@ _REVERSE_ROUTE = {
 
 
 class Session:
-    def __init__(self, profile: Profile, store: Store, host: Host, next_in: int = 1) -> None:
+    def __init__(
+        self, profile: Profile, store: Store, host: Host, next_in: int = 1, version: Version | None = None
+    ) -> None:
+        """`next_in` and `version` are those of a session that is taken up again."""
         self.profile = profile
+        self.version = version if version and version in profile.versions else profile.versions[0]
         self.next_in = next_in
         self.logged_on = False
         self.heartbeat_seconds = 0
         self.decoder = Decoder(strict=profile.strict_tags, on_ignored=self._ignored)
-        self._begin_string = profile.version.begin_string
-        self.outbox = Outbox(self._begin_string, profile.own_id, profile.client_id, store, host.send)
+        self._versions = {allowed.begin_string: allowed for allowed in profile.versions}
+        self.outbox = Outbox(self.version.begin_string, profile.own_id, profile.client_id, store, host.send)
         self._host = host
         self._habits = profile.quickfix_habits
         self._gap = Gap()
@@ -58,28 +63,34 @@ class Session:
 
     def refusal(self, logon: Message, flaw: Flaw | None, now: int) -> tuple[str, bytes]:
         """Why a Logon from this client cannot be accepted, and any Logout to say so. Changes nothing."""
-        if logon.get(tags.BEGIN_STRING) != self._begin_string:
-            return f"{cited(logon, tags.BEGIN_STRING)}, but this login uses {self._begin_string}", b""
+        begin_string = logon.get(tags.BEGIN_STRING, "")
+        if begin_string not in self._versions:
+            return (
+                f"{cited(logon, tags.BEGIN_STRING)}, but this login uses {' or '.join(self._versions)}",
+                b"",
+            )
         if self.logged_on:
             return f"{self.profile.client_id} is already logged on", b""
         if problem := flaw or self._clock_flaw(logon, now) or _logon_flaw(logon):
             why = str(problem)
             if self._habits:
                 return why, b""
-        elif logon[tags.MSG_SEQ_NUM] < self.next_in and not self._resets(logon):
-            why = self._too_low_text(logon[tags.MSG_SEQ_NUM])
-        else:
+        elif self._resets(logon) or not (why := self._discontinuity(logon)):
             return "", b""
-        return why, self.unnumbered_logout(why, now)
+        return why, self.outbox.frame(
+            "5", self.outbox.next_seq, join_fields([(tags.TEXT, why)]), now, begin_string
+        )
 
-    def unnumbered_logout(self, why: str, now: int, seq: int | None = None) -> bytes:
+    def unnumbered_logout(self, why: str, now: int, seq: int) -> bytes:
         """A Logout that does not use up its sequence number."""
-        return self.outbox.frame("5", seq or self.outbox.next_seq, join_fields([(tags.TEXT, why)]), now)
+        return self.outbox.frame("5", seq, join_fields([(tags.TEXT, why)]), now)
 
     def accept(self, logon: Message, now: int) -> None:
         """Answer a Logon against which there is no `refusal`."""
         if self._resets(logon):
             self.reset()
+        self.version = self._versions[logon[tags.BEGIN_STRING]]
+        self.outbox.begin_string = self.version.begin_string
         wanted = min(logon[tags.HEART_BT_INT], MAX_HEARTBEAT_SECONDS)
         self.heartbeat_seconds = max(wanted, self.profile.min_heartbeat_seconds)
         self.logged_on = True
@@ -206,9 +217,9 @@ class Session:
                 self._count(message)
                 self._close(self._leave_why)
             return False
-        if message.get(tags.BEGIN_STRING) != self._begin_string:
+        if message.get(tags.BEGIN_STRING) != (begin_string := self.outbox.begin_string):
             self._count(message)
-            why = f"Incorrect BeginString: {cited(message, tags.BEGIN_STRING)}, not {self._begin_string}"
+            why = f"Incorrect BeginString: {cited(message, tags.BEGIN_STRING)}, not {begin_string}"
             self._leave(why, "Incorrect BeginString", now)
             return False
         ids = {tags.SENDER_COMP_ID: self.profile.client_id, tags.TARGET_COMP_ID: self.profile.own_id}
@@ -329,7 +340,7 @@ class Session:
 
     def _reject(self, message: Message, flaw: Flaw, now: int) -> None:
         self._host.find("invalid_message", str(flaw))
-        known = self.profile.version.has_code(tags.SESSION_REJECT_REASON, str(flaw.cause))
+        known = self.version.has_code(tags.SESSION_REJECT_REASON, str(flaw.cause))
         self._send(
             "3",
             now,
@@ -374,6 +385,13 @@ class Session:
 
     def _resets(self, logon: Message) -> bool:
         return self.profile.reset_on_logon or logon.get(tags.RESET_SEQ_NUM_FLAG) == "Y"
+
+    def _discontinuity(self, logon: Message) -> str:
+        """Why a Logon cannot take up the session. Stored messages can be resent only in their own version."""
+        stored = self.outbox.begin_string
+        if logon[tags.BEGIN_STRING] != stored and self.outbox.next_seq > 1:
+            return f"{cited(logon, tags.BEGIN_STRING)}, but today's session is in {stored}; 141=Y resets it"
+        return self._too_low_text(logon[tags.MSG_SEQ_NUM]) if logon[tags.MSG_SEQ_NUM] < self.next_in else ""
 
     def _clock_flaw(self, message: Message, now: int) -> Flaw | None:
         limit, sent = self.profile.max_clock_skew_seconds, message.get(tags.SENDING_TIME)

@@ -92,3 +92,8 @@ async def test_a_cross_cannot_be_cancelled_but_a_response_can(market, firm, othe
     market.pass_ms(100)
     await other.order(f"11=late|54=2|44=1.04|9370={auction}", "150=8", "R1")
     assert "late_response" in market.venue.ports["FIRM2"].findings
+
+
+async def test_a_response_to_no_auction_is_told_its_id(firm):
+    reject = await firm.order("9370=ZZ", "150=8", "AuctionID (9370) is '0000000000ZZ'")
+    assert reject[58].startswith("A: R1")

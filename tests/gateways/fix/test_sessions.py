@@ -19,7 +19,7 @@ PASSWORD = "554=" + "hünter2".encode().decode("latin-1")
         (message("A", 1, "108=30|141=Y|554=guess"), "wrong password"),
         (message("A", 1, f"108=30|{PASSWORD}", sender="WHO"), "SenderCompID (49) is 'WHO'"),
         (message("A", 1, f"108=30|141=Y|{PASSWORD}", target="EDGX"), "TargetCompID (56) is 'EDGX'"),
-        (message("A", 1, f"108=30|141=Y|{PASSWORD}", begin="FIX.4.4"), "this login uses FIX.4.2"),
+        (message("A", 1, f"108=30|141=Y|{PASSWORD}", begin="FIX.4.3"), "uses FIX.4.2 or FIX.4.4"),
         (message("D", 1, ORDER), "must be a Logon"),
         (message("A", 1, f"108=30|{PASSWORD}").replace(b"108=30", b"108=31"), "CheckSum (10)"),
         (b"\x16\x03\x01 not FIX", "garbled"),
@@ -140,6 +140,42 @@ async def test_numbers_reports_and_exec_ids_survive_a_restart():
         await firm.ask("2", "7=2|16=2", f"43=Y|17={before[17]}")
         after = await firm.ask("F", "11=c|41=a1", f"150=4|37={before[37]}|202=100")
         assert after[17] > before[17]
+
+
+async def test_a_pinned_login_takes_no_other_version():
+    async with Market([FixLogin(comp_id="FIRM1", efids=("FRMA",), version="4.2")]) as market:
+        client = await market.connect(begin="FIX.4.4")
+        client.send("A", "108=30|141=Y")
+        assert await client.next() is None
+        assert "uses FIX.4.2" in market.venue.ports["FIRM1"].findings["refused_logon"].text
+
+
+async def test_the_version_changes_only_with_an_empty_or_reset_session(market):
+    firm = await market.log_on(begin="FIX.4.4")
+    await firm.order("", "8=FIX.4.4|150=0|20=")
+    await firm.ask("5", "", "35=5")
+    refused = await market.connect()
+    refused.seq = 4
+    await refused.ask("A", "108=30", "8=FIX.4.2|35=5", "today's session is in FIX.4.4")
+    assert await refused.next() is None
+    firm = await market.log_on(seq=4, begin="FIX.4.4")
+    await firm.ask("2", "7=2|16=2", "8=FIX.4.4|150=0|43=Y")
+    await firm.ask("5", "", "35=5")
+    firm = await market.log_on(body="108=30|141=Y")
+    await firm.order("", "8=FIX.4.2|34=2|150=0|20=0")
+    firm.begin = "FIX.4.4"
+    await firm.ask("A", "108=30|141=Y", "8=FIX.4.2|35=5", "Incorrect BeginString")
+
+
+async def test_the_version_outlives_the_day_and_a_restart():
+    journal = MemoryJournal()
+    async with Market(journal=journal) as market:
+        await (await market.log_on("FIRM7", begin="FIX.4.4")).order("59=1")
+        market.venue.roll_day(20300103)
+    async with Market(journal=journal, engine=market.venue.engine) as market:
+        await (await market.log_on("FIRM2")).order("54=2")
+        firm = await market.log_on("FIRM7", begin="FIX.4.4")
+        await firm.ask("2", "7=1|16=1", "8=FIX.4.4|150=F|39=2|20=")
 
 
 async def test_the_day_roll_logs_out_and_restarts_numbers(market):

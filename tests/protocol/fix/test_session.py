@@ -16,7 +16,7 @@ class Peer:
         self.time = timestamp_ns(TIME)
         self.out, self.delivered, self.findings, self.log, self.closed = [], [], [], [], None
         profile = Profile("CBOE", "FIRM1", **{"ready_heartbeat": False, **profile})
-        self.begin = profile.version.begin_string
+        self.begin = profile.versions[0].begin_string
         self.session = Session(profile, MemoryStream(100_000), self)
 
     def received(self, frame, now):
@@ -251,7 +251,7 @@ def test_a_rejected_message_uses_its_number_and_the_session_goes_on(peer):
     assert peer.delivered == ["o4"]
 
 
-@pytest.mark.parametrize(("profile", "code"), [({}, ""), ({"version": FIX44}, "13")])
+@pytest.mark.parametrize(("profile", "code"), [({}, ""), ({"versions": (FIX44,)}, "13")])
 def test_only_fix_44_has_a_code_for_a_repeated_tag(profile, code):
     peer = logged_on(**profile)
     peer.says("D", 2, ORDER + "|38=1")
