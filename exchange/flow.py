@@ -95,6 +95,7 @@ def end_auctions(market: Market, ends: Iterable[End], by: NewOrder | None = None
         order = balances[0]
         book = market.books[order.ticket.symbol]
         if more := _would_end(market, book, order, plan_of(market, book, order).price):
+            line.extend((end, None) for end in _due(market, max(end.auction.id for end in more)))
             line.extend((end, order.ticket) for end in more)
         else:
             rearrive(market, book, balances.popleft())
@@ -104,10 +105,7 @@ def _end_auction(market: Market, end: End, by: NewOrder | None) -> Order | None:
     """Returns the balance of a COA, if it may go on to the book."""
     if end.auction.id not in market.auctions:  # it stood in the line twice
         return None
-    if end.auction.notice.ends_at <= market.now:  # due at the same moment as the COA that would end it
-        conclude(market, _timer(end.auction), None)
-    else:
-        conclude(market, end, by)
+    conclude(market, end, by)
     order = end.auction.agency
     if not order.leaves:
         return None
@@ -125,6 +123,12 @@ def _timer(auction: Auction) -> End:
     return End(auction, "timer", "E1", "its period ran out")
 
 
+def _due(market: Market, last_id: int) -> list[End]:
+    """G7: those whose period has run out as well end by their timers, in the order they began."""
+    auctions = market.auctions.values()
+    return [_timer(each) for each in auctions if each.id <= last_id and each.notice.ends_at <= market.now]
+
+
 def expire(market: Market) -> None:
     """Conclude the auctions, and cancel the orders, whose time has come."""
     while market.deadlines and market.deadlines[0][0] <= market.now:
@@ -137,41 +141,27 @@ def expire(market: Market) -> None:
 
 
 def settle(market: Market) -> None:
-    """Follow up every change until none is left: risk limits, quotes, and the orders that hang on them."""
+    """Follow up every change until none is left: risk limits, then series, then the oldest strategy."""
     touched = market.touched
-    while touched or market.risk.tripped:
+    strategies: list[str] = []  # a heap; a later strategy has a higher symbol
+    while touched or strategies or market.risk.tripped:
         if market.risk.tripped:
             _lock_out(market)
-            continue
-        book = touched.pop(next(iter(touched)))
-        if book.strategy:
-            _reevaluate(market, book)
-            continue
-        if book.adjusted and book.status == "open" and _may_move(book):
-            _readjust(market, book)
-        top = book.top()
-        if top != book.published:
-            book.published = top
-            market.events.append(top)
-            if book.dependents:
-                touch_all(market, market.triggers.tripped(book))
-
-
-def touch_all(market: Market, books: dict[str, Book]) -> None:
-    """Oldest strategy first, whatever the order in which they came to hold orders."""
-    market.touched.update(sorted(books.items()))
-
-
-def _may_move(book: Book) -> bool:
-    """Price-adjusted orders stay put until the away quote changes, or an opposite order equals it."""
-    if book.followed is not book.away:
-        return True
-    for side in (BUY, SELL):
-        here, away = next(book.prices(side), None), book.away_price(side)
-        as_good = here is not None and away is not None and side * here >= side * away
-        if as_good and any(order.side != side for order in book.adjusted.values()):
-            return True
-    return False
+        elif not touched:
+            symbol = heapq.heappop(strategies)
+            if not strategies or strategies[0] != symbol:
+                _reevaluate(market, market.books[symbol])
+        elif (book := touched.pop(next(iter(touched)))).strategy:
+            heapq.heappush(strategies, book.symbol)
+        else:
+            if book.adjusted and book.status == "open":
+                _readjust(market, book)
+            top = book.top()
+            if top != book.published:
+                book.published = top
+                market.events.append(top)
+                if book.dependents:
+                    touched.update(market.triggers.tripped(book))
 
 
 def _readjust(market: Market, book: Book) -> None:
