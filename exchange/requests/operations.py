@@ -13,7 +13,7 @@ from exchange.events import (
     StockChanged,
     TradeBroken,
 )
-from exchange.flow import end_auctions, touch_all
+from exchange.flow import end_auctions
 from exchange.market import Market
 from exchange.prices import CENT, MAX_PRICE, format_price
 from exchange.reports import Filled, TradeAmended
@@ -72,7 +72,7 @@ def set_stock(market: Market, stock: SetStock) -> None:
         market.stocks[stock.ticker] = stock
         market.events.append(StockChanged(stock))
         end_auctions(market, ended_by_stock(market, stock.ticker))
-        touch_all(market, market.stock_dependents.get(stock.ticker, {}))
+        market.touched.update(market.stock_dependents.get(stock.ticker, {}))
 
 
 def admin_cancel(market: Market, command: AdminCancel) -> None:
