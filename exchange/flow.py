@@ -154,7 +154,7 @@ def settle(market: Market) -> None:
         elif (book := touched.pop(next(iter(touched)))).strategy:
             heapq.heappush(strategies, book.symbol)
         else:
-            if book.adjusted and book.status == "open":
+            if book.adjusted and book.status == "open" and _may_move(book):
                 _readjust(market, book)
             top = book.top()
             if top != book.published:
@@ -162,6 +162,18 @@ def settle(market: Market) -> None:
                 market.events.append(top)
                 if book.dependents:
                     touched.update(market.triggers.tripped(book))
+
+
+def _may_move(book: Book) -> bool:
+    """Price-adjusted orders stay put until the away quote changes, or an opposite order equals it."""
+    if book.followed is not book.away:
+        return True
+    for side in (BUY, SELL):
+        here, away = next(book.prices(side), None), book.away_price(side)
+        as_good = here is not None and away is not None and side * here >= side * away
+        if as_good and any(order.side != side for order in book.adjusted.values()):
+            return True
+    return False
 
 
 def _readjust(market: Market, book: Book) -> None:
