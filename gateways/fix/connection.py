@@ -11,6 +11,7 @@ from protocol.fix.flaws import cited
 from protocol.fix.framing import ENCODING, Garbled, OversizeError, cut
 
 _HUNG_UP = ("the client closed", "the connection was lost")
+_MESSAGES_A_TURN = 64  # a slice of bytes holds fewer orders, but hundreds of tiny malformed messages
 
 
 class FixLink(Link):
@@ -23,9 +24,14 @@ class FixLink(Link):
     def receive(self, data: bytes, now: int) -> None:
         if self._partial:
             data = self._partial + data
-        at, limit = 0, self.door.limits.message_bytes
+        at, limit, left = 0, self.door.limits.message_bytes, _MESSAGES_A_TURN
         try:
             while at < len(data) and not self.closed:
+                if not left:
+                    self.put_back(data[at:])
+                    at = len(data)
+                    break
+                left -= 1
                 frame, at = cut(data, at, limit)
                 if frame is None:
                     break

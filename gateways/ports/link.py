@@ -77,6 +77,10 @@ class Link(asyncio.Protocol, ABC):
     def streaming(self) -> bool:
         return bool(self._backlog)
 
+    def put_back(self, data: bytes) -> None:
+        """For `receive`, when it has done enough for one turn: the rest comes again in the next."""
+        self._unread[:0] = data
+
     def send(self, frame: bytes) -> None:
         if self._backlog:
             self._backlog.append(frame)
@@ -197,16 +201,19 @@ class Link(asyncio.Protocol, ABC):
         if self.closed:
             return
         now = self.venue.wall.now()
-        if len(data) <= self.read_slice and not self._unread:
-            self._handle(data, now)
-            if self._paused:
-                self._read_on()
+        if self._unread:
+            self._unread += data
             return
-        if not self._unread:
+        if len(data) <= self.read_slice:
+            self._handle(data, now)
+        else:
+            self._unread += data
+        if self._unread:
             self._unread_at = now
             self._loop.call_soon(self._handle_slice)
-        self._unread += data
-        self._pause()
+            self._pause()
+        elif self._paused:
+            self._read_on()
 
     def _handle_slice(self) -> None:
         data = bytes(self._unread[: self.read_slice])

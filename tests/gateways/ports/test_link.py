@@ -9,6 +9,7 @@ from exchange.terms import BUY, MILLISECOND, SECOND, SELL
 from gateways.fix.settings import FixLogin
 from gateways.ports.settings import Delay, Limits
 from tests.gateways.fix.harness import Market, until
+from tests.protocol.fix.wire import framed
 
 
 async def test_input_after_a_logout_does_not_reset_the_connection():
@@ -17,6 +18,16 @@ async def test_input_after_a_logout_does_not_reset_the_connection():
         firm.writer.write(firm.frame("5") + bytes(4 << 20))
         await firm.writer.drain()
         assert b"\x0135=5\x01" in await asyncio.wait_for(firm.reader.read(), 20)
+
+
+async def test_a_run_of_tiny_messages_is_spread_over_turns_and_none_is_lost():
+    async with Market() as market:
+        firm = await market.log_on()
+        port = market.venue.ports["FIRM1"]
+        port.link.data_received(b"".join(framed(f"35=Z|34={seq}|") for seq in range(2, 202)))
+        assert port.received_count == 1 + 64
+        firm.seq = 202
+        assert [int(seen.check("35=3")[45]) for seen in await firm.rest()] == list(range(2, 202))
 
 
 async def test_clients_that_never_close_are_dropped_by_number_and_by_time():
