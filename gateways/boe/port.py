@@ -15,7 +15,7 @@ from gateways.ports.port import Port
 from gateways.ports.settings import Limits
 from gateways.venue import Venue
 from protocol.boe.describe import describe, masked
-from protocol.boe.session import HEARTBEAT, PATIENCE_NS, REPLAY_COMPLETE, Session
+from protocol.boe.session import HEARTBEAT, HEARTBEAT_NS, PATIENCE_NS, REPLAY_COMPLETE, Session
 from protocol.boe.shapes import HEADER, Values
 
 _SPEAKERS: dict[type, Callable[[Outbox, Any, int], None]] = {
@@ -132,6 +132,8 @@ class BoePort(Port):
     def _keep_alive(self) -> None:
         venue, session = self.venue, self.session
         now = venue.wall.now()
+        if now > session.deadline + HEARTBEAT_NS:  # we were held up, and its heartbeats may lie unread
+            session.heard_at = now
         if session.is_abandoned(now):
             why = f"nothing was received for {PATIENCE_NS // 10**9} seconds"
             self.find("missed_heartbeat", why)
