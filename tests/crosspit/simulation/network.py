@@ -45,6 +45,9 @@ class End(asyncio.Transport):
         self.peer.inbox.clear()
         self.close()
 
+    def can_write_eof(self):
+        return False
+
     def is_closing(self):
         return self.closing
 
