@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import fcntl
 import gc
 import json
 import os
@@ -38,7 +39,10 @@ def withdraw(ready_file: Path) -> None:
         if ready_file.exists() and not ready_file.is_file():
             raise FileError(ready_file, "is not a regular file, so it cannot be the ready file")
         ready_file.parent.mkdir(parents=True, exist_ok=True)
-        ready_file.unlink(missing_ok=True)
+        # A running server holds a lock on its ready file, which a mistaken second start must leave to it.
+        with contextlib.suppress(FileNotFoundError, BlockingIOError), ready_file.open() as old:
+            fcntl.flock(old, fcntl.LOCK_SH | fcntl.LOCK_NB)
+            ready_file.unlink()
     except OSError as error:
         raise FileError(ready_file, f"cannot be the ready file: {error.strerror}") from None
 
@@ -49,15 +53,16 @@ def published(ready_file: Path | None, facts: dict[str, object]) -> Iterator[Non
         yield
         return
     draft = ready_file.with_name(f".{ready_file.name}.{os.getpid()}")
-    try:
-        draft.write_text(json.dumps(facts) + "\n")
-        draft.replace(ready_file)
-    except OSError as error:
-        raise FileError(ready_file, f"cannot be written: {error.strerror}") from None
-    try:
+    with contextlib.ExitStack() as held:
+        try:
+            file = held.enter_context(draft.open("w"))
+            print(json.dumps(facts), file=file, flush=True)
+            fcntl.flock(file, fcntl.LOCK_EX)
+            draft.replace(ready_file)
+        except OSError as error:
+            raise FileError(ready_file, f"cannot be written: {error.strerror}") from None
+        held.callback(ready_file.unlink, missing_ok=True)
         yield
-    finally:
-        ready_file.unlink(missing_ok=True)
 
 
 def _raise_open_file_limit() -> None:

@@ -1,3 +1,4 @@
+import json
 import signal
 import socket
 
@@ -68,3 +69,9 @@ def test_a_port_in_use_is_named(tmp_path):
 def test_a_data_folder_has_one_server(tmp_path):
     with serving(tmp_path):
         assert "crosspit-data" in refusal(tmp_path, "--ports", "auto")
+
+
+def test_a_refused_second_start_leaves_the_running_servers_ready_file(tmp_path):
+    with serving(tmp_path) as (_, ready):
+        refusal(tmp_path, "--ports", "auto", "--ready-file", "ready.json")
+        assert json.loads((tmp_path / "ready.json").read_text()) == ready
