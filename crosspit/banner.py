@@ -3,10 +3,11 @@
 import textwrap
 from pathlib import Path
 
-from crosspit.listings.defaults import calendar_date
+from crosspit.addresses import host_and_port, http_url
 from crosspit.server import Server
 from gateways.boe.settings import DEFAULT_LOGINS
 from gateways.clock import ManualClock
+from gateways.dates import calendar_date
 from gateways.ports.settings import FEEDS, Tls
 
 _TITLE = "crosspit, an options exchange simulator. Not affiliated with Cboe."
@@ -39,15 +40,14 @@ def banner(server: Server, config: Path | None, data: Path, demo: bool) -> str:
 def _listeners(server: Server) -> list[tuple[str, str]]:
     settings = server.settings
     fix, boe, http = settings.fix, settings.boe, settings.http
-    host = f"[{settings.address}]" if ":" in settings.address else settings.address
 
     def address(name: str, tls: Tls) -> str:
-        return f"{host}:{server.addresses[name]}{' over TLS' if tls.certificate else ''}"
+        return host_and_port(settings.address, server.addresses[name]) + " over TLS" * bool(tls.certificate)
 
     usual = DEFAULT_LOGINS[0].password
     password = f"password {usual}" if {login.password for login in boe.logins} == {usual} else "own passwords"
     fix_logins = _some([f"{login.comp_id}({'+'.join(login.efids)})" for login in fix.logins])
-    url = f"{'https' if http.tls.certificate else 'http'}://{host}:{server.addresses['http']}"
+    url = http_url(settings.address, server.addresses["http"], http.tls)
     return [
         ("FIX", f"{address('fix', fix.tls)}, TargetCompID {fix.comp_id}. SenderCompID(EFID):"),
         ("", fix_logins),

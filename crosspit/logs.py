@@ -10,6 +10,7 @@ import structlog
 from msgspec import Meta
 from structlog.typing import EventDict, Processor
 
+from gateways.escaping import escaped
 from gateways.ports.settings import Section
 
 _LONGEST_VALUE = 1000
@@ -83,9 +84,9 @@ def _drop_record(_: object, __: str, event: EventDict) -> EventDict:
 def render_text(_: object, __: str, event: EventDict) -> str:
     """A client's text cannot forge a line or steer the terminal: what is not printable is escaped."""
     trace = str(event.pop("exception", "")).split("\n")
-    head = f"{event.pop('timestamp')} {event.pop('level'):<7} {_escape(str(event.pop('event')))}"
+    head = f"{event.pop('timestamp')} {event.pop('level'):<7} {escaped(str(event.pop('event')))}"
     line = " ".join([head, *(f"{key}={_value(value)}" for key, value in event.items())])
-    return "\n    ".join([line, *map(_escape, filter(None, trace))])
+    return "\n    ".join([line, *map(escaped, filter(None, trace))])
 
 
 def _value(value: object) -> str:
@@ -94,7 +95,3 @@ def _value(value: object) -> str:
         text = f"{text[:_LONGEST_VALUE]}..."
     is_word = text and text.isprintable() and not any(mark in text for mark in " =\"'")
     return text if is_word else repr(text)
-
-
-def _escape(text: str) -> str:
-    return text if text.isprintable() else repr(text)[1:-1]

@@ -10,6 +10,7 @@ from typing import Any, Literal, Self
 
 import uvloop
 
+from crosspit.addresses import http_url, reachable
 from crosspit.clients.control import ControlClient
 from crosspit.server import Server
 from crosspit.settings import Settings, load_settings, with_free_ports
@@ -89,13 +90,12 @@ class PrivateExchange:
     def _publish(self) -> None:
         settings = self._server.settings
         self.addresses = dict(self._server.addresses)
-        self.host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(settings.address, settings.address)
+        self.host = reachable(settings.address)
         self.fix_port, self.boe_port, self.http_port = (
             self.addresses[name] for name in ("fix", "boe", "http")
         )
         tls = _trusting(settings.http.tls.certificate)
-        host = f"[{self.host}]" if ":" in self.host else self.host
-        self.url = f"{'https' if tls else 'http'}://{host}:{self.http_port}"
+        self.url = http_url(self.host, self.http_port, settings.http.tls)
         self.control = ControlClient(self.url, settings.http.token, tls=tls)
 
 

@@ -22,8 +22,7 @@ _OPEN_FILES = 65_536
 
 async def run_until_signal(server: "Server", ready_file: Path | None, announce: Callable[[], object]) -> None:
     stop = asyncio.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    on_stop_signal(stop.set)
     _raise_open_file_limit()
     gc.disable()  # recovery and listing only build what stays
     async with server:
@@ -31,6 +30,11 @@ async def run_until_signal(server: "Server", ready_file: Path | None, announce: 
         announce()
         with published(ready_file, server.addresses | {"pid": os.getpid()}):
             await stop.wait()
+
+
+def on_stop_signal(callback: Callable[[], object]) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        asyncio.get_running_loop().add_signal_handler(number, callback)
 
 
 def withdraw(ready_file: Path) -> None:

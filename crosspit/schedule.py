@@ -3,11 +3,11 @@
 import datetime
 from zoneinfo import ZoneInfo
 
-from crosspit.listings.defaults import date_number
 from crosspit.settings.market import WEEKDAYS, ScheduleSettings
 from exchange.commands import SetPhase, StartDay
 from exchange.terms import SECOND, Phase
 from gateways.clock import RealClock, Timer
+from gateways.dates import date_number
 from gateways.venue import Venue
 
 NEW_YORK = ZoneInfo("America/New_York")

@@ -1,10 +1,11 @@
 """What the demo takes an option to be worth: a plausible shape, not a pricing model."""
 
-from crosspit.listings.defaults import FIXED_EXPIRY, calendar_date
+from crosspit.listings.defaults import FIXED_EXPIRY
 from exchange.instruments import Series
 from exchange.prices import round_passive
 from exchange.rules import ClassRules
 from exchange.terms import BUY, SELL
+from gateways.dates import calendar_date
 
 _HALF_SPREAD = 250
 # At the money on the fixed expiry, a share of the stock's price: 1.025 of 100, quoted 1.00 x 1.05.

@@ -1,15 +1,13 @@
 """Decoded messages as text for a terminal, or as JSON Lines."""
 
 from collections.abc import Iterator
-from datetime import UTC, datetime
 from typing import Any
 
 import msgspec
 
 from crosspit.capture.decoding import Decoded
-
-_SECOND = 1_000_000_000
-_DAY = 86_400
+from gateways.dates import time_of_day
+from gateways.escaping import printable
 
 
 def as_json(decoded: Decoded) -> str:
@@ -20,7 +18,7 @@ def as_text(decoded: Decoded) -> str:
     """A feed's message takes one line. An order entry message has a line for each field."""
     message = decoded.message or {}
     time = message.get("time") if decoded.time is None else decoded.time
-    head = [decoded.place, "" if time is None else _clock(time), decoded.flow, decoded.protocol or ""]
+    head = [decoded.place, "" if time is None else time_of_day(time, 9), decoded.flow, decoded.protocol or ""]
     lines = ["  ".join(filter(None, [*head, _title(message)]))]
     if decoded.protocol in ("FIX", "BOE"):
         lines += [f"    {line}" for line in _field_lines(message.get("fields", ()))]
@@ -28,12 +26,7 @@ def as_text(decoded: Decoded) -> str:
         lines[0] += "  " + _inline(message["fields"])
     if decoded.problem:
         lines.append(f"    ! {decoded.problem}")
-    return "\n".join(map(_printable, lines))
-
-
-def _clock(time: int) -> str:
-    seconds, nanoseconds = divmod(time, _SECOND)
-    return f"{datetime.fromtimestamp(seconds % _DAY, UTC):%H:%M:%S}.{nanoseconds:09}"
+    return "\n".join(map(printable, lines))
 
 
 def _title(message: dict[str, Any]) -> str:
@@ -63,8 +56,3 @@ def _field_lines(fields: list[dict[str, Any]]) -> Iterator[str]:
         label = f"{field['name']} ({field['tag']})" if field.get("tag") else field["name"]
         meaning = f" ({field['meaning']})" if field.get("meaning") else ""
         yield f"{label:<30} {_value(field['value'])}{meaning}"
-
-
-def _printable(line: str) -> str:
-    """Text from the wire must not steer the terminal."""
-    return line if line.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)

@@ -10,6 +10,7 @@ from crosspit.certification.instruments import Instruments
 from crosspit.certification.market import Market
 from exchange.prices import format_price, to_price
 from gateways.ports.settings import FeedName
+from gateways.words import mechanism_name
 
 # These say how a step is graded, which is not the client's to know.
 _UNTOLD = frozenset(
@@ -56,10 +57,6 @@ _QUESTIONS: dict[type[s.State], tuple[str, dict[str, str]]] = {
 
 def money(price: s.Price) -> str:
     return format_price(to_price(price))
-
-
-def mechanism(kind: str, complex_: bool) -> str:
-    return f"C-{kind.upper()}" if complex_ and kind in ("aim", "sam") else kind.upper()
 
 
 def question(step: s.AnyState, asked: list[str], instruments: Instruments, market: Market) -> Instruction:
@@ -124,7 +121,7 @@ def _entry(
 ) -> tuple[str, dict[str, Any]]:
     price = _priced(step.price, complex_)
     if isinstance(step, s.AskRespond):
-        kind = mechanism(step.kind, complex_)
+        kind = mechanism_name(step.kind, complex_)
         text = f"Respond to the next {kind} in {what} with {step.qty} {price}, capacity {step.capacity}."
         return text, {"kind": step.kind, "feed": auction_feed(complex_)}
     terms = f"{step.side} {step.qty} {what} {price}, capacity {step.capacity}"
@@ -134,7 +131,7 @@ def _entry(
     limit = "at any price" if step.auto_match_limit is None else f"to {money(step.auto_match_limit)}"
     options = f", auto-match {limit}" * step.auto_match + ", last priority" * step.last_priority
     text = (
-        f"Enter cross {step.id}, {mechanism(step.kind, complex_)}. Agency Order: {terms}. "
+        f"Enter cross {step.id}, {mechanism_name(step.kind, complex_)}. Agency Order: {terms}. "
         f"Contra: {sizes}, capacity {step.contra_capacity}{options}."
     )
     contras = zip(step.contra_ids, step.contra_sizes, strict=True)

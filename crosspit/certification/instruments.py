@@ -12,7 +12,9 @@ from exchange.prices import format_price
 from exchange.reports import StrategyRejected
 from exchange.rules import ClassRules, MarketLimits
 from exchange.terms import side_name
+from gateways.dates import calendar_date
 from gateways.venue import Venue
+from gateways.words import strike_text
 
 PORT = "certification"
 
@@ -88,7 +90,7 @@ class Instruments:
         if series is None:
             return symbol
         terms = self._series_json(series)
-        return f"{series.root} {terms['expiry']} {terms['strike'].rstrip('0').rstrip('.')} {terms['right']}"
+        return f"{series.root} {terms['expiry']} {strike_text(series.strike)} {terms['right']}"
 
     def describe_legs(self, legs: tuple[Leg, ...]) -> str:
         parts = (
@@ -99,12 +101,11 @@ class Instruments:
 
     @staticmethod
     def _series_json(series: Series) -> dict[str, Any]:
-        expiry = str(series.expiry)
         return {
             "symbol": series.symbol,
             "osi": series.osi,
             "root": series.root,
-            "expiry": f"{expiry[:4]}-{expiry[4:6]}-{expiry[6:]}",
+            "expiry": calendar_date(series.expiry).isoformat(),
             "right": "call" if series.right == "C" else "put",
             "strike": format_price(series.strike),
         }

@@ -14,11 +14,10 @@ from exchange import commands as c
 from exchange.events import AuctionStarted, Refused
 from exchange.prices import to_price
 from exchange.reports import CancelRejected, CrossRejected, Rejected
-from exchange.terms import BUY, SECOND, SELL, Capacity
+from exchange.terms import SECOND, Capacity
 from gateways.clock import ManualClock
 from gateways.venue import Venue
-
-SIDES = {"buy": BUY, "sell": SELL}
+from gateways.words import SIDES
 
 
 class Known(Struct):

@@ -5,7 +5,6 @@ import time
 from crosspit.certification import instructions
 from crosspit.certification import steps as s
 from crosspit.certification.desk import Instruction
-from crosspit.certification.market import SIDES
 from crosspit.certification.results import FailedError, Failure, Row, plain
 from crosspit.certification.sitting import ABSENT, Sitting, mismatch
 from crosspit.certification.terms import COMMANDS, Pairs, Terms, new_ids
@@ -14,6 +13,7 @@ from crosspit.certification.witness import Sighting
 from exchange import commands as c
 from exchange.terms import MILLISECOND
 from gateways.clock import ManualClock
+from gateways.words import SIDES
 
 
 class Requests:

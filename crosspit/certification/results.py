@@ -4,6 +4,8 @@ from typing import Literal
 
 from msgspec import Struct
 
+from gateways.escaping import printable
+
 _LONGEST_TEXT = 2000
 
 
@@ -76,4 +78,4 @@ def plain(text: str) -> str:
     """A client's text, made fit for a terminal or XML: control characters are spelled out."""
     if len(text) > _LONGEST_TEXT:
         text = text[:_LONGEST_TEXT] + "..."
-    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    return printable(text)

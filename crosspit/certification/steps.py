@@ -12,10 +12,10 @@ from msgspec import Meta, Struct, structs
 from exchange.prices import to_price
 from exchange.terms import MAX_QTY, AuctionKind, Capacity, CrossKind, Status
 from gateways.ports.settings import Efid, FeedName
+from gateways.words import Side
 
 Protocol = Literal["fix", "boe", "feed"]
 Price = Decimal
-Side = Literal["buy", "sell"]
 Tif = Literal["day", "gtc", "ioc", "fok"]
 Qty = Annotated[int, Meta(ge=1, le=MAX_QTY)]
 Size = Annotated[int, Meta(ge=0)]

@@ -7,22 +7,21 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from crosspit.addresses import http_url, reachable
 from crosspit.certification.run import Run
 
 if TYPE_CHECKING:
     from crosspit.server import Server
 
 _GRACE_SECONDS = 2.0
-_ANY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
 def environment(server: "Server", run: Run) -> dict[str, str]:
     """What a driver needs to know. Secrets travel this way, and never through the API."""
     settings = server.settings
-    host = _ANY_ADDRESS.get(settings.address, settings.address)
-    scheme = "https" if settings.http.tls.certificate else "http"
+    host = reachable(settings.address)
     values = {
-        "URL": f"{scheme}://{f'[{host}]' if ':' in host else host}:{server.addresses['http']}",
+        "URL": http_url(host, server.addresses["http"], settings.http.tls),
         "TOKEN": settings.http.token,
         "HOST": host,
         "SUITE": ",".join(dict.fromkeys(result.suite for result in run.results)),

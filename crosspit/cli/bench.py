@@ -10,9 +10,10 @@ from typing import Annotated, Literal
 import msgspec
 import typer
 
-from crosspit.cli.ctl.terminal import Terminal, table
+from crosspit.addresses import reachable
 from crosspit.cli.errors import fail
 from crosspit.cli.measuring import measuring, progress_bar
+from crosspit.cli.output import plain, table
 from crosspit.lab.bench.sweep import Run, request_count, sweep
 from crosspit.lab.bench.wires import Target
 from crosspit.lab.launch import own_exchange
@@ -121,7 +122,7 @@ def _exchange(
         yield running
         return
     with own_exchange(config and config.resolve()) as ready:
-        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(ready["host"], ready["host"])
+        host = reachable(ready["host"])
         yield {"fix": (host, ready["fix"]), "boe": (host, ready["boe"])}
 
 
@@ -140,7 +141,7 @@ def _lines(runs: list[Run], folder: Path) -> Iterator[str]:
     for run in runs:
         name = f"{run.protocol.upper()} at {run.offered}/s"
         if run.rejected:
-            yield f"{name}: {run.rejected} were rejected, the first with: {Terminal.plain(run.reason)}"
+            yield f"{name}: {run.rejected} were rejected, the first with: {plain(run.reason)}"
         if run.unsent:
             yield f"{name}: saturated. {run.unsent} never left; they count with their wait so far."
     yield f"HdrHistogram logs are in {folder}"

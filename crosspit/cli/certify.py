@@ -1,10 +1,6 @@
 """`crosspit certify`"""
 
 import asyncio
-import io
-import os
-import signal
-import sys
 import textwrap
 from collections.abc import Callable, Sequence
 from contextlib import AsyncExitStack
@@ -24,8 +20,10 @@ from crosspit.certification.run import Run, RunError
 from crosspit.certification.sitting import Options
 from crosspit.certification.unattended import drive, environment
 from crosspit.cli.errors import fail
+from crosspit.cli.output import discard_output, print_any_text
 from crosspit.files import FileError
 from crosspit.logs import LogSettings, configure_logging
+from crosspit.process import on_stop_signal
 from crosspit.server import Server
 from crosspit.settings import Settings, load_settings, with_free_ports
 from crosspit.settings.market import ScheduleSettings
@@ -47,10 +45,8 @@ OwnTests = Annotated[
 
 
 @app.callback()
-def _print_any_text() -> None:
-    # A client's text must not end a run on a CI machine whose locale is ASCII.
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+def _prepare() -> None:
+    print_any_text()
 
 
 @app.command("list")
@@ -151,8 +147,7 @@ async def _certify(
         work = asyncio.create_task(
             drive(server, run, command) if command else Terminal(server.certification.desk, run).attend()
         )
-        for number in (signal.SIGINT, signal.SIGTERM):
-            asyncio.get_running_loop().add_signal_handler(number, work.cancel)
+        on_stop_signal(work.cancel)
         await asyncio.wait([work])
         await run.stop("the run was interrupted")
         if not work.cancelled():
@@ -190,4 +185,4 @@ def _say(text: str) -> None:
     try:
         print(text, flush=True)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard_output()

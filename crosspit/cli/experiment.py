@@ -1,18 +1,16 @@
 """`crosspit experiment`"""
 
 import enum
-import io
 import os
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import msgspec
 import typer
 
-from crosspit.cli.ctl.terminal import Terminal, table
 from crosspit.cli.errors import fail
 from crosspit.cli.measuring import measuring, progress_bar
+from crosspit.cli.output import plain, print_any_text, table
 from crosspit.files import ConversionError, FileError, convert, read_text
 from crosspit.lab.experiment import report
 from crosspit.lab.experiment.estimates import agreement, summarise
@@ -49,8 +47,7 @@ def experiment(
     show: Annotated[bool, typer.Option("--show", help="Print the file, to start your own from.")] = False,
 ) -> None:
     """Sweep the auction period, a responder's latency and its competition. Writes CSV and an HTML report."""
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a title may hold what the terminal cannot show
-        sys.stdout.reconfigure(errors="backslashreplace")
+    print_any_text()
     path = Path(file) if os.path.isfile(file) else bundled().get(file, Path(file))
     study = _study(path, auctions, seed)
     if show:
@@ -98,7 +95,7 @@ def _publish(study: Study, results: dict[str, Outcomes], folder: Path) -> None:
     compared = agreement(study, results["real"], results["virtual"]) if len(results) > 1 else []
     report.write_tables(folder, study, results, rows)
     plotted = report.write_page(folder, study, rows, compared)
-    print(Terminal.plain(" ".join(study.title.split())), end="\n\n")
+    print(plain(" ".join(study.title.split())), end="\n\n")
     print(*table(",".join(report.HEADINGS), map(report.cells_of, rows)), sep="\n")
     print(
         "\nBrackets are 95% confidence intervals. Share lost is against the longest period.",

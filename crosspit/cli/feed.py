@@ -1,7 +1,6 @@
 """`crosspit feed`"""
 
 import asyncio
-import signal
 import sys
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -17,6 +16,7 @@ from crosspit.capture.pcap import PcapWriter
 from crosspit.cli.errors import fail
 from crosspit.clients.control import DEFAULT_URL
 from crosspit.clients.feed import Datagram, FeedClient, FeedClientError
+from crosspit.process import on_stop_signal
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
@@ -90,8 +90,7 @@ def feed(
 
 
 async def _follow(client: FeedClient, printer: Printer, pcap: Path | None) -> None:
-    for number in (signal.SIGINT, signal.SIGTERM):
-        asyncio.get_running_loop().add_signal_handler(number, printer.done.set)
+    on_stop_signal(printer.done.set)
     # The file is replaced only once the exchange has answered. What comes before the answer waits.
     early: list[Datagram] = []
     client.on_datagram = early.append

@@ -1,12 +1,15 @@
 """The entry point. Each subcommand is imported only when it runs, which keeps start-up quick."""
 
 import difflib
+import gc
 import importlib
-import os
 import sys
-from importlib.metadata import version
+from typing import TYPE_CHECKING
 
-import typer
+from crosspit.cli.output import discard_output
+
+if TYPE_CHECKING:
+    import typer
 
 COMMANDS = {
     "serve": "Run the exchange.",
@@ -35,18 +38,29 @@ def usage() -> str:
     )
 
 
+def _load(name: str) -> "typer.Typer":
+    """What an import builds stays, so the collector need not look at it, now or later."""
+    gc.disable()
+    app: typer.Typer = importlib.import_module(f"crosspit.cli.{name.replace('-', '_')}").app
+    gc.freeze()
+    gc.enable()
+    return app
+
+
 def main() -> None:
     name, *arguments = sys.argv[1:] or ["--help"]
     if name in ("--help", "-h"):
         print(usage())
     elif name == "--version":
+        from importlib.metadata import version
+
         print(f"crosspit {version('crosspit')}")
     elif name in COMMANDS:
-        app: typer.Typer = importlib.import_module(f"crosspit.cli.{name.replace('-', '_')}").app
+        app = _load(name)
         try:
             app(arguments, prog_name=f"crosspit {name}")
-        except BrokenPipeError:  # as in `crosspit feed depth | head`
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except BrokenPipeError:
+            discard_output()
     else:
         guess = "".join(f" Did you mean {close!r}?" for close in difflib.get_close_matches(name, COMMANDS, 1))
         print(f"crosspit: no command {name!r}.{guess} See `crosspit --help`.", file=sys.stderr)

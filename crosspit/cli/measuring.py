@@ -8,8 +8,8 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import Progress
 
-from crosspit.cli.ctl.terminal import Terminal
 from crosspit.cli.errors import fail
+from crosspit.cli.output import plain
 from crosspit.lab.launch import LabError
 
 
@@ -25,7 +25,7 @@ def measuring(folder: Path) -> Iterator[None]:
     try:
         yield
     except LabError as error:
-        fail(Terminal.plain(error), 1)
+        fail(plain(error), 1)
     except OSError as error:
         fail(f"{error.filename or folder}: {error.strerror or error}", 1)
 

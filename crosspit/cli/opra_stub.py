@@ -1,7 +1,6 @@
 """`crosspit opra-stub`"""
 
 import asyncio
-import signal
 from pathlib import Path
 from typing import Annotated
 
@@ -11,7 +10,7 @@ import uvloop
 from crosspit.cli.errors import fail
 from crosspit.files import FileError
 from crosspit.logs import LogSettings, configure_logging
-from crosspit.process import published, withdraw
+from crosspit.process import on_stop_signal, published, withdraw
 from gateways.opra.settings import KEPT_MESSAGES, STUB_HTTP_PORT, STUB_PORT
 from gateways.opra.standalone import StandaloneStub
 from gateways.ports.listener import ListenError
@@ -46,8 +45,7 @@ def opra_stub(
 
 async def _serve(stub: StandaloneStub, host: str, ready_file: Path | None) -> None:
     stop = asyncio.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    on_stop_signal(stop.set)
     try:
         await stub.start(host)
         print(

@@ -18,6 +18,7 @@ from crosspit.scenarios.catalogue import bundled
 from crosspit.scenarios.player import Performance, Via, play
 from crosspit.scenarios.route import RouteError
 from crosspit.scenarios.scenario import Scenario, read_scenario
+from gateways.escaping import printable
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
@@ -137,6 +138,5 @@ def _print_text(path: Path, scenario: Scenario, performance: Performance, quiet:
 
 
 def _printable(line: str) -> str:
-    """A file's text cannot forge a line or steer the terminal."""
-    line = "".join(mark if mark.isprintable() else repr(mark)[1:-1] for mark in line)
-    return line.encode(sys.stdout.encoding, "backslashreplace").decode(sys.stdout.encoding)
+    """Also on a terminal whose encoding lacks some of its letters."""
+    return printable(line).encode(sys.stdout.encoding, "backslashreplace").decode(sys.stdout.encoding)

@@ -96,7 +96,8 @@ class Translator:
 
     def _amendment(self, message: Values) -> Iterator[Report]:
         """Only legs are amended on the wire, so the first one's report also stands for the package."""
-        qty = message.get("CorrectedSize", message["LastShares"]) if message["CorrectedPrice"] else 0
+        size: Any = message.get("CorrectedSize", message["LastShares"])
+        qty = size if message["CorrectedPrice"] else 0
         report = replace(
             _report("amended", message),
             exec_id=message["ExecRefID"],

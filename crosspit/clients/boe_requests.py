@@ -3,6 +3,7 @@
 import time
 from collections.abc import Sequence
 
+from crosspit.clients.codes import CROSS_TYPES, SWEEPS, leg_effects, prevent_match, routing_instruction
 from crosspit.clients.orders import (
     Contra,
     Cross,
@@ -11,9 +12,6 @@ from crosspit.clients.orders import (
     MassCancel,
     Order,
     WantedLeg,
-    leg_effects,
-    prevent_match,
-    routing_instruction,
     symbol_of,
 )
 from exchange.instruments import Series
@@ -23,8 +21,6 @@ from protocol.boe.shapes import Values
 Request = tuple[str, Values]
 
 _TIMES_IN_FORCE = {"day": "", "gtc": "1", "opening": "2", "ioc": "3", "fok": "4", "gtd": "6"}
-_CROSS_TYPES = {"aim": "1", "qcc": "2", "sam": "3"}
-_SWEEPS = {"": "", "iso": "f", "route": "s"}
 _SHORT_EFFECTS = 12  # the legs that LegPositionEffects holds
 
 
@@ -60,20 +56,19 @@ def new_cross(cross: Cross) -> Request:
     parties = [_party(agency, agency.side, agency), *(_party(c, -agency.side, agency) for c in cross.contras)]
     fields = {
         "CrossID": cross.cross_id,
-        "CrossType": _CROSS_TYPES[cross.kind],
+        "CrossType": CROSS_TYPES[cross.kind],
         "CrossPrioritization": _side(agency.side),
         "Price": agency.price,
         "OrderQty": agency.qty,
         "Allocations": parties,
     }
     fields |= _instrument(agency.instrument) | _agency_terms(agency)
-    fields |= _given(ExecInst=_SWEEPS[cross.sweep], AutoMatch="1" * cross.auto_match)
+    fields |= _given(ExecInst=SWEEPS[cross.sweep], AutoMatch="1" * cross.auto_match)
     fields |= _given(LastPriority="1" * cross.last_priority)
     if cross.auto_match_limit is not None:
         fields |= {"AutoMatch": "2", "AutoMatchPrice": cross.auto_match_limit}
-    return "NewOrderCrossMultileg" if isinstance(
-        agency.instrument, ListedStrategy
-    ) else "NewOrderCross", fields
+    name = "NewOrderCrossMultileg" if isinstance(agency.instrument, ListedStrategy) else "NewOrderCross"
+    return name, fields
 
 
 def modify(orig_cl_ord_id: str, order: Order) -> Request:

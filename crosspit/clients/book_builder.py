@@ -4,7 +4,6 @@ import asyncio
 import ssl
 from collections.abc import Callable
 from contextlib import closing
-from types import TracebackType
 from typing import Self
 
 from crosspit.clients.book import Book
@@ -66,9 +65,7 @@ class BookBuilder:
         await self.connect()
         return self
 
-    async def __aexit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
-    ) -> None:
+    async def __aexit__(self, *_: object) -> None:
         await self.close()
 
     async def connect(self) -> None:

@@ -14,10 +14,10 @@ import msgspec
 from exchange.terms import CrossKind
 from gateways.control import views
 from gateways.control.errors import Problem
-from gateways.control.requests import Side
 from gateways.control.settings import DEFAULT_PORT
 from gateways.faults.fault import FaultKind
 from gateways.ports.findings import Finding
+from gateways.words import Side
 
 T = TypeVar("T")
 

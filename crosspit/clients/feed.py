@@ -7,13 +7,13 @@ import time
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
-from types import TracebackType
 from typing import Any, Self, TypeVar
 from urllib.parse import quote, urlsplit
 
 import msgspec
 
 from crosspit.clients.control import DEFAULT_URL, ControlClient, ControlError
+from exchange.terms import SECOND
 from protocol.pitch.blocks import Block, decode_block, wrap
 from protocol.pitch.messages import (
     ComplexInstrumentDefinitionExpanded,
@@ -101,9 +101,7 @@ class FeedClient:
         await self.connect()
         return self
 
-    async def __aexit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
-    ) -> None:
+    async def __aexit__(self, *_: object) -> None:
         await self.close()
 
     async def connect(self) -> None:
@@ -240,7 +238,7 @@ class FeedClient:
             return
         for index, message in enumerate(block.messages):
             if isinstance(message, Time) and message.epoch_time:
-                self._seconds[block.unit] = message.epoch_time * 1_000_000_000
+                self._seconds[block.unit] = message.epoch_time * SECOND
             self.overflowed += len(self._queue) == _QUEUED_MESSAGES
             sequence = block.sequence and wrap(block.sequence + index)
             self._queue.append(Received(message, block.unit, sequence, self._seconds.get(block.unit, 0), now))

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from msgspec.structs import replace
 from simplefix import FixMessage
 
-from crosspit.clients import fix_messages as messages
+from crosspit.clients import fix_messages as requests
+from crosspit.clients.fix_reports import execution_report, listed_strategy, reason_of
 from crosspit.clients.fix_session import FixSession, text_of
 from crosspit.clients.order_client import OrderClient
 from crosspit.clients.orders import Cross, ListedStrategy, MassCancel, Order, Report, ReportKind, WantedLeg
@@ -96,41 +97,41 @@ class FixClient(OrderClient):
 
     def _send_order(self, order: Order) -> None:
         kind = "AB" if isinstance(order.instrument, ListedStrategy) else "D"
-        self._send(kind, messages.order_fields(order), _Request("rejected", (order.cl_ord_id,)))
+        self._send(kind, requests.order_fields(order), _Request("rejected", (order.cl_ord_id,)))
 
     def _send_cross(self, cross: Cross) -> None:
         kind = "As" if isinstance(cross.agency.instrument, ListedStrategy) else "s"
         ids = (cross.agency.cl_ord_id, *(contra.cl_ord_id for contra in cross.contras))
-        self._send(kind, messages.cross_fields(cross), _Request("rejected", ids))
+        self._send(kind, requests.cross_fields(cross), _Request("rejected", ids))
         self._parties[cross.cross_id] = ids
 
     def _send_cancel(self, cl_ord_id: str) -> None:
-        fields: messages.FieldList = [(tags.CL_ORD_ID, self.new_id()), (tags.ORIG_CL_ORD_ID, cl_ord_id)]
+        fields: requests.FieldList = [(tags.CL_ORD_ID, self.new_id()), (tags.ORIG_CL_ORD_ID, cl_ord_id)]
         self._send("F", fields, _Request("cancel_rejected", (cl_ord_id,)))
 
     def _send_replace(self, orig_cl_ord_id: str, order: Order) -> None:
-        fields: messages.FieldList = [
+        fields: requests.FieldList = [
             (tags.CL_ORD_ID, order.cl_ord_id),
             (tags.ORIG_CL_ORD_ID, orig_cl_ord_id),
         ]
-        fields += messages.limit_fields(order.qty, order.price)
+        fields += requests.limit_fields(order.qty, order.price)
         self._send("G", fields, _Request("cancel_rejected", (order.cl_ord_id,)))
 
     def _send_mass_cancel(self, request: MassCancel) -> None:
-        self._send("F", messages.mass_cancel_fields(request), _Request("rejected", (request.request_id,)))
+        self._send("F", requests.mass_cancel_fields(request), _Request("rejected", (request.request_id,)))
 
     def _send_definition(self, cl_ord_id: str, legs: tuple[WantedLeg, ...]) -> None:
-        self._send("c", messages.definition_fields(cl_ord_id, legs), _Request("rejected", (cl_ord_id,)))
+        self._send("c", requests.definition_fields(cl_ord_id, legs), _Request("rejected", (cl_ord_id,)))
         self._wanted_legs[cl_ord_id] = legs
 
-    def _send(self, kind: str, fields: messages.FieldList, request: _Request) -> None:
+    def _send(self, kind: str, fields: requests.FieldList, request: _Request) -> None:
         seq = self.session.send(kind, [*fields, (tags.TRANSACT_TIME, timestamp_text(time.time_ns()))])
         self._requests[seq] = request
         if len(self._requests) > _REMEMBERED_REQUESTS:
             self._requests.popitem(last=False)
 
     def _on_execution(self, message: FixMessage) -> None:
-        report = messages.execution_report(message)
+        report = execution_report(message)
         if report is None:
             return
         state, leg_number = self.orders.get(report.cl_ord_id), text_of(message, tags.LEG_REF_ID)
@@ -155,10 +156,10 @@ class FixClient(OrderClient):
         if text_of(message, tags.SECURITY_RESPONSE_TYPE) == "5":
             self._fail(_Request("rejected", (cl_ord_id,)), message)
         else:
-            strategy = messages.listed_strategy(message, wanted)
+            strategy = listed_strategy(message, wanted)
             self.on_report(Report("defined", cl_ord_id, symbol=strategy.symbol, strategy=strategy))
 
     def _fail(self, request: _Request, message: FixMessage) -> None:
-        reason, text = messages.reason_of(message)
+        reason, text = reason_of(message)
         for cl_ord_id in request.ids:
             self.on_report(Report(request.failure, cl_ord_id, reason=reason, text=text))

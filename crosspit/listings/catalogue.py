@@ -7,13 +7,14 @@ import structlog
 from crosspit.files import FileError
 from crosspit.files.conversion import did_you_mean
 from crosspit.files.text import read_bytes
-from crosspit.listings.defaults import CLASSES, calendar_date, default_series
+from crosspit.listings.defaults import CLASSES, default_series
 from crosspit.listings.reader import Entry, parse_instruments
 from crosspit.settings.market import ANY_ROOT, ClassSettings, MarketSettings
 from exchange.instruments import Series
 from exchange.listing import Listing
 from exchange.prices import format_price
 from exchange.rules import ClassRules
+from gateways.dates import calendar_date
 
 log = structlog.get_logger()
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from exchange.instruments import Right, Series
 from exchange.prices import DOLLAR
 from exchange.rules import ClassRules
+from gateways.dates import calendar_date, date_number
 
 FIXED_EXPIRY = 20301220  # always listed, so that examples and firms' tests can name a series
 _RIGHTS: tuple[Right, ...] = ("C", "P")
@@ -32,14 +33,6 @@ CLASSES = (
         25_000,
     ),
 )
-
-
-def date_number(date: datetime.date) -> int:
-    return date.year * 10_000 + date.month * 100 + date.day
-
-
-def calendar_date(number: int) -> datetime.date:
-    return datetime.date(number // 10_000, number // 100 % 100, number % 100)
 
 
 def near_expiries(today: int) -> list[int]:

@@ -12,10 +12,10 @@ from crosspit.files import FileError, decode_text, to_date, to_decimal
 from crosspit.files.spellings import DateOrder, DecimalMark, date_order, decimal_mark
 from crosspit.files.tables import Table, find_table, is_comment
 from crosspit.listings.columns import TERMS, is_header, place_columns, unknown_columns
-from crosspit.listings.defaults import date_number
 from exchange.instruments import Right, Series, parse_osi
 from exchange.prices import DOLLAR, MAX_PRICE, format_price, to_price
 from exchange.terms import MAX_QTY
+from gateways.dates import date_number
 
 DEFAULT_SIZE = 10
 

@@ -48,9 +48,8 @@ async def play(scenario: Scenario, via: Via = "engine") -> Performance:
 def _route(via: Via, stage: "_Stage") -> Route:
     if via == "engine":
         return Route(stage.venue, stage.ledger)
-    from crosspit.scenarios.wire import (
-        WireRoute,
-    )  # the gateways take longer to import than a scenario to play
+    # The gateways take longer to import than a scenario to play.
+    from crosspit.scenarios.wire import WireRoute
 
     return WireRoute(via, stage.venue, stage.ledger, stage.script.senders)
 

@@ -11,11 +11,11 @@ from crosspit.scenarios.scenario import Scenario
 from exchange import commands
 from exchange.commands import AnyCommand, BulkQuote, NewCross, NewOrder
 from exchange.prices import to_price
-from exchange.terms import BUY, SELL, Prevention
+from exchange.terms import SELL, Prevention
+from gateways.words import SIDES
 
 Request = NewOrder | NewCross | BulkQuote | commands.Cancel | commands.Replace
 
-_SIDES = {"buy": BUY, "sell": SELL}
 _NO_AUCTION = 36**11  # an id that is well formed, and far beyond any that is issued
 
 
@@ -88,7 +88,7 @@ class Script:
     def _order(self, step: steps.Order) -> NewOrder:
         instrument = self._instruments[step.on]
         ticket = replace(
-            self._ticket(step, instrument, instrument.side(_SIDES[step.side])),
+            self._ticket(step, instrument, instrument.side(SIDES[step.side])),
             tif=step.tif,
             aon=step.aon,
             iso=step.iso,
@@ -101,7 +101,7 @@ class Script:
     def _cross(self, step: steps.Cross) -> NewCross:
         """`short_sale` marks whichever side sells the stock."""
         instrument = self._instruments[step.on]
-        ticket = self._ticket(step, instrument, instrument.side(_SIDES[step.side]))
+        ticket = self._ticket(step, instrument, instrument.side(SIDES[step.side]))
         buys_stock = any(leg.stock and leg.ratio * ticket.side > 0 for leg in instrument.legs)
         agency = self._ledger.add(
             step.id, instrument, replace(ticket, short_sale=step.short_sale > buys_stock)
@@ -135,7 +135,7 @@ class Script:
         agency = self._ledger.records.get(step.to)
         instrument = agency.instrument if agency else next(iter(self._instruments.values()))
         opposite = -agency.ticket.side if agency else SELL
-        side = instrument.side(_SIDES[step.side]) if step.side else opposite
+        side = instrument.side(SIDES[step.side]) if step.side else opposite
         auction_id = (agency and agency.auction_id) or _NO_AUCTION
         ticket = replace(self._ticket(step, instrument, side), tif=step.tif, auction_id=auction_id)
         return self._ledger.add(step.id, instrument, ticket).ticket
@@ -145,7 +145,7 @@ class Script:
         tickets = []
         for quote in step.quotes:
             instrument = self._instruments[quote.on]
-            terms = (instrument.symbol, _SIDES[quote.side], quote.qty, to_price(quote.price))
+            terms = (instrument.symbol, SIDES[quote.side], quote.qty, to_price(quote.price))
             ticket = NewOrder(efid, update_id, efid, *terms, "M", away="adjust", quote=True)
             tickets.append(replace(ticket, post_only=step.post_only))
             self._ledger.add(quote.id, instrument, tickets[-1])

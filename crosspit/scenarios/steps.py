@@ -8,11 +8,11 @@ from msgspec import Meta, Struct, structs
 from crosspit.files import ConversionError
 from exchange.prices import CENT, MAX_PRICE, to_price
 from exchange.terms import MAX_QTY, AwayInstruction, Capacity, CrossKind
+from gateways.words import Side
 
 DEFAULT_SERIES = "A"
 
 Name = Annotated[str, Meta(min_length=1)]
-Side = Literal["buy", "sell"]
 # Wider than any order may be, so that the exchange is the one to refuse it.
 Qty = Annotated[int, Meta(ge=1, le=99_999_999)]
 Size = Annotated[int, Meta(ge=0, le=99_999_999)]

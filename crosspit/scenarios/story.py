@@ -14,6 +14,7 @@ from exchange.commands import NewOrder
 from exchange.events import AnyEvent
 from exchange.prices import format_price, to_price
 from exchange.terms import MILLISECOND, Reason, side_name
+from gateways.words import mechanism_name
 
 _INDENT = " " * 6
 _AWAY = {"route": "", "adjust": "price adjust", "cancel": "cancel back"}
@@ -80,10 +81,8 @@ class Story:
                 yield from self._refused_quotes(event)
             case events.AuctionStarted():
                 record = self._tape.auctioned[event.auction_id]
-                kind, told = (
-                    _auction_name(event.kind, record.instrument),
-                    self._tape.notifications[record.name],
-                )
+                kind = mechanism_name(event.kind, record.instrument.series is None)
+                told = self._tape.notifications[record.name]
                 yield f'The {kind} runs until {self._time(event.ends_at)}. Its notification says "{told}"'
             case events.Opened():
                 name = self._tape.names[event.symbol]
@@ -167,10 +166,6 @@ def _price(record: Record, price: int) -> str:
     return format_price(record.instrument.written_price(price))
 
 
-def _auction_name(kind: str, instrument: Instrument) -> str:
-    return ("C-" if instrument.series is None and kind in ("aim", "sam") else "") + kind.upper()
-
-
 def _dollars(price: Decimal | None, otherwise: str = "none") -> str:
     return otherwise if price is None else format_price(to_price(price))
 
@@ -181,7 +176,7 @@ def _step_text(step: steps.AnyStep, instruments: dict[str, Instrument]) -> str:
             head = f"{step.side}s {step.qty} {step.on} at {_dollars(step.price, 'market')}"
             return f"{step.id}: {step.firm} ({step.capacity}) {head}{_instructions(step)}"
         case steps.Cross():
-            kind = _auction_name(step.kind, instruments[step.on])
+            kind = mechanism_name(step.kind, instruments[step.on].series is None)
             head = f"{kind} to {step.side} {step.qty} {step.on} at {_dollars(step.price)}"
             contras = " and ".join(f"{party.firm} ({party.capacity})" for party in step.parties)
             return f"{step.id}: {step.firm} ({step.capacity}) {head} against {contras}{_instructions(step)}"

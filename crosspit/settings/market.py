@@ -2,7 +2,7 @@
 
 import datetime
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from msgspec import Meta, structs
 
@@ -78,12 +78,13 @@ class ClassSettings(Section, frozen=True, kw_only=True):
 
     def rules(self, listed: ClassRules) -> ClassRules:
         """These rules for a class, which keeps what identifies its contracts."""
-        identity = {
+        changes: dict[str, Any] = {
             "root": listed.root,
             "underlying": self.underlying.upper() or listed.underlying,
             "mini": self.mini or listed.mini,
+            "auction_tick": to_price(self.auction_tick),
         }
-        return ClassRules(**structs.asdict(self) | identity | {"auction_tick": to_price(self.auction_tick)})
+        return ClassRules(**structs.asdict(self) | changes)
 
 
 class MarketSettings(Section, frozen=True, kw_only=True):

@@ -11,7 +11,8 @@ from exchange.commands import ListSeries
 from exchange.instruments import Leg, Series, Strategy, parse_osi
 from exchange.rules import ClassRules
 from gateways.control.errors import ApiError
-from gateways.control.naming import date_of, dollars, find_symbol, name_of, number_of, optional_dollars
+from gateways.control.lookup import find_symbol
+from gateways.control.naming import dollars, name_of, optional_dollars
 from gateways.control.operator import carry_out
 from gateways.control.paging import Limit, Offset, paced
 from gateways.control.requests import AwayQuote, Instrument, Name, NewSeries, Stock
@@ -29,6 +30,7 @@ from gateways.control.views import (
     StrategyPage,
     StrategyQuote,
 )
+from gateways.dates import calendar_date, date_number
 from gateways.venue import Venue
 
 Chains = dict[str, dict[int, list[Series]]]  # by root and expiry
@@ -59,7 +61,7 @@ class InstrumentRoutes:
     ) -> SeriesPage:
         """The listed series with their quotes, by root and expiry."""
         chains = await self._index()
-        wanted = expiry and number_of(expiry)
+        wanted = expiry and date_number(expiry)
         found: list[list[Series]] = []
 
         def gather(name: str) -> None:
@@ -134,7 +136,7 @@ class InstrumentRoutes:
         except ValueError as error:
             raise ApiError(400, error, field=field) from None
         if series.expiry < today:
-            raise ApiError(400, f"{text} expired before the trade date, {date_of(today)}", field=field)
+            raise ApiError(400, f"{text} expired before the trade date, {calendar_date(today)}", field=field)
         if not series.strike:
             raise ApiError(400, f"{text} has a strike of zero", field=field)
         return series
@@ -150,7 +152,7 @@ class InstrumentRoutes:
             rules.algorithm,
             list(rules.mechanisms),
             rules.auction_period_ms,
-            [date_of(expiry) for expiry in sorted(chain)],
+            [calendar_date(expiry) for expiry in sorted(chain)],
             sum(map(len, chain.values())),
             Stock(
                 bid=bid, ask=ask, lower_band=lower, upper_band=upper, short_sale_test=stock.short_sale_test
@@ -164,7 +166,7 @@ class InstrumentRoutes:
             series.osi,
             name_of(engine.listing, symbol),
             series.root,
-            date_of(series.expiry),
+            calendar_date(series.expiry),
             series.right,
             dollars(series.strike),
             engine.view.status(symbol),

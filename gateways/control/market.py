@@ -11,12 +11,13 @@ from exchange.terms import MILLISECOND, Phase
 from gateways.clock import ManualClock
 from gateways.control.errors import ApiError
 from gateways.control.inputs import read_price
-from gateways.control.naming import date_of, find_series, find_symbol, is_underlying, number_of
+from gateways.control.lookup import find_series, find_symbol, is_underlying
 from gateways.control.operator import carry_out
 from gateways.control.paging import TURN_NS
 from gateways.control.requests import AwayQuote, ClockStep, DayRoll, Instrument, Name, Reset, Stock, Target
 from gateways.control.routing import route
 from gateways.control.views import Health, Market
+from gateways.dates import calendar_date, date_number
 from gateways.venue import StoppedError, Venue
 
 _LAST_YEAR = 2099  # OSI symbols have two digits for the year
@@ -40,7 +41,7 @@ class MarketRoutes:
         view, listing = venue.engine.view, venue.engine.listing
         return Market(
             view.phase,
-            date_of(view.date) if view.date else None,
+            calendar_date(view.date) if view.date else None,
             venue.clock.now(),
             "manual" if isinstance(venue.clock, ManualClock) else "real",
             sorted(view.halts),
@@ -90,11 +91,11 @@ class MarketRoutes:
     @route("POST", "/api/market/roll")
     def roll_day(self, body: DayRoll) -> Market:
         """End the trading day: Day orders expire, sessions are logged out, and sequence numbers restart."""
-        today = date_of(self._venue.engine.view.date)
+        today = calendar_date(self._venue.engine.view.date)
         date = body.date or today + datetime.timedelta(1)
         if date <= today or date.year > _LAST_YEAR:
             raise ApiError(400, f"must be after the trade date {today}, and by {_LAST_YEAR}", field="date")
-        self._venue.roll_day(number_of(date))
+        self._venue.roll_day(date_number(date))
         return self.state()
 
     @route("POST", "/api/clock/step")

@@ -1,43 +1,19 @@
-"""From what people call instruments to the exchange's symbols, and from the engine's values to the API's."""
+"""The engine's instruments, prices and fills as the API shows them."""
 
-import datetime
 from decimal import Decimal
 
 from exchange.commands import NewOrder
-from exchange.instruments import Leg, Series, parse_osi
+from exchange.instruments import Leg, Series
 from exchange.listing import Listing
 from exchange.prices import format_price
 from exchange.reports import Filled
 from exchange.terms import BUY
-from gateways.control.errors import ApiError
-from gateways.control.requests import Side
 from gateways.control.views import Fill
+from gateways.dates import calendar_date
 from gateways.identifiers import id_text
+from gateways.words import Side, strike_text
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-
-
-def find_symbol(listing: Listing, text: str, field: str = "instrument") -> str:
-    if text in listing.series or text in listing.strategies:
-        return text
-    try:
-        series = listing.find_like(parse_osi(text))
-    except ValueError as error:
-        raise ApiError(404, f"{error}, nor is it a listed id", field=field) from None
-    if series is None:
-        raise ApiError(404, f"{text} is not listed", field=field)
-    return series.symbol
-
-
-def find_series(listing: Listing, text: str, field: str = "instrument") -> Series:
-    series = listing.series.get(find_symbol(listing, text, field))
-    if series is None:
-        raise ApiError(400, f"{text} is a strategy, and a series is needed", field=field)
-    return series
-
-
-def is_underlying(listing: Listing, ticker: str) -> bool:
-    return any(rules.stock == ticker for rules in listing.classes.values())
 
 
 def name_of(listing: Listing, symbol: str, legs: tuple[Leg, ...] = ()) -> str:
@@ -62,19 +38,12 @@ def _strategy_name(listing: Listing, root: str, legs: tuple[Leg, ...]) -> str:
 
 
 def _contract(series: Series) -> str:
-    return f"{format_price(series.strike).rstrip('0').rstrip('.')} {series.right}"
+    return f"{strike_text(series.strike)} {series.right}"
 
 
 def _expiry(number: int) -> str:
-    return f"{number % 100:02}{_MONTHS[number // 100 % 100 - 1]}{number // 10_000 % 100:02}"
-
-
-def date_of(number: int) -> datetime.date:
-    return datetime.date(number // 10_000, number // 100 % 100, number % 100)
-
-
-def number_of(date: datetime.date) -> int:
-    return date.year * 10_000 + date.month * 100 + date.day
+    date = calendar_date(number)
+    return f"{date.day:02}{_MONTHS[date.month - 1]}{date.year % 100:02}"  # %b would follow the locale
 
 
 def dollars(price: int) -> Decimal:

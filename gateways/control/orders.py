@@ -10,18 +10,11 @@ from exchange.commands import AdminCancel, Cancel, NewCross, NewOrder
 from exchange.events import AnyEvent, AuctionStarted
 from exchange.instruments import Leg
 from exchange.reports import Accepted, Cancelled, CrossAccepted, Filled
-from exchange.terms import BUY, MILLISECOND, SELL
+from exchange.terms import MILLISECOND
 from gateways.control.errors import ApiError
 from gateways.control.inputs import read_id, read_optional_price, read_price
-from gateways.control.naming import (
-    fill_view,
-    find_series,
-    find_symbol,
-    is_underlying,
-    name_of,
-    optional_dollars,
-    side_word,
-)
+from gateways.control.lookup import find_series, find_symbol, is_underlying
+from gateways.control.naming import fill_view, name_of, optional_dollars, side_word
 from gateways.control.operator import OPERATOR, carry_out
 from gateways.control.paging import Limit, paced
 from gateways.control.requests import CrossEntry, LegEntry, Name, OrderEntry, ResponseEntry
@@ -29,8 +22,7 @@ from gateways.control.routing import route
 from gateways.control.views import Entered, Order, Orders
 from gateways.identifiers import id_text
 from gateways.venue import Venue
-
-_SIDES = {"buy": BUY, "sell": SELL}
+from gateways.words import SIDES
 
 
 class OrderRoutes:
@@ -67,7 +59,7 @@ class OrderRoutes:
             body.cl_ord_id or self._new_id(),
             body.efid,
             symbol,
-            _SIDES[body.side],
+            SIDES[body.side],
             body.qty,
             read_optional_price(body.price, "price"),
             body.capacity,
@@ -151,7 +143,7 @@ class OrderRoutes:
         symbol, legs = self._instrument(body.instrument, body.legs)
         name, side, stop = (
             body.cl_ord_id or self._new_id(),
-            _SIDES[body.side],
+            SIDES[body.side],
             read_price(body.price, "price"),
         )
         contra_efid = body.contra_efid or ("SOLI" if body.kind == "sam" else body.efid)

@@ -9,8 +9,8 @@ from msgspec import Meta
 from exchange.terms import MAX_QTY, AwayInstruction, Capacity, CrossKind
 from gateways.feeds.settings import FeedFaults
 from gateways.ports.settings import Delay, Efid, Section
+from gateways.words import Side
 
-Side = Literal["buy", "sell"]
 Duration = Literal["day", "gtc", "ioc", "fok", "opening"]
 Qty = Annotated[int, Meta(ge=1, le=MAX_QTY)]
 Name = Annotated[str, Meta(max_length=64)]

@@ -5,6 +5,7 @@ from typing import Any
 import msgspec
 
 from gateways.control.views import LoggedMessage, MessageField
+from gateways.escaping import escaped
 from gateways.ports.port import Direction, Port
 from protocol.fix import tags
 
@@ -25,7 +26,7 @@ def transcribe(port: Port, number: int, time: int, direction: Direction, frame: 
         problem = _fix_problem(described["type"], fields)
     else:
         problem = described.get("error") or _boe_problem(described["name"], fields)
-    text = described["text"] if described["text"].isprintable() else repr(described["text"])[1:-1]
+    text = escaped(described["text"])
     return LoggedMessage(number, time, direction, described["name"], text, fields, problem)
 
 

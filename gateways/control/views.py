@@ -8,11 +8,12 @@ from msgspec import Struct
 
 from exchange.instruments import Right
 from exchange.terms import Ending, Phase, Status
-from gateways.control.requests import AwayQuote, Delays, Side, Stock
+from gateways.control.requests import AwayQuote, Delays, Stock
 from gateways.faults.fault import ArmedFault
 from gateways.feeds.settings import FeedFaults
 from gateways.ports.findings import Finding
 from gateways.ports.settings import Delay
+from gateways.words import Side
 
 
 class Health(Struct):

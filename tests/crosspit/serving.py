@@ -20,7 +20,7 @@ def run(*arguments, cwd, **options):
     return subprocess.run(command, cwd=cwd, capture_output=True, text=True, timeout=PATIENCE, **options)
 
 
-def wait_until(condition, what):
+def wait_until(condition, what="a condition"):
     deadline = time.monotonic() + PATIENCE
     while not (result := condition()):
         assert time.monotonic() < deadline, f"still waiting for {what}"

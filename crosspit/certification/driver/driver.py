@@ -14,9 +14,8 @@ from crosspit.clients.orders import Contra, Cross, Instrument, ListedStrategy, O
 from exchange.instruments import Leg
 from exchange.prices import format_price, to_price
 from exchange.terms import BUY, SELL, Prevention
+from gateways.words import SIDES
 from protocol.pitch.messages import AuctionNotification
-
-_SIDES = {"buy": BUY, "sell": SELL}
 
 
 class Driver:
@@ -96,7 +95,7 @@ class Driver:
 
     async def order(self, told: Json) -> None:
         order = replace(
-            await self.ticket(told, _SIDES[told["side"]]),
+            await self.ticket(told, SIDES[told["side"]]),
             tif=told["tif"],
             open_close=told["open_close"] or "O",
             account=told["account"] or "",
@@ -120,7 +119,7 @@ class Driver:
         self.client.mass_cancel()
 
     async def cross(self, told: Json) -> None:
-        side, limit = _SIDES[told["side"]], told["auto_match_limit"]
+        side, limit = SIDES[told["side"]], told["auto_match_limit"]
         agency = await self.ticket(told, side)
         cross = Cross(
             told["kind"],

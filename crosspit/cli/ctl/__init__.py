@@ -8,6 +8,7 @@ from typer.core import TyperGroup
 from crosspit.cli.ctl import logins, market, trading
 from crosspit.cli.ctl.terminal import Terminal
 from crosspit.cli.errors import fail
+from crosspit.cli.output import plain
 from crosspit.clients.control import DEFAULT_URL, ControlClient, ControlError
 
 
@@ -28,7 +29,7 @@ class _Commands(TyperGroup):
         try:
             return super().invoke(ctx)
         except ControlError as error:
-            fail(Terminal.plain(error), 1 if error.status in (409, 422) else 2)
+            fail(plain(error), 1 if error.status in (409, 422) else 2)
 
 
 app = typer.Typer(cls=_Commands, add_completion=False, pretty_exceptions_enable=False, no_args_is_help=True)

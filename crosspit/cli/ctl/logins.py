@@ -5,8 +5,10 @@ from typing import Annotated, Any, cast, get_args
 
 import typer
 
-from crosspit.cli.ctl.terminal import table, terminal, time_of_day
+from crosspit.cli.ctl.terminal import terminal
+from crosspit.cli.output import table
 from gateways.control.views import Connection, Feed, LoggedMessage
+from gateways.dates import time_of_day
 from gateways.faults.fault import FaultKind
 
 app = typer.Typer()

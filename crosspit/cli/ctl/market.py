@@ -6,8 +6,10 @@ from typing import Annotated
 
 import typer
 
-from crosspit.cli.ctl.terminal import table, terminal, time_of_day
+from crosspit.cli.ctl.terminal import terminal
+from crosspit.cli.output import table
 from gateways.control.views import Book, Market, Quote, SeriesQuote
+from gateways.dates import time_of_day
 
 app = typer.Typer()
 

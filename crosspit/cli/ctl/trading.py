@@ -8,11 +8,13 @@ from typing import Annotated, Any
 import typer
 
 from crosspit.cli.ctl.market import FIRST_SERIES
-from crosspit.cli.ctl.terminal import table, terminal, time_of_day
+from crosspit.cli.ctl.terminal import terminal
 from crosspit.cli.errors import fail
+from crosspit.cli.output import table
 from crosspit.clients.control import ControlClient, Instrument
 from exchange.terms import MILLISECOND
 from gateways.control.views import Auction, Auctions, AuctionStory, Entered, Fill
+from gateways.dates import time_of_day
 
 app = typer.Typer()
 

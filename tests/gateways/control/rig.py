@@ -3,7 +3,6 @@
 import http.client
 import json
 import socket
-import time
 
 import pytest
 import simplefix
@@ -36,14 +35,6 @@ def refusal(call, *arguments, **options):
     with pytest.raises(ControlError) as caught:
         call(*arguments, **options)
     return caught.value
-
-
-def until(look):
-    deadline = time.monotonic() + 20
-    while not (found := look()):
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.005)
-    return found
 
 
 def fetch(exchange, method, path, body=None, **headers):

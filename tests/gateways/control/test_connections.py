@@ -4,7 +4,8 @@ import time
 from crosspit.clients.boe import BoeClient
 from crosspit.clients.orders import Order
 from exchange.terms import BUY
-from tests.gateways.control.rig import A, Firm, fetch, refusal, until
+from tests.crosspit.serving import wait_until
+from tests.gateways.control.rig import A, Firm, fetch, refusal
 
 
 def test_a_connection_and_its_log(control, firm):
@@ -84,6 +85,6 @@ def test_the_feed_sees_an_auction_and_opra_only_its_trade(control):
     assert carried[-1]["name"] == "auction_notification"
     assert not [message for message in control.opra() if "series" in message["fields"]]
     control.step()
-    assert until(
+    assert wait_until(
         lambda: [one["fields"]["volume"] for one in control.opra() if one["name"] == "last_sale"]
     ) == [100]

@@ -3,7 +3,8 @@ import time
 import pytest
 
 from crosspit.private import PrivateExchange
-from tests.gateways.control.rig import Firm, refusal, until
+from tests.crosspit.serving import wait_until
+from tests.gateways.control.rig import Firm, refusal
 
 
 def answers(firm, count):
@@ -35,7 +36,7 @@ def test_a_logout_has_its_text(control, firm):
 def test_a_silence_holds_output_until_it_is_cleared(control, firm):
     control.inject("FIRM1", "silence")
     firm.order("one")
-    until(control.orders)
+    wait_until(control.orders)
     assert not firm.has_input()
     control.clear_faults("FIRM1")
     assert firm.next()[11] == "one"
