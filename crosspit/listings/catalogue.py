@@ -1,6 +1,6 @@
 """Everything that the settings ask to have listed, checked as a whole."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 
 import structlog
 
@@ -22,13 +22,20 @@ log = structlog.get_logger()
 class Catalogue:
     """Reads the instrument files. Raises FileError."""
 
-    def __init__(self, market: MarketSettings, classes: Iterable[ClassSettings] = ()) -> None:
+    def __init__(self, market: MarketSettings, classes: Sequence[ClassSettings] = ()) -> None:
         self._with_defaults = market.default_series
         self.entries = _merge(entry for path in market.instruments for entry in _read(path, market))
-        self.classes = _class_rules(self._listed_classes(), classes)
+        listed = self._listed_classes()
+        self.classes = _class_rules(listed, classes)
+        self._unlisted = [settings for settings in classes if settings.root not in listed]
         self.quoted = [entry for entry in self.entries if entry.quote]
         for entry in self.quoted:
             _check_ticks(entry, self.classes[entry.series.root])
+
+    def rules_over(self, stored: Mapping[str, ClassRules]) -> tuple[ClassRules, ...]:
+        """The rules to set. A class that only the stored market lists keeps its underlying from there."""
+        kept = {each.root: each.rules(stored[each.root]) for each in self._unlisted if each.root in stored}
+        return tuple((self.classes | kept).values())
 
     def check_expiries(self, today: int) -> None:
         """Expired series are left out with a warning, so that last week's file still starts the exchange."""
@@ -123,7 +130,7 @@ def _class_rules(listed: dict[str, ClassRules], classes: Iterable[ClassSettings]
     by_root = {settings.root: settings for settings in classes}
     for_others = by_root.pop(ANY_ROOT, None)
     for root in by_root.keys() - listed.keys():
-        log.warning(f"class {root} has settings but no series yet.{did_you_mean(root, listed)}")
+        log.warning(f"class {root} has settings but is in no instrument file.{did_you_mean(root, listed)}")
     rules = {root: ClassRules(root) for root in by_root} | listed
     for root, known in rules.items():
         if settings := by_root.get(root, for_others):

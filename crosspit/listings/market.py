@@ -33,7 +33,7 @@ class ListedMarket:
         self._waiting: list[Entry] = []  # for a closed market to take orders again
 
     def configure(self) -> None:
-        classes = tuple(self._catalogue.classes.values())
+        classes = self._catalogue.rules_over(self._venue.engine.listing.classes)
         self._venue.run(Configure(classes, self._venue.port_rules(), self._settings.limits()))
 
     def start(self, *, new_day: bool) -> None:

@@ -47,6 +47,16 @@ async def test_a_restart_leaves_the_book_as_it_was_and_a_new_day_restores_it(mar
         assert market_in(server, SERIES) == QUOTED
 
 
+async def test_a_stored_class_keeps_its_underlying_under_new_rules(tmp_path):
+    path, data = tmp_path / "series.csv", tmp_path / "data"
+    path.write_text("osi,underlying\nABCW 301220C00100000,ABC\n")
+    async with exchange(market={"instruments": str(path)}, data=data):
+        pass
+    async with exchange(classes=[{"root": "ABCW", "auction_period_ms": 500}], data=data) as server:
+        rules = server.venue.engine.listing.classes["ABCW"]
+        assert (rules.stock, rules.auction_period_ms) == ("ABC", 500)
+
+
 async def test_they_wait_for_a_closed_market_every_day(market):
     async with exchange("2027-01-04 05:00", market=market, schedule={"enabled": True}) as server:
         for day in ("2027-01-04", "2027-01-05"):
