@@ -1,16 +1,13 @@
 """The trading day, in New York time: optional trading hours, and the day roll."""
 
 import datetime
-from zoneinfo import ZoneInfo
 
 from crosspit.settings.market import WEEKDAYS, ScheduleSettings
 from exchange.commands import SetPhase, StartDay
 from exchange.terms import SECOND, Phase
 from gateways.clock import RealClock, Timer
-from gateways.dates import date_number
+from gateways.dates import NEW_YORK, date_number
 from gateways.venue import Venue
-
-NEW_YORK = ZoneInfo("America/New_York")
 
 _DAY = datetime.timedelta(1)
 _NOON = datetime.time(12)

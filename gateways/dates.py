@@ -1,8 +1,11 @@
 """The engine's dates are YYYYMMDD numbers, and its times nanoseconds since 1970. These convert them."""
 
 import datetime
+from zoneinfo import ZoneInfo
 
 from exchange.terms import SECOND
+
+NEW_YORK = ZoneInfo("America/New_York")
 
 _DAY_SECONDS = 86_400
 

@@ -1,5 +1,6 @@
 """The market's terms as people write them, in files, in the control API and in reports."""
 
+from decimal import Decimal
 from typing import Literal
 
 from exchange.prices import format_price
@@ -8,6 +9,18 @@ from exchange.terms import BUY, SELL
 Side = Literal["buy", "sell"]
 
 SIDES = {"buy": BUY, "sell": SELL}
+
+
+def dollars(price: int) -> Decimal:
+    return Decimal(format_price(price))
+
+
+def optional_dollars(price: int | None, sign: int = 1) -> Decimal | None:
+    return None if price is None else dollars(sign * price)
+
+
+def side_word(side: int) -> Side:
+    return "buy" if side == BUY else "sell"
 
 
 def mechanism_name(kind: str, is_complex: bool) -> str:

@@ -12,10 +12,11 @@ from crosspit.banner import banner
 from crosspit.cli.errors import fail
 from crosspit.files import FileError
 from crosspit.journal import JournalError
+from crosspit.journal.folder import DEFAULT_FOLDER
 from crosspit.logs import configure_logging
 from crosspit.process import run_until_signal, withdraw
 from crosspit.server import Server
-from crosspit.settings import DEFAULT_FILE, Settings, load_settings, with_free_ports
+from crosspit.settings import DEFAULT_FILE, Settings, load_settings, settings_file, with_free_ports
 from gateways.clock import ManualClock
 from gateways.ports.listener import ListenError
 from gateways.venue import StoppedError
@@ -39,7 +40,7 @@ def serve(
         Path | None,
         typer.Option(metavar="FILE", help=f"Settings. Without it, ./{DEFAULT_FILE} if that exists."),
     ] = None,
-    data: Annotated[Path, typer.Option(metavar="DIR", help="The journal's folder.")] = Path("crosspit-data"),
+    data: Annotated[Path, typer.Option(metavar="DIR", help="The journal's folder.")] = DEFAULT_FOLDER,
     instruments: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="Also list these series: OSI symbols, or CSV.")
     ] = None,
@@ -57,7 +58,7 @@ def serve(
     ] = None,
 ) -> None:
     """Run the exchange until Ctrl-C or SIGTERM. It needs no configuration."""
-    config = config or (DEFAULT_FILE if DEFAULT_FILE.is_file() else None)
+    config = settings_file(config)
     try:
         if ready_file:
             withdraw(ready_file)

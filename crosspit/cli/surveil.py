@@ -11,7 +11,7 @@ from crosspit.cli.errors import fail
 from crosspit.cli.journals import Data, Source, days_of
 from crosspit.files import FileError
 from crosspit.journal import JournalError
-from crosspit.settings import DEFAULT_FILE, Settings, load_settings
+from crosspit.settings import DEFAULT_FILE, Settings, load_settings, settings_file
 from crosspit.surveillance.alerts import Alert
 from crosspit.surveillance.review import review
 
@@ -29,7 +29,7 @@ def surveil(
     as_json: Annotated[bool, typer.Option("--json", help="One JSON object a line, for each alert.")] = False,
 ) -> None:
     """Report the conduct that the rules leave to surveillance (V1 to V4), with the orders involved."""
-    config = config or (DEFAULT_FILE if DEFAULT_FILE.is_file() else None)
+    config = settings_file(config)
     count = 0
     try:
         settings = (load_settings(config) if config else Settings()).surveillance

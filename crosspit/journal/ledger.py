@@ -33,8 +33,8 @@ from exchange.reports import (
     TradeAmended,
 )
 from exchange.terms import Reason, side_name
-from gateways.control.naming import dollars, optional_dollars
 from gateways.identifiers import id_text
+from gateways.words import dollars, mechanism_name, optional_dollars
 
 
 def rows_of(days: Iterable[Day]) -> Iterator[Row]:
@@ -205,11 +205,10 @@ class _Ledger:
 
     def _auction(self, event: AuctionStarted) -> AuctionRow:
         listing, agency = self._engine.listing, self.orders[event.order_id]
-        is_complex = event.symbol in listing.strategies and event.kind != "coa"
         return AuctionRow(
             started_at=self._time,
             auction_id=id_text(event.auction_id),
-            mechanism=f"c-{event.kind}" if is_complex else event.kind,
+            mechanism=mechanism_name(event.kind, event.symbol in listing.strategies).lower(),
             symbol=event.symbol,
             instrument=instrument_text(listing, event.symbol),
             side=side_name(event.side),

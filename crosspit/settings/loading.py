@@ -17,7 +17,13 @@ from gateways.ports.settings import Tls
 
 T = TypeVar("T")
 
+DEFAULT_FILE = Path("crosspit.toml")
+
 _VARIABLE = re.compile(r"\$\{([A-Za-z_][A-Za-z0-9_]*)(?::-(.*))?\}")
+
+
+def settings_file(given: Path | None) -> Path | None:
+    return given or (DEFAULT_FILE if DEFAULT_FILE.is_file() else None)
 
 
 def load_settings(path: Path | str, environment: Mapping[str, str] = os.environ) -> Settings:

@@ -9,8 +9,8 @@ from crosspit.journal.rows import Role, instrument_text, time_text
 from exchange.commands import NewCross, NewOrder
 from exchange.listing import Listing
 from exchange.terms import side_name
-from gateways.control.naming import optional_dollars
 from gateways.identifiers import id_text
+from gateways.words import optional_dollars
 
 
 class Involved(Struct, frozen=True):

@@ -4,7 +4,7 @@ import asyncio
 import itertools
 from collections import Counter
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Annotated, cast
 
 from msgspec import Meta
 
@@ -14,22 +14,17 @@ from exchange.reports import Cancelled, Filled, Rejected, Replaced
 from gateways.control.errors import ApiError
 from gateways.control.history import AuctionHistory, AuctionRecord, ResponseEvent
 from gateways.control.inputs import read_id
-from gateways.control.naming import fill_view, listed_sign, name_of, optional_dollars, side_word
+from gateways.control.naming import fill_view, listed_sign, name_of
 from gateways.control.paging import Limit, paced
 from gateways.control.requests import Name
 from gateways.control.routing import route
-from gateways.control.views import Auction, Auctions, AuctionStory, Response
+from gateways.control.views import Auction, Auctions, AuctionStory, Mechanism, Response
 from gateways.identifiers import id_text
 from gateways.venue import Venue
+from gateways.words import mechanism_name, optional_dollars, side_word
 
 Wait = Annotated[float, Meta(ge=0, le=30, description="Seconds to wait for its end")]
 
-_MECHANISMS: dict[tuple[str, bool], Literal["AIM", "SAM", "C-AIM", "C-SAM", "COA"]] = {
-    ("aim", False): "AIM",
-    ("sam", False): "SAM",
-    ("aim", True): "C-AIM",
-    ("sam", True): "C-SAM",
-}
 _POLL_SECONDS = 0.005
 
 
@@ -66,7 +61,7 @@ class AuctionRoutes:
         started, ended, listing = record.started, record.ended, self._venue.engine.listing
         auction = Auction(
             id_text(started.auction_id),
-            _MECHANISMS.get((started.kind, started.symbol in listing.strategies), "COA"),
+            cast(Mechanism, mechanism_name(started.kind, started.symbol in listing.strategies)),
             started.symbol,
             name_of(listing, started.symbol),
             side_word(started.side),

@@ -12,7 +12,7 @@ from exchange.instruments import Leg, Series, Strategy, parse_osi
 from exchange.rules import ClassRules
 from gateways.control.errors import ApiError
 from gateways.control.lookup import find_symbol
-from gateways.control.naming import dollars, name_of, optional_dollars
+from gateways.control.naming import name_of
 from gateways.control.operator import carry_out
 from gateways.control.paging import Limit, Offset, paced
 from gateways.control.requests import AwayQuote, Instrument, Name, NewSeries, Stock
@@ -32,6 +32,7 @@ from gateways.control.views import (
 )
 from gateways.dates import calendar_date, date_number
 from gateways.venue import Venue
+from gateways.words import dollars, optional_dollars
 
 Chains = dict[str, dict[int, list[Series]]]  # by root and expiry
 

@@ -1,17 +1,13 @@
-"""The engine's instruments, prices and fills as the API shows them."""
-
-from decimal import Decimal
+"""The engine's instruments and fills as the API shows them."""
 
 from exchange.commands import NewOrder
 from exchange.instruments import Leg, Series
 from exchange.listing import Listing
-from exchange.prices import format_price
 from exchange.reports import Filled
-from exchange.terms import BUY
 from gateways.control.views import Fill
 from gateways.dates import calendar_date
 from gateways.identifiers import id_text
-from gateways.words import Side, strike_text
+from gateways.words import dollars, side_word, strike_text
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
@@ -44,18 +40,6 @@ def _contract(series: Series) -> str:
 def _expiry(number: int) -> str:
     date = calendar_date(number)
     return f"{date.day:02}{_MONTHS[date.month - 1]}{date.year % 100:02}"  # %b would follow the locale
-
-
-def dollars(price: int) -> Decimal:
-    return Decimal(format_price(price))
-
-
-def optional_dollars(price: int | None, sign: int = 1) -> Decimal | None:
-    return None if price is None else dollars(sign * price)
-
-
-def side_word(side: int) -> Side:
-    return "buy" if side == BUY else "sell"
 
 
 def listed_sign(order: NewOrder) -> int:

@@ -14,7 +14,7 @@ from exchange.terms import MILLISECOND
 from gateways.control.errors import ApiError
 from gateways.control.inputs import read_id, read_optional_price, read_price
 from gateways.control.lookup import find_series, find_symbol, is_underlying
-from gateways.control.naming import fill_view, name_of, optional_dollars, side_word
+from gateways.control.naming import fill_view, name_of
 from gateways.control.operator import OPERATOR, carry_out
 from gateways.control.paging import Limit, paced
 from gateways.control.requests import CrossEntry, LegEntry, Name, OrderEntry, ResponseEntry
@@ -22,7 +22,7 @@ from gateways.control.routing import route
 from gateways.control.views import Entered, Order, Orders
 from gateways.identifiers import id_text
 from gateways.venue import Venue
-from gateways.words import SIDES
+from gateways.words import SIDES, optional_dollars, side_word
 
 
 class OrderRoutes:

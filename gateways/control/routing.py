@@ -1,7 +1,7 @@
 """Typed routes. A method's signature is its contract: it drives the parsing and the OpenAPI description.
 
 A parameter named in the path comes from the path, `body` from the JSON body, `caller` is the client's own
-address, and any other comes from the query. The methods stay plain, so they can be called in-process too.
+address, and any other comes from the query.
 """
 
 import inspect

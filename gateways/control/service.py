@@ -42,32 +42,35 @@ class ControlApi:
         limits: Limits = _DEFAULT_LIMITS,
     ) -> None:
         self.addresses: dict[str, object] = {}
-        self.routes: list[Route] = []
+        self._routes: list[Route] = []
         self._venue = venue
         self._settings = settings
         self._reset_market = reset
         self._guard = Guard(settings)
         self._history = AuctionHistory(venue, settings.kept_auctions)
         self._description: dict[str, Any] = {}
-        self.app = web.Application(middlewares=[self._guard.middleware], client_max_size=settings.body_bytes)
-        self._listener = HttpListener(self.app, settings, limits)
-        self.market = MarketRoutes(venue, self._reset)
-        self.instruments = InstrumentRoutes(venue)
-        self.orders = OrderRoutes(venue)
-        self.trades = TradeRoutes(venue)
-        self.auctions = AuctionRoutes(venue, self._history)
-        self.connections = ConnectionRoutes(venue)
-        self.feeds = FeedRoutes(feeds, opra)
-        self.add(self.market, self.instruments, self.orders, self.trades, self.auctions)
-        self.add(self.connections, self.feeds, self)
+        self._app = web.Application(middlewares=[self._guard.middleware], client_max_size=settings.body_bytes)
+        self._listener = HttpListener(self._app, settings, limits)
+        self._connections = ConnectionRoutes(venue)
+        self._feeds = FeedRoutes(feeds, opra)
+        self.add(
+            MarketRoutes(venue, self._reset),
+            InstrumentRoutes(venue),
+            OrderRoutes(venue),
+            TradeRoutes(venue),
+            AuctionRoutes(venue, self._history),
+            self._connections,
+            self._feeds,
+            self,
+        )
 
     def add(self, *subjects: object) -> None:
         """Serve their methods that are marked with `route`. Call it before `start`."""
         for found in (found for subject in subjects for found in routes_of(subject)):
-            self.routes.append(found)
-            self.app.router.add_route(found.method, found.path, found.handle)
+            self._routes.append(found)
+            self._app.router.add_route(found.method, found.path, found.handle)
             if found.method == "GET":
-                self.app.router.add_route("HEAD", found.path, found.handle)
+                self._app.router.add_route("HEAD", found.path, found.handle)
             if found.public:
                 self._guard.public.add(found.path)
 
@@ -84,15 +87,15 @@ class ControlApi:
     async def openapi(self) -> dict[str, Any]:
         """This description."""
         if not self._description:  # tens of milliseconds of work, which touches nothing of the market
-            described = [found for found in self.routes if found.path.startswith("/api/")]
+            described = [found for found in self._routes if found.path.startswith("/api/")]
             self._description = await asyncio.to_thread(describe_api, described)
         return self._description
 
     def _reset(self, request: Reset) -> None:
-        self.connections.calm()
-        self.feeds.calm()
+        self._connections.calm()
+        self._feeds.calm()
         self._reset_market()
         self._venue.flush()
-        self.connections.forget(sessions=request.sessions)
+        self._connections.forget(sessions=request.sessions)
         self._history.clear()
         self._venue.flush()

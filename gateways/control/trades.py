@@ -4,13 +4,14 @@ from exchange.commands import BustTrade
 from exchange.reports import Filled
 from gateways.control.errors import ApiError
 from gateways.control.inputs import read_id, read_optional_price
-from gateways.control.naming import dollars, fill_view, listed_sign, name_of
+from gateways.control.naming import fill_view, listed_sign, name_of
 from gateways.control.operator import carry_out
 from gateways.control.paging import Limit, paced
 from gateways.control.requests import Correction, Name
 from gateways.control.routing import route
 from gateways.control.views import Trade, Trades
 from gateways.venue import Venue
+from gateways.words import dollars
 
 
 class TradeRoutes:

@@ -15,6 +15,8 @@ from gateways.ports.findings import Finding
 from gateways.ports.settings import Delay
 from gateways.words import Side
 
+Mechanism = Literal["AIM", "SAM", "C-AIM", "C-SAM", "COA"]
+
 
 class Health(Struct):
     status: Literal["ok"] = "ok"
@@ -199,7 +201,7 @@ class Auction(Struct):
     """While it runs, only what its notification tells. Sides and prices refer to a strategy as listed."""
 
     auction_id: str
-    mechanism: Literal["AIM", "SAM", "C-AIM", "C-SAM", "COA"]
+    mechanism: Mechanism
     symbol: str
     name: str
     side: Side

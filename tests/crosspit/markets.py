@@ -5,7 +5,6 @@ import datetime
 import itertools
 
 from crosspit.files import convert
-from crosspit.schedule import NEW_YORK
 from crosspit.server import Server
 from crosspit.settings import Settings, with_free_ports
 from exchange.commands import NewOrder
@@ -13,6 +12,7 @@ from exchange.instruments import parse_osi
 from exchange.prices import to_price
 from exchange.terms import SECOND
 from gateways.clock import ManualClock
+from gateways.dates import NEW_YORK
 
 CALL = "XYZ 301220C00100000"
 

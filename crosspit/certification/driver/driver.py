@@ -17,6 +17,9 @@ from exchange.terms import BUY, SELL, Prevention
 from gateways.words import SIDES
 from protocol.pitch.messages import AuctionNotification
 
+_INSTRUCTION = "/api/certification/instruction"
+_STATEMENT = "/api/certification/statement"
+
 
 class Driver:
     client: OrderClient
@@ -41,13 +44,9 @@ class Driver:
             try:
                 while told["action"] != "finish":
                     if told["action"] != "watch" and (reply := await self._carry_out(told)) is not None:
-                        async with http.post(
-                            "/api/certification/statement", json={"id": told["id"], **reply}
-                        ):
+                        async with http.post(_STATEMENT, json={"id": told["id"], **reply}):
                             pass
-                    async with http.get(
-                        "/api/certification/instruction", params={"after": told["id"]}
-                    ) as answer:
+                    async with http.get(_INSTRUCTION, params={"after": told["id"]}) as answer:
                         told = await answer.json()
             finally:
                 await self._leave()
