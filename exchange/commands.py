@@ -134,6 +134,19 @@ class MassCancel(Command, frozen=True):
     echo: bytes = b""
 
 
+class MassCancelSlice(Command, frozen=True):
+    """Part of a mass cancel over a large book, so that it does not hold up the market.
+
+    The first slice applies any lockout. The last is acknowledged, with the `cancelled` of those before it.
+    """
+
+    request: MassCancel
+    order_ids: tuple[int, ...]
+    first: bool = False
+    last: bool = False
+    cancelled: int = 0
+
+
 class CancelOnDisconnect(Command, frozen=True):
     """One slice of a lost port's orders, so that a large book does not hold up the market."""
 
@@ -247,6 +260,7 @@ PortCommand = NewOrder | NewCross | Cancel | Replace | BulkQuote | DefineStrateg
 
 AnyCommand = (
     PortCommand
+    | MassCancelSlice
     | CancelOnDisconnect
     | Configure
     | ListSeries

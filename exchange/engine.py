@@ -1,7 +1,7 @@
 """The deterministic engine: commands and the time in, events out."""
 
 import heapq
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from exchange import commands, reports
@@ -22,6 +22,7 @@ _HANDLERS: dict[type, Callable[[Market, Any], None]] = {
     commands.NewCross: crosses.enter_cross,
     commands.BulkQuote: quotes.update_quotes,
     commands.MassCancel: mass_cancel.mass_cancel,
+    commands.MassCancelSlice: mass_cancel.cancel_slice,
     commands.CancelOnDisconnect: mass_cancel.cancel_on_disconnect,
     commands.ResetRisk: mass_cancel.reset_risk,
     commands.Configure: operations.configure,
@@ -63,8 +64,14 @@ class Engine:
         if market.deadlines and market.deadlines[0][0] <= now and type(command) is not Restart:
             expire(market)
         _HANDLERS[type(command)](market, command)
-        settle(market)
+        if market.touched or market.risk.tripped:
+            settle(market)
         return market.events
+
+    def within_reach(self, request: commands.MassCancel) -> tuple[int, Iterator[int]]:
+        """How many orders a mass cancel must look at, and their ids, for cutting it into slices."""
+        reached = mass_cancel.within_reach(self.market, request)
+        return len(reached), (order.id for order in reached)
 
     def refusal(self, command: PortCommand, reason: Reason) -> Report:
         """The reject for a command that never reaches the market."""

@@ -33,7 +33,9 @@ class Market(State):
         floor = order.ticket.max_floor
         shown = floor if 0 < floor < order.leaves else order.leaves
         self.place(book, order, price, shown, display_id or order.id)
-        self.touched[book.symbol] = book
+        best = book.ladders[order.side].best
+        if best is None or best.price == price or book.strategy or book.adjusted:  # else nothing follows
+            self.touched[book.symbol] = book
         self.events.append(booked(order))
 
     def wait_for_opening(self, order: Order) -> None:

@@ -3,7 +3,7 @@
 from itertools import islice
 
 from exchange.books.order import Order
-from exchange.commands import CancelOnDisconnect, MassCancel, ResetRisk
+from exchange.commands import CancelOnDisconnect, MassCancel, MassCancelSlice, ResetRisk
 from exchange.events import LockoutChanged
 from exchange.market import Market
 from exchange.reports import MassCancelled, RiskReset
@@ -15,32 +15,44 @@ _DISCONNECT = Reason("disconnect", "", "cancel on disconnect")
 
 
 def mass_cancel(market: Market, request: MassCancel) -> None:
-    reason = _check_scope(market, request.port, request.efid, request.root)
-    if request.lockout and not request.efid:
-        reason = Reason("admin", "", "a lockout needs an EFID filter")
-    if reason:
+    if reason := _refusal(market, request):
         market.events.append(MassCancelled(request.port, request, 0, reason))
-        return
-    member = market.members[request.port]
-    if request.purge and member.rules:
-        efids = member.rules.efids
-        orders = [
-            order for order in market.members.orders_of(member.rules.firm) if order.ticket.efid in efids
-        ]
     else:
-        orders = list(member.orders.values())
-    orders = sorted(
-        (order for order in orders if _selects(market, request, order)), key=lambda order: order.id
-    )
-    for order in orders:
-        # Another port's order is always reported to that port.
-        summarised = request.acknowledge == "summary" and order.ticket.port == request.port
-        market.cancel(order, _MASS_CANCEL, None, "summary" if summarised else "")
-    if request.lockout:
+        order_ids = tuple(order.id for order in within_reach(market, request))
+        cancel_slice(market, MassCancelSlice(request, order_ids, first=True, last=True))
+
+
+def within_reach(market: Market, request: MassCancel) -> list[Order]:
+    """The orders that its filters are applied to. None, if it would be refused."""
+    member = market.members[request.port]
+    if _refusal(market, request):
+        return []
+    if request.purge and member.rules:
+        return market.members.orders_of(member.rules.firm)
+    return list(member.orders.values())
+
+
+def cancel_slice(market: Market, part: MassCancelSlice) -> None:
+    request, count = part.request, part.cancelled
+    for order_id in sorted(part.order_ids):
+        order = market.orders.get(order_id)
+        if order and _selects(market, request, order):
+            # Another port's order is always reported to that port.
+            summarised = request.acknowledge == "summary" and order.ticket.port == request.port
+            market.cancel(order, _MASS_CANCEL, None, "summary" if summarised else "")
+            count += 1
+    if part.first and request.lockout:
         groups = [("", group) for group in request.group_ids]
         scopes = groups or [(root, 0) for root in _roots(market, request.root)] or [("", 0)]
         _change_lockouts(market, request.port, request.efid, scopes, True)
-    market.events.append(MassCancelled(request.port, request, len(orders)))
+    if part.last:
+        market.events.append(MassCancelled(request.port, request, count))
+
+
+def _refusal(market: Market, request: MassCancel) -> Reason | None:
+    if request.lockout and not request.efid:
+        return Reason("admin", "", "a lockout needs an EFID filter")
+    return _check_scope(market, request.port, request.efid, request.root)
 
 
 def cancel_on_disconnect(market: Market, command: CancelOnDisconnect) -> None:
@@ -81,10 +93,11 @@ def _spared(order: Order, keep_gtc: bool) -> bool:
 
 def _selects(market: Market, request: MassCancel, order: Order) -> bool:
     ticket = order.ticket
-    book = market.books[ticket.symbol]
+    book, rules = market.books[ticket.symbol], market.members[request.port].rules
     return (
         not _spared(order, request.keep_gtc)
         and request.efid in ("", ticket.efid)
+        and (ticket.port == request.port or (rules is not None and ticket.efid in rules.efids))
         and request.root in ("", book.rules.root, book.rules.stock)
         and (not request.group_ids or ticket.group_id in request.group_ids)
         and request.instruments in ("all", "complex" if book.strategy else "simple")

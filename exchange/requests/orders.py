@@ -46,7 +46,7 @@ def enter(market: Market, book: Book, order: Order) -> Reason | None:
         market.accept(order)
         start(market, book, market.last_id + 1, "coa", price, order)
     else:
-        plan = make_way(market, book, order)
+        plan = make_way(market, book, order) if market.auctions else plan_of(market, book, order)
         if plan.rejected:
             return plan.reason
         market.accept(order, plan.price)

@@ -91,7 +91,8 @@ def limit_price(message: Message) -> int | None:
         raise refused(tags.ORD_TYPE, kind, "stop orders are not supported")
     if tags.PRICE not in message:
         raise missing(tags.PRICE, "on a limit order")
-    return cast(int, message[tags.PRICE])
+    price: int = message[tags.PRICE]
+    return price
 
 
 def check_instructions(message: Message, allowed: str) -> None:

@@ -4,6 +4,7 @@ import asyncio
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterator
+from time import monotonic_ns
 from typing import TYPE_CHECKING, cast
 
 import structlog
@@ -240,6 +241,7 @@ class Link(asyncio.Protocol, ABC):
         if venue.stopped:
             self.abandon(venue.stopped)
             return
+        began_ns = monotonic_ns()
         venue.begin_batch(received_at)
         try:
             self.receive(data, received_at)
@@ -247,6 +249,7 @@ class Link(asyncio.Protocol, ABC):
             log.exception("internal error", listener=self.door.what, peer=self.peer)
             self.close("internal error")
         venue.flush()
+        self.door.poller.after_read(began_ns)
 
     def _pump(self) -> None:
         backlog = self._backlog

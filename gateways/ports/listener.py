@@ -7,6 +7,7 @@ import ssl
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from gateways.ports.polling import Poller
 from gateways.ports.settings import Limits, Tls, admits
 
 if TYPE_CHECKING:
@@ -58,6 +59,7 @@ class Door:
     def __init__(self, what: str, limits: Limits) -> None:
         self.what = what
         self.limits = limits
+        self.poller = Poller(limits.busy_poll_us * 1000)
         self.links: dict[Link, None] = {}
         self._leaving: dict[Link, None] = {}
 

@@ -4,10 +4,19 @@ import asyncio
 import hmac
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import TYPE_CHECKING, Literal
 
-from exchange.commands import Cancel, CancelOnDisconnect, MassCancel, NewOrder, PortCommand, Replace
+from exchange.commands import (
+    Cancel,
+    CancelOnDisconnect,
+    MassCancel,
+    MassCancelSlice,
+    NewOrder,
+    PortCommand,
+    Replace,
+)
 from exchange.reports import Cancelled, Rejected, Report
 from exchange.terms import SECOND, Reason
 from gateways.ports.delay import Latency
@@ -21,6 +30,8 @@ if TYPE_CHECKING:
 Direction = Literal["in", "out"]
 
 _CANCEL_SLICE = 64  # about 2 ms of work
+_CANCEL_AT_ONCE = 256
+_MOST_SLICED_CANCELS = 4
 _REMEMBERED_IDS = 1024
 
 
@@ -49,6 +60,7 @@ class Port(ABC):
         self.fragment: Callable[[bytes], list[bytes]] | None = None  # pieces leave a millisecond apart
         self.silent = False  # output, heartbeats too, is held back until `link.release()`
         self._used_ids: set[str] = set()
+        self._sliced_cancels = 0
         self._rate_second = 0
         self._rate_count = 0
 
@@ -134,6 +146,9 @@ class Port(ABC):
         if self.screen is not None and (forced := self.screen(command)):
             self.refuse(command, forced)
             return
+        if type(command) is MassCancel:
+            self._mass_cancel(command)
+            return
         events = self.venue.submit(command)
         if type(command) is NewOrder:
             self._note_id(command.cl_ord_id)
@@ -179,6 +194,28 @@ class Port(ABC):
         if isinstance(command, Replace):
             self.venue.submit(Cancel(self.name, "", command.orig_cl_ord_id, command.order_id))
         return True
+
+    def _mass_cancel(self, request: MassCancel) -> None:
+        count, order_ids = self.venue.engine.within_reach(request)
+        if count <= _CANCEL_AT_ONCE:
+            self.venue.submit(request)
+        elif self._sliced_cancels >= _MOST_SLICED_CANCELS:
+            self.refuse(request, Reason("rate", "", f"{_MOST_SLICED_CANCELS} mass cancels are still running"))
+        else:
+            self._sliced_cancels += 1
+            self._cancel_slice(MassCancelSlice(request, (), first=True), order_ids)
+
+    def _cancel_slice(self, part: MassCancelSlice, order_ids: Iterator[int]) -> None:
+        if self.venue.closing or self.venue.stopped:
+            return
+        events = self.venue.submit(part)
+        if part.last:
+            self._sliced_cancels -= 1
+            return
+        done = sum(type(event) is Cancelled and event.reason.cause == "user" for event in events)
+        ids = tuple(islice(order_ids, _CANCEL_SLICE))
+        following = MassCancelSlice(part.request, ids, last=not ids, cancelled=part.cancelled + done)
+        asyncio.get_running_loop().call_soon(self._cancel_slice, following, order_ids)
 
     def _cancel_orders(self, command: CancelOnDisconnect) -> None:
         venue = self.venue

@@ -122,6 +122,9 @@ class Limits(Section, frozen=True, kw_only=True):
     unsent_bytes: Annotated[
         int, Meta(ge=65_536, description="Output a client may leave unread before it is disconnected")
     ] = 16 << 20
+    busy_poll_us: Annotated[
+        int, Meta(ge=0, le=100_000, description="While messages come this close together, poll for the next")
+    ] = 500
     subscribers: Annotated[int, Meta(ge=1, description="Subscribers to each feed")] = 64
     logged_messages: Annotated[int, Meta(ge=1, description="Latest messages kept for each login's log")] = 500
 

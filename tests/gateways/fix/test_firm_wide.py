@@ -116,3 +116,13 @@ async def test_a_drop_copy_of_a_boe_logins_complex_fill(market, other):
     package.check("150=2|442=3|31=0.50")
     first.check("442=2|202=100|54=2|77=O")
     second.check("442=2|202=105|54=1|77=C")
+
+
+async def test_a_large_mass_cancel_lets_other_messages_through_and_spares_later_orders(market, firm):
+    for number in range(300):
+        market.venue.submit(NewOrder("FIRM1", f"o{number}", "FRMA", market.symbol(), SELL, 1, 90_000, "M"))
+    await firm.rest()
+    firm.writer.write(firm.frame("F", "11=all|7700=AS|7695=many") + firm.frame("D", ORDER))
+    await firm.expect("150=0|11=a1")
+    await firm.expect("150=M|7695=many|7696=300")
+    assert [each.order.cl_ord_id for each in market.venue.engine.view.orders()] == ["a1"]
