@@ -80,9 +80,6 @@ class Venue:
         """Sees each event of one type, and its time, once the batch's reports have left."""
         self._watchers.setdefault(kind, []).append(watcher)
 
-    def unwatch(self, kind: type[E], watcher: Callable[[E, int], object]) -> None:
-        self._watchers[kind] = [other for other in self._watchers[kind] if other != watcher]
-
     def after_batch(self, watcher: Callable[[Sequence[Step]], object]) -> None:
         """Called when the watchers have seen a batch: the place to send what they gathered."""
         self._batch_watchers.append(watcher)

@@ -2,20 +2,19 @@
 
 from datetime import datetime, time
 from functools import lru_cache
-from zoneinfo import ZoneInfo
 
+from gateways.dates import NEW_YORK
 from protocol.pitch.codec import packer
 from protocol.pitch.messages import Time, TimeReference
 
-_NEW_YORK = ZoneInfo("America/New_York")
 _TIME = packer(Time)
 _TIME_REFERENCE = packer(TimeReference)
 
 
 @lru_cache(maxsize=4)
 def midnight_before(epoch_second: int) -> int:
-    day = datetime.fromtimestamp(epoch_second, _NEW_YORK).date()
-    return max(int(datetime.combine(day, time(), _NEW_YORK).timestamp()), 0)
+    day = datetime.fromtimestamp(epoch_second, NEW_YORK).date()
+    return max(int(datetime.combine(day, time(), NEW_YORK).timestamp()), 0)
 
 
 def time_message(epoch_second: int) -> bytes:

@@ -5,11 +5,11 @@ three events only, none of which tells of an auction before it trades.
 """
 
 from collections.abc import Callable, Mapping
-from datetime import date
 
 from exchange.events import LastSale, StatusChanged, TopOfBook
 from exchange.instruments import Series
 from exchange.terms import Status
+from gateways.dates import calendar_date
 from gateways.feeds.conditions import OPRA_LETTERS
 from protocol.opra.writing import SeriesWriter
 
@@ -24,7 +24,7 @@ class _Reported:
     __slots__ = ("first_sale", "last_sale", "sales", "top", "writer")
 
     def __init__(self, series: Series) -> None:
-        expiry = date(series.expiry // 10_000, series.expiry // 100 % 100, series.expiry % 100)
+        expiry = calendar_date(series.expiry)
         self.writer = SeriesWriter(series.root, expiry, series.strike, call=series.right == "C")
         self.top = TopOfBook(series.symbol, 0, 0, 0, 0)
         self.sales = 0
