@@ -21,7 +21,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import aiohttp
 
-from crosspit.clients import boe_requests, fix_messages
+from crosspit.clients import boe_requests, fix_requests
 from crosspit.clients.orders import Contra, Cross, MassCancel, Order
 from exchange.instruments import Series
 from exchange.prices import CENT, DOLLAR
@@ -74,7 +74,7 @@ class Firm(asyncio.Protocol):
             self.transport.write(encode(kind, fields))
 
     def order(self, order: Order) -> None:
-        self.send(("D", fix_messages.order_fields(order)) if self.is_fix else boe_requests.new_order(order))
+        self.send(("D", fix_requests.order_fields(order)) if self.is_fix else boe_requests.new_order(order))
 
     def act(self, dice: random.Random, name: str, only_add: bool) -> None:
         series, side, chance = dice.choice(SERIES), dice.choice((BUY, SELL)), dice.random()
@@ -83,7 +83,7 @@ class Firm(asyncio.Protocol):
             self.resting.append(name)
         elif len(self.resting) > 2 * KEPT_ORDERS:
             everything = MassCancel(request_id=name)
-            fix = ("F", fix_messages.mass_cancel_fields(everything))
+            fix = ("F", fix_requests.mass_cancel_fields(everything))
             self.send(fix if self.is_fix else boe_requests.mass_cancel(everything))
             self.resting.clear()
         elif chance < 0.0005:
@@ -92,7 +92,7 @@ class Firm(asyncio.Protocol):
             agency = Order(series, side, 60, 200 * CENT, "C", cl_ord_id=name)
             cross = Cross("aim", agency, (Contra(60, cl_ord_id=f"c{name}", efid=self.name),), name)
             self.send(
-                ("s", fix_messages.cross_fields(cross)) if self.is_fix else boe_requests.new_cross(cross)
+                ("s", fix_requests.cross_fields(cross)) if self.is_fix else boe_requests.new_cross(cross)
             )
         elif chance < 0.2:
             self.order(Order(series, side, 3, (200 + side * 50) * CENT, tif="ioc", cl_ord_id=name))

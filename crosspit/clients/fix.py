@@ -9,7 +9,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 from simplefix import FixMessage
 
-from crosspit.clients import fix_messages as requests
+from crosspit.clients import fix_requests as requests
 from crosspit.clients.fix_reports import execution_report, listed_strategy, reason_of
 from crosspit.clients.fix_session import FixSession, text_of
 from crosspit.clients.order_client import OrderClient

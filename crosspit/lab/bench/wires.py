@@ -14,7 +14,7 @@ from typing import ClassVar, Literal
 from msgspec import Struct
 
 from crosspit.clients.boe_requests import new_order
-from crosspit.clients.fix_messages import order_fields
+from crosspit.clients.fix_requests import order_fields
 from crosspit.clients.orders import Order
 from crosspit.lab.launch import LabError
 from exchange.instruments import Series
