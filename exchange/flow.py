@@ -62,6 +62,7 @@ def follow(market: Market, book: Book, order: Order, plan: Plan) -> None:
             market.unbook(order)
             market.rest(book, order, plan.price)
             market.restate(order, "reprice")
+            book.note_replaced(order)
 
 
 def rearrive(market: Market, book: Book, order: Order) -> None:

@@ -3,7 +3,7 @@
 from msgspec import Struct, field
 
 from exchange.books.order import Order
-from exchange.commands import NewCross, NewOrder
+from exchange.commands import NewCross
 from exchange.events import AuctionStarted
 
 
@@ -14,9 +14,8 @@ class Auction(Struct, eq=False):
     contras: tuple[Order, ...] = ()
     responses: dict[int, Order] = field(default_factory=dict)
     initial_bid: int | None = None  # the Initial NBB, for a buyer
-    priority_orders: list[tuple[Order, NewOrder]] = field(
-        default_factory=list
-    )  # A9, with tickets as they were
+    priority_price: int | None = None  # A9: the Initial NBO, if orders here stood at it
+    replaced: set[int] = field(default_factory=set)  # ids of orders in the series replaced or repriced since
 
     @property
     def id(self) -> int:

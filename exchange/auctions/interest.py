@@ -115,18 +115,17 @@ def gather(book: Book, auction: Auction, floor: int | None, worst: int | None) -
     side = auction.agency.side
     at: dict[int, list[Order]] = {}
 
-    def count(price: int | None, orders: list[Order]) -> bool:
+    def counts_at(price: int | None) -> int | None:
         price = best_of(side, price, floor)
         if price is None:  # a market response with no cap to take its price from
             price = auction.stop
-        if worst is not None and side * price > side * worst:
-            return False
-        at.setdefault(price, []).extend(orders)
-        return True
+        return price if worst is None or side * price <= side * worst else None
 
-    for price in book.prices(-side):
-        if not count(price, book.orders_at(-side, price)):
+    for booked_at in book.prices(-side):
+        if (price := counts_at(booked_at)) is None:
             break
+        at.setdefault(price, []).extend(book.orders_at(-side, booked_at))
     for response in auction.responses.values():
-        count(response.limit, [response])
+        if (price := counts_at(response.limit)) is not None:
+            at.setdefault(price, []).append(response)
     return dict(sorted(at.items(), key=lambda entry: side * entry[0]))

@@ -45,7 +45,7 @@ def start(
     auction = Auction(notice, agency, cross, contras, initial_bid=book.national(agency.side))
     level = book.ladders[-agency.side].best
     if simple_aim and rules.priority_orders and level and level.price == book.national(-agency.side):
-        auction.priority_orders = [(order, order.ticket) for order in level.others.values()]
+        auction.priority_price = level.price
     market.register(auction)
     market.events.append(notice)
 

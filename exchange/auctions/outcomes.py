@@ -64,7 +64,6 @@ def _improve(book: Book, auction: Auction, prices: list[Interest]) -> Outcome:
     side, left = agency.side, agency.leaves
     limit = None if cross.auto_match_limit is None else agency.as_written(cross.auto_match_limit)
     by_size = book.strategy is not None or book.rules.algorithm == "pro-rata"
-    quoted = _priority_sizes(auction)
     initiator = _Initiator(auction)
     for interest in prices:
         size = interest.size
@@ -77,8 +76,8 @@ def _improve(book: Book, auction: Auction, prices: list[Interest]) -> Outcome:
         if final and left and (matches or interest.price == auction.stop) and not cross.last_priority:
             qty, text = _entitlement(auction, interest, left)
             left -= initiator.give(interest, qty, clause, text)
-        if final:
-            left = interest.to_priority_orders(left, quoted, by_size)
+        if final and interest.participants:
+            left = interest.to_priority_orders(left, _priority_sizes(book, auction), by_size)
         left = interest.to_reserves(interest.to_participants(left, by_size, clause), clause)
         if final:
             left -= initiator.give(interest, left, clause, "the initiator takes what remains")
@@ -101,12 +100,13 @@ def _entitlement(auction: Auction, interest: Interest, left: int) -> tuple[int, 
     return max(qty, 1), f"entitlement, {percent}% of {left}" + ("" if qty else ", and at least one contract")
 
 
-def _priority_sizes(auction: Auction) -> dict[str, int]:
+def _priority_sizes(book: Book, auction: Auction) -> dict[str, int]:
     """A9: by EFID, what is left of the orders that stood at the Initial NBBO and are untouched since."""
     sizes: dict[str, int] = {}
-    for order, ticket in auction.priority_orders:
-        if order.ticket is ticket and order.shown:
-            sizes[ticket.efid] = sizes.get(ticket.efid, 0) + order.shown
+    level = book.ladders[-auction.agency.side].levels.get(auction.priority_price or 0)
+    for order in level.others.values() if level else ():
+        if order.id < auction.id and order.id not in auction.replaced:
+            sizes[order.ticket.efid] = sizes.get(order.ticket.efid, 0) + order.shown
     return sizes
 
 

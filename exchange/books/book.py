@@ -69,6 +69,11 @@ class Book:
             self.adjusted.pop(order.id, None)
         order.display_id = order.shown = order.price = 0
 
+    def note_replaced(self, order: Order) -> None:
+        """A9: it is no Priority Order in the auctions now running."""
+        for auction in self.auctions.values():
+            auction.replaced.add(order.id)
+
     def prices(self, side: int) -> Iterator[int]:
         """Every price at which this side has an order, AON included, best first."""
         keys: Iterator[int] = reversed(self.ladders[side].keys)

@@ -143,6 +143,8 @@ def replace(market: Market, order: Order, ticket: NewOrder) -> Reason | None:
             market.exposed[order.id], order.leaves, "cancelled", "K6", "its order was replaced"
         )
     market.amend(order, ticket, leaves)
+    if not ticket.auction_id:
+        book.note_replaced(order)
     price = working_price(order, plan.price)
     market.events.append(Replaced(ticket, order.id, old.cl_ord_id, leaves, order.cum, order.notional, price))
     if leaves and not keeps and not ticket.auction_id:

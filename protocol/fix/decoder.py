@@ -55,8 +55,8 @@ class Decoder:
         self.was_plain = layout in self._layouts
         if self.was_plain:
             return flat, None
-        if len(fields) <= _MAX_FIELDS:
-            fields = split_fields(frame)
+        if len(fields) <= _MAX_FIELDS and not (flat and flat.keys().isdisjoint(tags.DATA_AFTER)):
+            fields = split_fields(frame)  # a data field may hold separators
         try:
             message = self._check(fields)
         except Flaw as flaw:
