@@ -9,6 +9,7 @@ import functools
 import gc
 import json
 import math
+import os
 import random
 from collections.abc import Callable
 from pathlib import Path
@@ -61,6 +62,7 @@ def _files(study: Study) -> dict[str, str]:
     names = (INITIATOR, *_distances(study))
     settings = {
         "market": {"default_series": False, "instruments": ["series.csv"], "starting_quotes": "away"},
+        "limits": {"busy_poll_us": 100_000},
         "classes": [{"root": root_for(period), "auction_period_ms": period} for period in periods],
         "boe": {"logins": [{"username": name, "sub_id": _SUB_ID, "efids": [name]} for name in names]},
     }
@@ -109,6 +111,7 @@ class _Floor:
     async def run(self, advance: Callable[[int], object]) -> Outcomes:
         async with contextlib.AsyncExitStack() as exits:
             await self._open(exits)
+            exits.callback(asyncio.create_task(_stay_awake()).cancel)
             try:
                 async with asyncio.TaskGroup() as group:
                     tasks = await self._start_auctions(group, advance)
@@ -182,6 +185,13 @@ class _Floor:
                 response = Order(notice.symbol, SELL, size, intent.price, auction_id=notice.auction_id)
                 send = functools.partial(_respond, party, response, end)
                 clock.call_at(received.received_at + intent.decision_ns, send, precise=True)
+
+
+async def _stay_awake() -> None:
+    """Both processes poll throughout: a core that sleeps can wake milliseconds late on a virtual machine."""
+    while True:
+        os.sched_yield()
+        await asyncio.sleep(0)
 
 
 def _respond(party: _Party, response: Order, end: End) -> None:
