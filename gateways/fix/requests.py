@@ -3,9 +3,8 @@
 import re
 from typing import Any
 
-from exchange.engine import Engine
-
 from exchange.commands import Cancel, DefineStrategy, MassCancel, Replace
+from exchange.engine import Engine
 from exchange.listing import Listing
 from gateways.fix import terms
 from gateways.fix.echo import pack, request_echo, side_code

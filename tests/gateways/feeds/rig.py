@@ -6,10 +6,9 @@ import socket
 from contextlib import asynccontextmanager, suppress
 from datetime import UTC, datetime
 
-from exchange.engine import Engine
-
 from crosspit.clients.feed_recovery import RecoveryClient
 from exchange import commands as c
+from exchange.engine import Engine
 from exchange.events import AuctionStarted, StrategyListed
 from exchange.instruments import Leg, Series
 from exchange.prices import to_price

@@ -5,9 +5,8 @@ import re
 import time
 from pathlib import Path
 
-from exchange.engine import Engine
-
 from exchange.commands import Configure, ListSeries, StartDay
+from exchange.engine import Engine
 from exchange.instruments import Series
 from exchange.rules import ClassRules
 from exchange.terms import MILLISECOND
