@@ -1,12 +1,15 @@
 """The README's commands do what it says, and the manual's links lead somewhere."""
 
+import json
 import os
 import re
 import subprocess
 import sys
 from pathlib import Path
 
-from tests.crosspit.serving import PATIENCE, serving
+import pytest
+
+from tests.crosspit.serving import PATIENCE, get, serving, wait_until
 
 ROOT = Path(__file__).parents[1]
 README = (ROOT / "README.md").read_text()
@@ -29,6 +32,22 @@ def shell(script, folder, **variables):
     )
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
+
+
+@pytest.mark.skipif(not (ROOT / ".venv/installed").exists(), reason="scripts/setup has not made .venv")
+def test_scripts_run_starts_the_demo(tmp_path):
+    assert blocks("sh")[0].startswith("scripts/run ")
+    ready = tmp_path / "ready.json"
+    command = [ROOT / "scripts/run", "--ports", "auto", "--ready-file", ready]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            wait_until(lambda: ready.exists() or process.poll() is not None, "the ready file")
+            assert get(f"http://127.0.0.1:{json.loads(ready.read_text())['http']}/api/health")
+        finally:
+            process.terminate()
+        printed = process.communicate()[0]
+    assert process.returncode == 0
+    assert "FIRM1" in printed and "Demo" in printed
 
 
 def test_a_first_auction(tmp_path):
