@@ -101,5 +101,5 @@ class Prevention(Record, frozen=True):
     group: str = ""
 
 
-def side_name(side: int) -> str:
+def side_name(side: int) -> Literal["buy", "sell"]:
     return "buy" if side == BUY else "sell"

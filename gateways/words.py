@@ -19,10 +19,6 @@ def optional_dollars(price: int | None, sign: int = 1) -> Decimal | None:
     return None if price is None else dollars(sign * price)
 
 
-def side_word(side: int) -> Side:
-    return "buy" if side == BUY else "sell"
-
-
 def mechanism_name(kind: str, is_complex: bool) -> str:
     """The rulebook's: on a strategy, AIM is C-AIM and SAM is C-SAM."""
     return f"C-{kind.upper()}" if is_complex and kind in ("aim", "sam") else kind.upper()

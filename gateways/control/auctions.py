@@ -11,6 +11,7 @@ from msgspec import Meta
 from exchange.events import AuctionEnded
 from exchange.prices import DOLLAR
 from exchange.reports import Cancelled, Filled, Rejected, Replaced
+from exchange.terms import side_name
 from gateways.control.errors import ApiError
 from gateways.control.history import AuctionHistory, AuctionRecord, ResponseEvent
 from gateways.control.inputs import read_id
@@ -21,7 +22,7 @@ from gateways.control.routing import route
 from gateways.control.views import Auction, Auctions, AuctionStory, Mechanism, Response
 from gateways.identifiers import id_text
 from gateways.venue import Venue
-from gateways.words import mechanism_name, optional_dollars, side_word
+from gateways.words import mechanism_name, optional_dollars
 
 Wait = Annotated[float, Meta(ge=0, le=30, description="Seconds to wait for its end")]
 
@@ -64,7 +65,7 @@ class AuctionRoutes:
             cast(Mechanism, mechanism_name(started.kind, started.symbol in listing.strategies)),
             started.symbol,
             name_of(listing, started.symbol),
-            side_word(started.side),
+            side_name(started.side),
             started.qty,
             optional_dollars(started.price if started.show_price or ended else None),
             started.started_at,

@@ -4,10 +4,11 @@ from exchange.commands import NewOrder
 from exchange.instruments import Leg, Series
 from exchange.listing import Listing
 from exchange.reports import Filled
+from exchange.terms import side_name
 from gateways.control.views import Fill
 from gateways.dates import calendar_date
 from gateways.identifiers import id_text
-from gateways.words import dollars, side_word, strike_text
+from gateways.words import dollars, strike_text
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
@@ -57,7 +58,7 @@ def fill_view(fill: Filled, sign: int = 1) -> Fill:
         order.efid,
         order.capacity,
         "response" if order.auction_id else "paired" if order.cross_id else "order",
-        side_word(sign * order.side),
+        side_name(sign * order.side),
         fill.qty,
         dollars(sign * fill.price),
         fill.clause,

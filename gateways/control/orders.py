@@ -10,7 +10,7 @@ from exchange.commands import AdminCancel, Cancel, NewCross, NewOrder
 from exchange.events import AnyEvent, AuctionStarted
 from exchange.instruments import Leg
 from exchange.reports import Accepted, Cancelled, CrossAccepted, Filled
-from exchange.terms import MILLISECOND
+from exchange.terms import MILLISECOND, side_name
 from gateways.control.errors import ApiError
 from gateways.control.inputs import read_id, read_optional_price, read_price
 from gateways.control.lookup import find_series, find_symbol, is_underlying
@@ -22,7 +22,7 @@ from gateways.control.routing import route
 from gateways.control.views import Entered, Order, Orders
 from gateways.identifiers import id_text
 from gateways.venue import Venue
-from gateways.words import SIDES, optional_dollars, side_word
+from gateways.words import SIDES, optional_dollars
 
 
 class OrderRoutes:
@@ -187,7 +187,7 @@ class OrderRoutes:
             order.capacity,
             order.symbol,
             self._name(order),
-            side_word(order.side),
+            side_name(order.side),
             order.qty,
             optional_dollars(order.price),
             leaves,
