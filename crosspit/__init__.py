@@ -1,11 +1,14 @@
 """crosspit, a US options exchange simulator. What this module exports is the public Python API."""
 
 import importlib
+import sys
 from typing import TYPE_CHECKING
+
+from crosspit.moved import MovedModules
 
 if TYPE_CHECKING:
     from crosspit.clients.control import ControlClient, ControlError
-    from crosspit.private import PrivateExchange
+    from crosspit.clients.private import PrivateExchange
 
 __all__ = ["ControlClient", "ControlError", "PrivateExchange"]
 
@@ -13,8 +16,10 @@ __all__ = ["ControlClient", "ControlError", "PrivateExchange"]
 _MODULES = {
     "ControlClient": "crosspit.clients.control",
     "ControlError": "crosspit.clients.control",
-    "PrivateExchange": "crosspit.private",
+    "PrivateExchange": "crosspit.clients.private",
 }
+
+sys.meta_path.insert(0, MovedModules())
 
 
 def __getattr__(name: str) -> object:

@@ -17,12 +17,12 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from crosspit.clients.fix import FixClient
 from crosspit.clients.orders import Cross, Order
-from crosspit.journal.reader import read_days
+from crosspit.server.journal.reader import read_days
 from exchange.events import AuctionEnded, AuctionStarted
 from exchange.instruments import Series
 from exchange.prices import DOLLAR
 from exchange.terms import BUY, MILLISECOND
-from tests.crosspit.journal.load import Firehose, resident_mb
+from tests.crosspit.server.journal.load import Firehose, resident_mb
 from tests.crosspit.serving import serving
 
 AGENCY_ORDER = Order(Series("XYZ", 20301220, "C", 100 * DOLLAR), BUY, 50, DOLLAR, "C")

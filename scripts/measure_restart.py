@@ -8,7 +8,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from tests.crosspit.journal.load import Firehose, cpu_seconds, resident_mb
+from tests.crosspit.server.journal.load import Firehose, cpu_seconds, resident_mb
 from tests.crosspit.serving import serving
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from tests.crosspit.simulation.simulation import simulate
+from tests.crosspit.server.simulation.simulation import simulate
 
 
 def main() -> None:

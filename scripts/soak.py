@@ -28,7 +28,7 @@ from exchange.prices import CENT, DOLLAR
 from exchange.terms import BUY, SELL
 from protocol.boe.codec import encode
 from protocol.fix.framing import join_fields
-from tests.crosspit.journal.load import cpu_seconds, frame, resident_mb
+from tests.crosspit.server.journal.load import cpu_seconds, frame, resident_mb
 from tests.crosspit.serving import serving
 
 SERIES = [Series("XYZ", 20301220, "C", strike * DOLLAR) for strike in range(90, 111, 5)]

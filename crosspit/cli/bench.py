@@ -10,14 +10,14 @@ from typing import Annotated, Literal
 import msgspec
 import typer
 
-from crosspit.addresses import reachable
 from crosspit.cli.errors import fail
 from crosspit.cli.measuring import measuring, progress_bar
 from crosspit.cli.output import plain, table
-from crosspit.lab.bench.sweep import Run, request_count, sweep
-from crosspit.lab.bench.wires import Target
-from crosspit.lab.launch import own_exchange
+from crosspit.tools.lab.bench.sweep import Run, request_count, sweep
+from crosspit.tools.lab.bench.wires import Target
+from crosspit.tools.lab.launch import own_exchange
 from exchange.instruments import parse_osi
+from gateways.addresses import reachable
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 

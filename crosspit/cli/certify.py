@@ -11,22 +11,22 @@ import typer
 import uvloop
 from msgspec.structs import replace
 
-from crosspit.certification import catalogue
-from crosspit.certification.guided import Terminal
-from crosspit.certification.page import as_html
-from crosspit.certification.reports import as_json, as_junit, explain
-from crosspit.certification.results import Report, Result
-from crosspit.certification.run import Run, RunError
-from crosspit.certification.sitting import Options
-from crosspit.certification.unattended import drive, environment
 from crosspit.cli.errors import fail
 from crosspit.cli.output import discard_output, print_any_text
 from crosspit.files import FileError
-from crosspit.logs import LogSettings, configure_logging
-from crosspit.process import on_stop_signal
-from crosspit.server import Server
-from crosspit.settings import Settings, load_settings, with_free_ports
-from crosspit.settings.market import ScheduleSettings
+from crosspit.server.process.logs import LogSettings, configure_logging
+from crosspit.server.process.running import on_stop_signal
+from crosspit.server.settings import Settings, load_settings, with_free_ports
+from crosspit.server.settings.market import ScheduleSettings
+from crosspit.tools.certification import catalogue
+from crosspit.tools.certification.guided import Terminal
+from crosspit.tools.certification.page import as_html
+from crosspit.tools.certification.reports import as_json, as_junit, explain
+from crosspit.tools.certification.results import Report, Result
+from crosspit.tools.certification.run import Run, RunError
+from crosspit.tools.certification.service import CertifyingServer
+from crosspit.tools.certification.sitting import Options
+from crosspit.tools.certification.unattended import drive, environment
 from gateways.clock import ManualClock
 from gateways.ports.listener import ListenError
 
@@ -155,17 +155,17 @@ async def _certify(
         return run.report()
 
 
-async def _open_exchange(settings: Settings, usual_ports: bool, exits: AsyncExitStack) -> Server:
+async def _open_exchange(settings: Settings, usual_ports: bool, exits: AsyncExitStack) -> CertifyingServer:
     """A person's software is set up for the usual ports. The manual clock makes every race certain."""
     if usual_ports:
         try:
-            return await exits.enter_async_context(Server(settings, clock=ManualClock()))
+            return await exits.enter_async_context(CertifyingServer(settings, clock=ManualClock()))
         except ListenError as error:
             print(f"Using free ports, since {str(error).partition(': ')[0]}.")
-    return await exits.enter_async_context(Server(with_free_ports(settings), clock=ManualClock()))
+    return await exits.enter_async_context(CertifyingServer(with_free_ports(settings), clock=ManualClock()))
 
 
-def _print_addresses(server: Server, run: Run) -> None:
+def _print_addresses(server: CertifyingServer, run: Run) -> None:
     known = environment(server, run)
     print(f"A private exchange is running. Its API is at {known['CROSSPIT_URL']}.")
     for protocol, port in run.ports.items():

@@ -7,12 +7,12 @@ from typing import Annotated
 
 import typer
 
-from crosspit.capture.chunks import CaptureError
-from crosspit.capture.decoding import Decoder
-from crosspit.capture.display import as_json, as_text
-from crosspit.capture.reading import read_recording
 from crosspit.cli.errors import fail
 from crosspit.files import FileError
+from crosspit.tools.capture.chunks import CaptureError
+from crosspit.tools.capture.decoding import Decoder
+from crosspit.tools.capture.display import as_json, as_text
+from crosspit.tools.capture.reading import read_recording
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 

@@ -12,12 +12,12 @@ from crosspit.cli.errors import fail
 from crosspit.cli.measuring import measuring, progress_bar
 from crosspit.cli.output import plain, print_any_text, table
 from crosspit.files import ConversionError, FileError, convert, read_text
-from crosspit.lab.experiment import report
-from crosspit.lab.experiment.estimates import agreement, summarise
-from crosspit.lab.experiment.real import run_real
-from crosspit.lab.experiment.study import Study, bundled, load_study
-from crosspit.lab.experiment.trials import Outcomes
-from crosspit.lab.experiment.virtual import run_virtual
+from crosspit.tools.lab.experiment import report
+from crosspit.tools.lab.experiment.estimates import agreement, summarise
+from crosspit.tools.lab.experiment.real import run_real
+from crosspit.tools.lab.experiment.study import Study, bundled, load_study
+from crosspit.tools.lab.experiment.trials import Outcomes
+from crosspit.tools.lab.experiment.virtual import run_virtual
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 

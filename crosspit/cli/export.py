@@ -12,10 +12,10 @@ import typer
 
 from crosspit.cli.errors import fail
 from crosspit.cli.journals import Data, Source, days_of
-from crosspit.journal import JournalError
-from crosspit.journal.export import Format, row_writer
-from crosspit.journal.ledger import rows_of
-from crosspit.journal.rows import TABLES, Row
+from crosspit.server.journal import JournalError
+from crosspit.server.journal.export import Format, row_writer
+from crosspit.server.journal.ledger import rows_of
+from crosspit.server.journal.rows import TABLES, Row
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 

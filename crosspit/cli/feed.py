@@ -9,14 +9,14 @@ from typing import Annotated
 
 import typer
 
-from crosspit.capture.chunks import Chunk
-from crosspit.capture.decoding import Decoded, Decoder
-from crosspit.capture.display import as_json, as_text
-from crosspit.capture.pcap import PcapWriter
 from crosspit.cli.errors import fail
 from crosspit.clients.control import DEFAULT_URL
 from crosspit.clients.feed import Datagram, FeedClient, FeedClientError
-from crosspit.process import on_stop_signal
+from crosspit.server.process.running import on_stop_signal
+from crosspit.tools.capture.chunks import Chunk
+from crosspit.tools.capture.decoding import Decoded, Decoder
+from crosspit.tools.capture.display import as_json, as_text
+from crosspit.tools.capture.pcap import PcapWriter
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 

@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 from crosspit.cli.errors import fail
-from crosspit.settings import DEFAULT_FILE
-from crosspit.settings.template import template
+from crosspit.server.settings import DEFAULT_FILE
+from crosspit.server.settings.template import template
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 

@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 from crosspit.cli.errors import fail
-from crosspit.journal.folder import DEFAULT_FOLDER
-from crosspit.journal.reader import Day, read_days
+from crosspit.server.journal.folder import DEFAULT_FOLDER
+from crosspit.server.journal.reader import Day, read_days
 
 Source = Annotated[
     Path | None,

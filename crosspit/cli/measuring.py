@@ -10,7 +10,7 @@ from rich.progress import Progress
 
 from crosspit.cli.errors import fail
 from crosspit.cli.output import plain
-from crosspit.lab.launch import LabError
+from crosspit.tools.lab.launch import LabError
 
 
 @contextlib.contextmanager

@@ -9,8 +9,8 @@ import uvloop
 
 from crosspit.cli.errors import fail
 from crosspit.files import FileError
-from crosspit.logs import LogSettings, configure_logging
-from crosspit.process import on_stop_signal, published, withdraw
+from crosspit.server.process.logs import LogSettings, configure_logging
+from crosspit.server.process.running import on_stop_signal, published, withdraw
 from gateways.opra.settings import KEPT_MESSAGES, STUB_HTTP_PORT, STUB_PORT
 from gateways.opra.standalone import StandaloneStub
 from gateways.ports.listener import ListenError

@@ -13,11 +13,11 @@ import uvloop
 from crosspit.cli.errors import fail
 from crosspit.files import FileError
 from crosspit.files.conversion import did_you_mean
-from crosspit.logs import LogSettings, configure_logging
-from crosspit.scenarios.catalogue import bundled
-from crosspit.scenarios.player import Performance, Via, play
-from crosspit.scenarios.route import RouteError
-from crosspit.scenarios.scenario import Scenario, read_scenario
+from crosspit.server.process.logs import LogSettings, configure_logging
+from crosspit.tools.scenarios.catalogue import bundled
+from crosspit.tools.scenarios.player import Performance, Via, play
+from crosspit.tools.scenarios.route import RouteError
+from crosspit.tools.scenarios.scenario import Scenario, read_scenario
 from gateways.escaping import printable
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)

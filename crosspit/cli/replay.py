@@ -6,10 +6,10 @@ import typer
 
 from crosspit.cli.errors import fail
 from crosspit.cli.journals import Data, Source, days_of
-from crosspit.journal import JournalError
-from crosspit.journal.reader import Day
-from crosspit.journal.replay import Difference, replay
-from crosspit.journal.rows import time_text
+from crosspit.server.journal import JournalError
+from crosspit.server.journal.reader import Day
+from crosspit.server.journal.replay import Difference, replay
+from crosspit.server.journal.rows import time_text
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 

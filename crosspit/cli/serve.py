@@ -8,15 +8,15 @@ import typer
 import uvloop
 from msgspec.structs import replace
 
-from crosspit.banner import banner
 from crosspit.cli.errors import fail
 from crosspit.files import FileError
-from crosspit.journal import JournalError
-from crosspit.journal.folder import DEFAULT_FOLDER
-from crosspit.logs import configure_logging
-from crosspit.process import run_until_signal, withdraw
-from crosspit.server import Server
-from crosspit.settings import DEFAULT_FILE, Settings, load_settings, settings_file, with_free_ports
+from crosspit.server.journal import JournalError
+from crosspit.server.journal.folder import DEFAULT_FOLDER
+from crosspit.server.process.banner import banner
+from crosspit.server.process.logs import configure_logging
+from crosspit.server.process.running import run_until_signal, withdraw
+from crosspit.server.settings import DEFAULT_FILE, Settings, load_settings, settings_file, with_free_ports
+from crosspit.tools.certification.service import CertifyingServer
 from gateways.clock import ManualClock
 from gateways.ports.listener import ListenError
 from gateways.venue import StoppedError
@@ -64,7 +64,7 @@ def serve(
             withdraw(ready_file)
         settings = _settings(config, instruments or [], ports)
         configure_logging(settings.log)
-        server = Server(
+        server = CertifyingServer(
             settings, data=data, clock=ManualClock() if clock is ClockKind.MANUAL else None, demo=demo
         )
         uvloop.run(

@@ -10,10 +10,10 @@ from msgspec import json
 from crosspit.cli.errors import fail
 from crosspit.cli.journals import Data, Source, days_of
 from crosspit.files import FileError
-from crosspit.journal import JournalError
-from crosspit.settings import DEFAULT_FILE, Settings, load_settings, settings_file
-from crosspit.surveillance.alerts import Alert
-from crosspit.surveillance.review import review
+from crosspit.server.journal import JournalError
+from crosspit.server.settings import DEFAULT_FILE, Settings, load_settings, settings_file
+from crosspit.tools.surveillance.alerts import Alert
+from crosspit.tools.surveillance.review import review
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 

@@ -145,10 +145,10 @@ async def _floor() -> None:
 
 async def _watched() -> None:
     """Records how long after its deadline each auction's reports were written, and each collector pause."""
-    from crosspit.logs import configure_logging
-    from crosspit.process import run_until_signal
-    from crosspit.server import Server
-    from crosspit.settings import load_settings, with_free_ports
+    from crosspit.server.process.logs import configure_logging
+    from crosspit.server.process.running import run_until_signal
+    from crosspit.server.settings import load_settings, with_free_ports
+    from crosspit.server.wiring import Server
     from exchange.events import AuctionEnded, AuctionStarted
 
     settings = with_free_ports(load_settings(Path("crosspit.toml")))

@@ -3,12 +3,12 @@
 import io
 from contextlib import suppress
 
-from crosspit.capture.chunks import CaptureError
-from crosspit.capture.decoding import Decoder
-from crosspit.capture.display import as_json, as_text
-from crosspit.capture.pcap import PcapWriter
-from crosspit.capture.reading import read_recording
 from crosspit.files import FileError
+from crosspit.tools.capture.chunks import CaptureError
+from crosspit.tools.capture.decoding import Decoder
+from crosspit.tools.capture.display import as_json, as_text
+from crosspit.tools.capture.pcap import PcapWriter
+from crosspit.tools.capture.reading import read_recording
 from protocol.fix.framing import seal
 
 _PITCH = bytes.fromhex("1600010107000000 0e29 05000000 0900000000000000")

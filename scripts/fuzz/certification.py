@@ -2,8 +2,8 @@
 
 from contextlib import suppress
 
-from crosspit.certification.catalogue import BUNDLED, parse_tests
 from crosspit.files import ConversionError, FileError, parse_document
+from crosspit.tools.certification.catalogue import BUNDLED, parse_tests
 
 SEEDS = [b"[[tests]]".join(path.read_bytes().split(b"[[tests]]")[:4]) for path in sorted(BUNDLED.iterdir())]
 

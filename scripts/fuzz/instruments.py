@@ -3,7 +3,7 @@
 import contextlib
 
 from crosspit.files import FileError
-from crosspit.listings.reader import parse_instruments
+from crosspit.server.listings.reader import parse_instruments
 
 SEEDS: list[bytes] = [
     b"Our series\nXYZ   301220C00100000\n# puts\nxyz301220p00095000\n",

@@ -3,10 +3,10 @@
 import io
 from contextlib import suppress
 
-from crosspit.journal import JournalError
-from crosspit.journal.contents import State, encode
-from crosspit.journal.reader import Day
-from crosspit.journal.records import preamble, seal
+from crosspit.server.journal import JournalError
+from crosspit.server.journal.contents import State, encode
+from crosspit.server.journal.reader import Day
+from crosspit.server.journal.records import preamble, seal
 from exchange import recovery
 from exchange.commands import ListSeries, NewOrder
 from exchange.engine import Engine

@@ -3,9 +3,9 @@
 import asyncio
 
 from crosspit.files import ConversionError, FileError, convert, parse_document
-from crosspit.scenarios.catalogue import bundled
-from crosspit.scenarios.player import play
-from crosspit.scenarios.scenario import Scenario
+from crosspit.tools.scenarios.catalogue import bundled
+from crosspit.tools.scenarios.player import play
+from crosspit.tools.scenarios.scenario import Scenario
 
 SEEDS: list[bytes] = [path.read_bytes() for path in bundled().values()]
 

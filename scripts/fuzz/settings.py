@@ -2,7 +2,7 @@
 
 from crosspit.files import ConversionError, FileError, convert, decode_text, parse_document
 from crosspit.files.locations import line_of
-from crosspit.settings import Settings
+from crosspit.server.settings import Settings
 
 SEEDS: list[bytes] = [
     b'host = "127.0.0.1"\n[[classes]]\nroot = "XYZ"\nauction_tick = 0,05\nmini = TRUE\n',

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from crosspit.files import ConversionError, FileError, convert, parse_document
-from crosspit.lab.experiment.study import Study, bundled
+from crosspit.tools.lab.experiment.study import Study, bundled
 
 SEEDS = [path.read_bytes() for path in bundled().values()]
 

@@ -5,8 +5,8 @@ import datetime
 import itertools
 
 from crosspit.files import convert
-from crosspit.server import Server
-from crosspit.settings import Settings, with_free_ports
+from crosspit.server.settings import Settings, with_free_ports
+from crosspit.server.wiring import Server
 from exchange.commands import NewOrder
 from exchange.instruments import parse_osi
 from exchange.prices import to_price

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from crosspit.listings.reader import parse_instruments
-from crosspit.settings import Settings, load_settings
+from crosspit.server.listings.reader import parse_instruments
+from crosspit.server.settings import Settings, load_settings
 from tests.crosspit.serving import run, serving
 
 DOCS = Path(__file__).parents[2] / "docs"

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
+from crosspit.clients.private import PrivateExchange
 from crosspit.files import FileError
-from crosspit.private import PrivateExchange
-from crosspit.settings import Settings
-from crosspit.settings.market import MarketSettings
+from crosspit.server.settings import Settings
+from crosspit.server.settings.market import MarketSettings
 from tests.gateways.control.rig import A
 
 FIRMS_TESTS = """

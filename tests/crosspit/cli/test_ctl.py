@@ -7,7 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 from crosspit.cli.ctl import app
-from crosspit.private import PrivateExchange
+from crosspit.clients.private import PrivateExchange
 from tests.gateways.control.rig import Firm
 
 

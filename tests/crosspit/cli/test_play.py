@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from crosspit.scenarios.catalogue import bundled
+from crosspit.tools.scenarios.catalogue import bundled
 
 DOCS = Path(__file__).parents[3] / "docs"
 WRONG = 'title = "\\u001b[2J"\nsteps = []\n[expect]\nstatus = { a = "open" }\n'

@@ -10,9 +10,9 @@ from crosspit.clients.boe import BoeClient
 from crosspit.clients.fix import FixClient
 from crosspit.clients.order_client import RejectedError
 from crosspit.clients.orders import Contra, Cross, MassCancel, Order, WantedLeg
-from crosspit.server import Server
-from crosspit.settings import Settings
-from crosspit.settings.loading import with_free_ports
+from crosspit.server.settings import Settings
+from crosspit.server.settings.loading import with_free_ports
+from crosspit.server.wiring import Server
 from exchange.commands import BustTrade
 from exchange.instruments import Series
 from exchange.terms import BUY, MILLISECOND, SELL

@@ -1,8 +1,8 @@
 import pytest
 
-from crosspit.server import Server
-from crosspit.settings import Settings
-from crosspit.settings.loading import with_free_ports
+from crosspit.server.settings import Settings
+from crosspit.server.settings.loading import with_free_ports
+from crosspit.server.wiring import Server
 from exchange.terms import SECOND
 from gateways.boe.settings import BoeLogin
 from tests.gateways.boe.harness import Market, pick

@@ -6,8 +6,8 @@ import subprocess
 import pytest
 
 from crosspit.clients.control import ControlClient
-from crosspit.private import PrivateExchange
-from crosspit.settings import Settings
+from crosspit.clients.private import PrivateExchange
+from crosspit.server.settings import Settings
 from gateways.control.settings import HttpSettings
 from gateways.ports.settings import Limits, Tls
 from tests.gateways.control.rig import fetch, refusal

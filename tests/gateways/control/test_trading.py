@@ -1,7 +1,7 @@
 from decimal import Decimal
 
-from crosspit.private import PrivateExchange
-from crosspit.settings import Settings
+from crosspit.clients.private import PrivateExchange
+from crosspit.server.settings import Settings
 from gateways.control.settings import HttpSettings
 from tests.gateways.control.rig import A, B, refusal
 

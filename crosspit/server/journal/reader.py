@@ -1,0 +1,53 @@
+"""Reading journals for replay, export and surveillance. It takes no lock, and changes nothing."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from crosspit.server.journal.contents import BATCH, decode, first_state
+from crosspit.server.journal.folder import journals
+from crosspit.server.journal.records import JournalError, RecordReader
+from crosspit.server.journal.restoring import follow, load
+from exchange.engine import Engine
+from gateways.store import Step
+
+
+class Day:
+    """One journal. `engine` is in the state that the day began with, and is the caller's to move on."""
+
+    def __init__(self, file: BinaryIO, name: object) -> None:
+        self.name = name
+        self.engine = Engine()
+        self.offset = 0  # of the record that holds the latest step
+        self._reader = RecordReader(file, name)
+        load(self.engine, first_state(self._reader), name)
+
+    @property
+    def torn_bytes(self) -> int:
+        """Once the steps are read: the size of an unfinished last record."""
+        return self._reader.size - self._reader.end
+
+    def steps(self) -> Iterator[Step]:
+        for record in self._reader.records(self._reader.end):
+            self.offset = record.offset
+            yield from decode(BATCH, record, self._reader).steps
+
+    def outcomes(self) -> Iterator[Step]:
+        """The steps, with `engine` following what was recorded. No rule is run."""
+        for step in self.steps():
+            follow(self.engine, step[2], step[0], self._reader, self.offset)
+            yield step
+
+
+def read_days(source: Path) -> Iterator[Day]:
+    """Each journal of a data folder, oldest first, or the one file. Raises JournalError."""
+    paths = journals(source) if source.is_dir() else [source]
+    if not paths:
+        raise JournalError(f"{source} holds no journal: name the folder that `crosspit serve --data` uses")
+    for path in paths:
+        try:
+            file = path.open("rb")
+        except OSError as error:
+            raise JournalError(f"cannot read {path}: {error.strerror}") from None
+        with file:
+            yield Day(file, path)

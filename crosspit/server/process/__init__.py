@@ -1,0 +1,1 @@
+"""An exchange as a process: signals, the ready file, its banner and its log."""

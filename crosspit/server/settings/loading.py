@@ -1,0 +1,78 @@
+"""From a file to settings: variables from the environment, and paths from the file's folder."""
+
+import os
+import re
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from msgspec import Struct, structs
+
+from crosspit.files import ConversionError, convert, read_document
+from crosspit.files.conversion import Key
+from crosspit.files.documents import locate
+from crosspit.server.settings.exchange import Settings
+from crosspit.server.settings.market import MarketSettings
+from gateways.ports.settings import Tls
+
+T = TypeVar("T")
+
+DEFAULT_FILE = Path("crosspit.toml")
+
+_VARIABLE = re.compile(r"\$\{([A-Za-z_][A-Za-z0-9_]*)(?::-(.*))?\}")
+
+
+def settings_file(given: Path | None) -> Path | None:
+    return given or (DEFAULT_FILE if DEFAULT_FILE.is_file() else None)
+
+
+def load_settings(path: Path | str, environment: Mapping[str, str] = os.environ) -> Settings:
+    """Raises FileError."""
+    document = read_document(path)
+    try:
+        settings: Settings = convert(_expand(document, environment, ()), Settings)
+    except ConversionError as error:
+        raise locate(error, path) from None
+    folder = Path(path).parent
+
+    def resolve(name: str) -> str:
+        return name and str(folder / os.path.expanduser(name))
+
+    def paths(section: Struct) -> dict[str, object]:
+        if isinstance(section, Tls):
+            return {key: resolve(name) for key, name in structs.asdict(section).items()}
+        if isinstance(section, MarketSettings):
+            return {"instruments": tuple(map(resolve, section.instruments))}
+        return {}
+
+    return _rewrite(settings, paths)
+
+
+def with_free_ports(settings: Settings) -> Settings:
+    """Every listener picks a free port."""
+
+    def ports(section: Struct) -> dict[str, object]:
+        return {name: 0 for name in section.__struct_fields__ if name == "port" or name.endswith("_port")}
+
+    return _rewrite(settings, ports)
+
+
+def _rewrite(value: T, changes: Callable[[Struct], dict[str, object]]) -> T:
+    if not isinstance(value, Struct):
+        return value
+    fields = {name: _rewrite(field, changes) for name, field in structs.asdict(value).items()}
+    return type(value)(**fields | changes(value))
+
+
+def _expand(value: object, environment: Mapping[str, str], key: Key) -> Any:
+    """A whole value of "${NAME}" or "${NAME:-default}". An empty variable must not switch a password off."""
+    if isinstance(value, dict):
+        return {name: _expand(item, environment, (*key, name)) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_expand(item, environment, (*key, index)) for index, item in enumerate(value)]
+    if not (isinstance(value, str) and (found := _VARIABLE.fullmatch(value))):
+        return value
+    name, default = found.groups()
+    if not environment.get(name) and default is None:
+        raise ConversionError(key, f"the environment variable {name} is not set, or is empty.")
+    return environment.get(name) or default

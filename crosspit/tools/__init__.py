@@ -1,0 +1,1 @@
+"""What is done with an exchange or its records: certification, scenarios, the lab, captures, surveillance."""

@@ -1,0 +1,198 @@
+"""Carries out instructions with the bundled clients. Each action is the method of its name."""
+
+from collections.abc import Mapping
+
+import aiohttp
+from msgspec.structs import replace
+
+from crosspit.clients.boe import BoeClient
+from crosspit.clients.feed import FeedClientError
+from crosspit.clients.fix import FixClient
+from crosspit.clients.order_client import OrderClient, RejectedError
+from crosspit.clients.orders import Contra, Cross, Instrument, ListedStrategy, Order, OrderState, WantedLeg
+from crosspit.tools.certification.driver.watcher import AUCTION_KINDS, Json, Watcher
+from exchange.instruments import Leg
+from exchange.prices import format_price, to_price
+from exchange.terms import BUY, SELL, Prevention
+from gateways.words import SIDES
+from protocol.pitch.messages import AuctionNotification
+
+_INSTRUCTION = "/api/certification/instruction"
+_STATEMENT = "/api/certification/statement"
+
+
+class Driver:
+    client: OrderClient
+    fix_client: type[FixClient] = FixClient
+    boe_client: type[BoeClient] = BoeClient
+
+    def __init__(self, environment: Mapping[str, str]) -> None:
+        """Raises KeyError unless `crosspit certify` has set the environment."""
+        self.environment = environment
+        self.url, self.token = environment["CROSSPIT_URL"], environment["CROSSPIT_TOKEN"]
+        self.watcher = Watcher(self.url, self.token)
+        self.protocol = ""
+        self.orders: dict[str, OrderState] = {}  # by the test's names
+        self._has_client = False
+        self._defined = ""
+
+    async def follow(self) -> None:
+        """Until the run is over."""
+        headers = {"Authorization": f"Bearer {self.token}"}
+        async with aiohttp.ClientSession(self.url, headers=headers, raise_for_status=True) as http:
+            told: Json = {"id": 0, "action": "watch"}
+            try:
+                while told["action"] != "finish":
+                    if told["action"] != "watch" and (reply := await self._carry_out(told)) is not None:
+                        async with http.post(_STATEMENT, json={"id": told["id"], **reply}):
+                            pass
+                    async with http.get(_INSTRUCTION, params={"after": told["id"]}) as answer:
+                        told = await answer.json()
+            finally:
+                await self._leave()
+
+    async def begin(self, told: Json) -> Json:
+        self.protocol = told["protocol"]
+        self.orders.clear()
+        self.watcher.forget()
+        if told["fresh"]:
+            await self._leave()
+        elif self._has_client:
+            self.client.positions.clear()
+        return {}
+
+    async def logon(self, told: Json) -> None:
+        if not self._has_client:
+            self.client, self._has_client = self.make_client(told), True
+        await self.client.drop()  # the end of the last connection may not have been read yet
+        address = (
+            self.environment["CROSSPIT_HOST"],
+            int(self.environment[f"CROSSPIT_{self.protocol.upper()}_PORT"]),
+        )
+        if isinstance(self.client, FixClient):
+            self.client.reset = told["reset"]
+        await self.client.connect(*address)
+
+    def make_client(self, told: Json) -> OrderClient:
+        password = self.environment[f"CROSSPIT_{self.protocol.upper()}_PASSWORD"]
+        if self.protocol == "boe":
+            username, _, sub_id = told["login"].partition(":")
+            return self.boe_client(username, sub_id=sub_id, password=password)
+        return self.fix_client(
+            told["login"],
+            target=told["target"],
+            version=told["version"],
+            heartbeat_seconds=told["heartbeat"],
+            password=password,
+        )
+
+    async def logout(self, told: Json) -> None:
+        await self.client.close()
+
+    async def subscribe(self, told: Json) -> Json:
+        return {"port": await self.watcher.subscribe(told["feed"])}
+
+    async def order(self, told: Json) -> None:
+        order = replace(
+            await self.ticket(told, SIDES[told["side"]]),
+            tif=told["tif"],
+            open_close=told["open_close"] or "O",
+            account=told["account"] or "",
+            aon=told["aon"],
+            post_only=told["post_only"],
+            iso=told["iso"],
+            coa=told["coa"],
+            away="adjust" if told["route"] is False else "route",
+            max_floor=told["max_floor"],
+            prevention=Prevention(told["prevent"]) if told["prevent"] else None,
+        )
+        self.orders[told["order"]] = self.client.order(order)
+
+    async def cancel(self, told: Json) -> None:
+        self.client.cancel(told["cl_ord_id"])
+
+    async def replace(self, told: Json) -> None:
+        self.client.replace(told["cl_ord_id"], told["qty"], to_price(told["price"]))
+
+    async def mass_cancel(self, told: Json) -> None:
+        self.client.mass_cancel()
+
+    async def cross(self, told: Json) -> None:
+        side, limit = SIDES[told["side"]], told["auto_match_limit"]
+        agency = await self.ticket(told, side)
+        cross = Cross(
+            told["kind"],
+            agency,
+            tuple(Contra(contra["qty"], told["contra_capacity"]) for contra in told["contras"]),
+            auto_match=told["auto_match"],
+            auto_match_limit=None if limit is None else to_price(limit) * side * agency.side,
+            last_priority=told["last_priority"],
+        )
+        names = [told["order"], *(contra["order"] for contra in told["contras"])]
+        self.orders.update(zip(names, self.client.cross(cross), strict=True))
+
+    async def respond(self, told: Json) -> Json:
+        order = await self.ticket(told, BUY)
+        symbol = getattr(order.instrument, "symbol", order.instrument)
+
+        def consider(auction: AuctionNotification) -> None:
+            if auction.symbol == symbol and AUCTION_KINDS.get(auction.auction_type) == told["kind"]:
+                self.watcher.on_auction = None
+                self.answer_auction(told["order"], order, auction)
+
+        self.watcher.on_auction = consider
+        return {}
+
+    def answer_auction(self, name: str, order: Order, auction: AuctionNotification) -> None:
+        side = SELL if auction.side == "B" else BUY
+        self.orders[name] = self.client.order(replace(order, side=side, auction_id=auction.auction_id))
+
+    async def define(self, told: Json) -> None:
+        self._defined = (await self._define(told["instrument"]["legs"])).symbol
+
+    async def state(self, told: Json) -> Json:
+        question = told["question"]
+        if question == "order":
+            state = self.orders[told["order"]]
+            average = format_price(round(state.notional / state.filled)) if state.filled else None
+            return {
+                "status": state.status,
+                "filled": state.filled,
+                "open": state.leaves,
+                "average_price": average,
+            }
+        if question == "position":
+            series = told["instrument"]
+            return {"qty": self.client.positions[series["symbol"]] + self.client.positions[series["osi"]]}
+        if question == "symbol" and self.protocol != "feed":
+            return {"symbol": self._defined}
+        return await self.watcher.answer(question, told["instrument"])
+
+    async def ticket(self, told: Json, side: int) -> Order:
+        """On a strategy that is listed as its mirror image, side and price are turned round."""
+        wanted, sign = told["instrument"], 1
+        instrument: Instrument = wanted["symbol"]
+        if "legs" in wanted:
+            legs = tuple(Leg(leg["symbol"], leg["ratio"]) for leg in wanted["legs"])
+            instrument = ListedStrategy(wanted["symbol"], legs)
+            if not wanted["symbol"]:
+                instrument = await self._define(wanted["legs"])
+                sign = 1 if legs[0] in instrument.legs else -1
+        price = None if told["price"] is None else sign * to_price(told["price"])
+        return Order(instrument, sign * side, told["qty"], price, told["capacity"], efid=told["efid"])
+
+    async def _define(self, legs: list[Json]) -> ListedStrategy:
+        return await self.client.define(WantedLeg(leg["symbol"], leg["ratio"]) for leg in legs)
+
+    async def _carry_out(self, told: Json) -> Json | None:
+        try:
+            reply: Json | None = await getattr(self, told["action"])(told)
+        except (OSError, FeedClientError, RejectedError) as error:
+            return {"error": str(error)}
+        return reply
+
+    async def _leave(self) -> None:
+        await self.watcher.leave()
+        if self._has_client:
+            self._has_client = False
+            await self.client.drop()

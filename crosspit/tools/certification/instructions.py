@@ -1,0 +1,160 @@
+"""Each graded step as an instruction: in words for a person, and as data for a driver."""
+
+from typing import Any
+
+from msgspec import structs
+
+from crosspit.tools.certification import steps as s
+from crosspit.tools.certification.desk import Instruction
+from crosspit.tools.certification.instruments import Instruments
+from crosspit.tools.certification.market import Market
+from exchange.prices import format_price, to_price
+from gateways.ports.settings import FeedName
+from gateways.words import mechanism_name
+
+# These say how a step is graded, which is not the client's to know.
+_UNTOLD = frozenset(
+    {"only", "say", "rule", "rejected", "meanwhile", "when", "to", "timed", "late", "on", "id"}
+)
+_TIFS = {"gtc": "good till cancel", "ioc": "immediate or cancel", "fok": "fill or kill"}
+
+_QUESTIONS: dict[type[s.State], tuple[str, dict[str, str]]] = {
+    s.StateOrder: (
+        "State what your software holds for {}.",
+        {
+            "status": "open, filled, cancelled or rejected",
+            "filled": "size traded so far",
+            "open": "size still open",
+            "average_price": "average price of its fills, to four decimals",
+        },
+    ),
+    s.StatePosition: ("State your position in {}.", {"qty": "contracts bought less sold in this test"}),
+    s.StateSymbol: ("State the symbol of {}.", {"symbol": "the exchange's six characters"}),
+    s.StateTop: (
+        "State the best displayed bid and offer in {}.",
+        {
+            "bid": "best bid, or none",
+            "bid_size": "size at the bid",
+            "ask": "best offer, or none",
+            "ask_size": "size at the offer",
+        },
+    ),
+    s.StateVolume: ("State the volume in {}.", {"qty": "contracts traded in this test"}),
+    s.StateStatus: ("State the trading status of {}.", {"status": "open, halted, preopen or closed"}),
+    s.StateAuction: (
+        "State what the feed showed of the latest auction in {}.",
+        {
+            "auction_id": "its id, in base 36",
+            "kind": "aim, sam or coa",
+            "side": "buy or sell, of the auctioned order",
+            "qty": "its size",
+            "price": "its price",
+            "traded": "size traded in it",
+        },
+    ),
+}
+
+
+def money(price: s.Price) -> str:
+    return format_price(to_price(price))
+
+
+def question(step: s.AnyState, asked: list[str], instruments: Instruments, market: Market) -> Instruction:
+    text, meanings = _QUESTIONS[type(step)]
+    if isinstance(step, s.StateOrder):
+        subject, details = _named(step.id, market)
+    else:
+        with_symbol = not isinstance(step, s.StateSymbol)
+        subject = instruments.in_words(step.on, with_symbol=with_symbol)
+        details = {"instrument": instruments.as_json(step.on, with_symbol=with_symbol)}
+    return Instruction(
+        action="state",
+        text=f"{text.format(subject)} {step.say}".strip(),
+        details={"question": step.__struct_config__.tag, **details},
+        reply={name: meanings[name] for name in asked},
+    )
+
+
+def request(step: s.AnyRequest, efid: str, instruments: Instruments, market: Market) -> Instruction:
+    details: dict[str, Any] = {
+        name: money(value) if isinstance(value, s.Price) else value
+        for name, value in structs.asdict(step).items()
+        if name not in _UNTOLD
+    }
+    details["efid"] = efid
+    if isinstance(step, s.AskMassCancel):
+        text = "Cancel all your orders with one mass cancel."
+    elif isinstance(step, s.AskCancel | s.AskReplace):
+        order, names = _named(step.id, market)
+        details |= names
+        text = f"Cancel {order}."
+        if isinstance(step, s.AskReplace):
+            text = f"Replace {order}: make it {step.qty} in all, at {money(step.price)}."
+    elif isinstance(step, s.AskDefine):
+        details["instrument"] = instruments.as_json(step.on, with_symbol=False)
+        text = f"Define the strategy {instruments.in_words(step.on, with_symbol=False)}."
+    else:
+        details |= {"order": step.id, "instrument": instruments.as_json(step.on)}
+        text, more = _entry(step, instruments.in_words(step.on), bool(instruments[step.on].legs))
+        details |= more
+    if step.fields:
+        text += f" Set {', '.join(f'{name} to {value}' for name, value in step.fields.items())}."
+    return Instruction(
+        action=str(step.__struct_config__.tag),
+        text=f"{text} {step.say}".strip(),
+        details=details,
+        reply={} if isinstance(step, s.AskRespond) else None,
+    )
+
+
+def auction_feed(complex_: bool) -> FeedName:
+    return "complex-auction" if complex_ else "auction"
+
+
+def _named(name: str, market: Market) -> tuple[str, dict[str, Any]]:
+    first_id = market.orders[name].ids[0]
+    return f"order {name} (entered as {first_id})", {"order": name, "cl_ord_id": first_id}
+
+
+def _entry(
+    step: s.AskOrder | s.AskCross | s.AskRespond, what: str, complex_: bool
+) -> tuple[str, dict[str, Any]]:
+    price = _priced(step.price, complex_)
+    if isinstance(step, s.AskRespond):
+        kind = mechanism_name(step.kind, complex_)
+        text = f"Respond to the next {kind} in {what} with {step.qty} {price}, capacity {step.capacity}."
+        return text, {"kind": step.kind, "feed": auction_feed(complex_)}
+    terms = f"{step.side} {step.qty} {what} {price}, capacity {step.capacity}"
+    if isinstance(step, s.AskOrder):
+        return f"Enter order {step.id}: {', '.join([terms, *_order_options(step, complex_)])}.", {}
+    sizes = " and ".join(map(str, step.contra_sizes))
+    limit = "at any price" if step.auto_match_limit is None else f"to {money(step.auto_match_limit)}"
+    options = f", auto-match {limit}" * step.auto_match + ", last priority" * step.last_priority
+    text = (
+        f"Enter cross {step.id}, {mechanism_name(step.kind, complex_)}. Agency Order: {terms}. "
+        f"Contra: {sizes}, capacity {step.contra_capacity}{options}."
+    )
+    contras = zip(step.contra_ids, step.contra_sizes, strict=True)
+    return text, {"contras": [{"order": name, "qty": qty} for name, qty in contras]}
+
+
+def _priced(price: s.Price | None, complex_: bool) -> str:
+    if price is None:
+        return "at the market"
+    return f"at {money(price)} net" if complex_ else f"at {money(price)}"
+
+
+def _order_options(step: s.AskOrder, complex_: bool) -> list[str]:
+    options = {
+        _TIFS.get(step.tif, ""): step.tif != "day",
+        "to open" if step.open_close == "O" else "to close": step.open_close,
+        f"account {step.account}": step.account,
+        "all or none": step.aon,
+        "Post Only": step.post_only,
+        "intermarket sweep": step.iso,
+        "with a COA" if step.coa else "without a COA": complex_,
+        "routable" if step.route else "not routable": step.route is not None,
+        f"showing {step.max_floor}": step.max_floor,
+        f"with match trade prevention by EFID, cancel {step.prevent}": step.prevent,
+    }
+    return [words for words, wanted in options.items() if wanted]

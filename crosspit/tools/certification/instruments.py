@@ -1,0 +1,111 @@
+"""A test's series and strategies, as the exchange lists them."""
+
+from typing import Any
+
+from msgspec import Struct
+
+from crosspit.tools.certification.catalogue import ROOT, Test
+from crosspit.tools.certification.results import FailedError
+from exchange.commands import Configure, DefineStrategy, ListSeries
+from exchange.instruments import Leg, Series
+from exchange.prices import format_price
+from exchange.reports import StrategyRejected
+from exchange.rules import ClassRules, MarketLimits
+from exchange.terms import side_name
+from gateways.dates import calendar_date
+from gateways.venue import Venue
+from gateways.words import strike_text
+
+PORT = "certification"
+
+
+class Instrument(Struct, frozen=True):
+    """`legs` are a strategy's, as the test wrote them. `sign` is -1 if it is listed as their mirror image."""
+
+    symbol: str
+    legs: tuple[Leg, ...] = ()
+    sign: int = 1
+
+
+def orientation(legs: tuple[Leg, ...], others: tuple[Leg, ...]) -> int:
+    """1 for the same legs in any order, -1 for their mirror image, and 0 for another strategy."""
+    ratios = {leg.symbol: leg.ratio for leg in legs}
+    return next((sign for sign in (1, -1) if ratios == {leg.symbol: sign * leg.ratio for leg in others}), 0)
+
+
+class Instruments:
+    def __init__(self, venue: Venue, test: Test, limits: MarketLimits) -> None:
+        self._venue = venue
+        self._listing = listing = venue.engine.listing
+        self._test = test
+        if ROOT not in listing.classes:
+            # The longest period that G2 allows gives a client time to act during an auction on a real clock.
+            venue.run(Configure((ClassRules(ROOT, auction_period_ms=1000),), venue.port_rules(), limits))
+        if missing := tuple(series for series in test.series.values() if not listing.find_like(series)):
+            venue.run(ListSeries(missing))
+        self.series: dict[str, Series] = {}
+        for name, series in test.series.items():
+            if (listed := listing.find_like(series)) is None:
+                raise FailedError(f"The exchange cannot list {series.osi}.")
+            self.series[name] = listed
+
+    def legs(self, name: str) -> tuple[Leg, ...]:
+        return tuple(
+            Leg(self.series[leg].symbol, ratio) for leg, ratio in self._test.strategies[name].items()
+        )
+
+    def __getitem__(self, name: str) -> Instrument:
+        """A strategy is listed when it is first needed."""
+        if name in self.series:
+            return Instrument(self.series[name].symbol)
+        legs = self.legs(name)
+        if not self._listing.find_strategy(legs):
+            for event in self._venue.submit(DefineStrategy(PORT, name, legs)):
+                if isinstance(event, StrategyRejected):
+                    raise FailedError(f"The exchange cannot list strategy {name}: {event.reason}.")
+        listed = self._listing.find_strategy(legs)
+        assert listed
+        return Instrument(listed.symbol, legs, orientation(legs, listed.legs))
+
+    def as_json(self, name: str, *, with_symbol: bool = True) -> dict[str, Any]:
+        """A strategy's legs are in their listed order. It has no symbol if none stands for them."""
+        if name in self.series:
+            return self._series_json(self.series[name])
+        symbol = self[name].symbol if with_symbol and self[name].sign > 0 else None
+        legs = self._listing.strategies[symbol].legs if symbol else self.legs(name)
+        described = [
+            self._series_json(self._listing.series[leg.symbol]) | {"ratio": leg.ratio} for leg in legs
+        ]
+        return {"symbol": symbol, "legs": described}
+
+    def in_words(self, name: str, *, with_symbol: bool = True) -> str:
+        symbol = self.as_json(name, with_symbol=with_symbol)["symbol"]
+        words = self.describe(symbol) if name in self.series else self.describe_legs(self.legs(name))
+        return f"{words} ({symbol})" if symbol else words
+
+    def describe(self, symbol: str) -> str:
+        if strategy := self._listing.strategies.get(symbol):
+            return self.describe_legs(strategy.legs)
+        series = self._listing.series.get(symbol)
+        if series is None:
+            return symbol
+        terms = self._series_json(series)
+        return f"{series.root} {terms['expiry']} {strike_text(series.strike)} {terms['right']}"
+
+    def describe_legs(self, legs: tuple[Leg, ...]) -> str:
+        parts = (
+            f"{side_name(1 if leg.ratio > 0 else -1)} {abs(leg.ratio)} {self.describe(leg.symbol)}"
+            for leg in legs
+        )
+        return f"[{', '.join(parts)}]"
+
+    @staticmethod
+    def _series_json(series: Series) -> dict[str, Any]:
+        return {
+            "symbol": series.symbol,
+            "osi": series.osi,
+            "root": series.root,
+            "expiry": calendar_date(series.expiry).isoformat(),
+            "right": "call" if series.right == "C" else "put",
+            "strike": format_price(series.strike),
+        }

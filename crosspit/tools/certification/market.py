@@ -1,0 +1,168 @@
+"""The other side: a test's counterparties and its market operator."""
+
+import asyncio
+import itertools
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from crosspit.tools.certification import steps as s
+from crosspit.tools.certification.catalogue import ROOT
+from crosspit.tools.certification.instruments import PORT, Instruments
+from crosspit.tools.certification.results import FailedError
+from exchange import commands as c
+from exchange.events import AuctionStarted, Refused
+from exchange.prices import to_price
+from exchange.reports import CancelRejected, CrossRejected, Rejected
+from exchange.terms import SECOND, Capacity
+from gateways.clock import ManualClock
+from gateways.venue import Venue
+from gateways.words import SIDES
+
+
+class Known(Struct):
+    """An order that a step has named. `ids` are its ClOrdIDs, the latest last. `sign` is -1 if it was
+    entered in the mirror image of `on`."""
+
+    port: str
+    on: str
+    side: int
+    ids: list[str]
+    order_id: int = 0
+    auction_id: int = 0
+    sign: int = 1
+
+
+class Market:
+    """Submits without flushing, so that it can act in the middle of a client's batch."""
+
+    def __init__(self, venue: Venue, instruments: Instruments) -> None:
+        self.orders: dict[str, Known] = {}
+        self._venue = venue
+        self._view = venue.engine.view
+        self._instruments = instruments
+        self._ids = (f"T{number}" for number in itertools.count(1))
+        self._halted: set[str] = set()
+        self._quoted: set[str] = set()
+        self._auctions: list[int] = []
+
+    def act(self, step: s.MarketAction) -> None:
+        match step:
+            case s.DoOrder():
+                for _ in range(step.times):
+                    self._enter(step)
+            case s.DoCross():
+                self._cross(step)
+            case s.DoRespond():
+                self._respond(step)
+            case s.DoCancel():
+                self._submit(c.AdminCancel(self.orders[step.id].order_id))
+            case s.DoReplace():
+                self._replace(step)
+            case s.DoBust():
+                self._bust(step)
+            case s.DoAway():
+                self._quoted.add(symbol := self._instruments[step.on].symbol)
+                self._submit(
+                    c.SetAwayQuote(symbol, to_price(step.bid), to_price(step.ask), step.size, step.size)
+                )
+            case s.DoHalt():
+                self._halted.add(symbol := self._instruments[step.on].symbol)
+                self._submit(c.Halt(symbol))
+            case s.DoResume():
+                self._submit(c.Resume(self._instruments[step.on].symbol))
+
+    def note(self, name: str, port: str, on: str, side: int, cl_ord_id: str) -> None:
+        """Remember an order that has just been entered, and the auction that it started."""
+        live = self._view.order(port, cl_ord_id)
+        known = self.orders[name] = Known(port, on, side, [cl_ord_id], live.order_id if live else 0)
+        for auction in self._view.auctions():
+            if auction.order_id == known.order_id:
+                known.auction_id = auction.auction_id
+                self._auctions.append(auction.auction_id)
+
+    def time_left(self) -> int:
+        """Until the last of this test's auctions ends."""
+        now = self._venue.clock.now()
+        return max([0, *(auction.ends_at - now for auction in self._running())])
+
+    async def end_auctions(self) -> None:
+        if isinstance(clock := self._venue.clock, ManualClock):
+            clock.advance(self.time_left())
+        while self._running():
+            await asyncio.sleep(self.time_left() / SECOND + 0.001)
+
+    def clear(self, login: str) -> None:
+        """Leave nothing for the next test. Other members' orders outside the test class are spared."""
+        venue, view = self._venue, self._view
+        for auction in view.auctions():
+            rules = venue.engine.listing.rules_of(auction.symbol)
+            if auction.auction_id in self._auctions or (rules and rules.root == ROOT):
+                self._halted.add(auction.symbol)
+                venue.submit(c.Halt(auction.symbol))
+        doomed = {order.order_id for port in (PORT, login) if port for order in view.orders(port)}
+        for series in self._instruments.series.values():
+            if series.root == ROOT:
+                doomed |= {booked.order_id for booked in view.booked(series.symbol)}
+        for order_id in sorted(doomed):
+            venue.submit(c.AdminCancel(order_id, "the test is over"))
+        for symbol in sorted(self._quoted):
+            venue.submit(c.SetAwayQuote(symbol, None, None))
+        for symbol in sorted(self._halted & set(view.halts)):
+            venue.submit(c.Resume(symbol))
+        venue.flush()
+
+    def _running(self) -> list[AuctionStarted]:
+        return [auction for auction in map(self._view.auction, self._auctions) if auction]
+
+    def _order(
+        self, on: str, efid: str, side: int, qty: int, price: s.Price, capacity: Capacity
+    ) -> c.NewOrder:
+        instrument = self._instruments[on]
+        symbol = "" if instrument.legs else instrument.symbol
+        return c.NewOrder(
+            PORT, next(self._ids), efid, symbol, side, qty, to_price(price), capacity, legs=instrument.legs
+        )
+
+    def _enter(self, step: s.DoOrder) -> None:
+        order = self._order(step.on, step.firm, SIDES[step.side], step.qty, step.price, step.capacity)
+        self._submit(replace(order, tif=step.tif, aon=step.aon, coa=step.coa, max_floor=step.max_floor))
+        self.note(step.id, PORT, step.on, order.side, order.cl_ord_id)
+
+    def _cross(self, step: s.DoCross) -> None:
+        side = SIDES[step.side]
+        agency = self._order(step.on, s.COUNTERPARTY, side, step.qty, step.price, "C")
+        contra = self._order(step.on, s.COUNTERPARTY, -side, step.qty, step.price, "B")
+        self._submit(c.NewCross(next(self._ids), step.kind, to_price(step.price), agency, (contra,)))
+        self.note(step.id, PORT, step.on, side, agency.cl_ord_id)
+
+    def _respond(self, step: s.DoRespond) -> None:
+        auctioned = self.orders[step.to]
+        if not auctioned.auction_id:
+            raise FailedError(f"Order {step.to} started no auction, so the test cannot respond to it.")
+        order = self._order(auctioned.on, step.firm, -auctioned.side, step.qty, step.price, "M")
+        self._submit(replace(order, auction_id=auctioned.auction_id))
+
+    def _replace(self, step: s.DoReplace) -> None:
+        ids = self.orders[step.id].ids
+        ids.append(next(self._ids))
+        self._submit(c.Replace(PORT, ids[-1], ids[-2], step.qty, to_price(step.price)))
+
+    def _bust(self, step: s.DoBust) -> None:
+        known = self.orders[step.id]
+        fills = [
+            fill
+            for trade in self._view.trades()
+            for fill in trade.fills
+            if fill.port == known.port and fill.order.cl_ord_id in known.ids
+        ]
+        if not fills:
+            raise FailedError(f"Order {step.id} has no trade to bust.")
+        price = None if step.price is None else to_price(step.price)
+        self._submit(c.BustTrade(fills[-1].exec_id, price, step.qty))
+
+    def _submit(self, command: c.AnyCommand) -> None:
+        for event in self._venue.submit(command):
+            if isinstance(event, Refused | Rejected | CrossRejected | CancelRejected):
+                why = event.text if isinstance(event, Refused) else event.reason
+                raise FailedError(f"The test cannot set up its market: {why}.")

@@ -1,0 +1,158 @@
+"""Grades the application messages that a test asks for."""
+
+import time
+
+from crosspit.tools.certification import instructions
+from crosspit.tools.certification import steps as s
+from crosspit.tools.certification.desk import Instruction
+from crosspit.tools.certification.results import FailedError, Failure, Row, plain
+from crosspit.tools.certification.sitting import ABSENT, Sitting, mismatch
+from crosspit.tools.certification.terms import COMMANDS, Pairs, Terms, new_ids
+from crosspit.tools.certification.wire import carriers, message_for, term_label
+from crosspit.tools.certification.witness import Sighting
+from exchange import commands as c
+from exchange.terms import MILLISECOND
+from gateways.clock import ManualClock
+from gateways.words import SIDES
+
+
+class Requests:
+    def __init__(self, sitting: Sitting) -> None:
+        self._sitting = sitting
+        self._terms = Terms(sitting.instruments, sitting.market)
+        self._used_ids: set[str] = set()
+
+    async def grade(self, step: s.AnyRequest) -> None:
+        sitting = self._sitting
+        self.check_none_unasked()
+        efid = next(iter(sitting.port.login.efids), "")
+        instruction = instructions.request(step, efid, sitting.instruments, sitting.market)
+        sitting.witness.intercept = lambda: self._meanwhile(step)
+        sitting.witness.defining = isinstance(step, s.AskDefine)
+        sitting.tell(instruction)
+        notified_at = await self._start_auction(step, instruction) if isinstance(step, s.AskRespond) else 0
+        sighting = await sitting.wait(self._next_request)
+        if sighting is None:
+            expected = self._expected_name(step)
+            summary = f"No {expected} arrived {sitting.in_time()}."
+            raise FailedError(Failure(summary=summary, expected=expected, actual="nothing"))
+        sighting.graded, sitting.witness.defining = True, False
+        self._compare(step, sighting)
+        self._check_outcome(step, sighting)
+        if isinstance(step, s.AskRespond) and step.timed:
+            self._check_reaction(sighting, notified_at)
+        if sighting.command:
+            self._remember(step, sighting.command, accepted=not sighting.refusal)
+
+    def check_none_unasked(self) -> None:
+        if stray := self._sitting.witness.ungraded_request():
+            summary = f"The client sent a {stray.message.name} that nothing asked for."
+            raise FailedError(_about(stray, summary, "nothing"))
+
+    def _next_request(self) -> Sighting | None:
+        request = self._sitting.witness.ungraded_request()
+        if request and request.settled:
+            return request
+        self._sitting.check_connected()
+        return None
+
+    async def _start_auction(self, step: s.AskRespond, instruction: Instruction) -> int:
+        sitting = self._sitting
+        await sitting.statement()
+        self.check_none_unasked()
+        for action in step.when:
+            sitting.act_and_flush(action)
+        if not sitting.market.orders[step.to].auction_id:
+            raise FailedError(f"The test's order {step.to} started no auction.")
+        if step.late and not isinstance(sitting.venue.clock, ManualClock):
+            sitting.trouble.delay_input(sitting.market.time_left() + MILLISECOND)
+        sitting.tell(Instruction(action="watch", text=f"{instruction.text} It has started."))
+        return time.monotonic_ns()
+
+    def _meanwhile(self, step: s.AnyRequest) -> None:
+        sitting = self._sitting
+        for action in step.meanwhile:
+            sitting.act(action)
+        if isinstance(step, s.AskRespond) and step.late and isinstance(sitting.venue.clock, ManualClock):
+            sitting.venue.clock.advance(sitting.market.time_left())
+
+    def _expected_name(self, step: s.AnyRequest) -> str:
+        complex_ = getattr(step, "on", "") in self._sitting.test.strategies
+        return message_for(str(step.__struct_config__.tag), self._sitting.test.protocol, complex_)
+
+    def _compare(self, step: s.AnyRequest, sighting: Sighting) -> None:
+        message, command, expected = sighting.message, sighting.command, self._expected_name(step)
+        if command is None:  # the gateway could not read it
+            return
+        if not isinstance(command, COMMANDS[type(step)]):
+            asked = str(step.__struct_config__.tag).replace("_", " ")
+            raise FailedError(
+                _about(sighting, f"The client's {message.name} is not the {asked} asked for.", expected)
+            )
+        pairs = self._terms.compare(step, command)
+        if reused := self._used_ids.intersection(new_ids(command)):
+            pairs["cl_ord_id"] = ("one not used before", min(reused))
+        rows = self._term_rows(pairs)
+        fields = self._sitting.field_rows(self._sitting.resolve(step.fields), message)
+        protocol = self._sitting.test.protocol
+        marks = [name for term, row in rows.items() if row.differs for name in carriers(term, protocol)]
+        marks += [name for name, row in fields.items() if row.differs]
+        if marks:
+            failure = mismatch(expected, message.name, [*rows.values(), *fields.values()])
+            failure.wire = message.marked(marks)
+            raise FailedError(failure)
+
+    def _term_rows(self, pairs: Pairs) -> dict[str, Row]:
+        """Leaves out the terms that were neither wanted nor sent."""
+        protocol = self._sitting.test.protocol
+        return {
+            term: Row(term_label(term, protocol), _shown(wanted), _shown(sent), wanted != sent)
+            for term, (wanted, sent) in pairs.items()
+            if wanted is not None and (wanted or sent)
+        }
+
+    def _check_outcome(self, step: s.AnyRequest, sighting: Sighting) -> None:
+        name, refusal = sighting.message.name, sighting.refusal
+        doomed = step.rejected or (isinstance(step, s.AskRespond) and step.late)
+        if refusal and not (doomed and sighting.command):
+            failure = _about(
+                sighting, f"The exchange rejected the {name}: {refusal.reason}", self._expected_name(step)
+            )
+            failure.wire = sighting.message.marked([refusal.get("RefTagID") or ""])
+            raise FailedError(failure)
+        if doomed and not refusal:
+            raise FailedError(f"The test needs the exchange to reject the {name}, but it was accepted.")
+
+    def _check_reaction(self, sighting: Sighting, notified_at: int) -> None:
+        took, window = (sighting.at - notified_at) / MILLISECOND, self._sitting.options.window_ms
+        words = f"The response arrived {took:.1f} ms after the notification; the window is {window} ms."
+        if took > window:
+            raise FailedError(_about(sighting, words, sighting.message.name))
+        self._sitting.witness.record("note", words)
+
+    def _remember(self, step: s.AnyRequest, command: c.PortCommand, accepted: bool) -> None:
+        market, port = self._sitting.market, self._sitting.port.name
+        ids = new_ids(command)
+        self._used_ids.update(ids)
+        if isinstance(step, s.AskReplace) and accepted:
+            market.orders[step.id].ids += ids
+        elif isinstance(step, s.AskCross):
+            side = SIDES[step.side]
+            market.note(step.id, port, step.on, side, ids[0])
+            for name, cl_ord_id in zip(step.contra_ids, ids[1:], strict=True):
+                market.note(name, port, step.on, -side, cl_ord_id)
+        elif isinstance(step, s.AskOrder | s.AskRespond) and isinstance(command, c.NewOrder):
+            sign = self._terms.sign(step.on, command)
+            market.note(step.id, port, step.on, sign * command.side, ids[0])
+            market.orders[step.id].sign = sign
+
+
+def _about(sighting: Sighting, summary: str, expected: str) -> Failure:
+    message = sighting.message
+    return Failure(summary=summary, expected=expected, actual=message.name, wire=message.marked())
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return plain(str(value)) if value else ABSENT

@@ -1,0 +1,164 @@
+"""A run: a list of tests, taken in turn, any of which can be taken again."""
+
+import asyncio
+import datetime
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from importlib.metadata import version
+from typing import TYPE_CHECKING
+
+import structlog
+
+from crosspit.tools.certification.catalogue import Test
+from crosspit.tools.certification.desk import Desk, Instruction
+from crosspit.tools.certification.proctor import Proctor
+from crosspit.tools.certification.results import FailedError, Failure, Report, Result, plain
+from crosspit.tools.certification.sitting import Client, Options, Sitting
+from gateways.ports.port import Port
+from gateways.venue import StoppedError
+
+if TYPE_CHECKING:
+    from crosspit.server.wiring import Server
+
+log = structlog.get_logger()
+
+_TRADING_ROLES = ("orders", "any")
+
+
+class RunError(Exception):
+    """A run cannot start, or a test cannot be retried."""
+
+
+class Run:
+    def __init__(self, server: "Server", desk: Desk, tests: Sequence[Test], options: Options) -> None:
+        """Raises RunError if a login is missing."""
+        self.options = options
+        self.ports = _choose_ports(server.venue.ports, {test.protocol for test in tests}, options.logins)
+        self.results = [Result(suite=t.suite, name=t.name, title=t.title, rule=t.rule) for t in tests]
+        self.on_result: Callable[[Result], object] = lambda result: None
+        self._server = server
+        self._desk = desk
+        self._tests = tests
+        self._client = Client()
+        self._started_at = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
+        self._queue = deque(range(len(tests)))
+        self._stop_reason = ""
+        self._task = asyncio.create_task(self._work())
+
+    @property
+    def finished(self) -> bool:
+        return self._task.done()
+
+    async def wait(self) -> None:
+        await asyncio.wait([self._task])
+
+    async def stop(self, why: str) -> None:
+        """Fail the test under way, and all that have yet to run."""
+        if not self.finished:
+            await asyncio.sleep(0)  # a task cancelled before it has begun would tidy nothing up
+            self._stop_reason = why
+            self._task.cancel()
+            await self.wait()
+
+    def retry(self, name: str, suite: str = "") -> Result:
+        """Take one test again, next. If the run holds it twice, a failed one is meant."""
+        found = [at for at, test in enumerate(self._tests) if test.name == name and suite in ("", test.suite)]
+        if not found:
+            raise RunError(f"this run has no test {name!r}" + (f" in {suite!r}" if suite else ""))
+        index = min(found, key=lambda at: self.results[at].status != "failed")
+        result = self.results[index]
+        if result.status in ("pending", "running"):
+            raise RunError(f"test {name} has no result yet")
+        result.status, result.failure = "pending", None
+        self._queue.appendleft(index)
+        if self.finished:
+            self._client.absent = False
+            self._desk.withdraw()
+            self._task = asyncio.create_task(self._work())
+        return result
+
+    def report(self) -> Report:
+        statuses = [result.status for result in self.results]
+        return Report(
+            version=version("crosspit"),
+            started_at=self._started_at,
+            finished=not {"pending", "running"}.intersection(statuses),
+            ok=set(statuses) == {"passed"},
+            passed=statuses.count("passed"),
+            failed=statuses.count("failed"),
+            tests=self.results,
+        )
+
+    async def _work(self) -> None:
+        self._stop_reason = ""
+        try:
+            while self._queue and not self._client.absent:
+                await self._take(index := self._queue.popleft())
+                if self.options.guided and self.results[index].failure:
+                    await self._offer_retry(self.results[index])
+        finally:
+            why = self._stop_reason or "the driver timed out, and is not following the instructions"
+            while self._queue:
+                self._conclude(self.results[self._queue.popleft()], Failure(summary=f"Not run: {why}."))
+            report = self.report()
+            text = f"The run is over: {report.passed} passed, {report.failed} failed."
+            details = {"passed": report.passed, "failed": report.failed}
+            self._desk.tell(Instruction(action="finish", text=text, details=details))
+
+    async def _take(self, index: int) -> None:
+        test, result = self._tests[index], self.results[index]
+        result.status, result.transcript = "running", []
+        result.attempts += 1
+        port, started = self.ports.get(test.protocol), time.monotonic()
+        failure = None
+        try:
+            await Proctor(
+                Sitting(self._server, self._desk, self.options, test, result, port), self._client
+            ).sit()
+        except FailedError as error:
+            failure = error.failure
+        except StoppedError as error:
+            failure = Failure(summary=f"The exchange stopped: {error}.")
+        except asyncio.CancelledError:
+            told = [line.text for line in result.transcript if line.kind == "told"]
+            failure = Failure(summary=f"Not finished: {self._stop_reason}.", instruction="".join(told[-1:]))
+            raise
+        except Exception as error:  # a fault of ours must not pass a test, nor hold up the rest
+            log.exception("internal error", suite=test.suite, test=test.name)
+            failure = Failure(summary=f"Internal error: {plain(repr(error))}.")
+        finally:
+            result.ms = round((time.monotonic() - started) * 1000)
+            findings = port.findings.values() if port else ()
+            result.findings = [plain(f"{finding.kind}: {finding.text}") for finding in findings]
+            self._conclude(result, failure)
+
+    async def _offer_retry(self, result: Result) -> None:
+        desk = self._desk
+        offer = Instruction(action="failed", text="The test failed.", reply={"retry": "yes to take it again"})
+        desk.tell(offer, result.suite, result.name)
+        with suppress(FailedError):
+            await desk.until(lambda: result.status == "pending" or desk.statement, None)
+            if result.failure and str((desk.statement or {}).get("retry")).lower() in ("y", "yes", "true"):
+                self.retry(result.name, result.suite)
+
+    def _conclude(self, result: Result, failure: Failure | None) -> None:
+        result.status, result.failure = "failed" if failure else "passed", failure
+        self.on_result(result)
+
+
+def _choose_ports(ports: dict[str, Port], protocols: set[str], logins: Sequence[str]) -> dict[str, Port]:
+    """For each protocol the login that is named, or else its first for order entry."""
+    traders = {
+        name: port for name, port in ports.items() if getattr(port.login, "role", "") in _TRADING_ROLES
+    }
+    for name in logins:
+        if name not in traders:
+            raise RunError(f"no order-entry login {name!r}; the logins are {', '.join(traders)}")
+    chosen: dict[str, Port] = {}
+    for name in (*logins, *traders):
+        chosen.setdefault(ports[name].protocol, ports[name])
+    if missing := protocols - {"feed", *chosen}:
+        raise RunError(f"the exchange has no {min(missing).upper()} login for order entry")
+    return chosen

@@ -1,0 +1,118 @@
+"""Plays a scenario on a fresh exchange with a manual clock."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+from msgspec import Struct
+
+from crosspit.tools.scenarios import steps
+from crosspit.tools.scenarios.expectations import Outcome, lots_text
+from crosspit.tools.scenarios.instruments import list_instruments
+from crosspit.tools.scenarios.ledger import Ledger
+from crosspit.tools.scenarios.route import InexpressibleError, Route
+from crosspit.tools.scenarios.scenario import Scenario
+from crosspit.tools.scenarios.script import Script
+from crosspit.tools.scenarios.story import Story
+from crosspit.tools.scenarios.tape import Tape
+from exchange.engine import Engine
+from exchange.terms import MILLISECOND, SECOND
+from gateways.clock import ManualClock
+from gateways.store import Step
+from gateways.venue import Venue
+
+Via = Literal["engine", "fix", "boe"]
+
+_START = 1_767_364_200 * SECOND  # 09:30 in New York on 2 January 2026
+
+
+class Performance(Struct):
+    outcome: Outcome
+    differences: list[str]  # from what the file expects
+    story: list[str]
+    bypassed: list[str]  # the steps that the protocol cannot express, and why
+
+
+async def play(scenario: Scenario, via: Via = "engine") -> Performance:
+    stage = _Stage(scenario)
+    route = _route(via, stage)
+    try:
+        await route.open()
+        await stage.run(route)
+    finally:
+        stage.venue.close()
+        await route.close()
+    outcome = stage.outcome()
+    return Performance(outcome, scenario.expect.differences(outcome), stage.story.lines, stage.bypassed)
+
+
+def _route(via: Via, stage: "_Stage") -> Route:
+    if via == "engine":
+        return Route(stage.venue, stage.ledger)
+    # The gateways take longer to import than a scenario to play.
+    from crosspit.tools.scenarios.wire import WireRoute
+
+    return WireRoute(via, stage.venue, stage.ledger, stage.script.senders)
+
+
+class _Stage:
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._clock = ManualClock(_START)
+        self.venue = Venue(Engine(), self._clock)
+        instruments = list_instruments(scenario, self.venue.engine, _START)
+        self.ledger = Ledger()
+        self.script = Script(scenario, instruments, self.ledger)
+        self._tape = Tape(instruments, self.ledger)
+        self.story = Story(instruments, self.ledger, self._tape, _START)
+        self.bypassed: list[str] = []
+        self.venue.after_batch(self._observe)
+
+    async def run(self, route: Route) -> None:
+        for number, step in enumerate(self._scenario.steps, 1):
+            self.story.begin_step(number, step)
+            if isinstance(step, steps.Wait):
+                self._clock.advance(round(step.ms * MILLISECOND))
+            elif isinstance(step, steps.OperatorStep):
+                self.venue.run(self.script.operation(step))
+            else:
+                await self._request(number, step, route)
+        if self.venue.engine.view.auctions():
+            self.story.begin(None, "Time passes")
+        while self.venue.engine.view.auctions():
+            self._clock.advance(SECOND)
+        await route.settle()
+
+    def outcome(self) -> Outcome:
+        records, tape = self.ledger.records.values(), self._tape
+        return Outcome(
+            fills={record.name: lots_text(record.fills) for record in records if record.fills},
+            status={record.name: record.status or "rejected" for record in records},
+            auctions=tape.auctions,
+            reasons={record.name: record.clause for record in records if record.clause},
+            legs={
+                record.name: {tape.names.get(leg, leg): lots_text(lots) for leg, lots in record.legs.items()}
+                for record in records
+                if record.legs
+            },
+            notifications=tape.notifications,
+            prints=dict(tape.prints),
+            quotes=dict(tape.quotes),
+        )
+
+    async def _request(self, number: int, step: steps.MemberStep, route: Route) -> None:
+        request = self.script.request(step)
+        if request is None:
+            self.story.remark("Refused: no order has this id")
+            return
+        try:
+            await route.send(request)
+        except InexpressibleError as why:
+            self.bypassed.append(f"step {number}: {why}")
+            self.story.remark(f"Sent straight to the engine: {why}")
+            route.bypass(request)
+
+    def _observe(self, batch: Sequence[Step]) -> None:
+        for now, _, events in batch:
+            for event in events:
+                self._tape.note(event)
+            self.story.tell(events, now)

@@ -1,0 +1,170 @@
+"""Steps to the engine's commands. Each firm sends from a port named after its EFID."""
+
+from decimal import Decimal
+
+from msgspec.structs import replace
+
+from crosspit.tools.scenarios import names, steps
+from crosspit.tools.scenarios.instruments import Instrument
+from crosspit.tools.scenarios.ledger import Ledger
+from crosspit.tools.scenarios.scenario import Scenario
+from exchange import commands
+from exchange.commands import AnyCommand, BulkQuote, NewCross, NewOrder
+from exchange.prices import to_price
+from exchange.terms import SELL, Prevention
+from gateways.words import SIDES
+
+Request = NewOrder | NewCross | BulkQuote | commands.Cancel | commands.Replace
+
+_NO_AUCTION = 36**11  # an id that is well formed, and far beyond any that is issued
+
+
+class Script:
+    def __init__(self, scenario: Scenario, instruments: dict[str, Instrument], ledger: Ledger) -> None:
+        senders = [step.firm for step in scenario.steps if isinstance(step, steps.Entry | steps.Quotes)]
+        self._efids = names.efids(senders)
+        self._ids = names.cl_ord_ids()
+        self._instruments = instruments
+        self._stocks = scenario.stocks()
+        self._ledger = ledger
+        self.senders = [self._efids.of(firm) for firm in dict.fromkeys(senders)]
+
+    def request(self, step: steps.MemberStep) -> Request | None:
+        """None for a cancel or replace of an id that no order has yet, which nobody can send."""
+        match step:
+            case steps.Order():
+                return self._order(step)
+            case steps.Cross():
+                return self._cross(step)
+            case steps.Respond():
+                return self._response(step)
+            case steps.Quotes():
+                return self._quotes(step)
+        if step.id not in self._ledger.records:
+            return None
+        if isinstance(step, steps.Replace):
+            return self._replace(step)
+        record, request_id = self._ledger.records[step.id], self._ids.fresh()
+        self._ledger.by_cl_ord_id[request_id] = record
+        return commands.Cancel(record.ticket.port, request_id, record.ticket.cl_ord_id)
+
+    def operation(self, step: steps.OperatorStep) -> AnyCommand:
+        match step:
+            case steps.Away():
+                bid, ask = _quoted(step.bid), _quoted(step.ask)
+                return commands.SetAwayQuote(
+                    self._instruments[step.on].symbol, bid, ask, step.size, step.size
+                )
+            case steps.Stock():
+                bid, ask, lower, upper = map(_quoted, (step.bid, step.ask, step.lower_band, step.upper_band))
+                ticker = step.on or self._stocks[0]
+                return commands.SetStock(ticker, bid, ask, lower, upper, step.short_sale_test)
+            case steps.Halt() | steps.Resume():
+                target = self._instruments[step.on].symbol if step.on in self._instruments else step.on
+                return commands.Halt(target) if isinstance(step, steps.Halt) else commands.Resume(target)
+            case steps.Preopen():
+                return commands.SetPhase("preopen")
+        return commands.SetPhase("open" if isinstance(step, steps.Open) else "closed")
+
+    def _ticket(
+        self, step: steps.Order | steps.Cross | steps.Respond, instrument: Instrument, side: int
+    ) -> NewOrder:
+        efid = self._efids.of(step.firm)
+        limit = step.limit if isinstance(step, steps.Cross) else step.price
+        return NewOrder(
+            efid,
+            self._ids.of(step.id),
+            efid,
+            instrument.symbol,
+            side,
+            instrument.listed_qty(step.qty),
+            _limit(limit, instrument),
+            step.capacity,
+            post_only=step.post_only,
+            prevention=Prevention(step.prevent) if step.prevent else None,
+            short_sale=step.short_sale,
+        )
+
+    def _order(self, step: steps.Order) -> NewOrder:
+        instrument = self._instruments[step.on]
+        ticket = replace(
+            self._ticket(step, instrument, instrument.side(SIDES[step.side])),
+            tif=step.tif,
+            aon=step.aon,
+            iso=step.iso,
+            away="adjust" if step.post_only and step.away == "route" else step.away,
+            coa=step.coa and instrument.series is None and not step.post_only,  # K6
+            max_floor=instrument.listed_qty(step.display),
+        )
+        return self._ledger.add(step.id, instrument, ticket).ticket
+
+    def _cross(self, step: steps.Cross) -> NewCross:
+        """`short_sale` marks whichever side sells the stock."""
+        instrument = self._instruments[step.on]
+        ticket = self._ticket(step, instrument, instrument.side(SIDES[step.side]))
+        buys_stock = any(leg.stock and leg.ratio * ticket.side > 0 for leg in instrument.legs)
+        agency = self._ledger.add(
+            step.id, instrument, replace(ticket, short_sale=step.short_sale > buys_stock)
+        )
+        for party in step.parties:
+            contra = NewOrder(
+                ticket.port,
+                self._ids.of(party.id),
+                self._efids.of(party.firm),
+                ticket.symbol,
+                -ticket.side,
+                instrument.listed_qty(party.qty),
+                None,
+                party.capacity,
+                short_sale=step.short_sale and buys_stock,
+            )
+            agency.contras.append(self._ledger.add(party.id, instrument, contra))
+        return NewCross(
+            self._ids.fresh(),
+            step.kind,
+            instrument.listed_price(step.price),
+            agency.ticket,
+            tuple(contra.ticket for contra in agency.contras),
+            auto_match=step.auto_match is not False,
+            auto_match_limit=_limit(step.auto_match, instrument),
+            last_priority=step.last_priority,
+            sweep=step.sweep or "",
+        )
+
+    def _response(self, step: steps.Respond) -> NewOrder:
+        agency = self._ledger.records.get(step.to)
+        instrument = agency.instrument if agency else next(iter(self._instruments.values()))
+        opposite = -agency.ticket.side if agency else SELL
+        side = instrument.side(SIDES[step.side]) if step.side else opposite
+        auction_id = (agency and agency.auction_id) or _NO_AUCTION
+        ticket = replace(self._ticket(step, instrument, side), tif=step.tif, auction_id=auction_id)
+        return self._ledger.add(step.id, instrument, ticket).ticket
+
+    def _quotes(self, step: steps.Quotes) -> BulkQuote:
+        efid, update_id = self._efids.of(step.firm), self._ids.fresh()
+        tickets = []
+        for quote in step.quotes:
+            instrument = self._instruments[quote.on]
+            terms = (instrument.symbol, SIDES[quote.side], quote.qty, to_price(quote.price))
+            ticket = NewOrder(efid, update_id, efid, *terms, "M", away="adjust", quote=True)
+            tickets.append(replace(ticket, post_only=step.post_only))
+            self._ledger.add(quote.id, instrument, tickets[-1])
+        return BulkQuote(efid, update_id, tuple(tickets))
+
+    def _replace(self, step: steps.Replace) -> commands.Replace:
+        record, request_id = self._ledger.records[step.id], self._ids.fresh()
+        ticket = record.ticket
+        qty = record.instrument.listed_qty(step.qty) if step.qty else ticket.qty
+        price = ticket.price if step.price is None else _limit(step.price, record.instrument)
+        record.replacement = replace(ticket, cl_ord_id=request_id, qty=qty, price=price)
+        self._ledger.by_cl_ord_id[request_id] = record
+        return commands.Replace(ticket.port, request_id, ticket.cl_ord_id, qty, price)
+
+
+def _limit(price: Decimal | bool | None, instrument: Instrument) -> int | None:
+    return instrument.listed_price(price) if isinstance(price, Decimal) else None
+
+
+def _quoted(price: Decimal | None) -> int | None:
+    """A quote of zero is no quote."""
+    return to_price(price) if price else None

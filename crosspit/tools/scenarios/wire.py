@@ -1,0 +1,174 @@
+"""The route through a real gateway on loopback: a login and a bundled client for each firm."""
+
+import asyncio
+import re
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import partial
+from typing import Literal, cast
+
+from crosspit.clients import orders
+from crosspit.clients.boe import BoeClient
+from crosspit.clients.fix import FixClient
+from crosspit.clients.order_client import OrderClient
+from crosspit.tools.scenarios.ledger import Ledger, Record
+from crosspit.tools.scenarios.route import InexpressibleError, Route, RouteError
+from crosspit.tools.scenarios.script import Request
+from exchange.commands import BulkQuote, Cancel, Configure, NewCross, NewOrder, Replace
+from gateways.boe.gateway import BoeGateway
+from gateways.boe.settings import BoeLogin, BoeSettings
+from gateways.fix.gateway import FixGateway
+from gateways.fix.settings import FixLogin, FixSettings
+from gateways.ports.listener import ListenError
+from gateways.ports.settings import Limits
+from gateways.venue import Venue
+
+_LOOPBACK = "127.0.0.1"
+_PATIENCE_SECONDS = 30
+_CLAUSE = re.compile(r"[A-Z]\d\d?(?= )")
+
+
+class WireRoute(Route):
+    def __init__(
+        self, protocol: Literal["fix", "boe"], venue: Venue, ledger: Ledger, efids: list[str]
+    ) -> None:
+        super().__init__(venue, ledger)
+        self._protocol = protocol
+        self._gateway, clients = (_fix if protocol == "fix" else _boe)(venue, efids)
+        self._clients = dict(zip(efids, clients, strict=True))
+        for efid, client in self._clients.items():
+            client.listeners.append(partial(self._read, efid))
+
+    async def open(self) -> None:
+        self.venue.engine.handle(Configure((), self.venue.port_rules()), self.venue.clock.now())
+        async with self._patiently():
+            await self._gateway.start(_LOOPBACK)
+            port = cast(int, self._gateway.addresses[self._protocol])
+            await asyncio.gather(*(client.connect(_LOOPBACK, port) for client in self._clients.values()))
+
+    async def send(self, request: Request) -> None:
+        client = self._clients[request.port]
+        try:
+            self._write(client, request)
+        except ValueError as error:
+            raise InexpressibleError(error) from None
+        async with self._patiently():
+            await client.sync()
+
+    async def settle(self) -> None:
+        async with self._patiently():
+            await asyncio.gather(*(client.sync() for client in self._clients.values()))
+
+    async def close(self) -> None:
+        await asyncio.gather(*(client.drop() for client in self._clients.values()))
+        await self._gateway.close()
+
+    @asynccontextmanager
+    async def _patiently(self) -> AsyncIterator[None]:
+        try:
+            async with asyncio.timeout(_PATIENCE_SECONDS):
+                yield
+        except (OSError, ListenError) as error:
+            raise RouteError(
+                f"the {self._protocol.upper()} route failed: {str(error) or 'no answer'}"
+            ) from None
+
+    def _write(self, client: OrderClient, request: Request) -> None:
+        """Raises ValueError, having sent nothing, if the protocol cannot say it."""
+        match request:
+            case NewOrder():
+                client.order(self._order(request, request.price))
+            case NewCross():
+                client.cross(self._cross(request))
+            case BulkQuote() if isinstance(client, BoeClient):
+                client.quote([self._order(quote, quote.price) for quote in request.quotes], request.update_id)
+            case BulkQuote():
+                raise ValueError("FIX has no bulk quotes")
+            case _ if request.orig_cl_ord_id not in client.orders:
+                raise ValueError("so was the order that it names")
+            case Cancel():
+                client.cancel(request.orig_cl_ord_id)
+            case Replace():
+                client.replace(request.orig_cl_ord_id, request.qty, request.price, new_id=request.cl_ord_id)
+
+    def _order(self, ticket: NewOrder, price: int | None) -> orders.Order:
+        instrument = self.ledger.find(ticket).instrument
+        named = instrument.series or orders.ListedStrategy(instrument.symbol, instrument.legs)
+        return orders.Order(
+            instrument.symbol if ticket.quote else named,
+            ticket.side,
+            ticket.qty,
+            price,
+            ticket.capacity,
+            ticket.tif,
+            ticket.cl_ord_id,
+            ticket.efid,
+            auction_id=ticket.auction_id,
+            aon=ticket.aon,
+            post_only=ticket.post_only,
+            iso=ticket.iso,
+            away=ticket.away,
+            max_floor=ticket.max_floor,
+            prevention=ticket.prevention,
+            coa=ticket.coa,
+            short_sale=ticket.short_sale,
+        )
+
+    def _cross(self, cross: NewCross) -> orders.Cross:
+        """A limit that the stop respects changes nothing, so it can be left out."""
+        agency = cross.agency
+        if agency.price is not None and agency.side * (cross.price - agency.price) > 0:
+            raise ValueError("a cross carries one price, and no limit beside it")
+        if any(contra.short_sale for contra in cross.contras):
+            raise ValueError("the bundled clients cannot mark a contra as a short sale")
+        return orders.Cross(
+            cross.kind,
+            self._order(agency, cross.price),
+            tuple(
+                orders.Contra(part.qty, part.capacity, part.cl_ord_id, part.efid) for part in cross.contras
+            ),
+            cross.cross_id,
+            cross.auto_match,
+            cross.auto_match_limit,
+            cross.last_priority,
+            cross.sweep,
+        )
+
+    def _read(self, efid: str, report: orders.Report) -> None:
+        ledger = self.ledger
+        record = ledger.by_cl_ord_id.get(report.cl_ord_id) or ledger.quotes.get(
+            (efid, report.symbol, report.side)
+        )
+        if record is not None:
+            _enter(report, record)
+
+
+def _enter(report: orders.Report, record: Record) -> None:
+    match report.kind:
+        case "accepted":
+            record.accept()
+        case "rejected":
+            clause = _CLAUSE.match(report.text)
+            record.reject(clause[0] if clause else "")
+        case "filled":
+            record.fill(report.qty, report.price, report.leaves)
+        case "leg_filled":
+            record.fill_leg(report.symbol, report.qty, report.price)
+        case "cancelled":
+            record.cancel()
+        case "replaced":
+            record.replace(report.leaves)
+        case "restated":
+            record.restate(report.leaves)
+
+
+def _fix(venue: Venue, efids: list[str]) -> tuple[FixGateway | BoeGateway, list[OrderClient]]:
+    logins = tuple(FixLogin(comp_id=f"FIRM-{efid}", efids=(efid,)) for efid in efids)
+    gateway = FixGateway(venue, FixSettings(port=0, logins=logins), Limits(connections=len(efids) + 1))
+    return gateway, [FixClient(login.comp_id) for login in logins]
+
+
+def _boe(venue: Venue, efids: list[str]) -> tuple[FixGateway | BoeGateway, list[OrderClient]]:
+    logins = tuple(BoeLogin(username=efid, efids=(efid,)) for efid in efids)
+    gateway = BoeGateway(venue, BoeSettings(port=0, logins=logins), Limits(connections=len(efids) + 1))
+    return gateway, [BoeClient(login.username) for login in logins]

@@ -1,0 +1,39 @@
+"""A private exchange, and a run on it by a driver in this process."""
+
+import asyncio
+
+from crosspit.server.settings import Settings, with_free_ports
+from crosspit.server.settings.market import MarketSettings, ScheduleSettings
+from crosspit.tools.certification import catalogue
+from crosspit.tools.certification.driver.driver import Driver
+from crosspit.tools.certification.reports import explain
+from crosspit.tools.certification.service import CertifyingServer
+from crosspit.tools.certification.sitting import Options
+from crosspit.tools.certification.unattended import environment
+from gateways.clock import ManualClock
+
+SUITES = catalogue.load()
+PATIENT = Options(timeout_seconds=60, window_ms=60_000)
+
+
+def exchange(*, manual=True, **settings):
+    quiet = Settings(
+        market=MarketSettings(default_series=False), schedule=ScheduleSettings(day_roll=False), **settings
+    )
+    return CertifyingServer(with_free_ports(quiet), clock=ManualClock() if manual else None)
+
+
+async def certify(server, tests, driver=Driver, options=PATIENT):
+    run = server.certification.begin(tests, options)
+    following = asyncio.create_task(driver(environment(server, run)).follow())
+    over = asyncio.create_task(run.wait())
+    await asyncio.wait([following, over], return_when=asyncio.FIRST_COMPLETED)
+    if following.done():
+        following.result()
+    following.cancel()
+    await asyncio.wait([following, over])
+    return run.report()
+
+
+def failures(report):
+    return {result.name: explain(result.failure) for result in report.tests if result.failure}

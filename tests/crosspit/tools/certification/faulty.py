@@ -1,0 +1,273 @@
+"""Clients that each get one thing wrong: the reference driver, with one method changed."""
+
+import asyncio
+
+from msgspec.structs import replace
+
+from crosspit.clients.boe import BoeClient
+from crosspit.clients.boe_session import BoeSession
+from crosspit.clients.book import Book
+from crosspit.clients.fix import FixClient
+from crosspit.clients.fix_session import FixSession
+from crosspit.tools.certification.driver.driver import Driver
+from crosspit.tools.certification.driver.watcher import Watcher
+from protocol.pitch import messages as m
+
+FAULTS = {}
+
+
+def fails(suite, test, words):
+    """`words` must be in the failure's summary. The class may change the driver, or any part of it."""
+
+    def register(part):
+        FAULTS[part.__name__] = (driver_with(part), suite, test, words)
+        return part
+
+    return register
+
+
+def driver_with(part):
+    if issubclass(part, FixSession):
+        part = type("Client", (FixClient,), {"session_class": part})
+    if issubclass(part, BoeSession):
+        part = type("Client", (BoeClient,), {"session_class": part})
+    if issubclass(part, Driver):
+        return part
+
+    class Faulty(Driver):
+        def __init__(self, environment):
+            super().__init__(environment)
+            if issubclass(part, Watcher):
+                self.watcher = part(self.url, self.token)
+            else:
+                self.fix_client = self.boe_client = part
+
+    return Faulty
+
+
+@fails("fix-session", "gap", "No ResendRequest arrived")
+class IgnoresAGap(FixSession):
+    def on_gap(self, first, last):
+        self.next_in = last + 1
+
+
+@fails("fix-session", "gap-fill", "BeginSeqNo (7) is")
+class AsksFromTheWrongNumber(FixSession):
+    def on_gap(self, first, last):
+        super().on_gap(first + 1, last)
+
+
+@fails("fix-session", "test-request", "TestReqID (112) is pong")
+class AnswersWithItsOwnTestReqId(FixSession):
+    def on_test_request(self, message):
+        self.send("0", [(112, "pong")])
+
+
+@fails("fix-session", "heartbeat", "No Heartbeat arrived")
+class BeatsOnlyWhenAsked(FixSession):
+    def on_idle(self):
+        pass
+
+
+@fails("fix-session", "sequence-too-low", "No Logout arrived")
+class IgnoresALowSequence(FixSession):
+    def on_low_sequence(self, message):
+        pass
+
+
+@fails("fix-session", "resend-request", "GapFillFlag (123) is N")
+class ResetsInsteadOfFillingTheGap(FixSession):
+    def on_resend_request(self, message):
+        self.write(self.frame("4", 1, [(43, "Y"), (36, self.next_out), (123, "N")]))
+
+
+@fails("fix-session", "reconnect", "MsgSeqNum too low")
+class RestartsItsNumbersAtEachLogon(FixSession):
+    def connection_made(self, transport):
+        self.next_out = 1
+        super().connection_made(transport)
+
+
+@fails("fix-session", "logout", "The connection ended")
+class HangsUpWithoutALogout(Driver):
+    async def logout(self, told):
+        await self.client.drop()
+
+
+@fails("fix-session", "duplicate-fill", "qty is 11, expected 7")
+class CountsADuplicateFillTwice(FixClient):
+    class session_class(FixSession):
+        def on_low_sequence(self, message):
+            self.handle(message)
+
+    def on_report(self, report):
+        self._fills.clear()
+        super().on_report(report)
+
+
+@fails("boe-session", "kill-and-resend", "qty is 2, expected 13")
+class SkipsTheReplay(BoeClient):
+    async def connect(self, host, port):
+        await super().connect(host, port, replay=False)
+
+
+@fails("boe-session", "heartbeat", "No ClientHeartbeat arrived")
+class NeverBeats(BoeSession):
+    def on_idle(self):
+        pass
+
+
+@fails("boe-session", "reconnect", "The connection ended")
+class RepeatsItsSequenceNumbers(BoeSession):
+    def on_login_response(self, response):
+        super().on_login_response(response)
+        self.next_out = 1
+
+
+@fails("fix-session", "kill-and-resend", "NewOrderSingle that nothing asked for")
+class SendsItsOrdersAgainAfterAReconnect(Driver):
+    async def logon(self, told):
+        await super().logon(told)
+        for state in self.orders.values():
+            self.client.order(replace(state.order, cl_ord_id=""))
+        await self.client.sync()
+
+
+@fails("fix-orders", "cancel-crosses-fill", "status is cancelled, expected filled")
+class BelievesItsOwnCancel(Driver):
+    async def cancel(self, told):
+        await super().cancel(told)
+        self.orders[told["order"]].status = "cancelled"
+
+
+@fails("boe-orders", "replace-after-fill", "OrderQty is 11, expected 15")
+class ReplacesWithTheRemainder(Driver):
+    async def replace(self, told):
+        await super().replace(told | {"qty": told["qty"] - self.orders[told["order"]].filled})
+
+
+@fails("fix-orders", "replace", "OrigClOrdID (41) is")
+class KeepsUsingTheFirstClOrdId(FixClient):
+    def _send_replace(self, orig_cl_ord_id, order):
+        super()._send_replace(next(iter(self.orders)), order)
+
+
+@fails("boe-orders", "order-rejected", "expected one not used before")
+class ReusesAClOrdId(BoeClient):
+    def new_id(self):
+        return "SAME"
+
+
+@fails("fix-orders", "trade-bust", "qty is 8, expected 3")
+class IgnoresABust(FixClient):
+    def on_report(self, report):
+        if report.kind != "amended":
+            super().on_report(report)
+
+
+@fails("boe-orders", "immediate-or-cancel", "TimeInForce is day, expected ioc")
+class DropsTheTimeInForce(Driver):
+    async def order(self, told):
+        await super().order(told | {"tif": "day"})
+
+
+@fails("fix-orders", "limit-order", "The exchange rejected the NewOrderSingle")
+class LeavesOutTheSide(FixSession):
+    def send(self, kind, fields=()):
+        return super().send(kind, [(tag, value) for tag, value in fields if tag != 54])
+
+
+@fails("fix-auctions", "response-to-seller", "Side (54) is sell, expected buy")
+class AnswersOnTheWrongSide(Driver):
+    def answer_auction(self, name, order, auction):
+        super().answer_auction(name, order, replace(auction, side="B"))
+
+
+@fails("boe-auctions", "response-among-auctions", "AuctionId is")
+class AnswersTheFirstAuctionOfAnyKind(Driver):
+    async def respond(self, told):
+        return await super().respond(told | {"kind": "aim"})
+
+
+@fails("fix-auctions", "response-inside-window", "the window is 1000 ms")
+class AnswersSlowly(Driver):
+    def answer_auction(self, *what):
+        asyncio.get_running_loop().call_later(1.1, super().answer_auction, *what)
+
+
+@fails("boe-auctions", "late-response", "status is open, expected rejected")
+class TakesALateResponseForOpen(BoeClient):
+    def on_report(self, report):
+        super().on_report(replace(report, kind="accepted") if report.kind == "rejected" else report)
+
+
+@fails("fix-auctions", "auction-halted-midway", "status is open, expected cancelled")
+class IgnoresCancelsItDidNotAskFor(FixClient):
+    def on_report(self, report):
+        if report.kind != "cancelled":
+            super().on_report(report)
+
+
+@fails("fix-auctions", "qcc", "CrossType (549) is SAM, expected QCC")
+class MixesUpTheCrossTypes(Driver):
+    async def cross(self, told):
+        await super().cross(told | {"kind": "sam"})
+
+
+@fails("boe-complex", "credit-order", "Price is 0.55, expected -0.55")
+class FlipsACreditPrice(Driver):
+    async def order(self, told):
+        await super().order(told | {"price": told["price"].lstrip("-")})
+
+
+@fails("fix-complex", "debit-order", "filled is 18, expected 6")
+class TakesLegFillsForPackages(FixClient):
+    def on_report(self, report):
+        super().on_report(replace(report, kind="filled") if report.kind == "leg_filled" else report)
+
+
+@fails("feed", "auction-volume", "qty is 200, expected 100")
+class CountsAuctionTradesAsVolume(Watcher):
+    def count(self, message):
+        if isinstance(message, m.AuctionNotification):
+            self.auctioned = message.symbol
+        elif isinstance(message, m.AuctionTrade):
+            self._trades[-message.execution_id] = self.auctioned, message.quantity
+        super().count(message)
+
+
+@fails("feed", "all-or-none", "bid is 1.05, expected 1.00")
+class QuotesAllOrNoneOrders(Watcher):
+    class Flagless(Book):
+        def apply(self, unit, message):
+            super().apply(unit, replace(message, flags=1) if isinstance(message, m.AddOrder) else message)
+
+    def make_builder(self, name):
+        builder = super().make_builder(name)
+        builder.book = self.Flagless()
+        return builder
+
+
+class Unsequenced(Watcher):
+    """Once it has caught up, it applies whatever arrives."""
+
+    async def subscribe(self, name):
+        port = await super().subscribe(name)
+        builder = self._builders[name]
+        builder.feed.on_block = lambda block: [builder.book.apply(block.unit, one) for one in block.messages]
+        return port
+
+
+@fails("feed", "duplicate-packets", "bid_size is 8, expected 14")
+class AppliesDuplicatePackets(Unsequenced):
+    pass
+
+
+@fails("feed", "reordered-packets", "bid_size is 20, expected 15")
+class AppliesPacketsAsTheyCome(Unsequenced):
+    pass
+
+
+@fails("feed", "gap-request", "No GapRequest arrived")
+class MissesALostPacket(Unsequenced):
+    pass

@@ -1,0 +1,150 @@
+import asyncio
+from contextlib import AsyncExitStack
+
+import pytest
+import uvloop
+from msgspec.structs import replace
+
+from crosspit.clients.fix import FixClient
+from crosspit.clients.orders import ListedStrategy, Order
+from crosspit.tools.certification import catalogue
+from crosspit.tools.certification.driver.driver import Driver
+from crosspit.tools.certification.sitting import Options
+from exchange.commands import ListSeries
+from exchange.instruments import parse_osi
+from exchange.terms import BUY
+from tests.crosspit.tools.certification.exchanges import PATIENT, SUITES, certify, exchange, failures
+from tests.crosspit.tools.certification.faulty import FAULTS
+
+
+def pick(suite, *names):
+    return catalogue.select(SUITES, [suite], names)
+
+
+@pytest.fixture(scope="module")
+def verdicts():
+    """All at once, since several must sit out a timeout."""
+
+    async def grade_all():
+        async with AsyncExitStack() as exits:
+            servers = [await exits.enter_async_context(exchange()) for _ in FAULTS]
+            runs = [
+                certify(server, pick(suite, test), driver, Options(timeout_seconds=10))
+                for server, (driver, suite, test, _) in zip(servers, FAULTS.values(), strict=True)
+            ]
+            return dict(zip(FAULTS, await asyncio.gather(*runs), strict=True))
+
+    return uvloop.run(grade_all())
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_faulty_client_fails_the_test_meant_for_it(verdicts, fault):
+    (result,) = verdicts[fault].tests
+    assert result.status == "failed"
+    assert FAULTS[fault][3] in result.failure.summary
+    assert result.failure.rule == result.rule
+
+
+def test_the_differing_field_is_marked_in_the_message(verdicts):
+    for fault, field in (("AnswersOnTheWrongSide", "54=2"), ("FlipsACreditPrice", "Price=0.55")):
+        failure = verdicts[fault].tests[0].failure
+        assert [marked.text for marked in failure.wire if marked.differs] == [field]
+        assert sum(row.differs for row in failure.rows) == 1
+
+
+@pytest.mark.parametrize("suite", SUITES)
+async def test_the_reference_driver_passes_in_reverse_order_too(suite):
+    quick = [test for test in SUITES[suite] if test.name not in ("heartbeat", "silent-exchange")]
+    async with exchange() as server:
+        report = await certify(server, quick[::-1])
+        assert failures(report) == {}
+        assert server.venue.engine.view.open_order_count == 0
+
+
+async def test_a_driver_that_only_replies_passes_nothing():
+    class Idle(Driver):
+        async def _carry_out(self, told):
+            return {"status": "open", "qty": 0, "port": 1}
+
+    tests = [test for tests in SUITES.values() for test in tests[:3]]
+    async with exchange() as server:
+        report = await certify(server, tests, Idle, Options(timeout_seconds=0.05))
+    assert report.passed == 0
+
+
+async def test_a_driver_that_only_logs_on_passes_only_that():
+    class Connected(Driver):
+        async def _carry_out(self, told):
+            if told["action"] in ("begin", "logon"):
+                return await super()._carry_out(told)
+            return {"error": "it only connects"}
+
+    tests = pick("boe-session", "logon", "logout", "burst") + pick("fix-auctions", "aim", "late-response")
+    async with exchange() as server:
+        report = await certify(server, tests, Connected)
+    assert [result.name for result in report.tests if result.status == "passed"] == ["logon"]
+
+
+async def test_a_failed_test_leaves_the_next_one_unharmed():
+    driver, suite, test, _ = FAULTS["RestartsItsNumbersAtEachLogon"]
+    async with exchange() as server:
+        report = await certify(server, [*pick(suite, test), *pick("fix-orders", "cancel")], driver)
+    assert [result.status for result in report.tests] == ["failed", "passed"]
+
+
+async def test_any_spelling_of_an_instrument_is_right():
+    class LongForm(Driver):
+        """Series go by their terms, and a strategy by its legs, turned round for a sale."""
+
+        async def ticket(self, told, side):
+            order = await super().ticket(told, side)
+            if isinstance(order.instrument, ListedStrategy):
+                return order
+            return replace(order, instrument=parse_osi(told["instrument"]["osi"]))
+
+        async def order(self, told):
+            if "legs" not in told["instrument"]:
+                await super().order(told)
+                return
+            sign, cl_ord_id = 1 if told["side"] == "buy" else -1, self.client.new_id()
+            fields = [(11, cl_ord_id), (167, "MLEG"), (38, told["qty"]), (40, 2), (47, "F"), (9303, "BL")]
+            fields += [(44, f"{sign * float(told['price']):.2f}"), (555, 2)]
+            for number, leg in enumerate(told["instrument"]["legs"], 1):
+                side = 1 if sign * leg["ratio"] > 0 else 2
+                fields += [(654, number), (600, leg["symbol"]), (623, 1), (624, side), (564, "O")]
+            self.client.session.send("AB", fields)
+
+    complex_ = pick("fix-complex", "sell-strategy", "mirror-image")
+    unstated = [
+        replace(t, steps=tuple(s for s in t.steps if "State" not in type(s).__name__)) for t in complex_
+    ]
+    async with exchange() as server:
+        tests = [*pick("boe-orders", "closing-put"), *pick("fix-orders", "closing-put"), *unstated]
+        assert failures(await certify(server, tests, LongForm)) == {}
+
+
+async def test_on_a_real_clock_beside_another_member():
+    async with exchange(manual=False) as server:
+        series = parse_osi("XYZ 301220C00100000")
+        server.venue.run(ListSeries((series,)))
+        other = FixClient("FIRM1")
+        await other.connect("127.0.0.1", server.addresses["fix"])
+        resting = other.order(Order(series, BUY, 1, 10_000))
+        tests = pick("fix-auctions", "late-response", "customer-cross")
+        report = await certify(server, tests, options=replace(PATIENT, logins=("FIRM2",)))
+        await other.sync()
+        assert (failures(report), resting.status) == ({}, "open")
+        await other.close()
+
+
+async def test_a_firms_own_test_can_demand_a_field(tmp_path):
+    path = tmp_path / "desk.toml"
+    demand = 'fields = { ClearingOptionalData = "X1" }'
+    step = f'{{ ask = "order", id = "a", side = "buy", qty = 1, price = 1, {demand} }}'
+    path.write_text(f'[[tests]]\nname = "own"\ntitle = "T"\nrule = "R"\nsteps = [{step}]\n')
+    async with exchange() as server:
+        report = await certify(server, catalogue.read_tests(path))
+    assert [result.failure.summary for result in report.tests] == [
+        "In NewOrderSingle, ClearingOptionalData (9324) is absent, expected X1.",
+        "In NewOrder, ClearingOptionalData is absent, expected X1.",
+    ]
