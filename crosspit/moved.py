@@ -32,7 +32,7 @@ def _new_name(name: str) -> str | None:
 
 
 class MovedModules:
-    """A finder and loader. The old module holds the new one's own objects, so classes are never made twice."""
+    """A finder and loader. The old module holds the new one's objects, so no class is made twice."""
 
     def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
         new = _new_name(name)
