@@ -1,6 +1,7 @@
 """`crosspit certify`"""
 
 import asyncio
+import runpy
 import textwrap
 from collections.abc import Callable, Sequence
 from contextlib import AsyncExitStack
@@ -18,15 +19,15 @@ from crosspit.server.process.logs import LogSettings, configure_logging
 from crosspit.server.process.running import on_stop_signal
 from crosspit.server.settings import Settings, load_settings, with_free_ports
 from crosspit.server.settings.market import ScheduleSettings
-from crosspit.tools.certification import catalogue
-from crosspit.tools.certification.guided import Terminal
-from crosspit.tools.certification.page import as_html
-from crosspit.tools.certification.reports import as_json, as_junit, explain
-from crosspit.tools.certification.results import Report, Result
-from crosspit.tools.certification.run import Run, RunError
+from crosspit.tools.certification.grading.attempt import Options
+from crosspit.tools.certification.reports.formats import as_json, as_junit, explain
+from crosspit.tools.certification.reports.page import as_html
+from crosspit.tools.certification.reports.results import Report, Result
+from crosspit.tools.certification.running.guided import Terminal
+from crosspit.tools.certification.running.run import Run, RunError
+from crosspit.tools.certification.running.unattended import drive, environment
 from crosspit.tools.certification.service import CertifyingServer
-from crosspit.tools.certification.sitting import Options
-from crosspit.tools.certification.unattended import drive, environment
+from crosspit.tools.certification.testfiles import catalogue
 from gateways.clock import ManualClock
 from gateways.ports.listener import ListenError
 
@@ -119,6 +120,12 @@ def run(
     raise typer.Exit(0 if report.ok else 1)
 
 
+@app.command()
+def driver() -> None:
+    """Be the reference driver: crosspit certify run --suite all -- crosspit certify driver"""
+    runpy.run_module("crosspit.tools.certification.driver")
+
+
 def _select(own: list[Path] | None, suites: list[str], only: list[str]) -> list[catalogue.Test]:
     try:
         return catalogue.select(catalogue.load(own or ()), suites, only)
@@ -145,7 +152,7 @@ async def _certify(
         if options.guided:
             _print_addresses(server, run)
         work = asyncio.create_task(
-            drive(server, run, command) if command else Terminal(server.certification.desk, run).attend()
+            drive(server, run, command) if command else Terminal(server.certification.mailbox, run).attend()
         )
         on_stop_signal(work.cancel)
         await asyncio.wait([work])

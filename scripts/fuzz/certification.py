@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from crosspit.files import ConversionError, FileError, parse_document
-from crosspit.tools.certification.catalogue import BUNDLED, parse_tests
+from crosspit.tools.certification.testfiles.catalogue import BUNDLED, parse_tests
 
 SEEDS = [b"[[tests]]".join(path.read_bytes().split(b"[[tests]]")[:4]) for path in sorted(BUNDLED.iterdir())]
 

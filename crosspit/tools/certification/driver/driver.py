@@ -10,7 +10,7 @@ from crosspit.clients.feed import FeedClientError
 from crosspit.clients.fix import FixClient
 from crosspit.clients.order_client import OrderClient, RejectedError
 from crosspit.clients.orders import Contra, Cross, Instrument, ListedStrategy, Order, OrderState, WantedLeg
-from crosspit.tools.certification.driver.watcher import AUCTION_KINDS, Json, Watcher
+from crosspit.tools.certification.driver.market_data import AUCTION_KINDS, Json, Watcher
 from exchange.instruments import Leg
 from exchange.prices import format_price, to_price
 from exchange.terms import BUY, SELL, Prevention

@@ -4,12 +4,12 @@ import asyncio
 
 from crosspit.server.settings import Settings, with_free_ports
 from crosspit.server.settings.market import MarketSettings, ScheduleSettings
-from crosspit.tools.certification import catalogue
 from crosspit.tools.certification.driver.driver import Driver
-from crosspit.tools.certification.reports import explain
+from crosspit.tools.certification.grading.attempt import Options
+from crosspit.tools.certification.reports.formats import explain
+from crosspit.tools.certification.running.unattended import environment
 from crosspit.tools.certification.service import CertifyingServer
-from crosspit.tools.certification.sitting import Options
-from crosspit.tools.certification.unattended import environment
+from crosspit.tools.certification.testfiles import catalogue
 from gateways.clock import ManualClock
 
 SUITES = catalogue.load()

@@ -10,7 +10,7 @@ from crosspit.clients.book import Book
 from crosspit.clients.fix import FixClient
 from crosspit.clients.fix_session import FixSession
 from crosspit.tools.certification.driver.driver import Driver
-from crosspit.tools.certification.driver.watcher import Watcher
+from crosspit.tools.certification.driver.market_data import Watcher
 from protocol.pitch import messages as m
 
 FAULTS = {}

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from crosspit.files import ConversionError, read_document
-from crosspit.tools.certification import catalogue
-from crosspit.tools.certification.catalogue import CatalogueError
+from crosspit.tools.certification.testfiles import catalogue
+from crosspit.tools.certification.testfiles.catalogue import CatalogueError
 
 DOCS = Path(__file__).parents[4] / "docs"
 ORDER = '{ ask = "order", id = "a", side = "buy", qty = 1, price = 1.05 }'

@@ -7,9 +7,9 @@ from msgspec.structs import replace
 
 from crosspit.clients.fix import FixClient
 from crosspit.clients.orders import ListedStrategy, Order
-from crosspit.tools.certification import catalogue
 from crosspit.tools.certification.driver.driver import Driver
-from crosspit.tools.certification.sitting import Options
+from crosspit.tools.certification.grading.attempt import Options
+from crosspit.tools.certification.testfiles import catalogue
 from exchange.commands import ListSeries
 from exchange.instruments import parse_osi
 from exchange.terms import BUY

@@ -4,10 +4,10 @@ from xml.etree import ElementTree
 
 import pytest
 
-from crosspit.tools.certification import statements
-from crosspit.tools.certification.page import as_html
-from crosspit.tools.certification.reports import as_json, as_junit, explain
-from crosspit.tools.certification.results import Failure, Line, Report, Result, Row, WireField
+from crosspit.tools.certification.grading import statements
+from crosspit.tools.certification.reports.formats import as_json, as_junit, explain
+from crosspit.tools.certification.reports.page import as_html
+from crosspit.tools.certification.reports.results import Failure, Line, Report, Result, Row, WireField
 
 UNRULY = '<script>alert(1)</script>]]>&"\x1b[2J\x00'
 

@@ -5,7 +5,7 @@ import aiohttp
 import pytest
 
 from crosspit.tools.certification.driver.driver import Driver
-from crosspit.tools.certification.unattended import environment
+from crosspit.tools.certification.running.unattended import environment
 from tests.crosspit.tools.certification.exchanges import exchange
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from msgspec import Struct
 
-from crosspit.tools.certification.results import FailedError, Line, Result
-from crosspit.tools.certification.wire import REQUESTS, Field, Message
+from crosspit.tools.certification.grading.messages import REQUESTS, Field, Message
+from crosspit.tools.certification.reports.results import FailedError, Line, Result
 from exchange.commands import PortCommand, ResetRisk
 from exchange.terms import MILLISECOND, Reason
 from gateways.feeds.service import Feeds
@@ -35,7 +35,7 @@ class Sighting(Struct):
         return bool(self.command or self.refusal)
 
 
-class Witness:
+class Recorder:
     def __init__(self, result: Result, stir: Callable[[], object]) -> None:
         self.seen: list[Sighting] = []
         self.parting_words = ""  # of the latest logout, by either side

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import msgspec
 
-from crosspit.tools.certification.results import Failure, Report, Result, plain
+from crosspit.tools.certification.reports.results import Failure, Report, Result, plain
 
 
 def by_suite(report: Report) -> list[tuple[str, list[Result]]]:

@@ -7,20 +7,17 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from importlib.metadata import version
-from typing import TYPE_CHECKING
 
 import structlog
 
-from crosspit.tools.certification.catalogue import Test
-from crosspit.tools.certification.desk import Desk, Instruction
-from crosspit.tools.certification.proctor import Proctor
-from crosspit.tools.certification.results import FailedError, Failure, Report, Result, plain
-from crosspit.tools.certification.sitting import Client, Options, Sitting
+from crosspit.server.wiring import Server
+from crosspit.tools.certification.grading.attempt import Attempt, Client, Options
+from crosspit.tools.certification.grading.stepper import Stepper
+from crosspit.tools.certification.instructions.mailbox import Instruction, Mailbox
+from crosspit.tools.certification.reports.results import FailedError, Failure, Report, Result, plain
+from crosspit.tools.certification.testfiles.catalogue import Test
 from gateways.ports.port import Port
 from gateways.venue import StoppedError
-
-if TYPE_CHECKING:
-    from crosspit.server.wiring import Server
 
 log = structlog.get_logger()
 
@@ -32,14 +29,14 @@ class RunError(Exception):
 
 
 class Run:
-    def __init__(self, server: "Server", desk: Desk, tests: Sequence[Test], options: Options) -> None:
+    def __init__(self, server: Server, mailbox: Mailbox, tests: Sequence[Test], options: Options) -> None:
         """Raises RunError if a login is missing."""
         self.options = options
         self.ports = _choose_ports(server.venue.ports, {test.protocol for test in tests}, options.logins)
         self.results = [Result(suite=t.suite, name=t.name, title=t.title, rule=t.rule) for t in tests]
         self.on_result: Callable[[Result], object] = lambda result: None
         self._server = server
-        self._desk = desk
+        self._mailbox = mailbox
         self._tests = tests
         self._client = Client()
         self._started_at = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
@@ -75,7 +72,7 @@ class Run:
         self._queue.appendleft(index)
         if self.finished:
             self._client.absent = False
-            self._desk.withdraw()
+            self._mailbox.withdraw()
             self._task = asyncio.create_task(self._work())
         return result
 
@@ -105,7 +102,7 @@ class Run:
             report = self.report()
             text = f"The run is over: {report.passed} passed, {report.failed} failed."
             details = {"passed": report.passed, "failed": report.failed}
-            self._desk.tell(Instruction(action="finish", text=text, details=details))
+            self._mailbox.tell(Instruction(action="finish", text=text, details=details))
 
     async def _take(self, index: int) -> None:
         test, result = self._tests[index], self.results[index]
@@ -114,9 +111,9 @@ class Run:
         port, started = self.ports.get(test.protocol), time.monotonic()
         failure = None
         try:
-            await Proctor(
-                Sitting(self._server, self._desk, self.options, test, result, port), self._client
-            ).sit()
+            await Stepper(
+                Attempt(self._server, self._mailbox, self.options, test, result, port), self._client
+            ).take_test()
         except FailedError as error:
             failure = error.failure
         except StoppedError as error:
@@ -135,17 +132,38 @@ class Run:
             self._conclude(result, failure)
 
     async def _offer_retry(self, result: Result) -> None:
-        desk = self._desk
+        mailbox = self._mailbox
         offer = Instruction(action="failed", text="The test failed.", reply={"retry": "yes to take it again"})
-        desk.tell(offer, result.suite, result.name)
+        mailbox.tell(offer, result.suite, result.name)
         with suppress(FailedError):
-            await desk.until(lambda: result.status == "pending" or desk.statement, None)
-            if result.failure and str((desk.statement or {}).get("retry")).lower() in ("y", "yes", "true"):
+            await mailbox.until(lambda: result.status == "pending" or mailbox.statement, None)
+            if result.failure and str((mailbox.statement or {}).get("retry")).lower() in ("y", "yes", "true"):
                 self.retry(result.name, result.suite)
 
     def _conclude(self, result: Result, failure: Failure | None) -> None:
         result.status, result.failure = "failed" if failure else "passed", failure
         self.on_result(result)
+
+
+class CertificationService:
+    """One run at a time, since all trade in the same test class."""
+
+    def __init__(self, server: Server) -> None:
+        self.mailbox = Mailbox()
+        self.run: Run | None = None
+        self._server = server
+
+    def begin(self, tests: Sequence[Test], options: Options) -> Run:
+        """Raises RunError."""
+        if self.run and not self.run.finished:
+            raise RunError("a run is under way; stop it first")
+        self.run = Run(self._server, self.mailbox, tests, options)
+        self.mailbox.withdraw()
+        return self.run
+
+    async def close(self) -> None:
+        if self.run:
+            await self.run.stop("the exchange shut down")
 
 
 def _choose_ports(ports: dict[str, Port], protocols: set[str], logins: Sequence[str]) -> dict[str, Port]:

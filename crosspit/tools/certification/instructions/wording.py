@@ -4,10 +4,10 @@ from typing import Any
 
 from msgspec import structs
 
-from crosspit.tools.certification import steps as s
-from crosspit.tools.certification.desk import Instruction
-from crosspit.tools.certification.instruments import Instruments
-from crosspit.tools.certification.market import Market
+from crosspit.tools.certification.exchange_side.instruments import Instruments
+from crosspit.tools.certification.exchange_side.market import Market
+from crosspit.tools.certification.instructions.mailbox import Instruction
+from crosspit.tools.certification.testfiles import steps as s
 from exchange.prices import format_price, to_price
 from gateways.ports.settings import FeedName
 from gateways.words import mechanism_name

@@ -6,13 +6,13 @@ import threading
 from contextlib import suppress
 from typing import Any
 
-from crosspit.tools.certification.desk import Desk
-from crosspit.tools.certification.run import Run, RunError
+from crosspit.tools.certification.instructions.mailbox import Mailbox
+from crosspit.tools.certification.running.run import Run, RunError
 
 
 class Terminal:
-    def __init__(self, desk: Desk, run: Run) -> None:
-        self._desk = desk
+    def __init__(self, mailbox: Mailbox, run: Run) -> None:
+        self._mailbox = mailbox
         self._run = run
         self._lines: asyncio.Queue[str] = asyncio.Queue()
         self._test = ("", "")
@@ -21,9 +21,9 @@ class Terminal:
         threading.Thread(target=self._read, args=(asyncio.get_running_loop(),), daemon=True).start()
         print("At any prompt, `skip` fails the test and `quit` ends the run.", flush=True)
         with suppress(EOFError):
-            instruction = await self._desk.after(0)
+            instruction = await self._mailbox.after(0)
             while instruction["action"] != "finish" or await self._retry(instruction):
-                newer = asyncio.create_task(self._desk.after(instruction["id"]))
+                newer = asyncio.create_task(self._mailbox.after(instruction["id"]))
                 if instruction["action"] != "finish":
                     await self._converse(instruction, newer)
                 instruction = await newer
@@ -35,7 +35,7 @@ class Terminal:
         answer = asyncio.create_task(self._answer(instruction["reply"]))
         await asyncio.wait([answer, newer], return_when=asyncio.FIRST_COMPLETED)
         if not answer.cancel():
-            self._desk.state(instruction["id"], answer.result())
+            self._mailbox.state(instruction["id"], answer.result())
 
     def _show(self, instruction: dict[str, Any]) -> None:
         if (test := (instruction["suite"], instruction["test"])) != self._test:

@@ -2,24 +2,22 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
 from msgspec import Meta, Struct
 
-from crosspit.tools.certification import steps as s
-from crosspit.tools.certification.catalogue import Test
-from crosspit.tools.certification.desk import Desk, Instruction
-from crosspit.tools.certification.instruments import Instruments
-from crosspit.tools.certification.market import Market
-from crosspit.tools.certification.results import FailedError, Failure, Result, Row, plain
-from crosspit.tools.certification.trouble import SessionTrouble
-from crosspit.tools.certification.wire import Message, field_label
-from crosspit.tools.certification.witness import Witness
+from crosspit.server.wiring import Server
+from crosspit.tools.certification.exchange_side.faults import SessionFaults
+from crosspit.tools.certification.exchange_side.instruments import Instruments
+from crosspit.tools.certification.exchange_side.market import Market
+from crosspit.tools.certification.grading.messages import Message, field_label
+from crosspit.tools.certification.grading.recorder import Recorder
+from crosspit.tools.certification.instructions.mailbox import Instruction, Mailbox
+from crosspit.tools.certification.reports.results import FailedError, Failure, Result, Row, plain
+from crosspit.tools.certification.testfiles import steps as s
+from crosspit.tools.certification.testfiles.catalogue import Test
 from gateways.feeds.subscriber import Subscriber
 from gateways.ports.port import Port
-
-if TYPE_CHECKING:
-    from crosspit.server.wiring import Server
 
 T = TypeVar("T")
 
@@ -43,23 +41,29 @@ class Client(Struct):
     absent: bool = False  # it did not even begin the last test
 
 
-class Sitting:
+class Attempt:
     def __init__(
-        self, server: "Server", desk: Desk, options: Options, test: Test, result: Result, port: Port | None
+        self,
+        server: Server,
+        mailbox: Mailbox,
+        options: Options,
+        test: Test,
+        result: Result,
+        port: Port | None,
     ) -> None:
         self.server = server
         self.venue = server.venue
-        self.desk = desk
+        self.mailbox = mailbox
         self.options = options
         self.test = test
         self.exits = ExitStack()
-        self.witness = Witness(result, desk.stir)
+        self.recorder = Recorder(result, mailbox.stir)
         self.instruments = Instruments(self.venue, test, server.settings.market.limits())
         self.market = Market(self.venue, self.instruments)
         self.facts: dict[str, object] = {}
         self.instruction = ""
         self._port = port
-        self._trouble = SessionTrouble(port, self.exits, self.facts) if port else None
+        self._faults = SessionFaults(port, self.exits, self.facts) if port else None
 
     @property
     def port(self) -> Port:
@@ -67,14 +71,14 @@ class Sitting:
         return self._port
 
     @property
-    def trouble(self) -> SessionTrouble:
-        assert self._trouble
-        return self._trouble
+    def faults(self) -> SessionFaults:
+        assert self._faults
+        return self._faults
 
     def tell(self, instruction: Instruction) -> None:
         self.instruction = instruction.text
-        self.witness.record("told", instruction.text)
-        self.desk.tell(instruction, self.test.suite, self.test.name)
+        self.recorder.record("told", instruction.text)
+        self.mailbox.tell(instruction, self.test.suite, self.test.name)
 
     def act(self, step: s.MarketAction) -> None:
         self.note_action(step)
@@ -87,25 +91,25 @@ class Sitting:
     def note_action(self, step: s.Do) -> None:
         values = ((name, getattr(step, name)) for name in step.__struct_fields__)
         shown = (f"{name}={value}" for name, value in values if value and not isinstance(value, tuple))
-        self.witness.record("market", " ".join([str(step.__struct_config__.tag), *shown]))
+        self.recorder.record("market", " ".join([str(step.__struct_config__.tag), *shown]))
 
     async def wait(self, look: Callable[[], T | None], within: float | None = None) -> T | None:
         """None once the run's timeout, or `within` seconds, have passed."""
 
         def checked() -> T | None:
-            self.witness.check()
+            self.recorder.check()
             return look()
 
-        return await self.desk.until(
+        return await self.mailbox.until(
             checked, within or (None if self.options.guided else self.options.timeout_seconds)
         )
 
     async def statement(self, within: float | None = None) -> dict[str, Any]:
-        statement = await self.wait(lambda: self.desk.statement, within)
+        statement = await self.wait(lambda: self.mailbox.statement, within)
         if statement is None:
             raise FailedError(f"The client did not reply {self.in_time(within)}.")
         if statement:
-            self.witness.record(
+            self.recorder.record(
                 "stated", plain(", ".join(f"{key}={value}" for key, value in statement.items()))
             )
         return statement
@@ -133,7 +137,7 @@ class Sitting:
 
     def check_connected(self) -> None:
         if self._port and self._port.link is None:
-            words = self.witness.parting_words
+            words = self.recorder.parting_words
             raise FailedError(f"The connection ended{f': {words}' if words else ''}.")
 
 

@@ -6,10 +6,10 @@ import itertools
 from msgspec import Struct
 from msgspec.structs import replace
 
-from crosspit.tools.certification import steps as s
-from crosspit.tools.certification.catalogue import ROOT
-from crosspit.tools.certification.instruments import PORT, Instruments
-from crosspit.tools.certification.results import FailedError
+from crosspit.tools.certification.exchange_side.instruments import PORT, Instruments
+from crosspit.tools.certification.reports.results import FailedError
+from crosspit.tools.certification.testfiles import steps as s
+from crosspit.tools.certification.testfiles.catalogue import ROOT
 from exchange import commands as c
 from exchange.events import AuctionStarted, Refused
 from exchange.prices import to_price

@@ -5,18 +5,15 @@ import os
 import signal
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
-from crosspit.tools.certification.run import Run
+from crosspit.server.wiring import Server
+from crosspit.tools.certification.running.run import Run
 from gateways.addresses import http_url, reachable
-
-if TYPE_CHECKING:
-    from crosspit.server.wiring import Server
 
 _GRACE_SECONDS = 2.0
 
 
-def environment(server: "Server", run: Run) -> dict[str, str]:
+def environment(server: Server, run: Run) -> dict[str, str]:
     """What a driver needs to know. Secrets travel this way, and never through the API."""
     settings = server.settings
     host = reachable(settings.address)
@@ -33,7 +30,7 @@ def environment(server: "Server", run: Run) -> dict[str, str]:
     return {f"CROSSPIT_{name}": str(value) for name, value in values.items()}
 
 
-async def drive(server: "Server", run: Run, command: Sequence[str]) -> None:
+async def drive(server: Server, run: Run, command: Sequence[str]) -> None:
     """Returns when the run is over, and the driver and all that it started are gone."""
     try:
         driver = await asyncio.create_subprocess_exec(

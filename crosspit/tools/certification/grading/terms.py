@@ -4,10 +4,10 @@ Terms are compared by meaning, so any spelling that the exchange takes is right:
 its strike and expiry, a strategy in the short form, the long form, or as its mirror image.
 """
 
-from crosspit.tools.certification import steps as s
-from crosspit.tools.certification.instructions import money
-from crosspit.tools.certification.instruments import Instrument, Instruments, orientation
-from crosspit.tools.certification.market import Market
+from crosspit.tools.certification.exchange_side.instruments import Instrument, Instruments, orientation
+from crosspit.tools.certification.exchange_side.market import Market
+from crosspit.tools.certification.instructions.wording import money
+from crosspit.tools.certification.testfiles import steps as s
 from exchange import commands as c
 from exchange.prices import format_price
 from exchange.terms import side_name

@@ -2,14 +2,14 @@
 
 import time
 
-from crosspit.tools.certification import instructions
-from crosspit.tools.certification import steps as s
-from crosspit.tools.certification.desk import Instruction
-from crosspit.tools.certification.results import FailedError, Failure, Row, plain
-from crosspit.tools.certification.sitting import ABSENT, Sitting, mismatch
-from crosspit.tools.certification.terms import COMMANDS, Pairs, Terms, new_ids
-from crosspit.tools.certification.wire import carriers, message_for, term_label
-from crosspit.tools.certification.witness import Sighting
+from crosspit.tools.certification.grading.attempt import ABSENT, Attempt, mismatch
+from crosspit.tools.certification.grading.messages import carriers, message_for, term_label
+from crosspit.tools.certification.grading.recorder import Sighting
+from crosspit.tools.certification.grading.terms import COMMANDS, Pairs, Terms, new_ids
+from crosspit.tools.certification.instructions import wording
+from crosspit.tools.certification.instructions.mailbox import Instruction
+from crosspit.tools.certification.reports.results import FailedError, Failure, Row, plain
+from crosspit.tools.certification.testfiles import steps as s
 from exchange import commands as c
 from exchange.terms import MILLISECOND
 from gateways.clock import ManualClock
@@ -17,26 +17,26 @@ from gateways.words import SIDES
 
 
 class Requests:
-    def __init__(self, sitting: Sitting) -> None:
-        self._sitting = sitting
-        self._terms = Terms(sitting.instruments, sitting.market)
+    def __init__(self, attempt: Attempt) -> None:
+        self._attempt = attempt
+        self._terms = Terms(attempt.instruments, attempt.market)
         self._used_ids: set[str] = set()
 
     async def grade(self, step: s.AnyRequest) -> None:
-        sitting = self._sitting
+        attempt = self._attempt
         self.check_none_unasked()
-        efid = next(iter(sitting.port.login.efids), "")
-        instruction = instructions.request(step, efid, sitting.instruments, sitting.market)
-        sitting.witness.intercept = lambda: self._meanwhile(step)
-        sitting.witness.defining = isinstance(step, s.AskDefine)
-        sitting.tell(instruction)
+        efid = next(iter(attempt.port.login.efids), "")
+        instruction = wording.request(step, efid, attempt.instruments, attempt.market)
+        attempt.recorder.intercept = lambda: self._meanwhile(step)
+        attempt.recorder.defining = isinstance(step, s.AskDefine)
+        attempt.tell(instruction)
         notified_at = await self._start_auction(step, instruction) if isinstance(step, s.AskRespond) else 0
-        sighting = await sitting.wait(self._next_request)
+        sighting = await attempt.wait(self._next_request)
         if sighting is None:
             expected = self._expected_name(step)
-            summary = f"No {expected} arrived {sitting.in_time()}."
+            summary = f"No {expected} arrived {attempt.in_time()}."
             raise FailedError(Failure(summary=summary, expected=expected, actual="nothing"))
-        sighting.graded, sitting.witness.defining = True, False
+        sighting.graded, attempt.recorder.defining = True, False
         self._compare(step, sighting)
         self._check_outcome(step, sighting)
         if isinstance(step, s.AskRespond) and step.timed:
@@ -45,40 +45,40 @@ class Requests:
             self._remember(step, sighting.command, accepted=not sighting.refusal)
 
     def check_none_unasked(self) -> None:
-        if stray := self._sitting.witness.ungraded_request():
+        if stray := self._attempt.recorder.ungraded_request():
             summary = f"The client sent a {stray.message.name} that nothing asked for."
             raise FailedError(_about(stray, summary, "nothing"))
 
     def _next_request(self) -> Sighting | None:
-        request = self._sitting.witness.ungraded_request()
+        request = self._attempt.recorder.ungraded_request()
         if request and request.settled:
             return request
-        self._sitting.check_connected()
+        self._attempt.check_connected()
         return None
 
     async def _start_auction(self, step: s.AskRespond, instruction: Instruction) -> int:
-        sitting = self._sitting
-        await sitting.statement()
+        attempt = self._attempt
+        await attempt.statement()
         self.check_none_unasked()
         for action in step.when:
-            sitting.act_and_flush(action)
-        if not sitting.market.orders[step.to].auction_id:
+            attempt.act_and_flush(action)
+        if not attempt.market.orders[step.to].auction_id:
             raise FailedError(f"The test's order {step.to} started no auction.")
-        if step.late and not isinstance(sitting.venue.clock, ManualClock):
-            sitting.trouble.delay_input(sitting.market.time_left() + MILLISECOND)
-        sitting.tell(Instruction(action="watch", text=f"{instruction.text} It has started."))
+        if step.late and not isinstance(attempt.venue.clock, ManualClock):
+            attempt.faults.delay_input(attempt.market.time_left() + MILLISECOND)
+        attempt.tell(Instruction(action="watch", text=f"{instruction.text} It has started."))
         return time.monotonic_ns()
 
     def _meanwhile(self, step: s.AnyRequest) -> None:
-        sitting = self._sitting
+        attempt = self._attempt
         for action in step.meanwhile:
-            sitting.act(action)
-        if isinstance(step, s.AskRespond) and step.late and isinstance(sitting.venue.clock, ManualClock):
-            sitting.venue.clock.advance(sitting.market.time_left())
+            attempt.act(action)
+        if isinstance(step, s.AskRespond) and step.late and isinstance(attempt.venue.clock, ManualClock):
+            attempt.venue.clock.advance(attempt.market.time_left())
 
     def _expected_name(self, step: s.AnyRequest) -> str:
-        complex_ = getattr(step, "on", "") in self._sitting.test.strategies
-        return message_for(str(step.__struct_config__.tag), self._sitting.test.protocol, complex_)
+        complex_ = getattr(step, "on", "") in self._attempt.test.strategies
+        return message_for(str(step.__struct_config__.tag), self._attempt.test.protocol, complex_)
 
     def _compare(self, step: s.AnyRequest, sighting: Sighting) -> None:
         message, command, expected = sighting.message, sighting.command, self._expected_name(step)
@@ -93,8 +93,8 @@ class Requests:
         if reused := self._used_ids.intersection(new_ids(command)):
             pairs["cl_ord_id"] = ("one not used before", min(reused))
         rows = self._term_rows(pairs)
-        fields = self._sitting.field_rows(self._sitting.resolve(step.fields), message)
-        protocol = self._sitting.test.protocol
+        fields = self._attempt.field_rows(self._attempt.resolve(step.fields), message)
+        protocol = self._attempt.test.protocol
         marks = [name for term, row in rows.items() if row.differs for name in carriers(term, protocol)]
         marks += [name for name, row in fields.items() if row.differs]
         if marks:
@@ -104,7 +104,7 @@ class Requests:
 
     def _term_rows(self, pairs: Pairs) -> dict[str, Row]:
         """Leaves out the terms that were neither wanted nor sent."""
-        protocol = self._sitting.test.protocol
+        protocol = self._attempt.test.protocol
         return {
             term: Row(term_label(term, protocol), _shown(wanted), _shown(sent), wanted != sent)
             for term, (wanted, sent) in pairs.items()
@@ -124,14 +124,14 @@ class Requests:
             raise FailedError(f"The test needs the exchange to reject the {name}, but it was accepted.")
 
     def _check_reaction(self, sighting: Sighting, notified_at: int) -> None:
-        took, window = (sighting.at - notified_at) / MILLISECOND, self._sitting.options.window_ms
+        took, window = (sighting.at - notified_at) / MILLISECOND, self._attempt.options.window_ms
         words = f"The response arrived {took:.1f} ms after the notification; the window is {window} ms."
         if took > window:
             raise FailedError(_about(sighting, words, sighting.message.name))
-        self._sitting.witness.record("note", words)
+        self._attempt.recorder.record("note", words)
 
     def _remember(self, step: s.AnyRequest, command: c.PortCommand, accepted: bool) -> None:
-        market, port = self._sitting.market, self._sitting.port.name
+        market, port = self._attempt.market, self._attempt.port.name
         ids = new_ids(command)
         self._used_ids.update(ids)
         if isinstance(step, s.AskReplace) and accepted:

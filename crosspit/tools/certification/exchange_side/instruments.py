@@ -4,8 +4,8 @@ from typing import Any
 
 from msgspec import Struct
 
-from crosspit.tools.certification.catalogue import ROOT, Test
-from crosspit.tools.certification.results import FailedError
+from crosspit.tools.certification.reports.results import FailedError
+from crosspit.tools.certification.testfiles.catalogue import ROOT, Test
 from exchange.commands import Configure, DefineStrategy, ListSeries
 from exchange.instruments import Leg, Series
 from exchange.prices import format_price

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
 from crosspit.files.conversion import fold
-from crosspit.tools.certification.results import WireField, plain
+from crosspit.tools.certification.reports.results import WireField, plain
 from protocol.fix import tags as t
 
 REQUESTS = frozenset(

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from msgspec import Struct
 
-from crosspit.tools.certification.results import FailedError, plain
+from crosspit.tools.certification.reports.results import FailedError, plain
 
 T = TypeVar("T")
 
@@ -23,7 +23,7 @@ class Instruction(Struct, frozen=True, kw_only=True):
     reply: dict[str, str] | None = None
 
 
-class Desk:
+class Mailbox:
     """Holds one instruction at a time. Their ids rise, also from one run to the next."""
 
     def __init__(self) -> None:

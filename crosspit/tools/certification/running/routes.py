@@ -2,22 +2,19 @@
 
 import asyncio
 from functools import cache
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from aiohttp import web
 from msgspec import Meta, Struct
 
-from crosspit.tools.certification import catalogue
-from crosspit.tools.certification.page import as_html
-from crosspit.tools.certification.reports import as_junit
-from crosspit.tools.certification.results import Report, Result
-from crosspit.tools.certification.run import Run, RunError
-from crosspit.tools.certification.sitting import Options
+from crosspit.tools.certification.grading.attempt import Options
+from crosspit.tools.certification.reports.formats import as_junit
+from crosspit.tools.certification.reports.page import as_html
+from crosspit.tools.certification.reports.results import Report, Result
+from crosspit.tools.certification.running.run import CertificationService, Run, RunError
+from crosspit.tools.certification.testfiles import catalogue
 from gateways.control.errors import ApiError
 from gateways.control.routing import route
-
-if TYPE_CHECKING:
-    from crosspit.tools.certification.service import CertificationService
 
 _bundled = cache(catalogue.load)
 
@@ -42,7 +39,7 @@ class Taken(Struct):
 
 
 class CertificationRoutes:
-    def __init__(self, service: "CertificationService") -> None:
+    def __init__(self, service: CertificationService) -> None:
         self._service = service
 
     @route("GET", "/api/certification/suites")
@@ -89,7 +86,7 @@ class CertificationRoutes:
         """
         try:
             async with asyncio.timeout(wait):
-                return await self._service.desk.after(after)
+                return await self._service.mailbox.after(after)
         except TimeoutError:
             return {"id": after, "suite": "", "test": "", "action": "watch", "text": "", "reply": None}
 
@@ -99,10 +96,10 @@ class CertificationRoutes:
 
         The body has the instruction's `id` and the values that its `reply` names, or an `error` to give up.
         """
-        desk, instruction_id = self._service.desk, body.pop("id", None)
-        if type(instruction_id) is not int or not 0 < instruction_id <= desk.id:
+        mailbox, instruction_id = self._service.mailbox, body.pop("id", None)
+        if type(instruction_id) is not int or not 0 < instruction_id <= mailbox.id:
             raise ApiError(400, "must be the id of an instruction", field="id")
-        return Taken(desk.state(instruction_id, body))
+        return Taken(mailbox.state(instruction_id, body))
 
     @route("POST", "/api/certification/retry")
     def retry(self, body: Retry) -> Result:

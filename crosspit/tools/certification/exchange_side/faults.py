@@ -5,8 +5,8 @@ from contextlib import ExitStack
 
 from msgspec.structs import replace
 
-from crosspit.tools.certification import steps as s
-from crosspit.tools.certification.results import FailedError
+from crosspit.tools.certification.reports.results import FailedError
+from crosspit.tools.certification.testfiles import steps as s
 from exchange.terms import MILLISECOND, SECOND
 from gateways.feeds.service import Feeds
 from gateways.feeds.settings import FeedFaults
@@ -24,7 +24,7 @@ _FEED_FAULTS = {
 }
 
 
-class SessionTrouble:
+class SessionFaults:
     """`facts` gathers the values of the placeholders in a test's `fields`."""
 
     def __init__(self, port: Port, exits: ExitStack, facts: dict[str, object]) -> None:

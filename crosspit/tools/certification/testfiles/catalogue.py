@@ -11,10 +11,10 @@ from msgspec import Meta, Struct
 from crosspit.files import ConversionError, FileError, convert, read_document
 from crosspit.files.conversion import Key, did_you_mean, fold
 from crosspit.files.documents import locate
-from crosspit.tools.certification import steps as s
+from crosspit.tools.certification.testfiles import steps as s
 from exchange.instruments import Series, parse_osi
 
-BUNDLED = Path(__file__).with_name("suites")
+BUNDLED = Path(__file__).parents[1] / "suites"
 ROOT = "CERT"
 PLACEHOLDERS = ("next_in", "lost", "test_req_id", "lost_unit")
 

@@ -4,11 +4,11 @@ from typing import Any
 
 from msgspec import structs
 
-from crosspit.tools.certification import steps as s
-from crosspit.tools.certification.instructions import money
-from crosspit.tools.certification.instruments import Instruments
-from crosspit.tools.certification.market import Market
-from crosspit.tools.certification.results import FailedError, Row, plain
+from crosspit.tools.certification.exchange_side.instruments import Instruments
+from crosspit.tools.certification.exchange_side.market import Market
+from crosspit.tools.certification.instructions.wording import money
+from crosspit.tools.certification.reports.results import FailedError, Row, plain
+from crosspit.tools.certification.testfiles import steps as s
 from exchange.prices import format_price, to_price
 from gateways.identifiers import id_number, id_text
 

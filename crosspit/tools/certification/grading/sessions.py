@@ -3,29 +3,29 @@
 from typing import Any
 
 from crosspit.files.conversion import fold
-from crosspit.tools.certification import steps as s
-from crosspit.tools.certification.desk import Instruction
-from crosspit.tools.certification.results import FailedError, Failure, plain
-from crosspit.tools.certification.sitting import Sitting, mismatch
-from crosspit.tools.certification.wire import message_for
-from crosspit.tools.certification.witness import Sighting
+from crosspit.tools.certification.grading.attempt import Attempt, mismatch
+from crosspit.tools.certification.grading.messages import message_for
+from crosspit.tools.certification.grading.recorder import Sighting
+from crosspit.tools.certification.instructions.mailbox import Instruction
+from crosspit.tools.certification.reports.results import FailedError, Failure, plain
+from crosspit.tools.certification.testfiles import steps as s
 from gateways.fix.port import FixPort
 
 _USUAL_HEARTBEAT_SECONDS = 30
 
 
 class Sessions:
-    def __init__(self, sitting: Sitting) -> None:
-        self._sitting = sitting
+    def __init__(self, attempt: Attempt) -> None:
+        self._attempt = attempt
         self._since = 0
 
     def mark(self) -> None:
         """The exchange is about to act: what the client sent before cannot be its reaction."""
-        self._since = len(self._sitting.witness.seen)
+        self._since = len(self._attempt.recorder.seen)
 
     async def log_on(self, step: s.AskLogon) -> None:
-        sitting, port = self._sitting, self._sitting.port
-        fields = sitting.resolve(step.fields)
+        attempt, port = self._attempt, self._attempt.port
+        fields = attempt.resolve(step.fields)
         details: dict[str, Any] = {"login": port.name, "reset": step.reset}
         text = f"Log on as {port.name}"
         if isinstance(port, FixPort):
@@ -34,36 +34,36 @@ class Sessions:
             details |= {"version": port.session.version.number}
             text += f" to {profile.own_id}"
             if step.heartbeat:
-                sitting.trouble.allow_heartbeat(step.heartbeat)
+                attempt.faults.allow_heartbeat(step.heartbeat)
                 fields["HeartBtInt"] = str(step.heartbeat)
                 text += f", with HeartBtInt {step.heartbeat}"
         text += ", resetting both sequence numbers" * step.reset
         port.findings.pop("refused_logon", None)
-        sitting.tell(Instruction(action="logon", text=f"{text}. {step.say}".strip(), details=details))
+        attempt.tell(Instruction(action="logon", text=f"{text}. {step.say}".strip(), details=details))
         await self._await(s.Expect(expect=message_for("logon", port.protocol)), fields)
-        sitting.check_connected()
+        attempt.check_connected()
 
     async def log_out(self, step: s.AskLogout) -> None:
-        self._sitting.tell(Instruction(action="logout", text=f"Log out. {step.say}".strip()))
-        await self._await(s.Expect(expect=message_for("logout", self._sitting.test.protocol)), {})
+        self._attempt.tell(Instruction(action="logout", text=f"Log out. {step.say}".strip()))
+        await self._await(s.Expect(expect=message_for("logout", self._attempt.test.protocol)), {})
 
     async def expect(self, step: s.Expect) -> None:
         text = step.say or f"Do nothing by hand: your software should send a {step.expect} by itself."
-        self._sitting.tell(Instruction(action="watch", text=text))
-        await self._await(step, self._sitting.resolve(step.fields))
+        self._attempt.tell(Instruction(action="watch", text=text))
+        await self._await(step, self._attempt.resolve(step.fields))
 
     async def _await(self, step: s.Expect, fields: dict[str, str]) -> None:
-        sitting = self._sitting
+        attempt = self._attempt
         try:
-            sighting = await sitting.wait(lambda: self._look(step, fields), step.within)
+            sighting = await attempt.wait(lambda: self._look(step, fields), step.within)
         except FailedError as error:
             error.failure.expected = step.expect
             raise
         # Failing that, one that lacks a field is the nearest thing to show.
         sighting = sighting or next(reversed(self._candidates(step)), None)
-        rows = sitting.field_rows(fields, sighting.message if sighting else None)
+        rows = attempt.field_rows(fields, sighting.message if sighting else None)
         if sighting is None:
-            summary = f"No {step.expect} arrived {sitting.in_time(step.within)}."
+            summary = f"No {step.expect} arrived {attempt.in_time(step.within)}."
             raise FailedError(
                 Failure(summary=summary, expected=step.expect, actual="nothing", rows=[*rows.values()])
             )
@@ -76,7 +76,7 @@ class Sessions:
     def _candidates(self, step: s.Expect) -> list[Sighting]:
         return [
             seen
-            for seen in self._sitting.witness.seen[self._since :]
+            for seen in self._attempt.recorder.seen[self._since :]
             if not seen.graded
             and fold(seen.message.name) == fold(step.expect)
             and all(seen.message.get(name) is None for name in step.without)
@@ -86,11 +86,11 @@ class Sessions:
         for seen in self._candidates(step):
             if all(seen.message.get(name) is not None for name in fields):
                 return seen
-        protocol = self._sitting.test.protocol
+        protocol = self._attempt.test.protocol
         if protocol == "feed":
             return None
         if step.expect != message_for("logon", protocol):
-            self._sitting.check_connected()
-        elif refused := self._sitting.port.findings.get("refused_logon"):
+            self._attempt.check_connected()
+        elif refused := self._attempt.port.findings.get("refused_logon"):
             raise FailedError(f"The exchange refused the logon: {plain(refused.text)}.")
         return None

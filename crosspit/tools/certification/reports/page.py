@@ -3,8 +3,8 @@
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from crosspit.tools.certification.reports import by_suite
-from crosspit.tools.certification.results import Failure, Report, Result
+from crosspit.tools.certification.reports.formats import by_suite
+from crosspit.tools.certification.reports.results import Failure, Report, Result
 
 _SPEAKERS = {
     "told": "instruction",

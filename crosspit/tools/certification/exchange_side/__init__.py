@@ -1,0 +1,1 @@
+"""Plays the exchange's side of a test: its instruments, its counterparties and its faults."""

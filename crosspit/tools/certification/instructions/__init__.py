@@ -1,0 +1,1 @@
+"""What the client is told to do, and where it answers."""

@@ -1,0 +1,1 @@
+"""What a grading found, with a driver or without, as text, JUnit XML, JSON and a page."""

@@ -1,0 +1,1 @@
+"""Tests as data: the steps that they are written in, and the reader of their files."""
