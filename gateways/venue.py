@@ -54,6 +54,7 @@ class Venue:
         self.clock: Clock = clock or self.wall
         self.journal: Journal = journal or MemoryJournal()
         self.units = units
+        self.profile = "lenient"  # for display: its rules are in the settings of classes and logins
         self.ports: dict[str, Port] = {}
         self.stopped = ""  # why the journal failed
         self.closing = False  # set at shutdown, when lost connections cancel nothing

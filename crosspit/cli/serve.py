@@ -40,6 +40,10 @@ def serve(
         Path | None,
         typer.Option(metavar="FILE", help=f"Settings. Without it, ./{DEFAULT_FILE} if that exists."),
     ] = None,
+    profile: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Whose rules: lenient (the default), c1 or edgx."),
+    ] = None,
     data: Annotated[Path, typer.Option(metavar="DIR", help="The journal's folder.")] = DEFAULT_FOLDER,
     instruments: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="Also list these series: OSI symbols, or CSV.")
@@ -62,7 +66,7 @@ def serve(
     try:
         if ready_file:
             withdraw(ready_file)
-        settings = _settings(config, instruments or [], ports)
+        settings = _settings(config, profile, instruments or [], ports)
         configure_logging(settings.log)
         server = CertifyingServer(
             settings, data=data, clock=ManualClock() if clock is ClockKind.MANUAL else None, demo=demo
@@ -76,8 +80,8 @@ def serve(
         fail(error)
 
 
-def _settings(config: Path | None, instruments: list[Path], ports: Ports) -> Settings:
-    settings = load_settings(config) if config else Settings()
+def _settings(config: Path | None, profile: str | None, instruments: list[Path], ports: Ports) -> Settings:
+    settings = load_settings(config, profile=profile)
     files = (*settings.market.instruments, *map(str, instruments))
     settings = replace(settings, market=replace(settings.market, instruments=files))
     return with_free_ports(settings) if ports is Ports.AUTO else settings

@@ -11,9 +11,10 @@ from crosspit.server.latency.routes import LatencyRoutes
 from crosspit.server.listings.catalogue import Catalogue
 from crosspit.server.listings.market import ListedMarket
 from crosspit.server.schedule import Schedule
-from crosspit.server.settings import Settings
-from exchange.commands import ResetMarket, Restart
+from crosspit.server.settings import Profile, Settings, with_profile
+from exchange.commands import Configure, ResetMarket, Restart
 from exchange.engine import Engine
+from exchange.rules import ClassRules
 from gateways.boe.gateway import BoeGateway
 from gateways.clock import Clock, ManualClock
 from gateways.console.service import Console
@@ -54,7 +55,8 @@ class Server:
         wall: Clock | None = None,
         demo: bool = False,
     ) -> None:
-        self.settings = settings or Settings()
+        self.settings = with_profile(settings or Settings())
+        self.profile = Profile(self.settings.profile)
         self.addresses: dict[str, object] = {}
         self.recovered = False
         self._data = data
@@ -89,6 +91,12 @@ class Server:
         if self._demo:
             self._demo.restore_quotes()
 
+    def configure(self, *classes: ClassRules) -> None:
+        """Sets the rules of these classes, under the profile and the settings, and those of every login."""
+        settings = self.settings
+        rules = tuple(self.profile.class_rules(listed, settings.classes) for listed in classes)
+        self.venue.run(Configure(rules, self.venue.port_rules(), settings.market.limits()))
+
     async def _start(self) -> None:
         settings = self.settings
         catalogue = Catalogue(settings.market, settings.classes)
@@ -97,6 +105,7 @@ class Server:
         self.venue = venue = Venue(
             engine, self._clock, wall=self._wall, journal=journal, units=settings.market.units
         )
+        venue.profile = settings.profile
         self._exits.callback(venue.flush)
         # The logins exist before the first command, so that each is told what became of its orders.
         gateways = (
@@ -139,7 +148,8 @@ class Server:
         if self.recovered:
             venue.run(Restart())
         self._market = ListedMarket(venue, catalogue, self.settings.market)
-        self._market.configure()
+        stored = venue.engine.listing.classes
+        self.configure(*(stored | {rules.root: rules for rules in catalogue.rules_over(stored)}).values())
         self._schedule = Schedule(venue, self.settings.schedule)
         self._exits.callback(self._schedule.close)
         self._schedule.start()

@@ -17,6 +17,8 @@ _MARGIN = 12
 
 def banner(server: Server, config: Path | None, data: Path, demo: bool) -> str:
     rows = _listeners(server) + _market(server, data)
+    if server.profile.name != "lenient":
+        rows.append(("Profile", server.profile.name))
     if config:
         rows.append(("Settings", str(config)))
     if demo:

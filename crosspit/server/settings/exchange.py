@@ -10,6 +10,7 @@ from crosspit.server.bots.settings import DemoSettings
 from crosspit.server.journal.settings import JournalSettings
 from crosspit.server.process.logs import LogSettings
 from crosspit.server.settings.market import ClassSettings, MarketSettings, ScheduleSettings
+from crosspit.server.settings.profiles import ProfileName
 from crosspit.server.settings.surveillance import SurveillanceSettings
 from gateways.boe.settings import BoeSettings
 from gateways.control.settings import HttpSettings
@@ -22,6 +23,9 @@ LOOPBACK = "127.0.0.1"
 
 
 class Settings(Section, frozen=True, kw_only=True):
+    profile: Annotated[
+        ProfileName, Meta(description="Whose rules fill in what is not set here; --profile goes before it")
+    ] = "lenient"
     host: Annotated[
         str,
         Meta(description="IP address to listen on. Beyond loopback it needs limits.sources and http.token"),

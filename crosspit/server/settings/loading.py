@@ -9,10 +9,11 @@ from typing import Any, TypeVar
 from msgspec import Struct, structs
 
 from crosspit.files import ConversionError, convert, read_document
-from crosspit.files.conversion import Key
+from crosspit.files.conversion import Key, fold
 from crosspit.files.documents import locate
 from crosspit.server.settings.exchange import Settings
 from crosspit.server.settings.market import MarketSettings
+from crosspit.server.settings.profiles import Profile
 from gateways.ports.settings import Tls
 
 T = TypeVar("T")
@@ -26,11 +27,24 @@ def settings_file(given: Path | None) -> Path | None:
     return given or (DEFAULT_FILE if DEFAULT_FILE.is_file() else None)
 
 
-def load_settings(path: Path | str, environment: Mapping[str, str] = os.environ) -> Settings:
-    """Raises FileError."""
+class _Filled(Settings, frozen=True, kw_only=True):
+    """Its profile's values are in place. Filling it again would undo what the user set to a default."""
+
+
+def load_settings(
+    path: Path | str | None, environment: Mapping[str, str] = os.environ, *, profile: str | None = None
+) -> Settings:
+    """The file's settings, or without one the defaults, over the profile's. Raises FileError.
+
+    The profile is the one given here, or else the file's, or else CROSSPIT_PROFILE.
+    """
+    if path is None:
+        return with_profile(Settings(), Profile.chosen(profile, environment=environment))
     document = read_document(path)
     try:
         settings: Settings = convert(_expand(document, environment, ()), Settings)
+        named = settings.profile if "profile" in map(fold, document) else None
+        settings = with_profile(settings, Profile.chosen(profile, named, environment=environment), document)
     except ConversionError as error:
         raise locate(error, path) from None
     folder = Path(path).parent
@@ -46,6 +60,15 @@ def load_settings(path: Path | str, environment: Mapping[str, str] = os.environ)
         return {}
 
     return _rewrite(settings, paths)
+
+
+def with_profile(settings: Settings, profile: Profile | None = None, written: object = None) -> Settings:
+    """Fills in `profile`, or the one that the settings name. Settings that are filled already stay so."""
+    profile = profile or Profile(settings.profile)
+    if isinstance(settings, _Filled):
+        return settings
+    kind = Settings if profile.name == "lenient" else _Filled
+    return kind(**structs.asdict(profile.fill(settings, written)) | {"profile": profile.name})
 
 
 def with_free_ports(settings: Settings) -> Settings:

@@ -11,12 +11,14 @@ from msgspec import Struct, inspect
 from crosspit.files.conversion import allowed, bare, type_info
 from crosspit.server.settings.exchange import Settings
 from crosspit.server.settings.market import ClassSettings
+from crosspit.server.settings.profiles import Profile
 
 _INTRODUCTION = """\
 # Settings of a crosspit exchange. Every value here is the default, and any may be left out.
 # `crosspit serve` reads ./crosspit.toml, or the file given with --config.
 # A value of "${NAME}" is taken from that environment variable, which keeps secrets out of this file.
-# Paths are relative to this file's folder."""
+# Paths are relative to this file's folder.
+# Keys that depend on the profile are commented out, since a value written here goes before the profile's."""
 
 
 def template() -> str:
@@ -65,11 +67,13 @@ def _explain(field: inspect.Field) -> list[str]:
 
 def _table(section: Struct, prefix: str) -> Iterator[str]:
     fields = _fields(section)
+    by_profile = {"profile", *Profile().values(type(section))}
     for field in fields:
         if not table_of(field):
             yield from [""] if not prefix else []
             yield from _explain(field)
-            yield f"{field.encode_name} = {spell(getattr(section, field.name))}"
+            mark = "# " if field.name in by_profile else ""
+            yield f"{mark}{field.encode_name} = {spell(getattr(section, field.name))}"
     for field in fields:
         if kind := table_of(field):
             name, value = prefix + field.encode_name, getattr(section, field.name)
