@@ -1,28 +1,26 @@
-"""crosspit, a US options exchange simulator. What this module exports is the public Python API."""
+"""crosspit, a US options exchange simulator. This and `crosspit.clients` export the public Python API."""
 
-import importlib
 import sys
 from typing import TYPE_CHECKING
 
-from crosspit.moved import MovedModules
+from crosspit.imports.lazy import offered
+from crosspit.imports.moved import MovedModules
+from crosspit.imports.shadowed import ShadowedPackages
 
 if TYPE_CHECKING:
     from crosspit.clients.control import ControlClient, ControlError
-    from crosspit.clients.private import PrivateExchange
+    from crosspit.testing.private import PrivateExchange
 
 __all__ = ["ControlClient", "ControlError", "PrivateExchange"]
 
-# Imported on first use, because pytest loads this package in every project that has it installed.
-_MODULES = {
-    "ControlClient": "crosspit.clients.control",
-    "ControlError": "crosspit.clients.control",
-    "PrivateExchange": "crosspit.clients.private",
-}
+sys.meta_path[:0] = [MovedModules(), ShadowedPackages()]
 
-sys.meta_path.insert(0, MovedModules())
-
-
-def __getattr__(name: str) -> object:
-    if name not in _MODULES:
-        raise AttributeError(f"module 'crosspit' has no attribute {name!r}")
-    return getattr(importlib.import_module(_MODULES[name]), name)
+# pytest loads this package in every project that has it installed, so it must cost nothing.
+__getattr__ = offered(
+    __name__,
+    {
+        "ControlClient": "crosspit.clients.control",
+        "ControlError": "crosspit.clients.control",
+        "PrivateExchange": "crosspit.testing.private",
+    },
+)

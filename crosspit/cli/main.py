@@ -19,6 +19,7 @@ COMMANDS = {
     "feed": "Print a market data feed, decoded.",
     "decode": "Decode a FIX log, a hex dump or a pcap.",
     "dictionary": "Write the QuickFIX data dictionary.",
+    "example": "Print a bundled example program, or run it.",
     "certify": "Grade a firm's order-entry software.",
     "bench": "Measure latency against offered load.",
     "experiment": "Run a latency study.",

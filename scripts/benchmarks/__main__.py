@@ -5,15 +5,20 @@ import platform
 import sys
 from pathlib import Path
 
-from scripts.benchmarks import auction_end, order_entry, scaling
+from scripts.benchmarks import auction_end, neighbours, order_entry, restart, scaling, soak
 
 PARTS = {"orders": order_entry.measure, "auctions": auction_end.measure, "scaling": scaling.measure}
+# These are long, and each is run alone, with options of its own.
+TRIALS = {"neighbours": neighbours.main, "restart": restart.main, "soak": soak.main}
 
 
 def main() -> None:
     names = sys.argv[1:] or list(PARTS)
+    if names[0] in TRIALS:
+        TRIALS[sys.argv.pop(1)]()
+        return
     if unknown := set(names) - set(PARTS):
-        sys.exit(f"no part {', '.join(sorted(unknown))}; there are {', '.join(PARTS)}")
+        sys.exit(f"no part {', '.join(sorted(unknown))}; there are {', '.join(PARTS | TRIALS)}")
     lines = Path("/proc/cpuinfo").read_text().splitlines()
     processor = next(
         (line.split(": ")[1] for line in lines if line.startswith("model name")), platform.machine()

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from crosspit.clients.private import PrivateExchange
+from crosspit import PrivateExchange
 from crosspit.files import FileError
 from crosspit.server.settings import Settings
 from crosspit.server.settings.market import MarketSettings
@@ -50,7 +50,8 @@ def test_a_failed_start_raises_in_the_caller(tmp_path):
 
 
 def test_the_plugin_imports_nothing_until_it_is_used():
-    script = "import sys, crosspit.pytest_plugin; print({'aiohttp', 'msgspec', 'uvloop'} & set(sys.modules))"
+    heavy = {"aiohttp", "msgspec", "uvloop"}
+    script = f"import sys, crosspit.testing.pytest_plugin; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
 
 

@@ -6,8 +6,8 @@ import socket
 import pytest
 from typer.testing import CliRunner
 
+from crosspit import PrivateExchange
 from crosspit.cli.ctl import app
-from crosspit.clients.private import PrivateExchange
 from tests.gateways.control.rig import Firm
 
 

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from crosspit.clients.private import PrivateExchange
+from crosspit import PrivateExchange
 from crosspit.server.settings import Settings
 from gateways.control.settings import HttpSettings
 from tests.gateways.control.rig import A, B, Firm

@@ -7,8 +7,8 @@ import socket
 import pytest
 import simplefix
 
+from crosspit import PrivateExchange
 from crosspit.clients.control import ControlError
-from crosspit.clients.private import PrivateExchange
 
 A = "XYZ 301220C00100000"
 B = "XYZ 301220C00105000"

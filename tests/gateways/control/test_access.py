@@ -5,8 +5,8 @@ import subprocess
 
 import pytest
 
+from crosspit import PrivateExchange
 from crosspit.clients.control import ControlClient
-from crosspit.clients.private import PrivateExchange
 from crosspit.server.settings import Settings
 from gateways.control.settings import HttpSettings
 from gateways.ports.settings import Limits, Tls

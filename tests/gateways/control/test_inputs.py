@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from crosspit.clients.private import PrivateExchange
+from crosspit import PrivateExchange
 from tests.gateways.control.rig import A, B, fetch
 
 ORDER = {"instrument": A, "side": "buy", "qty": 1, "price": "1.00"}

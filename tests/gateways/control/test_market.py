@@ -1,7 +1,7 @@
 import datetime
 from decimal import Decimal
 
-from crosspit.clients.private import PrivateExchange
+from crosspit import PrivateExchange
 from tests.gateways.control.rig import A, B, Firm, fetch, refusal
 
 

@@ -1,6 +1,6 @@
 from decimal import Decimal
 
-from crosspit.clients.private import PrivateExchange
+from crosspit import PrivateExchange
 from crosspit.server.settings import Settings
 from gateways.control.settings import HttpSettings
 from tests.gateways.control.rig import A, B, refusal

@@ -2,7 +2,7 @@ import time
 
 import pytest
 
-from crosspit.clients.private import PrivateExchange
+from crosspit import PrivateExchange
 from tests.crosspit.serving import wait_until
 from tests.gateways.control.rig import Firm, refusal
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 if TYPE_CHECKING:
-    from crosspit.clients.private import PrivateExchange
+    from crosspit.testing.private import PrivateExchange
 
 _RUNNING: "pytest.StashKey[PrivateExchange]" = pytest.StashKey()
 _MESSAGES_SHOWN = 20
@@ -53,7 +53,7 @@ def _imported() -> type["PrivateExchange"]:
     collecting = gc.isenabled()
     gc.disable()
     try:
-        from crosspit.clients.private import PrivateExchange
+        from crosspit.testing.private import PrivateExchange
     finally:
         if collecting:
             gc.enable()

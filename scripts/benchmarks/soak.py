@@ -8,18 +8,14 @@ import argparse
 import asyncio
 import itertools
 import random
-import sys
 import tempfile
 import time
 from collections import deque
 from pathlib import Path
 from typing import Any
 
-from prometheus_client.parser import text_string_to_metric_families
-
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-
 import aiohttp
+from prometheus_client.parser import text_string_to_metric_families
 
 from crosspit.clients import boe_requests, fix_requests
 from crosspit.clients.orders import Contra, Cross, MassCancel, Order
@@ -149,7 +145,3 @@ def main() -> None:
         (Path(name) / "crosspit.toml").write_text(settings(pairs))
         with serving(Path(name)) as (_, ready):
             asyncio.run(soak(ready, pairs, options.rate, options.seconds))
-
-
-if __name__ == "__main__":
-    main()

@@ -5,13 +5,29 @@ import importlib.util
 from importlib.machinery import ModuleSpec
 from types import CodeType, ModuleType
 
+_CERTIFICATION = {
+    **{name: f"testfiles.{name}" for name in ("catalogue", "steps")},
+    **{name: f"exchange_side.{name}" for name in ("instruments", "market")},
+    **{name: f"grading.{name}" for name in ("requests", "sessions", "statements", "terms")},
+    **{name: f"reports.{name}" for name in ("page", "results")},
+    **{name: f"running.{name}" for name in ("guided", "routes", "run", "unattended")},
+    "desk": "instructions.mailbox",
+    "driver.watcher": "driver.market_data",
+    "proctor": "grading.stepper",
+    "sitting": "grading.attempt",
+    "trouble": "exchange_side.faults",
+    "wire": "grading.messages",
+    "witness": "grading.recorder",
+}
 _MOVED = {
+    **{f"certification.{old}": f"crosspit.tools.certification.{new}" for old, new in _CERTIFICATION.items()},
     "addresses": "gateways.addresses",
     "banner": "crosspit.server.process.banner",
     "lab.histogram": "crosspit.server.latency.histogram",
     "lab.latency": "crosspit.server.latency.routes",
     "logs": "crosspit.server.process.logs",
-    "private": "crosspit.clients.private",
+    "private": "crosspit.testing.private",
+    "pytest_plugin": "crosspit.testing.pytest_plugin",
     "process": "crosspit.server.process.running",
     "schedule": "crosspit.server.schedule",
     "surveillance.settings": "crosspit.server.settings.surveillance",

@@ -13,8 +13,6 @@ from collections.abc import Callable
 from multiprocessing.synchronize import Event
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-
 from crosspit.clients.fix import FixClient
 from crosspit.clients.orders import Cross, Order
 from crosspit.server.journal.reader import read_days
@@ -108,7 +106,3 @@ def main() -> None:
     print("| Neighbour | Least, ms | p50 | p99 | Most | Resident MB |\n|---|---|---|---|---|---|")
     for neighbour in (nobody, flooder, non_reader, huge_resend):
         measure(neighbour, auctions)
-
-
-if __name__ == "__main__":
-    main()

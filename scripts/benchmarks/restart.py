@@ -1,12 +1,9 @@
 """How long `crosspit serve` takes to be ready after a million FIX orders and a SIGKILL."""
 
 import argparse
-import sys
 import tempfile
 import time
 from pathlib import Path
-
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from tests.crosspit.server.journal.load import Firehose, cpu_seconds, resident_mb
 from tests.crosspit.serving import serving
@@ -39,7 +36,3 @@ def main() -> None:
             with serving(Path(name)) as (_, ready), Firehose(ready["fix"], "FIRM7") as firm:
                 firm.orders(count, trading=trading)
             restart(Path(name), label)
-
-
-if __name__ == "__main__":
-    main()

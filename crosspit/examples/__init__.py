@@ -1,0 +1,1 @@
+"""Programs to copy and change. `crosspit example NAME` prints one."""

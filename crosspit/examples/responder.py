@@ -1,0 +1,66 @@
+"""Listens to the auction feed, and answers each auction for its whole size at one price."""
+
+import argparse
+import asyncio
+import sys
+
+from crosspit.clients import (
+    BUY,
+    DEFAULT_URL,
+    SELL,
+    AuctionNotification,
+    BoeClient,
+    FeedClient,
+    FeedClientError,
+    FixClient,
+    Order,
+    OrderClient,
+    format_price,
+    to_price,
+)
+
+
+async def respond(client: OrderClient, auction: AuctionNotification, price: int) -> None:
+    side = SELL if auction.side == "B" else BUY
+    state = client.order(Order(auction.symbol, side, auction.quantity, price, auction_id=auction.auction_id))
+    await client.until(lambda: state.status != "pending")
+    if state.status == "rejected":
+        print(f"{auction.symbol}: rejected: {state.text}", flush=True)
+        return
+    print(f"{auction.symbol}: responded with {auction.quantity} at {format_price(price)}", flush=True)
+    await client.until(lambda: state.done)
+    print(f"{auction.symbol}: {state.filled} traded", flush=True)
+
+
+async def listen(client: OrderClient, options: argparse.Namespace) -> None:
+    await client.connect(options.host, options.port or {"fix": 9878, "boe": 9879}[options.via])
+    try:
+        # Auctions overlap, so each response has its own task.
+        async with FeedClient("auction", options.url) as feed, asyncio.TaskGroup() as responses:
+            print("waiting for auctions", flush=True)
+            for _ in range(options.auctions):
+                responses.create_task(respond(client, await feed.next(AuctionNotification), options.price))
+    finally:
+        await client.close()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--via", choices=("fix", "boe"), default="boe")
+    parser.add_argument("--host", default="127.0.0.1")
+    parser.add_argument("--port", type=int, help="of the order-entry gateway")
+    parser.add_argument("--url", default=DEFAULT_URL, help="of the control API, to subscribe to the feed")
+    parser.add_argument("--price", type=to_price, default="1.04", help="an AIM does not show its own")
+    parser.add_argument("--auctions", type=int, default=sys.maxsize, help="stop after this many")
+    options = parser.parse_args()
+    asyncio.run(listen(BoeClient("FRMB") if options.via == "boe" else FixClient("FIRM2"), options))
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except* (OSError, FeedClientError) as errors:
+        print(f"no session with the exchange: {errors.exceptions[0]}", file=sys.stderr)
+        sys.exit(1)
+    except* KeyboardInterrupt:
+        pass

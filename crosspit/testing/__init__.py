@@ -1,0 +1,1 @@
+"""An exchange inside a firm's own tests."""
