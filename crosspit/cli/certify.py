@@ -3,7 +3,7 @@
 import asyncio
 import runpy
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import AsyncExitStack
 from pathlib import Path
 from typing import Annotated
@@ -20,8 +20,8 @@ from crosspit.server.process.running import on_stop_signal
 from crosspit.server.settings import Settings, load_settings, with_free_ports
 from crosspit.server.settings.market import ScheduleSettings
 from crosspit.tools.certification.grading.attempt import Options
-from crosspit.tools.certification.reports.formats import as_json, as_junit, explain
-from crosspit.tools.certification.reports.page import as_html
+from crosspit.tools.certification.reports.files import ReportFiles
+from crosspit.tools.certification.reports.formats import explain
 from crosspit.tools.certification.reports.results import Report, Result
 from crosspit.tools.certification.running.guided import Terminal
 from crosspit.tools.certification.running.run import Run, RunError
@@ -43,6 +43,10 @@ _DEFAULTS = Options()
 OwnTests = Annotated[
     list[Path] | None, typer.Option("--tests", metavar="PATH", help="Add your own tests: a file or a folder.")
 ]
+
+Junit = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a JUnit XML report.")]
+Json = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a JSON report.")]
+Html = Annotated[Path | None, typer.Option(metavar="FILE", help="Write an HTML report.")]
 
 
 @app.callback()
@@ -73,9 +77,9 @@ def run(
         list[str] | None, typer.Option(metavar="NAME", help="Only this test. May be repeated.")
     ] = None,
     own: OwnTests = None,
-    junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a JUnit XML report.")] = None,
-    json: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a JSON report.")] = None,
-    html: Annotated[Path | None, typer.Option(metavar="FILE", help="Write an HTML report.")] = None,
+    junit: Junit = None,
+    json: Json = None,
+    html: Html = None,
     timeout: Annotated[
         float,
         typer.Option(metavar="SECONDS", min=0.1, max=3600, help="What a driver may take over one step."),
@@ -99,24 +103,17 @@ def run(
     options = Options(
         guided=not command, timeout_seconds=timeout, window_ms=window_ms, logins=tuple(login or ())
     )
-    writers: list[tuple[Path | None, Callable[[Report], str]]] = [
-        (junit, as_junit),
-        (json, as_json),
-        (html, as_html),
-    ]
     try:
         settings = replace(
             load_settings(config) if config else Settings(), schedule=ScheduleSettings(day_roll=False)
         )
-        for path, _ in writers:  # fail now rather than after the run, and leave no earlier report standing
-            _write(path, "")
+        files = ReportFiles(junit, json, html)
         configure_logging(LogSettings(level="warning"))
         report = uvloop.run(_certify(settings, tests, options, command or []))
+        files.write(report)
     except (FileError, ListenError, RunError) as error:
         fail(error)
-    for path, writer in writers:
-        _write(path, writer(report) if path else "")
-    _say(f"\n{report.passed} passed, {report.failed} failed")
+    _say(f"\n{report.tally}")
     raise typer.Exit(0 if report.ok else 1)
 
 
@@ -131,15 +128,6 @@ def _select(own: list[Path] | None, suites: list[str], only: list[str]) -> list[
         return catalogue.select(catalogue.load(own or ()), suites, only)
     except catalogue.CatalogueError as error:
         fail(error)
-
-
-def _write(path: Path | None, text: str) -> None:
-    try:
-        if path:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(text, encoding="utf-8")
-    except OSError as error:
-        fail(f"cannot write {path}: {error.strerror}")
 
 
 async def _certify(

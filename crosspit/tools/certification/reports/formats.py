@@ -43,11 +43,18 @@ def as_junit(report: Report) -> str:
         suite = SubElement(
             root, "testsuite", {"name": name, "timestamp": report.started_at, **_counts(results)}
         )
+        properties = SubElement(suite, "properties")
+        facts = report.about | {"Version": report.version, "Left out": " ".join(report.scope)}
+        for label, value in facts.items():
+            if value:
+                SubElement(properties, "property", name=label, value=plain(value))
         for result in results:
             case = SubElement(suite, "testcase", classname=name, name=result.name, time=_seconds(result.ms))
-            if result.status != "passed":  # one that has yet to run has not passed either
-                failure = result.failure or Failure(summary="Not run.")
+            if result.counts_against:
+                failure = result.failure or Failure(summary="Not seen." if result.required else "Not run.")
                 SubElement(case, "failure", message=plain(failure.summary)).text = explain(failure)
+            elif result.status != "passed":
+                SubElement(case, "skipped", message=result.status.replace("_", " "))
             lines = [f"{line.ms:>6} ms  {line.kind:<6}  {line.text}" for line in result.transcript]
             SubElement(case, "system-out").text = "\n".join(
                 map(plain, [result.title, *lines, *result.findings])
@@ -59,9 +66,9 @@ def as_junit(report: Report) -> str:
 def _counts(results: list[Result]) -> dict[str, str]:
     return {
         "tests": str(len(results)),
-        "failures": str(sum(result.status != "passed" for result in results)),
+        "failures": str(sum(result.counts_against for result in results)),
         "errors": "0",
-        "skipped": "0",
+        "skipped": str(sum(result.status != "passed" and not result.counts_against for result in results)),
         "time": _seconds(sum(result.ms for result in results)),
     }
 

@@ -29,14 +29,25 @@ def as_html(report: Report) -> str:
     main = _add(_add(html, "body"), "main")
     header = _add(main, "header")
     _add(header, "p", "crosspit certification", "quiet")
-    _add(header, "h1", verdict, "passed" if report.ok else "failed")
-    _add(header, "p", f"{report.passed} of {len(report.tests)} tests passed. Started {report.started_at}.")
+    heading = _add(header, "h1", verdict, "passed" if report.ok else "failed")
+    if report.ok and (reservations := _reservations(report)):
+        _add(heading, "span", f" {reservations}", "warned")
+    _add(header, "p", f"{report.tally}.")
+    for words in report.scope:
+        _add(header, "p", words, "warned")
+    facts = _add(header, "dl")
+    for label, value in (report.about | {"Version": report.version, "Started": report.started_at}).items():
+        _add(facts, "dt", label, "quiet")
+        _add(facts, "dd", value)
+    failed = [result for result in report.tests if _has_failed(result)]
+    warned = [result for result in report.tests if result.findings and not _has_failed(result)]
+    for title, results in (("Failures", failed), ("Warnings", warned)):
+        if results:
+            _add_section(main, title, str(len(results)), results)
     for suite, results in by_suite(report):
-        section = _add(main, "section")
         passed = sum(result.status == "passed" for result in results)
-        _add(_add(section, "h2", f"{suite} "), "span", f"{passed} of {len(results)}", "quiet")
-        for result in sorted(results, key=lambda result: result.status != "failed"):
-            _add_result(section, result)
+        rest = [result for result in results if not (result.findings or _has_failed(result))]
+        _add_section(main, suite, f"{passed} of {len(results)} passed", rest)
     note = f"crosspit {report.version} is an independent simulator. This is not a certification by Cboe."
     _add(main, "footer", note, "quiet")
     return f"<!doctype html>\n{tostring(html, encoding='unicode', method='html')}\n"
@@ -48,20 +59,37 @@ def _add(parent: Element, tag: str, text: str = "", style: str = "") -> Element:
     return element
 
 
+def _has_failed(result: Result) -> bool:
+    return result.counts_against and result.status not in ("pending", "running")
+
+
+def _reservations(report: Report) -> str:
+    return ", ".join(["in part"] * bool(report.scope) + ["with warnings"] * bool(report.warnings))
+
+
+def _add_section(main: Element, title: str, count: str, results: list[Result]) -> None:
+    section = _add(main, "section")
+    _add(_add(section, "h2", f"{title} "), "span", count, "quiet")
+    for result in results:
+        _add_result(section, result)
+
+
 def _add_result(section: Element, result: Result) -> None:
     details = _add(section, "details", style="test")
     summary = _add(details, "summary")
-    _add(summary, "span", result.status, f"status {result.status}")
+    _add(summary, "span", result.status.replace("_", " "), f"status {result.status}")
     _add(summary, "span", result.title, "title")
+    took = f", {result.ms} ms" if result.ms else ""
     attempt = f", attempt {result.attempts}" if result.attempts > 1 else ""
-    _add(summary, "code", f"{result.name}, {result.ms} ms{attempt}", "quiet")
+    _add(summary, "code", f"{result.suite} {result.name}{took}{attempt}", "quiet")
     body = _add(details, "div")
-    if result.failure:
+    if result.failure or result.findings:
         details.set("open", "")
+    if result.failure:
         _add_failure(body, result.failure)
-    _add_fact(body, "Rule", (result.failure and result.failure.rule) or result.rule)
     for finding in result.findings:
-        _add_fact(body, "Finding", finding)
+        _add_fact(body, "Warning", finding)
+    _add_fact(body, "Rule", (result.failure and result.failure.rule) or result.rule)
     if result.transcript:
         transcript = _add(body, "details")
         _add(transcript, "summary", "Transcript")

@@ -6,7 +6,6 @@ import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from importlib.metadata import version
 
 import structlog
 
@@ -77,16 +76,7 @@ class Run:
         return result
 
     def report(self) -> Report:
-        statuses = [result.status for result in self.results]
-        return Report(
-            version=version("crosspit"),
-            started_at=self._started_at,
-            finished=not {"pending", "running"}.intersection(statuses),
-            ok=set(statuses) == {"passed"},
-            passed=statuses.count("passed"),
-            failed=statuses.count("failed"),
-            tests=self.results,
-        )
+        return Report.of(self.results, self._started_at, {}, [])
 
     async def _work(self) -> None:
         self._stop_reason = ""

@@ -34,7 +34,9 @@ def test_the_reference_driver_passes_every_suite(tmp_path):
     done = certify(tmp_path, "run", "--suite", "all", *PATIENT, *reports, "--", *REFERENCE)
     assert (done.returncode, done.stderr) == (0, ""), done.stdout
     suites = ElementTree.parse(tmp_path / "out/junit.xml").getroot()
-    assert {suite.get("name"): len(suite) for suite in suites} == {name: len(SUITES[name]) for name in SUITES}
+    assert {suite.get("name"): int(suite.get("tests")) for suite in suites} == {
+        name: len(SUITES[name]) for name in SUITES
+    }
     assert json.loads((tmp_path / "report.json").read_text())["ok"]
     assert ">Passed</h1>" in (tmp_path / "report.html").read_text()
     assert sorted(path.name for path in tmp_path.iterdir()) == ["out", "report.html", "report.json"]
@@ -131,7 +133,7 @@ def test_a_cancelled_job_still_gets_its_report(tmp_path):
     [
         (["--suite", "fix"], "no suite 'fix'"),
         (["--suite", "feed", "--tests", "absent.toml"], "absent.toml"),
-        (["--suite", "feed", "--junit", "."], "cannot write ."),
+        (["--suite", "feed", "--junit", "."], ".: cannot write it"),
     ],
 )
 def test_a_refusal_is_one_line(arguments, cause):

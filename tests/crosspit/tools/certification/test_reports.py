@@ -54,7 +54,7 @@ def test_junit_counts_a_test_without_a_result_as_failed():
         "2",
         "1.500",
     ]
-    assert [case.find("failure") is not None for case in suite] == [False, True, True]
+    assert [case.find("failure") is not None for case in suite.iter("testcase")] == [False, True, True]
 
 
 def test_the_page_marks_what_differs_and_needs_nothing_else():
