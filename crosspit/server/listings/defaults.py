@@ -3,6 +3,7 @@
 import datetime
 from typing import NamedTuple
 
+from crosspit.server.listings.holidays import last_trading_day
 from exchange.instruments import Right, Series
 from exchange.prices import DOLLAR
 from exchange.rules import ClassRules
@@ -36,12 +37,13 @@ CLASSES = (
 
 
 def near_expiries(today: int) -> list[int]:
-    """The next Friday, and the next three third Fridays."""
+    """The next Friday, and the next three third Fridays. For a holiday, the day before stands in."""
     start = calendar_date(today)
     first = start + datetime.timedelta((_FRIDAY - start.weekday()) % 7)
-    fridays = [first + datetime.timedelta(weeks=weeks) for weeks in range(16)]
+    fridays = [first + datetime.timedelta(weeks=weeks) for weeks in range(17)]
+    fridays = [friday for friday in fridays if last_trading_day(friday) >= start]
     monthly = [friday for friday in fridays if 15 <= friday.day <= 21][:3]
-    return sorted({date_number(friday) for friday in (first, *monthly)} - {FIXED_EXPIRY})
+    return sorted({date_number(last_trading_day(day)) for day in (fridays[0], *monthly)} - {FIXED_EXPIRY})
 
 
 def default_series(today: int) -> list[Series]:
