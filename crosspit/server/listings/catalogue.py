@@ -28,6 +28,7 @@ class Catalogue:
         listed = self._listed_classes()
         self.classes = _class_rules(listed, classes)
         self._unlisted = [settings for settings in classes if settings.root not in listed]
+        self.units: dict[str, int] = {}
         self.quoted = [entry for entry in self.entries if entry.quote]
         for entry in self.quoted:
             _check_ticks(entry, self.classes[entry.series.root])
