@@ -17,9 +17,16 @@ def masked(frame: bytes) -> bytes:
     """The message with its secrets hidden. CheckSum goes too, as it would tell their byte sum."""
     if not _MAY_HOLD_SECRET.search(frame):
         return frame
-    hidden = {*tags.SECRETS, tags.CHECK_SUM}
-    fields = (f"{tag}={MASK}" if (tag := tag_of(f)) in hidden else f for f in split_fields(frame))
-    return "".join(field + SOH for field in fields).encode(ENCODING)
+    return "".join(_masked_field(field) + SOH for field in split_fields(frame)).encode(ENCODING)
+
+
+def _masked_field(field: str) -> str:
+    """A data field keeps its length, as the field before it says where it ends."""
+    tag = tag_of(field)
+    if tag not in tags.SECRETS and tag != tags.CHECK_SUM:
+        return field
+    number, _, value = field.partition("=")
+    return f"{number}={'*' * len(value) if tag in tags.DATA_AFTER.values() else MASK}"
 
 
 def describe(frame: bytes) -> dict[str, Any]:

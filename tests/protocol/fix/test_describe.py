@@ -25,6 +25,16 @@ def test_secrets_are_masked(secret):
     assert describe(masked(frame))["name"] == "Logon"
 
 
+@pytest.mark.parametrize(("length", "data"), [(95, 96), (90, 91), (1401, 1402)])
+@pytest.mark.parametrize("secret", ["x", "abc", "12345678", "a|98=9|" + "b" * 14])
+def test_masking_changes_no_other_field(length, data, secret):
+    frame = message("A", 1, f"{length}={len(secret)}|{data}={secret}|98=0|108=30|554=p|141=Y")
+    assert masked(masked(frame)) == masked(frame)
+    shown = [(field["tag"], field["value"]) for field in describe(masked(frame))["fields"]]
+    hidden = [(length, str(len(secret))), (data, "*" * len(secret))]
+    assert shown[7:-1] == [*hidden, (98, "0"), (108, "30"), (554, "***"), (141, "Y")]
+
+
 @pytest.mark.parametrize("data", [b"", b"\x01\x01", b"34=" + b"9" * 5000, bytes(range(256))])
 def test_any_bytes_can_be_described(data):
     assert describe(data)["name"] == "Unknown"
