@@ -13,6 +13,7 @@ from exchange.events import AnyEvent
 from exchange.reports import Report
 from exchange.rules import PortRules
 from gateways.clock import Clock, RealClock, Timer
+from gateways.ports.findings import Refusals
 from gateways.ports.port import Port
 from gateways.store import Journal, MemoryJournal, Step
 
@@ -56,6 +57,7 @@ class Venue:
         self.units = units
         self.profile = "lenient"  # for display: its rules are in the settings of classes and logins
         self.ports: dict[str, Port] = {}
+        self.refusals = Refusals()
         self.stopped = ""  # why the journal failed
         self.closing = False  # set at shutdown, when lost connections cancel nothing
         self.received_at = 0  # wall time at which this batch's bytes arrived; 0 for any other batch

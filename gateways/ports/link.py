@@ -339,7 +339,11 @@ class Link(asyncio.Protocol, ABC):
             login=port.name if port else None,
             reason=why,
         )
+        if not self.authenticated:
+            self.venue.refusals.note(self.venue.wall.now(), self.door.what, self.peer, why)
         self.ended(why)
         self.port = None
         if port is not None:
             port.detach()
+            for watcher in port.on_session:
+                watcher(False, why)

@@ -4,7 +4,7 @@ import asyncio
 import hmac
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import TYPE_CHECKING, Literal
 
@@ -19,15 +19,18 @@ from exchange.commands import (
 )
 from exchange.reports import Cancelled, Rejected, Report
 from exchange.terms import SECOND, Reason
+from exchange.view import OpenOrder
 from gateways.ports.delay import Latency
-from gateways.ports.findings import Finding, FindingKind
+from gateways.ports.findings import PORT_CHECKS, Finding, FindingKind
 from gateways.ports.settings import Limits, Login, admits
+from protocol.checks import Breach, Kind
 
 if TYPE_CHECKING:
     from gateways.ports.link import Link
     from gateways.venue import Venue
 
 Direction = Literal["in", "out"]
+Restatement = Literal["carried", "done_for_day"]
 
 _CANCEL_SLICE = 64  # about 2 ms of work
 _CANCEL_AT_ONCE = 256
@@ -51,9 +54,11 @@ class Port(ABC):
         self.received_count = 0
         self.sent_count = 0
         self.logons = 0
-        self.findings: dict[FindingKind, Finding] = {}
+        self.findings: dict[str, Finding] = {}
         # Hooks for faults, experiments and certification. All may change while connected.
         self.taps: list[Callable[[Direction, bytes], object]] = []
+        self.on_breach: list[Callable[[Breach], object]] = []  # every finding, as it is made
+        self.on_session: list[Callable[[bool, str], object]] = []  # logged on, or gone and why
         self.screen: Callable[[PortCommand], Reason | None] | None = None  # a reason forces a reject
         self.inbound_latency = Latency.of(login.inbound_delay, f"from {name}")
         self.outbound_latency = Latency.of(login.outbound_delay, f"to {name}")
@@ -67,6 +72,9 @@ class Port(ABC):
     @abstractmethod
     def report(self, report: Report, now: int) -> None:
         """Encode, number and store a report, and `send` it. Must not raise, nor submit a command."""
+
+    def restate(self, order: OpenOrder, why: Restatement, now: int) -> None:  # noqa: B027
+        """Like `report`, for an order that outlives the day. Called only if the login's settings ask."""
 
     @abstractmethod
     def end_day(self) -> None:
@@ -112,6 +120,8 @@ class Port(ABC):
         self.link = link
         self.logons += 1
         link.logged_on(self)
+        for watcher in self.on_session:
+            watcher(True, "")
 
     def detach(self) -> None:
         """The session is over, by logout or by loss."""
@@ -161,11 +171,25 @@ class Port(ABC):
         self.report(self.venue.engine.refusal(command, reason), self.venue.clock.now())
 
     def find(self, kind: FindingKind, text: str) -> None:
-        now = self.venue.wall.now()
-        finding = self.findings.setdefault(kind, Finding(kind, 0, now, now, text))
+        self.breach(PORT_CHECKS[kind].breach(text))
+
+    def breach(self, breach: Breach) -> bool:
+        """Records a finding, and says whether this login's message must be refused for it."""
+        check, login, now = breach.check, self.login, self.venue.wall.now()
+        if check.name not in self.findings:
+            self.findings[check.name] = Finding(check.name, 0, now, now, "", check.rule, check.source)
+        finding = self.findings[check.name]
         finding.count += 1
-        finding.last_at = now
-        finding.text = text
+        finding.last_at, finding.text = now, breach.cause
+        for watcher in self.on_breach:
+            watcher(breach)
+        by_exchange = check.kind is not Kind.CONDUCT and login.refuse_as in check.refused_by
+        return check.name in login.enforced_checks or (by_exchange and check.name not in login.waived_checks)
+
+    def objection(self, breaches: Iterable[Breach]) -> Breach | None:
+        """Records them all, and returns the first for which the message must be refused."""
+        refused = [breach for breach in breaches if self.breach(breach)]
+        return refused[0] if refused else None
 
     def forget_conduct(self) -> None:
         self.findings.clear()

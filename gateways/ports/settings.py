@@ -84,6 +84,44 @@ class Login(Section, frozen=True, kw_only=True):
         Decimal, Meta(description="Dollars that a limit may lie through the NBBO or SBBO; 0 is no collar")
     ] = Decimal(0)
     risk: Annotated[tuple[Risk, ...], Meta(description="Risk limits, for each of its EFIDs")] = ()
+    refuse_as: Annotated[
+        Literal["", "c1", "edgx"],
+        Meta(description="Refuse what this exchange's ports refuse; if empty, only record a finding"),
+    ] = ""
+    enforced_checks: Annotated[
+        tuple[str, ...], Meta(description="Names of checks that refuse, whatever refuse_as says")
+    ] = ()
+    waived_checks: Annotated[
+        tuple[str, ...], Meta(description="Names of checks that only record a finding, despite refuse_as")
+    ] = ()
+    account: Annotated[
+        str, Meta(pattern=r"^[!-~]{0,16}\Z", description="Account of an order that names none")
+    ] = ""
+    prevent_match: Annotated[
+        str,
+        Meta(
+            pattern=r"^([NOBSDd][FM][0-9A-Za-z]?)?\Z",
+            description='PreventMatch of an order or quote that has none, such as "NM"',
+        ),
+    ] = ""
+    routing_inst: Annotated[
+        str, Meta(pattern=r"^([BPR][LS]?)?\Z", description="RoutingInst of a simple order that has none")
+    ] = ""
+    display_indicator: Annotated[
+        Literal["", "P", "m", "R"],
+        Meta(description="DisplayIndicator of an order that has none: adjust once, adjust often, or cancel"),
+    ] = ""
+    cancel_on_reject: Annotated[
+        bool, Meta(description="A rejected replace cancels its order, unless it says otherwise")
+    ] = False
+    trade_amendments: Annotated[bool, Meta(description="Report trade busts and corrections")] = True
+    efid_risk_reset: Annotated[bool, Meta(description="It may reset the risk limits of a whole EFID")] = True
+    carried_restatements: Annotated[
+        bool, Meta(description="Begin each day by restating the GTC and GTD orders that were carried over")
+    ] = False
+    done_for_day_restatements: Annotated[
+        bool, Meta(description="At the close, restate the GTC and GTD orders that will be carried over")
+    ] = False
     inbound_delay: Annotated[Delay, Meta(description="Injected delay towards the exchange")] = Delay()
     outbound_delay: Annotated[Delay, Meta(description="Injected delay towards the client")] = Delay()
 
