@@ -106,7 +106,7 @@ class BoeClient(OrderClient):
         ]
 
     def _send_cancel(self, cl_ord_id: str) -> None:
-        self.session.send("CancelOrder", {"OrigClOrdID": cl_ord_id})
+        self.session.send(*requests.cancel(cl_ord_id))
 
     def _send_replace(self, orig_cl_ord_id: str, order: Order) -> None:
         self.session.send(*requests.modify(orig_cl_ord_id, order))

@@ -3,7 +3,16 @@
 import time
 from collections.abc import Sequence
 
-from crosspit.clients.codes import CROSS_TYPES, SWEEPS, leg_effects, prevent_match, routing_instruction
+from crosspit.clients.codes import (
+    CROSS_TYPES,
+    DISPLAY_INDICATORS,
+    SWEEPS,
+    TIMES_IN_FORCE,
+    leg_effects,
+    order_type,
+    prevent_match,
+    routing_instruction,
+)
 from crosspit.clients.orders import (
     Contra,
     Cross,
@@ -20,7 +29,7 @@ from protocol.boe.shapes import Values
 
 Request = tuple[str, Values]
 
-_TIMES_IN_FORCE = {"day": "", "gtc": "1", "opening": "2", "ioc": "3", "fok": "4", "gtd": "6"}
+_MAKER_ACCOUNT = "MM01"  # Cboe refuses quotes with no ClearingAccount
 _SHORT_EFFECTS = 12  # the legs that LegPositionEffects holds
 
 
@@ -28,22 +37,23 @@ def new_order(order: Order) -> Request:
     if order.aon and order.iso:
         raise ValueError("BOE cannot mark one order both all-or-none and an intermarket sweep")
     fields = {"ClOrdID": order.cl_ord_id, "Side": _side(order.side), "OrderQty": order.qty}
-    fields |= _instrument(order.instrument) | _price(order.price) | _agency_terms(order)
+    fields |= _instrument(order.instrument) | _prices(order) | _agency_terms(order)
     fields |= _given(
         ClearingFirm=order.efid,
         Capacity=order.capacity,
         Account=order.account,
-        TimeInForce=_TIMES_IN_FORCE[order.tif],
+        TimeInForce="" if order.tif == "day" else TIMES_IN_FORCE[order.tif],
         ExpireTime=order.expire_at,
         ExecInst="G" if order.aon else "f" * order.iso,
         RoutingInst=routing_instruction(order),
         MaxFloor=order.max_floor,
+        DisplayRange=order.display_range,
         MinQty=order.min_qty,
         AuctionId=order.auction_id,
         CustomGroupID=order.group_id,
     )
     if not isinstance(order.instrument, ListedStrategy):
-        display = "R" * (order.away == "cancel")
+        display = DISPLAY_INDICATORS[order.away]
         return "NewOrder", fields | _given(OpenClose=order.open_close, DisplayIndicator=display)
     legs = [{"LegPositionEffect": effect} for effect in leg_effects(order.open_close, order.instrument)]
     return "NewComplexOrder", fields | {"Legs": legs} | _given(EquityLegShortSell="5" * order.short_sale)
@@ -71,9 +81,13 @@ def new_cross(cross: Cross) -> Request:
     return name, fields
 
 
+def cancel(orig_cl_ord_id: str) -> Request:
+    return "CancelOrder", {"OrigClOrdID": orig_cl_ord_id, "SendTime": time.time_ns()}
+
+
 def modify(orig_cl_ord_id: str, order: Order) -> Request:
     fields = {"ClOrdID": order.cl_ord_id, "OrigClOrdID": orig_cl_ord_id, "OrderQty": order.qty, "Price": 0}
-    return "ModifyOrder", fields | _price(order.price)
+    return "ModifyOrder", fields | _prices(order)
 
 
 def mass_cancel(request: MassCancel) -> Request:
@@ -82,11 +96,14 @@ def mass_cancel(request: MassCancel) -> Request:
         MassCancelID=request.request_id,
         ClearingFirm=request.efid,
         RiskRoot=request.root,
+        RoutingFirmID=request.routing_firm,
+        SendTime=time.time_ns(),
+        TargetMatchingUnit=request.unit,
     )
     if request.purge:
         return "PurgeOrders", fields | {"CustomGroupIDs": [{"CustomGroupID": n} for n in request.group_ids]}
-    if request.group_ids:
-        raise ValueError("over BOE, only a purge can name groups")
+    if request.group_ids or request.unit:
+        raise ValueError("over BOE, only a purge can name groups or a unit")
     return "CancelOrder", fields
 
 
@@ -101,6 +118,7 @@ def quote_update(update_id: str, quotes: Sequence[Order]) -> Request:
     return "QuoteUpdate", {
         "QuoteUpdateID": update_id,
         "ClearingFirm": first.efid,
+        "ClearingAccount": _MAKER_ACCOUNT,
         "Account": first.account,
         "CustomGroupID": first.group_id,
         "Capacity": first.capacity,
@@ -128,12 +146,20 @@ def _side(side: int) -> str:
     return "1" if side == BUY else "2"
 
 
-def _price(price: int | None) -> Values:
-    return {"OrdType": "1"} if price is None else {"Price": price}
+def _prices(order: Order) -> Values:
+    kind = order_type(order)
+    fields = {"OrdType": None if kind == "2" else kind, "Price": order.price, "StopPx": order.stop_price}
+    return {name: value for name, value in fields.items() if value is not None}
 
 
 def _agency_terms(order: Order) -> Values:
-    return _given(PreventMatch=prevent_match(order.prevention), AttributedQuote="Y" * order.attributed)
+    fields = _given(
+        PreventMatch=prevent_match(order.prevention),
+        AttributedQuote="Y" * order.attributed,
+        TargetPartyID=order.preferred,
+        RoutingFirmID=order.routing_firm,
+    )
+    return fields if order.drill_through is None else fields | {"DrillThruProtection": order.drill_through}
 
 
 def _instrument(instrument: Instrument) -> Values:

@@ -5,6 +5,8 @@ from exchange.terms import Prevention
 
 CROSS_TYPES = {"aim": "1", "qcc": "2", "sam": "3"}
 SWEEPS = {"": "", "iso": "f", "route": "s"}  # ExecInst
+TIMES_IN_FORCE = {"day": "0", "gtc": "1", "opening": "2", "ioc": "3", "fok": "4", "gtd": "6", "close": "7"}
+DISPLAY_INDICATORS = {"route": "", "adjust": "", "readjust": "m", "cancel": "R"}  # by `Order.away`
 
 
 def leg_effects(open_close: str, strategy: ListedStrategy) -> str:
@@ -18,7 +20,14 @@ def routing_instruction(order: Order) -> str:
     """RoutingInst."""
     if isinstance(order.instrument, ListedStrategy):
         return ("P" if order.post_only else "B" if order.legging else "D") + ("S" if order.coa else "L")
-    return "P" if order.post_only else "R" if order.away == "route" else "B"
+    routable = order.away == "route" and not order.iso  # Cboe refuses an ISO that may route
+    place = "P" if order.post_only else "R" if routable else "B"
+    return place if order.step_up is None else place + "LS"[order.step_up]
+
+
+def order_type(order: Order) -> str:
+    """OrdType."""
+    return ("12" if order.stop_price is None else "34")[order.price is not None]
 
 
 def prevent_match(prevention: Prevention | None) -> str:

@@ -111,10 +111,14 @@ class OrderClient(ABC):
         state = self.orders.get(cl_ord_id)
         self._send_cancel(state.cl_ord_id if state else cl_ord_id)
 
-    def replace(self, cl_ord_id: str, qty: int, price: int | None, *, new_id: str = "") -> str:
-        """`qty` is the new total. Returns the new ClOrdID."""
+    def replace(
+        self, cl_ord_id: str, qty: int, price: int | None, *, new_id: str = "", stop_price: int | None = None
+    ) -> str:
+        """`qty` is the new total. `stop_price` stays unless it is given. Returns the new ClOrdID."""
         state = self.orders[cl_ord_id]
         order = replace(state.order, cl_ord_id=new_id or self.new_id(), qty=qty, price=price)
+        if stop_price is not None:
+            order = replace(order, stop_price=stop_price)
         self._send_replace(state.cl_ord_id, order)
         self._replacements[order.cl_ord_id] = order
         self.orders.setdefault(order.cl_ord_id, state)

@@ -31,14 +31,14 @@ class WantedLeg(Struct, frozen=True):
 
 
 class Order(Struct, frozen=True):
-    """A simple or complex order or, with an `auction_id`, a response."""
+    """A simple or complex order or, with an `auction_id`, a response. Also one side of a quote."""
 
     instrument: Instrument
     side: int
     qty: int
     price: int | None  # None is a market order
     capacity: Capacity = "M"
-    tif: TimeInForce = "day"
+    tif: TimeInForce | Literal["close"] = "day"
     cl_ord_id: str = ""  # the client makes one up if empty
     efid: str = ""  # the login's default if empty
     account: str = ""
@@ -47,7 +47,7 @@ class Order(Struct, frozen=True):
     aon: bool = False
     post_only: bool = False
     iso: bool = False
-    away: AwayInstruction = "route"
+    away: AwayInstruction | Literal["readjust"] = "route"  # "readjust" is Multiple Price Adjust
     max_floor: int = 0
     min_qty: int = 0
     expire_at: int = 0
@@ -57,6 +57,12 @@ class Order(Struct, frozen=True):
     coa: bool = False
     legging: bool = True
     short_sale: bool = False
+    stop_price: int | None = None  # makes it a stop order or, with a `price`, a stop limit
+    display_range: int = 0  # a reserve order's refills are `max_floor`, give or take this much
+    drill_through: int | None = None  # how far a complex order may trade through the SNBBO
+    step_up: bool | None = None  # whether to be exposed in a step-up auction; by default, if it may route
+    preferred: str = ""  # the EFID of a preferred market maker
+    routing_firm: str = ""  # an EFID, by which a mass cancel can pick it
 
 
 class Contra(Struct, frozen=True):
@@ -92,6 +98,8 @@ class MassCancel(Struct, frozen=True):
     purge: bool = False
     lockout: bool = False
     request_id: str = ""
+    routing_firm: str = ""  # needs `efid`
+    unit: int = 0  # a purge of one matching unit
 
     @property
     def instruction(self) -> str:
