@@ -71,22 +71,26 @@ class Metrics(Collector):
         )
 
     def collect(self) -> Iterator[Metric]:
-        yield from self._market()
+        yield _family("stopped", "1 once the exchange has stopped on an error.", bool(self._venue.stopped))
+        if not self._venue.stopped:  # its memory may be ahead of its journal
+            yield from self._state()
+        yield from self._totals()
         yield from self._logins()
         subscribers = (((name,), len(self._feeds.subscribers(name))) for name in FEEDS)
         yield _family("feed_subscribers", "Subscribers to a feed.", subscribers, "feed")
         yield _family("opra_connected", "1 while the line to the OPRA stub is up.", self._opra.connected)
 
-    def _market(self) -> Iterator[Metric]:
+    def _state(self) -> Iterator[Metric]:
         view, listing = self._venue.engine.view, self._venue.engine.listing
         phases = (((phase,), view.phase == phase) for phase in get_args(Phase))
-        yield _family("stopped", "1 once the journal cannot be written.", bool(self._venue.stopped))
         yield _family("phase", "1 for the market's phase.", phases, "phase")
         yield _family("halts", "Halts in force.", len(view.halts))
         yield _family("series", "Series listed.", len(listing.series))
         yield _family("strategies", "Strategies listed.", len(listing.strategies))
         yield _family("open_orders", "Orders and quotes open.", view.open_order_count)
         yield _family("running_auctions", "Auctions running.", len(self._running))
+
+    def _totals(self) -> Iterator[Metric]:
         yield _family("commands_total", "Commands that the engine handled.", self._commands)
         yield _family("rejects_total", "Requests that the engine rejected.", self._rejects.items(), "cause")
         yield _family("trades_total", "Trades in series, one for each leg.", self._trades)

@@ -54,7 +54,9 @@ class AuctionRoutes:
             raise ApiError(404, f"no auction {auction_id} is running or remembered", field="auction_id")
         loop = asyncio.get_running_loop()
         deadline = loop.time() + wait
-        while not record.ended and not self._venue.closing and loop.time() < deadline:
+        while (
+            not record.ended and not (self._venue.closing or self._venue.stopped) and loop.time() < deadline
+        ):
             await asyncio.sleep(_POLL_SECONDS)
         return await self._told(record, record.ended) if record.ended else AuctionStory(self._summary(record))
 

@@ -18,7 +18,7 @@ from gateways.control.requests import AwayQuote, ClockStep, DayRoll, Instrument,
 from gateways.control.routing import route
 from gateways.control.views import Health, Market
 from gateways.dates import calendar_date, date_number
-from gateways.venue import StoppedError, Venue
+from gateways.venue import Venue
 
 _LAST_YEAR = 2099  # OSI symbols have two digits for the year
 
@@ -30,8 +30,7 @@ class MarketRoutes:
 
     @route("GET", "/api/health", public=True)
     def health(self) -> Health:
-        """Whether the exchange is serving; 503 once its journal has failed."""
-        self._check_running()
+        """Whether the exchange is serving; 503, with the cause, once it has stopped on an error."""
         return Health()
 
     @route("GET", "/api/market")
@@ -104,7 +103,6 @@ class MarketRoutes:
         venue, clock = self._venue, self._venue.clock
         if not isinstance(clock, ManualClock):
             raise ApiError(409, "the clock is real; start the exchange with --clock manual to step it")
-        self._check_running()
         venue.flush()
         if body.ms is not None:
             await _advance(clock, round(body.ms * MILLISECOND))
@@ -132,10 +130,6 @@ class MarketRoutes:
         if lower and upper and lower > upper:
             raise ApiError(400, f"is above upper_band {body.upper_band}", field="lower_band")
         carry_out(self._venue, SetStock(ticker.upper(), bid, ask, lower, upper, body.short_sale_test))
-
-    def _check_running(self) -> None:
-        if self._venue.stopped:
-            raise StoppedError(self._venue.stopped)
 
     def _enter(self, phase: Phase) -> Market:
         if self._venue.engine.view.phase != phase:

@@ -34,7 +34,10 @@ def json_response(value: object, status: int = 200) -> web.Response:
 
 
 class Route:
+    """`check` raises if the route cannot answer just now."""
+
     def __init__(self, function: Callable[..., Any], tag: str) -> None:
+        self.check: Callable[[], object] = lambda: None
         self.method, self.path, self.public = getattr(function, _MARK)
         self.function = function
         self.tag = tag
@@ -58,9 +61,11 @@ class Route:
             arguments["body"] = read_body(await request.read(), self.body)
         if self._wants_caller:
             arguments["caller"] = request.remote
+        self.check()
         result = self.function(**arguments)
         if inspect.isawaitable(result):
             result = await result
+        self.check()
         if result is None:
             return web.Response(status=204)
         return result if isinstance(result, web.StreamResponse) else json_response(result)

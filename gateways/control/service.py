@@ -24,7 +24,7 @@ from gateways.feeds.service import Feeds
 from gateways.opra.service import Opra
 from gateways.ports.listener import ListenError
 from gateways.ports.settings import Limits
-from gateways.venue import Venue
+from gateways.venue import StoppedError, Venue
 
 _DEFAULT_LIMITS = Limits()
 
@@ -59,14 +59,18 @@ class ControlApi:
             OrderRoutes(venue),
             TradeRoutes(venue),
             AuctionRoutes(venue, self._history),
-            self._connections,
-            self._feeds,
-            self,
+            of_market=True,
         )
+        self.add(self._connections, self._feeds, self)
 
-    def add(self, *subjects: object) -> None:
-        """Serve their methods that are marked with `route`. Call it before `start`."""
+    def add(self, *subjects: object, of_market: bool = False) -> None:
+        """Serve their methods that are marked with `route`. Call it before `start`.
+
+        Routes `of_market` answer 503 once the exchange has stopped, as memory is then ahead of the journal.
+        """
         for found in (found for subject in subjects for found in routes_of(subject)):
+            if of_market:
+                found.check = self._check_running
             self._routes.append(found)
             self._app.router.add_route(found.method, found.path, found.handle)
             if found.method == "GET":
@@ -90,6 +94,10 @@ class ControlApi:
             described = [found for found in self._routes if found.path.startswith("/api/")]
             self._description = await asyncio.to_thread(describe_api, described)
         return self._description
+
+    def _check_running(self) -> None:
+        if self._venue.stopped:
+            raise StoppedError(self._venue.stopped)
 
     def _reset(self, request: Reset) -> None:
         self._connections.calm()

@@ -35,13 +35,32 @@ function read(element) {
   return values;
 }
 
-// Each action is a button. It is given the values, and returns what to tell the user.
-export function form(fields, actions) {
+// Resolves to whether the user agreed. The focus starts on the way out, so a second Enter changes nothing.
+export function confirmed(question, verb) {
+  const buttons = [h("button", { value: "yes" }, verb), h("button", { value: "", autofocus: "" }, "Back")];
+  const box = h("dialog", {}, h("p", { class: "prose" }, question), h("div", { class: "actions" }, buttons));
+  for (const button of buttons) button.onclick = () => box.close(button.value);
+  document.body.append(box);
+  box.showModal();
+  return new Promise((resolve) => {
+    box.onclose = () => resolve(box.remove() ?? box.returnValue === "yes");
+  });
+}
+
+// Each action is a button. It is given the values, and returns what to tell the user. Enter in a field presses the
+// first, unless `enter` is false because the fields do not say which is meant.
+export function form(fields, actions, { enter = true } = {}) {
   const output = h("output");
   const buttons = Object.keys(actions).map((name) => h("button", { value: name }, name));
-  const element = h("form", {}, fields, h("div", { class: "actions" }, buttons), output);
+  const element = h("form", {}, fields, h("div", { class: ["actions", !enter && "equal"] }, buttons), output);
+  let busy = false;
+  element.onkeydown = (event) => {
+    if (event.key === "Enter" && (event.repeat || (!enter && !buttons.includes(event.target)))) event.preventDefault();
+  };
   element.onsubmit = async (event) => {
     event.preventDefault();
+    if (busy) return;
+    busy = true;
     element.querySelector("[aria-invalid]")?.removeAttribute("aria-invalid");
     show(output);
     try {
@@ -53,6 +72,7 @@ export function form(fields, actions) {
       show(output, error.message);
       element.elements.namedItem(error.field ?? "")?.setAttribute("aria-invalid", "true");
     }
+    busy = false;
     refreshNow();
   };
   return element;

@@ -63,7 +63,6 @@ async function refresh() {
     showStatus(market);
     mount(name, VIEWS[name]);
     await mounted.refresh(choices, market);
-    await get("health");
     complain("");
   } catch (error) {
     if (error.status === 401) mount("token", token);

@@ -97,6 +97,23 @@ def test_the_levers(exchange, control, page):
     )
 
 
+def test_enter_never_does_what_the_fields_do_not_say(exchange, control, page):
+    control.order(A, "buy", 10, "1.05")
+    exec_id = control.order(A, "sell", 10, "1.05").fills[0].exec_id
+    page.goto(f"{exchange.url}/#controls")
+    panel(page, "Halts").locator("[name=target]").press("Enter")
+    for title in ("Bust a trade", "Correct a trade"):
+        panel(page, title).locator("[name=exec_id]").fill(exec_id)
+    panel(page, "Bust a trade").locator("[name=exec_id]").press("Enter")
+    expect(page.get_by_role("dialog")).to_contain_text("cannot be undone")
+    page.keyboard.press("Enter")
+    panel(page, "Correct a trade").locator("[name=price]").fill("1.03")
+    page.keyboard.press("Enter")
+    page.get_by_role("dialog").get_by_role("button", name="Correct").click()
+    expect(panel(page, "Correct a trade")).to_contain_text("corrected to price 1.03")
+    assert ([str(trade.price) for trade in control.trades()], control.market().halts) == (["1.03"], [])
+
+
 def test_markup_in_a_cl_ord_id_stays_text(exchange, control, firm, page):
     for _ in range(2):
         firm.order(MARKUP, price="0.50")

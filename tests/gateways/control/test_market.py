@@ -2,6 +2,7 @@ import datetime
 from decimal import Decimal
 
 from crosspit import PrivateExchange
+from gateways.store import MemoryJournal
 from tests.gateways.control.rig import A, B, Firm, fetch, refusal
 
 
@@ -116,3 +117,18 @@ def test_a_reset_can_restart_sequence_numbers(exchange, control, firm):
     with Firm(exchange):
         assert [message.fields[0].value for message in control.messages("FIRM1")[:2]] == ["FIX.4.2"] * 2
         assert control.connections()[0].sequences["next_in"] == 2
+
+
+def test_a_stopped_exchange_tells_no_counts(exchange, control, firm, monkeypatch):
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(MemoryJournal, "commit", full)
+    firm.order("one")
+    assert firm.next()[35] == "5"
+    for path in ("health", "market", "orders", "trades", "auctions", "series", "books/XYZ301220C00100000"):
+        status, body = fetch(exchange, "GET", f"/api/{path}")
+        assert (status, "No space left" in body["error"]) == (503, True), path
+    metrics = fetch(exchange, "GET", "/metrics")[1].decode()
+    assert ("crosspit_stopped 1" in metrics, "open_orders" in metrics) == (True, False)
+    assert control.messages("FIRM1")

@@ -46,7 +46,7 @@ export function controls() {
     [boxed("Order", orderTicket(instrument)), orders],
     [boxed("Cross", crossTicket(instrument)), boxed("Response", response), clock],
     [halts, boxed("Away quote", levers.awayForm(instrument)), boxed("Stock", levers.stockForm()), day],
-    [boxed("Login fault", fault), boxed("Distance", delay), boxed("Feed faults", levers.feedFaultForm()), boxed("Amend a trade", levers.bustForm())],
+    [boxed("Login fault", fault), boxed("Distance", delay), boxed("Feed faults", levers.feedFaultForm()), boxed("Correct a trade", levers.correctionForm()), boxed("Bust a trade", levers.bustForm())],
   ];
 
   async function refresh(_, market) {
@@ -54,7 +54,11 @@ export function controls() {
     halts.note(market.halts.join(", ") || "none");
     day.note(`${market.date}, ${market.phase}`);
     const { running } = await get("auctions", { limit: 20 });
-    offer(response.elements.auction_id, running.map((one) => [one.auction_id, `${one.mechanism} ${one.side} ${one.qty} ${one.name}`]));
+    const choices = running.map((one) => [one.auction_id, `${one.mechanism} ${one.side} ${one.qty} ${one.name}`]);
+    // A response that is being typed must not go to whichever auction comes next.
+    const aimed = response.contains(document.activeElement) && response.elements.auction_id.value;
+    if (aimed && !running.some((one) => one.auction_id === aimed)) choices.unshift([aimed, `${aimed} has ended`]);
+    offer(response.elements.auction_id, choices);
     const logins = (await get("connections")).connections.map((one) => [one.login, `${one.login}${one.connected ? " ●" : ""}`]);
     for (const form of [fault, delay]) offer(form.elements.login, logins);
     await orders.refresh();

@@ -2,7 +2,7 @@
 
 import { call, path } from "../api.js";
 import { time, words } from "../format.js";
-import { check, form, number, select, text } from "../forms.js";
+import { check, confirmed, form, number, select, text } from "../forms.js";
 
 const FAULTS = ["disconnect", "logout", "silence", "skip_sequence", "lower_sequence", "duplicate", "fragment", "delay", "reject", "cancel"];
 const FEEDS = ["auction", "complex-auction", "depth", "complex-depth"];
@@ -15,7 +15,8 @@ function needed(value, field) {
 
 export function phaseForm() {
   const enter = (phase) => async () => `The market is ${(await call("POST", `market/${phase}`)).phase}.`;
-  return form([], { Open: enter("open"), "Pre-open": enter("preopen"), Close: enter("close") });
+  const close = async () => (await confirmed("Close the market? Day orders expire.", "Close")) && enter("close")();
+  return form([], { Open: enter("open"), "Pre-open": enter("preopen"), Close: close }, { enter: false });
 }
 
 export function haltForm() {
@@ -24,7 +25,7 @@ export function haltForm() {
     return `Halted: ${halts.join(", ") || "nothing"}.`;
   };
   const fields = [text("target", "Series, strategy, root or underlying", { width: "full", value: "XYZ" })];
-  return form(fields, { Halt: change("halt"), Resume: change("resume") });
+  return form(fields, { Halt: change("halt"), Resume: change("resume") }, { enter: false });
 }
 
 export function clockForm() {
@@ -33,12 +34,18 @@ export function clockForm() {
 }
 
 export function dayForm() {
-  return form([check("sessions", "A reset also restarts sequence numbers", "full")], {
-    "Next day": async () =>
-      confirm("End the day, and log everyone out?") && `The trade date is ${(await call("POST", "market/roll")).date}.`,
-    Reset: async (values) =>
-      confirm("Cancel every order and auction?") && (await call("POST", "market/reset", values)) && "The market is clean.",
-  });
+  const actions = {
+    async "Next day"() {
+      if (!(await confirmed("End the day, and log everyone out?", "End the day"))) return;
+      return `The trade date is ${(await call("POST", "market/roll")).date}.`;
+    },
+    async Reset(values) {
+      if (!(await confirmed("Cancel every order and auction?", "Reset"))) return;
+      await call("POST", "market/reset", values);
+      return "The market is clean.";
+    },
+  };
+  return form([check("sessions", "A reset also restarts sequence numbers", "full")], actions, { enter: false });
 }
 
 export function awayForm(instrument) {
@@ -73,13 +80,28 @@ export function stockForm() {
   });
 }
 
-export function bustForm() {
-  const amend = (verb) => async ({ exec_id, ...values }) => {
-    await call("POST", path`trades/${needed(exec_id, "exec_id")}/${verb}`, values);
-    return "Both parties are told.";
-  };
+export function correctionForm() {
   const fields = [text("exec_id", "ExecID"), text("price", "New price"), number("qty", "New size")];
-  return form(fields, { Bust: amend("bust"), Correct: amend("correct") });
+  return form(fields, {
+    async Correct({ exec_id, ...values }) {
+      const target = path`trades/${needed(exec_id, "exec_id")}/correct`;
+      const terms = [values.qty && `size ${values.qty}`, values.price && `price ${values.price}`].filter(Boolean).join(" and ");
+      if (terms && !(await confirmed(`Give trade ${exec_id} ${terms}?`, "Correct"))) return;
+      await call("POST", target, values);
+      return `Trade ${exec_id} is corrected to ${terms}. Both parties are told.`;
+    },
+  });
+}
+
+export function bustForm() {
+  return form([text("exec_id", "ExecID")], {
+    async Bust({ exec_id }) {
+      const target = path`trades/${needed(exec_id, "exec_id")}/bust`;
+      if (!(await confirmed(`Bust trade ${exec_id}? This cannot be undone.`, "Bust"))) return;
+      await call("POST", target);
+      return `Trade ${exec_id} is busted. Both parties are told.`;
+    },
+  });
 }
 
 export function faultForm() {
