@@ -48,6 +48,12 @@ def read_optional_price(dollars: Decimal | None, field: str) -> int | None:
     return None if dollars is None else read_price(dollars, field)
 
 
+def check_prices(body: msgspec.Struct) -> None:
+    for name, value in msgspec.structs.asdict(body).items():
+        if isinstance(value, Decimal):
+            read_price(value, name)
+
+
 def read_id(text: str, field: str) -> int:
     try:
         number = id_number(text)

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Annotated
 
 from msgspec import Meta
+from msgspec.structs import replace
 
 from exchange.commands import AdminCancel, Cancel, NewCross, NewOrder
 from exchange.events import AnyEvent, AuctionStarted
@@ -12,7 +13,7 @@ from exchange.instruments import Leg
 from exchange.reports import Accepted, Cancelled, CrossAccepted, Filled
 from exchange.terms import MILLISECOND, side_name
 from gateways.control.errors import ApiError
-from gateways.control.inputs import read_id, read_optional_price, read_price
+from gateways.control.inputs import check_prices, read_id, read_optional_price, read_price
 from gateways.control.lookup import find_series, find_symbol, is_underlying
 from gateways.control.naming import fill_view, name_of
 from gateways.control.operator import OPERATOR, carry_out
@@ -21,6 +22,7 @@ from gateways.control.requests import CrossEntry, LegEntry, Name, OrderEntry, Re
 from gateways.control.routing import route
 from gateways.control.views import Entered, Order, Orders
 from gateways.identifiers import id_text
+from gateways.tickets.reading import instructed
 from gateways.venue import Venue
 from gateways.words import SIDES, optional_dollars
 
@@ -53,26 +55,7 @@ class OrderRoutes:
     @route("POST", "/api/orders")
     def enter(self, body: OrderEntry) -> Entered:
         """Enter a simple or complex order."""
-        symbol, legs = self._instrument(body.instrument, body.legs)
-        order = NewOrder(
-            OPERATOR,
-            body.cl_ord_id or self._new_id(),
-            body.efid,
-            symbol,
-            SIDES[body.side],
-            body.qty,
-            read_optional_price(body.price, "price"),
-            body.capacity,
-            body.tif,
-            aon=body.aon,
-            post_only=body.post_only,
-            iso=body.iso,
-            away=body.away,
-            max_floor=body.max_floor,
-            legs=legs,
-            coa=body.coa,
-        )
-        return self._outcome(carry_out(self._venue, order))
+        return self._outcome(carry_out(self._venue, self._ticket(body)))
 
     @route("DELETE", "/api/orders/{order_id}")
     def cancel(self, order_id: Name) -> None:
@@ -139,39 +122,25 @@ class OrderRoutes:
             return Leg(leg.instrument.upper(), leg.ratio, stock=True)
         return Leg(find_series(listing, leg.instrument, f"{field}.instrument").symbol, leg.ratio)
 
-    def _paired(self, body: CrossEntry) -> NewCross:
+    def _ticket(self, body: OrderEntry | CrossEntry) -> NewOrder:
         symbol, legs = self._instrument(body.instrument, body.legs)
-        name, side, stop = (
-            body.cl_ord_id or self._new_id(),
-            SIDES[body.side],
-            read_price(body.price, "price"),
-        )
-        contra_efid = body.contra_efid or ("SOLI" if body.kind == "sam" else body.efid)
-        party = partial(NewOrder, OPERATOR, symbol=symbol, qty=body.qty, price=stop, legs=legs)
-        return NewCross(
-            name,
-            body.kind,
-            stop,
-            party(name, body.efid, side=side, capacity=body.capacity),
-            (party(f"{name}.contra", contra_efid, side=-side, capacity=body.contra_capacity),),
-            auto_match=body.auto_match or body.auto_match_limit is not None,
-            auto_match_limit=read_optional_price(body.auto_match_limit, "auto_match_limit"),
-            last_priority=body.last_priority,
-            sweep=body.sweep,
+        check_prices(body)
+        terms = (symbol, SIDES[body.side], body.qty, read_optional_price(body.price, "price"), body.capacity)
+        return instructed(
+            NewOrder(OPERATOR, body.cl_ord_id or self._new_id(), body.efid, *terms, legs=legs), body
         )
 
-    def _response(self, started: AuctionStarted, entry: ResponseEntry, price: int | None) -> NewOrder:
-        return NewOrder(
-            OPERATOR,
-            entry.cl_ord_id or self._new_id(),
-            entry.efid,
-            started.symbol,
-            -started.side,
-            entry.qty,
-            price,
-            entry.capacity,
-            auction_id=started.auction_id,
+    def _paired(self, body: CrossEntry) -> NewCross:
+        agency = self._ticket(body)
+        name, efid = agency.cl_ord_id, body.contra_efid or ("SOLI" if body.kind == "sam" else body.efid)
+        contra = replace(
+            agency, cl_ord_id=f"{name}.contra", efid=efid, side=-agency.side, capacity=body.contra_capacity
         )
+        return instructed(NewCross(name, body.kind, read_price(body.price, "price"), agency, (contra,)), body)
+
+    def _response(self, started: AuctionStarted, entry: ResponseEntry, price: int | None) -> NewOrder:
+        terms = (entry.efid, started.symbol, -started.side, entry.qty, price, entry.capacity)
+        return NewOrder(OPERATOR, entry.cl_ord_id or self._new_id(), *terms, auction_id=started.auction_id)
 
     def _send_planned(self, started: AuctionStarted, entry: ResponseEntry, price: int | None) -> None:
         """If it is rejected, the auction's history says why."""

@@ -2,16 +2,17 @@
 
 import datetime
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Annotated
 
 from msgspec import Meta
 
-from exchange.terms import MAX_QTY, AwayInstruction, Capacity, CrossKind
+from exchange.terms import MAX_QTY, Capacity, CrossKind
 from gateways.feeds.settings import FeedFaults
 from gateways.ports.settings import Delay, Efid, Section
+from gateways.tickets.reading import carrying
+from gateways.tickets.terms import CrossTerms, OrderTerms
 from gateways.words import Side
 
-Duration = Literal["day", "gtc", "ioc", "fok", "opening"]
 Qty = Annotated[int, Meta(ge=1, le=MAX_QTY)]
 Name = Annotated[str, Meta(max_length=64)]
 Instrument = Annotated[Name, Meta(description="An OSI symbol, or the exchange's id of a series or strategy")]
@@ -30,6 +31,7 @@ Legs = Annotated[
 ]
 
 
+@carrying(OrderTerms)
 class OrderEntry(Section, frozen=True, kw_only=True):
     instrument: Instrument = ""
     legs: Legs = ()
@@ -38,14 +40,7 @@ class OrderEntry(Section, frozen=True, kw_only=True):
     price: Limit = None
     efid: Efid = "CPTY"
     capacity: Capacity = "M"
-    tif: Duration = "day"
     cl_ord_id: ClOrdId = ""
-    aon: bool = False
-    post_only: bool = False
-    iso: bool = False
-    away: Annotated[AwayInstruction, Meta(description="If it would lock or cross an away quote")] = "route"
-    max_floor: Annotated[int, Meta(ge=0, le=MAX_QTY, description="A reserve order's displayed size")] = 0
-    coa: Annotated[bool, Meta(description="Start a complex order auction, if eligible")] = False
 
 
 class ResponseEntry(Section, frozen=True, kw_only=True):
@@ -62,6 +57,7 @@ class PlannedResponse(ResponseEntry, frozen=True, kw_only=True):
     after_ms: Annotated[float, Meta(ge=0, le=2000, description="How long after the notification")] = 0.0
 
 
+@carrying(CrossTerms)
 class CrossEntry(Section, frozen=True, kw_only=True):
     """`side`, `efid` and `capacity` are the Agency Order's."""
 
@@ -76,10 +72,6 @@ class CrossEntry(Section, frozen=True, kw_only=True):
     contra_efid: Annotated[Efid | None, Meta(description="By default `efid`, or SOLI for a sam")] = None
     contra_capacity: Capacity = "F"
     cl_ord_id: ClOrdId = ""
-    auto_match: bool = False
-    auto_match_limit: Annotated[Decimal | None, Meta(description="Implies auto_match")] = None
-    last_priority: bool = False
-    sweep: Annotated[Literal["", "iso", "route"], Meta(description="AIM or SAM ISO; Sweep and AIM")] = ""
     responses: Annotated[
         tuple[PlannedResponse, ...], Meta(max_length=32, description="Responses to enter while it runs")
     ] = ()

@@ -6,7 +6,7 @@ import typer
 from typer.core import TyperGroup
 
 from crosspit.cli.ctl import logins, market, trading
-from crosspit.cli.ctl.terminal import Terminal
+from crosspit.cli.ctl.terminal import Command
 from crosspit.cli.errors import fail
 from crosspit.cli.output import plain
 from crosspit.clients.control import DEFAULT_URL, ControlClient, ControlError
@@ -43,10 +43,10 @@ def ctl(
     json: Annotated[bool, typer.Option("--json", help="Print the answer as JSON.")] = False,
 ) -> None:
     """Control a running exchange. For a first auction, try `crosspit ctl cross`."""
-    context.obj = Terminal(ControlClient(url, token), json)
+    context.obj, context.meta["json"] = ControlClient(url, token), json
 
 
 for _panel, _module in (("Trading", trading), ("Market", market), ("Logins and feeds", logins)):
     for _command in _module.app.registered_commands:
-        _command.rich_help_panel = _panel
+        _command.rich_help_panel, _command.cls = _panel, Command
         app.registered_commands.append(_command)

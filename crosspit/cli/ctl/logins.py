@@ -5,7 +5,7 @@ from typing import Annotated, Any, cast, get_args
 
 import typer
 
-from crosspit.cli.ctl.terminal import terminal
+from crosspit.cli.ctl.terminal import Terminal
 from crosspit.cli.output import table
 from gateways.control.views import Connection, Feed, LoggedMessage
 from gateways.dates import time_of_day
@@ -57,23 +57,20 @@ def _opra(found: list[dict[str, Any]]) -> Iterable[str]:
 
 
 @app.command()
-def connections(context: typer.Context) -> None:
+def connections(out: Terminal) -> None:
     """Show every login."""
-    out = terminal(context)
     out.show(out.control.connections(), _connections)
 
 
 @app.command()
-def messages(context: typer.Context, login: Login, limit: int = 40) -> None:
+def messages(out: Terminal, login: Login, limit: int = 40) -> None:
     """Show a login's latest messages, with rejects explained."""
-    out = terminal(context)
     out.show(out.control.messages(login, limit=limit), _messages)
 
 
 @app.command()
-def findings(context: typer.Context) -> None:
+def findings(out: Terminal) -> None:
     """Show what clients did wrong."""
-    out = terminal(context)
     out.show(
         out.control.findings(),
         lambda found: table(
@@ -86,7 +83,7 @@ def findings(context: typer.Context) -> None:
 
 @app.command()
 def fault(
-    context: typer.Context,
+    out: Terminal,
     login: Login,
     kind: Annotated[str, typer.Argument(help=f"{', '.join(get_args(FaultKind))}; or clear.")],
     probability: Annotated[float | None, typer.Option(help="Of striking at each request.")] = None,
@@ -98,7 +95,6 @@ def fault(
     seed: int = 0,
 ) -> None:
     """Cause trouble for a login."""
-    out = terminal(context)
     if kind == "clear":
         out.control.clear_faults(login)
         out.done(f"{login} has no faults")
@@ -110,43 +106,35 @@ def fault(
 
 @app.command()
 def delay(
-    context: typer.Context,
+    out: Terminal,
     login: Login,
     ms: Annotated[float, typer.Argument(help="One way, in each direction; 0 removes it.")],
     jitter: Jitter = 0,
     seed: int = 0,
 ) -> None:
     """Put a login at a distance."""
-    out = terminal(context)
     out.control.set_delay(login, ms, ms, jitter_ms=jitter, seed=seed)
     out.done(f"{login} is {ms:g} ms away")
 
 
 @app.command()
-def feeds(context: typer.Context) -> None:
+def feeds(out: Terminal) -> None:
     """Show the feeds' subscribers."""
-    out = terminal(context)
     out.show(out.control.feeds(), _feeds)
 
 
 @app.command()
 def feed_faults(
-    context: typer.Context,
-    feed: str,
-    loss: Chance = 0,
-    duplication: Chance = 0,
-    reordering: Chance = 0,
-    seed: int = 0,
+    out: Terminal, feed: str, loss: Chance = 0, duplication: Chance = 0, reordering: Chance = 0, seed: int = 0
 ) -> None:
     """Lose, repeat and reorder a feed's datagrams."""
-    out = terminal(context)
     out.control.set_feed_faults(feed, loss=loss, duplication=duplication, reordering=reordering, seed=seed)
     out.done(f"{feed}: loss {loss:g}, duplication {duplication:g}, reordering {reordering:g}")
 
 
 @app.command()
 def feed_delay(
-    context: typer.Context,
+    out: Terminal,
     feed: str,
     port: Annotated[int, typer.Argument(help="The subscriber's UDP port.")],
     ms: float,
@@ -155,13 +143,11 @@ def feed_delay(
     seed: int = 0,
 ) -> None:
     """Put a feed's subscriber at a distance."""
-    out = terminal(context)
     out.control.set_feed_delay(feed, port, ms, host=host, jitter_ms=jitter, seed=seed)
     out.done(f"the subscriber to {feed} at port {port} is {ms:g} ms away")
 
 
 @app.command()
-def opra(context: typer.Context, limit: Annotated[int, typer.Option(min=1)] = 20) -> None:
+def opra(out: Terminal, limit: Annotated[int, typer.Option(min=1)] = 20) -> None:
     """Show what OPRA last received."""
-    out = terminal(context)
     out.show(out.control.opra()[-limit:], _opra)

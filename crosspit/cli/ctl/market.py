@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from crosspit.cli.ctl.terminal import terminal
+from crosspit.cli.ctl.terminal import Terminal
 from crosspit.cli.output import table
 from gateways.control.views import Book, Market, Quote, SeriesQuote
 from gateways.dates import time_of_day
@@ -51,36 +51,30 @@ def _book(book: Book) -> Iterator[str]:
 
 
 @app.command()
-def status(context: typer.Context) -> None:
+def status(out: Terminal) -> None:
     """Show the phase, the date, the clock and the halts."""
-    out = terminal(context)
     out.show(out.control.market(), _market)
 
 
 @app.command()
 def series(
-    context: typer.Context,
+    out: Terminal,
     root: Annotated[str, typer.Argument(help="Only this class.")] = "",
     expiry: Annotated[str | None, typer.Option(help="Only this expiry, as YYYY-MM-DD.")] = None,
 ) -> None:
     """Show the listed series and their quotes."""
-    out = terminal(context)
     out.show(out.control.series(root, expiry), _series)
 
 
 @app.command()
-def add_series(
-    context: typer.Context, symbols: Annotated[list[str], typer.Argument(help="OSI symbols.")]
-) -> None:
+def add_series(out: Terminal, symbols: Annotated[list[str], typer.Argument(help="OSI symbols.")]) -> None:
     """List new series."""
-    out = terminal(context)
     out.show(out.control.add_series(*symbols), _series)
 
 
 @app.command()
-def strategies(context: typer.Context, root: Annotated[str, typer.Argument()] = "", limit: int = 100) -> None:
+def strategies(out: Terminal, root: Annotated[str, typer.Argument()] = "", limit: int = 100) -> None:
     """Show the listed strategies."""
-    out = terminal(context)
     out.show(
         out.control.strategies(root, limit),
         lambda found: table(
@@ -93,65 +87,58 @@ def strategies(context: typer.Context, root: Annotated[str, typer.Argument()] = 
 
 @app.command()
 def book(
-    context: typer.Context, instrument: Annotated[str, typer.Argument()] = FIRST_SERIES, levels: int = 10
+    out: Terminal, instrument: Annotated[str, typer.Argument()] = FIRST_SERIES, levels: int = 10
 ) -> None:
     """Show the depth of a series or strategy."""
-    out = terminal(context)
     out.show(out.control.book(instrument, levels), _book)
 
 
 @app.command()
-def preopen(context: typer.Context) -> None:
+def preopen(out: Terminal) -> None:
     """Queue orders for the opening."""
-    out = terminal(context)
     out.show(out.control.preopen(), _market)
 
 
 @app.command("open")
-def open_market(context: typer.Context) -> None:
+def open_market(out: Terminal) -> None:
     """Open the market."""
-    out = terminal(context)
     out.show(out.control.open_market(), _market)
 
 
 @app.command("close")
-def close_market(context: typer.Context) -> None:
+def close_market(out: Terminal) -> None:
     """Close the market: Day orders expire."""
-    out = terminal(context)
     out.show(out.control.close_market(), _market)
 
 
 @app.command()
-def halt(context: typer.Context, target: Target) -> None:
+def halt(out: Terminal, target: Target) -> None:
     """Halt trading in something."""
-    out = terminal(context)
     out.show(out.control.halt(target), _market)
 
 
 @app.command()
-def resume(context: typer.Context, target: Target) -> None:
+def resume(out: Terminal, target: Target) -> None:
     """Lift a halt."""
-    out = terminal(context)
     out.show(out.control.resume(target), _market)
 
 
 @app.command()
 def away(
-    context: typer.Context,
+    out: Terminal,
     bid: Annotated[str, typer.Argument(help="0 is no bid.")],
     ask: Annotated[str, typer.Argument(help="0 is no offer.")],
     on: OnSeries = FIRST_SERIES,
     size: int = 1000,
 ) -> None:
     """Set the away markets' quote in a series."""
-    out = terminal(context)
     out.control.set_away(on, bid, ask, bid_size=size, ask_size=size)
     out.show(out.control.book(on), _book)
 
 
 @app.command()
 def stock(
-    context: typer.Context,
+    out: Terminal,
     ticker: str,
     bid: str,
     ask: str,
@@ -161,7 +148,6 @@ def stock(
     ] = False,
 ) -> None:
     """Set an underlying's quote and bands."""
-    out = terminal(context)
     out.control.set_stock(
         ticker, bid, ask, lower_band=bands[0], upper_band=bands[1], short_sale_test=short_sale_test
     )
@@ -170,31 +156,28 @@ def stock(
 
 @app.command()
 def step(
-    context: typer.Context,
+    out: Terminal,
     ms: Annotated[float | None, typer.Argument(help="By default, to the end of the next auction.")] = None,
 ) -> None:
     """Move the manual clock by so many milliseconds."""
-    out = terminal(context)
     out.show(out.control.step(ms), _market)
 
 
 @app.command()
 def roll(
-    context: typer.Context,
+    out: Terminal,
     date: Annotated[str | None, typer.Argument(help="YYYY-MM-DD; by default, the next day.")] = None,
 ) -> None:
     """Start a new trading day."""
-    out = terminal(context)
     out.show(out.control.roll_day(date), _market)
 
 
 @app.command()
 def reset(
-    context: typer.Context,
+    out: Terminal,
     sessions: Annotated[
         bool, typer.Option("--sessions", help="Also log everyone out, and restart sequence numbers.")
     ] = False,
 ) -> None:
     """Cancel everything, and start from a clean market."""
-    out = terminal(context)
     out.show(out.control.reset(sessions=sessions), _market)

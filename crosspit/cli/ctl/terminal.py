@@ -1,24 +1,29 @@
 """Where a command gets its client, and how it prints."""
 
+import inspect
 from collections.abc import Callable, Iterable
-from typing import TypeVar
+from typing import Annotated, Any, TypeVar, cast
 
 import msgspec
 import typer
+from typer.core import TyperCommand
 
 from crosspit.cli.output import plain
 from crosspit.clients.control import ControlClient
+from gateways.tickets.reading import described
 
 T = TypeVar("T")
 
 
-class Terminal:
-    def __init__(self, control: ControlClient, json: bool) -> None:
-        self.control = control
-        self._json = json
+class Terminal(typer.Context):
+    """A command's context. `obj` is the client."""
+
+    @property
+    def control(self) -> ControlClient:
+        return cast(ControlClient, self.obj)
 
     def show(self, answer: T, lines: Callable[[T], Iterable[str]]) -> None:
-        if self._json:
+        if self.meta["json"]:
             print(msgspec.json.encode(answer).decode())
         else:
             print(*map(plain, lines(answer)), sep="\n")
@@ -27,6 +32,30 @@ class Terminal:
         self.show({"done": text}, lambda _: [text])
 
 
-def terminal(context: typer.Context) -> Terminal:
-    found: Terminal = context.obj
-    return found
+class Command(TyperCommand):
+    context_class = Terminal
+
+
+def options_for(group: type[msgspec.Struct]) -> Callable[[T], T]:
+    """Gives a command an option for each term of `group`, in place of its `**terms`."""
+
+    def extend(command: Any) -> Any:
+        parameters = list(inspect.signature(command).parameters.values())[:-1]
+        for field, about in described(group):
+            flag, kind = (
+                f"--{field.name.replace('_', '-')}",
+                str if field.default is None else type(field.default),
+            )
+            option = typer.Option(
+                flag + f"/--no{flag[1:]}" * (field.default is True), help=about["description"] + "."
+            )
+            command.__annotations__[field.name] = hint = Annotated[kind | None, option]
+            parameters.append(
+                inspect.Parameter(
+                    field.name, inspect.Parameter.KEYWORD_ONLY, default=field.default, annotation=hint
+                )
+            )
+        command.__signature__ = inspect.Signature(parameters)
+        return command
+
+    return extend

@@ -3,18 +3,20 @@
 import re
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
+from operator import attrgetter
 from typing import Annotated, Any
 
 import typer
 
 from crosspit.cli.ctl.market import FIRST_SERIES
-from crosspit.cli.ctl.terminal import terminal
+from crosspit.cli.ctl.terminal import Terminal, options_for
 from crosspit.cli.errors import fail
 from crosspit.cli.output import table
 from crosspit.clients.control import ControlClient, Instrument
 from exchange.terms import MILLISECOND
-from gateways.control.views import Auction, Auctions, AuctionStory, Entered, Fill
+from gateways.control.views import Auction, Auctions, AuctionStory, Entered, Fill, Order, Trade
 from gateways.dates import time_of_day
+from gateways.tickets.terms import CrossTerms, OrderTerms
 
 app = typer.Typer()
 
@@ -44,17 +46,17 @@ def _instrument(on: str, legs: list[str] | None) -> Instrument:
     return ratios or on
 
 
+def _party(efid: str, capacity: str) -> dict[str, str]:
+    return {"efid": efid.upper(), "capacity": capacity.upper()}
+
+
 def _planned(number: int, text: str) -> dict[str, object]:
     found = _RESPONSE.fullmatch(text)
     if not found:
         fail(f"--respond {text!r} is not [EFID:]QTY@PRICE[+MS], such as 50@1.03 or MM1:50@1.03+20")
     efid, qty, price, after_ms = found.groups()
-    return {
-        "efid": (efid or f"R{number}").upper(),
-        "qty": int(qty),
-        "price": price,
-        "after_ms": float(after_ms or 0),
-    }
+    name = (efid or f"R{number}").upper()
+    return {"efid": name, "qty": int(qty), "price": price, "after_ms": float(after_ms or 0)}
 
 
 def _fair_stop(control: ControlClient, instrument: Instrument) -> Decimal:
@@ -119,9 +121,31 @@ def _auctions(found: Auctions) -> Iterable[str]:
     return table(headings, map(row, found.finished + found.running), "no auctions")
 
 
+def _orders(found: list[Order]) -> Iterable[str]:
+    row = attrgetter("order_id", "login", "efid", "cl_ord_id", "side", "leaves", "price", "name")
+    return table("id,login,efid,clordid,side,open,price,instrument", map(row, found), "no open orders")
+
+
+def _trades(found: list[Trade]) -> Iterable[str]:
+    def row(one: Trade) -> tuple[object, ...]:
+        parties = ", ".join(f"{fill.efid} {fill.side}s" for fill in one.fills)
+        return (
+            one.fills[0].exec_id,
+            time_of_day(one.time),
+            one.qty,
+            one.price,
+            one.name,
+            one.mechanism,
+            parties,
+        )
+
+    return table("exec id,time,qty,price,instrument,how,parties", map(row, found), "no trades")
+
+
 @app.command(context_settings=_CREDITS)
+@options_for(CrossTerms)
 def cross(
-    context: typer.Context,
+    out: Terminal,
     side: Side = "buy",
     qty: Annotated[int, typer.Argument()] = 100,
     price: Annotated[
@@ -138,27 +162,16 @@ def cross(
     capacity: Capacity = "C",
     contra_efid: str | None = None,
     contra_capacity: Capacity = "F",
-    auto_match: Annotated[bool, typer.Option("--auto-match")] = False,
-    auto_match_limit: str | None = None,
-    last_priority: Annotated[bool, typer.Option("--last-priority")] = False,
     wait: Annotated[bool, typer.Option(help="Wait for the end, unless the clock is manual.")] = True,
+    **terms: Any,
 ) -> None:
     """Start an auction, and show how it was allocated."""
-    out, instrument = terminal(context), _instrument(on, leg)
-    options: dict[str, Any] = {
-        "side": side.lower(),
-        "kind": kind.lower(),
-        "responses": [_planned(number, text) for number, text in enumerate(respond or (), 1)],
-        "efid": efid.upper(),
-        "capacity": capacity.upper(),
-        "contra_efid": contra_efid and contra_efid.upper(),
-        "contra_capacity": contra_capacity.upper(),
-        "auto_match": auto_match,
-        "auto_match_limit": auto_match_limit,
-        "last_priority": last_priority,
-    }
+    instrument = _instrument(on, leg)
+    terms |= _party(efid, capacity) | {"side": side.lower(), "kind": kind.lower()}
+    terms |= {"contra_efid": contra_efid and contra_efid.upper(), "contra_capacity": contra_capacity.upper()}
+    terms["responses"] = [_planned(number, text) for number, text in enumerate(respond or (), 1)]
     entered = out.control.cross(
-        instrument, qty=qty, price=price or _fair_stop(out.control, instrument), **options
+        instrument, qty=qty, price=price or _fair_stop(out.control, instrument), **terms
     )
     if entered.auction_id and wait:
         seconds = 5 if out.control.market().clock == "real" else 0
@@ -169,7 +182,7 @@ def cross(
 
 @app.command(context_settings=_CREDITS)
 def respond(
-    context: typer.Context,
+    out: Terminal,
     auction_id: str,
     qty: int,
     price: Limit = None,
@@ -177,26 +190,21 @@ def respond(
     capacity: Capacity = "M",
 ) -> None:
     """Respond to a running auction."""
-    out = terminal(context)
-    out.show(
-        out.control.respond(auction_id, qty, price, efid=efid.upper(), capacity=capacity.upper()), _entered
-    )
+    out.show(out.control.respond(auction_id, qty, price, **_party(efid, capacity)), _entered)
 
 
 @app.command()
-def auctions(context: typer.Context, limit: int = 20) -> None:
+def auctions(out: Terminal, limit: int = 20) -> None:
     """Show the latest auctions."""
-    out = terminal(context)
     out.show(out.control.auctions(limit), _auctions)
 
 
 @app.command()
 def auction(
-    context: typer.Context,
+    out: Terminal,
     auction_id: Annotated[str, typer.Argument(help="By default, the one that ended last.")] = "",
 ) -> None:
     """Show an auction's responses and allocation."""
-    out = terminal(context)
     if not auction_id:
         latest = out.control.auctions(1)
         if not (found := latest.finished + latest.running):
@@ -206,8 +214,9 @@ def auction(
 
 
 @app.command(context_settings=_CREDITS)
+@options_for(OrderTerms)
 def order(
-    context: typer.Context,
+    out: Terminal,
     side: Side,
     qty: int,
     price: Limit = None,
@@ -215,81 +224,41 @@ def order(
     leg: Legs = None,
     efid: Efid = "CPTY",
     capacity: Capacity = "M",
-    tif: Annotated[str, typer.Option(help="day, gtc, ioc, fok or opening.")] = "day",
-    aon: Annotated[bool, typer.Option("--aon", help="All or none.")] = False,
-    post_only: Annotated[bool, typer.Option("--post-only")] = False,
-    coa: Annotated[bool, typer.Option("--coa", help="Start a complex order auction.")] = False,
+    **terms: Any,
 ) -> None:
     """Enter an order."""
-    out = terminal(context)
-    options: dict[str, Any] = {"side": side.lower(), "efid": efid.upper(), "capacity": capacity.upper()}
-    options |= {"tif": tif.lower(), "aon": aon, "post_only": post_only, "coa": coa}
-    out.show(out.control.order(_instrument(on, leg), qty=qty, price=price, **options), _entered)
+    terms |= _party(efid, capacity) | {"side": side.lower(), "tif": terms["tif"].lower()}
+    out.show(out.control.order(_instrument(on, leg), qty=qty, price=price, **terms), _entered)
 
 
 @app.command()
-def orders(context: typer.Context, login: Annotated[str, typer.Argument()] = "", limit: int = 200) -> None:
+def orders(out: Terminal, login: Annotated[str, typer.Argument()] = "", limit: int = 200) -> None:
     """Show open orders."""
-    out = terminal(context)
-    out.show(
-        out.control.orders(login, limit),
-        lambda found: table(
-            "id,login,efid,clordid,side,open,price,instrument",
-            (
-                (one.order_id, one.login, one.efid, one.cl_ord_id, one.side, one.leaves, one.price, one.name)
-                for one in found
-            ),
-            "no open orders",
-        ),
-    )
+    out.show(out.control.orders(login, limit), _orders)
 
 
 @app.command()
-def cancel(context: typer.Context, order_id: str) -> None:
+def cancel(out: Terminal, order_id: str) -> None:
     """Cancel anyone's order."""
-    out = terminal(context)
     out.control.cancel(order_id)
     out.done(f"order {order_id} is cancelled")
 
 
 @app.command()
-def trades(context: typer.Context, limit: int = 20) -> None:
+def trades(out: Terminal, limit: int = 20) -> None:
     """Show the latest trades."""
-    out = terminal(context)
-    out.show(
-        out.control.trades(limit),
-        lambda found: table(
-            "exec id,time,qty,price,instrument,how,parties",
-            (
-                (
-                    *(
-                        one.fills[0].exec_id,
-                        time_of_day(one.time),
-                        one.qty,
-                        one.price,
-                        one.name,
-                        one.mechanism,
-                    ),
-                    ", ".join(f"{fill.efid} {fill.side}s" for fill in one.fills),
-                )
-                for one in found
-            ),
-            "no trades",
-        ),
-    )
+    out.show(out.control.trades(limit), _trades)
 
 
 @app.command()
-def bust(context: typer.Context, exec_id: str) -> None:
+def bust(out: Terminal, exec_id: str) -> None:
     """Bust a trade."""
-    out = terminal(context)
     out.control.bust(exec_id)
     out.done(f"trade {exec_id} is busted")
 
 
 @app.command()
-def correct(context: typer.Context, exec_id: str, price: str | None = None, qty: int | None = None) -> None:
+def correct(out: Terminal, exec_id: str, price: str | None = None, qty: int | None = None) -> None:
     """Give a trade another price, or a smaller size."""
-    out = terminal(context)
     out.control.correct(exec_id, price=price, qty=qty)
     out.done(f"trade {exec_id} is corrected")

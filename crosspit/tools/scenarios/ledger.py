@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from crosspit.tools.scenarios.expectations import OrderStatus
-from crosspit.tools.scenarios.instruments import Instrument
 from exchange import reports
 from exchange.commands import NewOrder
 from exchange.events import AnyEvent
+from gateways.tickets.instruments import Instrument
 
 Lots = defaultdict[int, Fraction]  # size by price
 

@@ -5,13 +5,14 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from crosspit.tools.scenarios import names, steps
-from crosspit.tools.scenarios.instruments import Instrument
 from crosspit.tools.scenarios.ledger import Ledger
 from crosspit.tools.scenarios.scenario import Scenario
 from exchange import commands
 from exchange.commands import AnyCommand, BulkQuote, NewCross, NewOrder
 from exchange.prices import to_price
-from exchange.terms import SELL, Prevention
+from exchange.terms import SELL
+from gateways.tickets.instruments import Instrument
+from gateways.tickets.reading import instructed
 from gateways.words import SIDES
 
 Request = NewOrder | NewCross | BulkQuote | commands.Cancel | commands.Replace
@@ -71,32 +72,17 @@ class Script:
     ) -> NewOrder:
         efid = self._efids.of(step.firm)
         limit = step.limit if isinstance(step, steps.Cross) else step.price
-        return NewOrder(
-            efid,
-            self._ids.of(step.id),
-            efid,
-            instrument.symbol,
-            side,
-            instrument.listed_qty(step.qty),
-            _limit(limit, instrument),
-            step.capacity,
-            post_only=step.post_only,
-            prevention=Prevention(step.prevent) if step.prevent else None,
-            short_sale=step.short_sale,
+        terms = (instrument.symbol, side, instrument.listed_qty(step.qty), _limit(limit, instrument))
+        return instructed(
+            NewOrder(efid, self._ids.of(step.id), efid, *terms, step.capacity), step, instrument
         )
 
     def _order(self, step: steps.Order) -> NewOrder:
         instrument = self._instruments[step.on]
-        ticket = replace(
-            self._ticket(step, instrument, instrument.side(SIDES[step.side])),
-            tif=step.tif,
-            aon=step.aon,
-            iso=step.iso,
-            away="adjust" if step.post_only and step.away == "route" else step.away,
-            coa=step.coa and instrument.series is None and not step.post_only,  # K6
-            max_floor=instrument.listed_qty(step.display),
-        )
-        return self._ledger.add(step.id, instrument, ticket).ticket
+        ticket = self._ticket(step, instrument, instrument.side(SIDES[step.side]))
+        away = "adjust" if ticket.post_only and ticket.away == "route" else ticket.away
+        coa = ticket.coa and instrument.series is None and not ticket.post_only  # K6
+        return self._ledger.add(step.id, instrument, replace(ticket, away=away, coa=coa)).ticket
 
     def _cross(self, step: steps.Cross) -> NewCross:
         """`short_sale` marks whichever side sells the stock."""
@@ -119,17 +105,13 @@ class Script:
                 short_sale=step.short_sale and buys_stock,
             )
             agency.contras.append(self._ledger.add(party.id, instrument, contra))
-        return NewCross(
-            self._ids.fresh(),
-            step.kind,
-            instrument.listed_price(step.price),
-            agency.ticket,
-            tuple(contra.ticket for contra in agency.contras),
-            auto_match=step.auto_match is not False,
-            auto_match_limit=_limit(step.auto_match, instrument),
-            last_priority=step.last_priority,
-            sweep=step.sweep or "",
+        stop, contras = instrument.listed_price(step.price), tuple(one.ticket for one in agency.contras)
+        cross = instructed(
+            NewCross(self._ids.fresh(), step.kind, stop, agency.ticket, contras), step, instrument
         )
+        if isinstance(step.auto_match, Decimal):
+            return replace(cross, auto_match=True, auto_match_limit=instrument.listed_price(step.auto_match))
+        return cross
 
     def _response(self, step: steps.Respond) -> NewOrder:
         agency = self._ledger.records.get(step.to)
@@ -137,7 +119,7 @@ class Script:
         opposite = -agency.ticket.side if agency else SELL
         side = instrument.side(SIDES[step.side]) if step.side else opposite
         auction_id = (agency and agency.auction_id) or _NO_AUCTION
-        ticket = replace(self._ticket(step, instrument, side), tif=step.tif, auction_id=auction_id)
+        ticket = replace(self._ticket(step, instrument, side), auction_id=auction_id)
         return self._ledger.add(step.id, instrument, ticket).ticket
 
     def _quotes(self, step: steps.Quotes) -> BulkQuote:
@@ -161,8 +143,8 @@ class Script:
         return commands.Replace(ticket.port, request_id, ticket.cl_ord_id, qty, price)
 
 
-def _limit(price: Decimal | bool | None, instrument: Instrument) -> int | None:
-    return instrument.listed_price(price) if isinstance(price, Decimal) else None
+def _limit(price: Decimal | None, instrument: Instrument) -> int | None:
+    return None if price is None else instrument.listed_price(price)
 
 
 def _quoted(price: Decimal | None) -> int | None:

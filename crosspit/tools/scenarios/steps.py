@@ -3,11 +3,13 @@
 from decimal import Decimal
 from typing import Annotated, Literal
 
-from msgspec import Meta, Struct, structs
+from msgspec import Meta, Struct, field, structs
 
 from crosspit.files import ConversionError
 from exchange.prices import CENT, MAX_PRICE, to_price
-from exchange.terms import MAX_QTY, AwayInstruction, Capacity, CrossKind
+from exchange.terms import MAX_QTY, Capacity, CrossKind
+from gateways.tickets.reading import carrying
+from gateways.tickets.terms import CrossTerms, Marks, OrderTerms, Tif
 from gateways.words import Side
 
 DEFAULT_SERIES = "A"
@@ -16,8 +18,6 @@ Name = Annotated[str, Meta(min_length=1)]
 # Wider than any order may be, so that the exchange is the one to refuse it.
 Qty = Annotated[int, Meta(ge=1, le=99_999_999)]
 Size = Annotated[int, Meta(ge=0, le=99_999_999)]
-Tif = Literal["day", "gtc", "ioc", "fok", "opening"]
-Prevent = Literal["newest", "oldest", "both", "smallest", "decrement"]
 
 
 class Table(Struct, frozen=True, kw_only=True):
@@ -40,8 +40,6 @@ class Entry(Step, frozen=True, kw_only=True):
     id: Name
     firm: Name
     qty: Qty
-    post_only: bool = False
-    prevent: Prevent | None = None
     short_sale: bool = False
 
 
@@ -61,14 +59,11 @@ class Single(Entry, frozen=True, kw_only=True):
             raise ConversionError(("price",), "a market order has no price.")
 
 
+@carrying(OrderTerms)
 class Order(Single, frozen=True, kw_only=True):
     side: Side
     on: Name = DEFAULT_SERIES
-    aon: bool = False
-    coa: bool = False
-    iso: bool = False
-    away: AwayInstruction = "route"
-    display: Size = 0
+    max_floor: Size = field(default=0, name="display")
 
 
 class Contra(Table, frozen=True, kw_only=True):
@@ -78,6 +73,7 @@ class Contra(Table, frozen=True, kw_only=True):
     capacity: Capacity = "F"
 
 
+@carrying(Marks, CrossTerms)
 class Cross(Entry, frozen=True, kw_only=True):
     kind: CrossKind
     side: Side
@@ -89,7 +85,6 @@ class Cross(Entry, frozen=True, kw_only=True):
     contra_capacity: Capacity | None = None
     contras: Annotated[tuple[Contra, ...], Meta(max_length=10)] = ()
     auto_match: bool | Decimal = False
-    last_priority: bool = False
     sweep: Literal["iso", "route"] | None = None
 
     def __post_init__(self) -> None:
@@ -103,6 +98,7 @@ class Cross(Entry, frozen=True, kw_only=True):
         return self.contras or (Contra(id=f"{self.id}.contra", firm=firm, qty=self.qty, capacity=capacity),)
 
 
+@carrying(Marks)
 class Respond(Single, frozen=True, kw_only=True):
     to: Name
     side: Side | None = None

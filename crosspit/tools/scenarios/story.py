@@ -6,7 +6,6 @@ from itertools import pairwise
 
 from crosspit.tools.scenarios import steps
 from crosspit.tools.scenarios.expectations import size_text
-from crosspit.tools.scenarios.instruments import Instrument
 from crosspit.tools.scenarios.ledger import Ledger, Record
 from crosspit.tools.scenarios.tape import Tape
 from exchange import events, reports
@@ -14,11 +13,11 @@ from exchange.commands import NewOrder
 from exchange.events import AnyEvent
 from exchange.prices import format_price, to_price
 from exchange.terms import MILLISECOND, Reason, side_name
+from gateways.tickets.instruments import Instrument
+from gateways.tickets.reading import in_words
 from gateways.words import mechanism_name
 
 _INDENT = " " * 6
-_AWAY = {"route": "", "adjust": "price adjust", "cancel": "cancel back"}
-_SWEEPS = {None: "", "iso": "ISO", "route": "Sweep and AIM"}
 _PHASES = {steps.Preopen: "Pre-open begins", steps.Open: "The market opens", steps.Close: "The market closes"}
 
 
@@ -211,19 +210,9 @@ def _operation_text(step: steps.OperatorStep | steps.Wait) -> str:
 
 
 def _instructions(step: steps.Order | steps.Cross | steps.Respond) -> str:
-    words = ["Post Only" * step.post_only, "short sale" * step.short_sale]
-    words.append(f"prevention: {step.prevent}" if step.prevent else "")
-    if isinstance(step, steps.Cross):
-        words += ["last priority" * step.last_priority, _SWEEPS[step.sweep]]
-        words.append("" if step.limit is None else f"limit {_dollars(step.limit)}")
-        if isinstance(step.auto_match, Decimal):
-            words.append(f"auto-match to {_dollars(step.auto_match)}")
-        words.append("auto-match" * (step.auto_match is True))
-    elif step.tif != "day":
-        words.append(step.tif.upper())
-    if isinstance(step, steps.Order):
-        words += ["AON" * step.aon, "ISO" * step.iso, "COA" * step.coa, _AWAY[step.away]]
-        words.append(f"showing {step.display}" if step.display else "")
+    words = list(in_words(step))
+    if isinstance(step, steps.Cross) and step.limit is not None:
+        words.append(f"limit {_dollars(step.limit)}")
     elif isinstance(step, steps.Respond) and step.side:
         words.append(f"to {step.side}")
-    return "".join(f", {word}" for word in words if word)
+    return "".join(f", {word}" for word in words)

@@ -3,12 +3,12 @@
 from collections import defaultdict
 
 from crosspit.tools.scenarios.expectations import size_text
-from crosspit.tools.scenarios.instruments import Instrument
 from crosspit.tools.scenarios.ledger import Ledger, Record
 from exchange import events, reports
 from exchange.events import AnyEvent
 from exchange.prices import format_price
 from exchange.terms import Ending, side_name
+from gateways.tickets.instruments import Instrument
 
 
 def notification_text(start: events.AuctionStarted, instrument: Instrument) -> str:

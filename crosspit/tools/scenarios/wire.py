@@ -5,7 +5,9 @@ import re
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import partial
-from typing import Literal, cast
+from typing import Any, Literal, cast
+
+from msgspec import Struct
 
 from crosspit.clients import orders
 from crosspit.clients.boe import BoeClient
@@ -94,25 +96,8 @@ class WireRoute(Route):
     def _order(self, ticket: NewOrder, price: int | None) -> orders.Order:
         instrument = self.ledger.find(ticket).instrument
         named = instrument.series or orders.ListedStrategy(instrument.symbol, instrument.legs)
-        return orders.Order(
-            instrument.symbol if ticket.quote else named,
-            ticket.side,
-            ticket.qty,
-            price,
-            ticket.capacity,
-            ticket.tif,
-            ticket.cl_ord_id,
-            ticket.efid,
-            auction_id=ticket.auction_id,
-            aon=ticket.aon,
-            post_only=ticket.post_only,
-            iso=ticket.iso,
-            away=ticket.away,
-            max_floor=ticket.max_floor,
-            prevention=ticket.prevention,
-            coa=ticket.coa,
-            short_sale=ticket.short_sale,
-        )
+        terms = _shared(ticket, orders.Order, price=price, open_close=ticket.open_close or "O")
+        return orders.Order(instrument.symbol if ticket.quote else named, **terms)
 
     def _cross(self, cross: NewCross) -> orders.Cross:
         """A limit that the stop respects changes nothing, so it can be left out."""
@@ -121,17 +106,11 @@ class WireRoute(Route):
             raise ValueError("a cross carries one price, and no limit beside it")
         if any(contra.short_sale for contra in cross.contras):
             raise ValueError("the bundled clients cannot mark a contra as a short sale")
+        contras = tuple(
+            orders.Contra(one.qty, one.capacity, one.cl_ord_id, one.efid) for one in cross.contras
+        )
         return orders.Cross(
-            cross.kind,
-            self._order(agency, cross.price),
-            tuple(
-                orders.Contra(part.qty, part.capacity, part.cl_ord_id, part.efid) for part in cross.contras
-            ),
-            cross.cross_id,
-            cross.auto_match,
-            cross.auto_match_limit,
-            cross.last_priority,
-            cross.sweep,
+            **_shared(cross, orders.Cross, agency=self._order(agency, cross.price), contras=contras)
         )
 
     def _read(self, efid: str, report: orders.Report) -> None:
@@ -141,6 +120,13 @@ class WireRoute(Route):
         )
         if record is not None:
             _enter(report, record)
+
+
+def _shared(command: NewOrder | NewCross, kind: type[Struct], **changes: object) -> dict[str, Any]:
+    """The clients name their fields as the engine does."""
+    return {
+        name: getattr(command, name) for name in kind.__struct_fields__ if hasattr(command, name)
+    } | changes
 
 
 def _enter(report: orders.Report, record: Record) -> None:
