@@ -1,46 +1,19 @@
-"""Where the engine meets the world: command > engine > journal > reports, then feeds and OPRA."""
+"""An exchange as its gateways see it: the sequencer with its logins, matching units and trading day."""
 
-import asyncio
 import zlib
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any, Protocol, TypeVar, get_args
+from collections.abc import Callable
 
-import structlog
-
-from exchange.commands import AnyCommand, EndDay, StartDay, Tick
+from exchange.commands import EndDay, StartDay
 from exchange.engine import Engine
-from exchange.events import AnyEvent
-from exchange.reports import Report
 from exchange.rules import PortRules
-from gateways.clock import Clock, RealClock, Timer
-from gateways.ports.findings import Refusals
+from gateways.clock import Clock
 from gateways.ports.port import Port
-from gateways.store import Journal, MemoryJournal, Step
-
-log = structlog.get_logger()
-
-E = TypeVar("E", bound=AnyEvent)
-
-_REPORTS = frozenset(get_args(Report))
-_TICK = Tick()
+from gateways.sequencer import Sequencer
+from gateways.sequencer import StoppedError as StoppedError
+from gateways.store import Journal
 
 
-class StoppedError(Exception):
-    """The journal cannot be written, so the exchange accepts nothing more."""
-
-
-class Outlet(Protocol):
-    """A connection whose output waits for the journal."""
-
-    def write_out(self) -> None: ...
-
-    def abandon(self, why: str) -> None: ...
-
-
-class Venue:
-    """`clock` is the market's time. `wall` is that of sessions and feeds' heartbeats, and stays real
-    under a manual market clock, since clients keep real time."""
-
+class Venue(Sequencer[Port]):
     def __init__(
         self,
         engine: Engine,
@@ -50,42 +23,11 @@ class Venue:
         journal: Journal | None = None,
         units: int = 4,
     ) -> None:
-        self.engine = engine
-        self.wall: Clock = wall or RealClock()
-        self.clock: Clock = clock or self.wall
-        self.journal: Journal = journal or MemoryJournal()
+        super().__init__(engine, clock, wall, journal)
         self.units = units
         self.profile = "lenient"  # for display: its rules are in the settings of classes and logins
-        self.ports: dict[str, Port] = {}
-        self.refusals = Refusals()
-        self.stopped = ""  # why the journal failed
-        self.closing = False  # set at shutdown, when lost connections cancel nothing
-        self.received_at = 0  # wall time at which this batch's bytes arrived; 0 for any other batch
-        self.sent_at = 0  # wall time at which the last batch's reports had been written
-        self._now = 0
-        self._steps: list[Step] = []
-        self._outlets: list[Outlet] = []
-        self._flush_due = False
-        self._flushing = False
-        self._copiers: list[Callable[[Report, int], object]] = []
-        self._watchers: dict[type, list[Callable[[Any, int], object]]] = {}
-        self._batch_watchers: list[Callable[[Sequence[Step]], object]] = []
         self._day_watchers: list[Callable[[], object]] = []
         self._unit_of: dict[str, int] = {}
-        self._deadline: int | None = None
-        self._timer: Timer | None = None
-
-    def copy_reports(self, copier: Callable[[Report, int], object]) -> None:
-        """For drop copies: sees every login's reports, and the time, before the journal is written."""
-        self._copiers.append(copier)
-
-    def watch(self, kind: type[E], watcher: Callable[[E, int], object]) -> None:
-        """Sees each event of one type, and its time, once the batch's reports have left."""
-        self._watchers.setdefault(kind, []).append(watcher)
-
-    def after_batch(self, watcher: Callable[[Sequence[Step]], object]) -> None:
-        """Called when the watchers have seen a batch: the place to send what they gathered."""
-        self._batch_watchers.append(watcher)
 
     def at_day_end(self, watcher: Callable[[], object]) -> None:
         """Called between a day's last event and the next day's DayStarted."""
@@ -104,65 +46,6 @@ class Venue:
             unit = self._unit_of[symbol] = zlib.crc32(rules.stock.encode()) % self.units + 1
         return unit
 
-    def submit(self, command: AnyCommand) -> list[AnyEvent]:
-        """Run a command and hand its reports to their ports. Nothing leaves before `flush`."""
-        if self.stopped:
-            raise StoppedError(self.stopped)
-        now = self.clock.now()
-        if now < self._now:  # the system clock was set back
-            now = self._now
-        self._now = now
-        events = self.engine.handle(command, now)
-        self._steps.append((now, command, events))
-        event: Any
-        for event in events:
-            if type(event) in _REPORTS:
-                port = self.ports.get(event.port)
-                if port is not None:
-                    port.report(event, now)
-                for copier in self._copiers:
-                    copier(event, now)
-        if not self._flush_due:
-            self.flush_soon()
-        return events
-
-    def run(self, command: AnyCommand) -> list[AnyEvent]:
-        """Submit and flush. Raises StoppedError unless the outcome is in the journal."""
-        events = self.submit(command)
-        self.flush()
-        if self.stopped:
-            raise StoppedError(self.stopped)
-        return events
-
-    def begin_batch(self, received_at: int) -> None:
-        """The caller is about to handle a read, and will flush after it."""
-        self.received_at = received_at
-        self._flush_due = True
-
-    def hold(self, outlet: Outlet) -> None:
-        """The outlet has output, to be written once the journal has it."""
-        self._outlets.append(outlet)
-        if not self._flush_due:
-            self.flush_soon()
-
-    def flush_soon(self) -> None:
-        self._flush_due = True
-        asyncio.get_running_loop().call_soon(self.flush)
-
-    def flush(self) -> None:
-        if self._flushing:  # a watcher submitted a command: its batch follows this one
-            return
-        self._flushing = self._flush_due = True
-        try:
-            self._flush_batch()
-            while self._steps or self._outlets:
-                self._flush_batch()
-        finally:
-            self._flushing = self._flush_due = False
-            self.received_at = 0
-            if self.engine.deadline != self._deadline:  # even if a watcher failed, an auction must end
-                self._arm()
-
     def roll_day(self, date: int) -> None:
         """End the day, log every session out, restart all sequence numbers and begin a new journal."""
         self.run(EndDay(date))
@@ -177,54 +60,3 @@ class Venue:
             self._stop(error, ())
         self._unit_of.clear()
         self.run(StartDay(date))
-
-    def close(self) -> None:
-        self.closing = True
-        self.flush()
-        self._arm()
-
-    def _flush_batch(self) -> None:
-        steps, self._steps = self._steps, []
-        outlets, self._outlets = self._outlets, []
-        if self.stopped:
-            for outlet in outlets:
-                outlet.abandon(self.stopped)
-            return
-        try:
-            self.journal.commit(steps)
-        except OSError as error:
-            self._stop(error, outlets)
-            return
-        for outlet in outlets:
-            outlet.write_out()
-        if not steps:
-            return
-        self.sent_at = self.wall.now()
-        watchers = self._watchers
-        for now, _, events in steps:
-            for event in events:
-                for watcher in watchers.get(type(event), ()):
-                    watcher(event, now)
-        for batch_watcher in self._batch_watchers:
-            batch_watcher(steps)
-        self.received_at = 0
-
-    def _stop(self, error: OSError, outlets: Iterable[Outlet]) -> None:
-        self.stopped = f"the journal cannot be written: {error.strerror or error}"
-        log.error("exchange stopped; free space and restart it", reason=self.stopped)
-        for outlet in (*outlets, *(port.link for port in self.ports.values() if port.link)):
-            outlet.abandon(self.stopped)
-
-    def _arm(self) -> None:
-        if self._timer:
-            self._timer.cancel()
-        self._deadline = self.engine.deadline
-        if self._deadline is not None and not self.closing:
-            self._timer = self.clock.call_at(self._deadline, self._tick, precise=True)
-
-    def _tick(self) -> None:
-        self._deadline = None
-        if not self.stopped:
-            self.begin_batch(0)
-            self.submit(_TICK)
-            self.flush()

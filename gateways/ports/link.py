@@ -2,37 +2,47 @@
 
 import asyncio
 from abc import ABC, abstractmethod
-from collections import deque
 from collections.abc import Iterator
 from time import monotonic_ns
-from typing import TYPE_CHECKING, cast
+from typing import Any, Protocol, cast
 
 import structlog
 
 from exchange.terms import MILLISECOND, SECOND
 from gateways.clock import Timer
+from gateways.ports.backlog import Backlog
 from gateways.ports.delay import DelayLine
+from gateways.ports.findings import FindingKind
+from gateways.ports.hooks import FaultHooks, Shaper
 from gateways.ports.listener import Door
-from gateways.ports.port import Port
-
-if TYPE_CHECKING:
-    from gateways.venue import Venue
+from gateways.sequencer import Sequencer
 
 log = structlog.get_logger()
 
-_STREAM_SLICE = 64  # messages of a resend for each turn of the loop
 _INBOUND_HOLD = 1 << 20  # delayed input beyond this waits in the socket
 _LINGER_NS = 5 * SECOND
+
+
+class Owner(Protocol):
+    """The login of a connection."""
+
+    name: str
+
+    def sent(self, frame: bytes, now: int) -> None: ...
+
+    def find(self, kind: FindingKind, text: str) -> None: ...
+
+    def left(self, why: str) -> None: ...
 
 
 class Link(asyncio.Protocol, ABC):
     # Bytes handled in one turn of the loop: about 2 ms of orders, so a flood delays nobody for long.
     read_slice = 8192
 
-    def __init__(self, venue: "Venue", door: Door) -> None:
+    def __init__(self, venue: Sequencer[Any], door: Door) -> None:
         self.venue = venue
         self.door = door
-        self.port: Port | None = None
+        self.port: Owner | None = None
         self.host = ""
         self.peer = ""
         self.connected_at = 0
@@ -44,16 +54,14 @@ class Link(asyncio.Protocol, ABC):
         self._unread = bytearray()
         self._unread_at = 0
         self._inbound = DelayLine(venue.wall, self._arrived)
-        self._outbound = DelayLine(venue.wall, self._write)
+        self._outbound = Shaper(venue.wall, self._write)
         self._batch: list[bytes] = []  # waiting for the journal
-        self._held = bytearray()  # in the journal, and waiting for a silence to end
-        self._backlog: deque[bytes | Iterator[bytes]] = deque()  # a resend, and what must follow it
-        self._backlog_size = 0
+        self._backlog = Backlog()
         self._writable = True
         self._paused = False  # reading
         self._heard_eof = False
         self._said_eof = False
-        self._shaped_by: Port | None = None  # outlives the session, so that its Logout is delayed too
+        self._hooks: FaultHooks | None = None  # outlives the session, so that its Logout is delayed too
 
     @abstractmethod
     def receive(self, data: bytes, now: int) -> None:
@@ -67,8 +75,8 @@ class Link(asyncio.Protocol, ABC):
     def ended(self, why: str) -> None:
         """The connection is over. Called once, before cancel on disconnect."""
 
-    def logged_on(self, port: Port | None) -> None:
-        self.port = self._shaped_by = port
+    def logged_on(self, port: Owner | None, hooks: FaultHooks | None = None) -> None:
+        self.port, self._hooks = port, hooks
         self.authenticated = True
         if self._timer:
             self._timer.cancel()
@@ -84,10 +92,7 @@ class Link(asyncio.Protocol, ABC):
 
     def send(self, frame: bytes) -> None:
         if self._backlog:
-            self._backlog.append(frame)
-            self._backlog_size += len(frame)
-            if self._backlog_size > self.door.limits.unsent_bytes:
-                self._loop.call_soon(self._drop_slow_reader)
+            self._queue(frame)
             return
         if not self._batch:
             self.venue.hold(self)
@@ -100,14 +105,11 @@ class Link(asyncio.Protocol, ABC):
         """
         if not self._backlog:
             self._loop.call_soon(self._pump)
-        self._backlog.append(frames)
-        self._backlog_size += 4096  # so that requests cannot pile up without bound
-        if self._backlog_size > self.door.limits.unsent_bytes:
-            self._loop.call_soon(self._drop_slow_reader)
+        self._queue(frames)
 
     def release(self) -> None:
         """End a silence: send what it held back."""
-        if self._held:
+        if self._outbound.held:
             self.venue.hold(self)
 
     def close(self, why: str) -> None:
@@ -138,13 +140,17 @@ class Link(asyncio.Protocol, ABC):
     def write_out(self) -> None:
         data = b"".join(self._batch)
         self._batch.clear()
-        port = self._shaped_by
-        if port is not None and (port.silent or port.outbound_latency or port.fragment or self._held):
-            self._shape(port, data)
-        elif self._outbound.size:
-            self._outbound.push(data, 0)
-        else:
+        hooks, line = self._hooks, self._outbound
+        if not (
+            hooks and (hooks.silent or hooks.outbound_latency or hooks.fragment or line.size or line.held)
+        ):
             self._write(data)
+            return
+        line.shape(hooks, data)
+        if self.closed and not line.size:
+            self._hang_up()
+        if len(line.held) + line.size > self.door.limits.unsent_bytes:
+            self._drop_slow_reader()
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
@@ -161,7 +167,7 @@ class Link(asyncio.Protocol, ABC):
         )
 
     def data_received(self, data: bytes) -> None:
-        latency = self.port.inbound_latency if self.port else None
+        latency = self._hooks.inbound_latency if self._hooks and self.port else None
         if latency is None and not self._inbound.size:
             self._arrived(data)
             return
@@ -251,46 +257,24 @@ class Link(asyncio.Protocol, ABC):
         venue.flush()
         self.door.poller.after_read(began_ns)
 
-    def _pump(self) -> None:
-        backlog = self._backlog
-        if not backlog or not self._writable:
-            return
-        if self._held or self._outbound.size > _INBOUND_HOLD:
-            self.venue.wall.call_at(self.venue.wall.now() + 10 * MILLISECOND, self._pump)
-            return
-        self.venue.begin_batch(0)
-        self.venue.hold(self)
-        for _ in range(_STREAM_SLICE):
-            if not backlog:
-                break
-            head = backlog[0]
-            if isinstance(head, bytes):
-                self._backlog_size -= len(head)
-                self._batch.append(head)
-                backlog.popleft()
-            elif (frame := next(head, None)) is None:
-                self._backlog_size -= 4096
-                backlog.popleft()
-            elif frame:
-                self._batch.append(frame)
-                if self.port:
-                    self.port.sent(frame, self.venue.wall.now())
-        if backlog:
-            self._loop.call_soon(self._pump)
-        self.venue.flush()
+    def _queue(self, item: bytes | Iterator[bytes]) -> None:
+        self._backlog.add(item)
+        if self._backlog.size > self.door.limits.unsent_bytes:
+            self._loop.call_soon(self._drop_slow_reader)
 
-    def _shape(self, port: Port, data: bytes) -> None:
-        self._held += data
-        if not port.silent and self._held:
-            data = bytes(self._held)
-            self._held.clear()
-            delay = port.outbound_latency.draw() if port.outbound_latency else 0
-            for index, piece in enumerate(port.fragment(data) if port.fragment else [data]):
-                self._outbound.push(piece, delay + index * MILLISECOND)
-        elif self.closed and not self._outbound.size:
-            self._hang_up()
-        if len(self._held) + self._outbound.size > self.door.limits.unsent_bytes:
-            self._drop_slow_reader()
+    def _pump(self) -> None:
+        venue, port = self.venue, self.port
+        if not self._backlog or not self._writable:
+            return
+        if self._outbound.held or self._outbound.size > _INBOUND_HOLD:
+            venue.wall.call_at(venue.wall.now() + 10 * MILLISECOND, self._pump)
+            return
+        venue.begin_batch(0)
+        venue.hold(self)
+        self._batch += self._backlog.take(lambda frame: port and port.sent(frame, venue.wall.now()))
+        if self._backlog:
+            self._loop.call_soon(self._pump)
+        venue.flush()
 
     def _write(self, data: bytes) -> None:
         transport = self._transport
@@ -344,6 +328,4 @@ class Link(asyncio.Protocol, ABC):
         self.ended(why)
         self.port = None
         if port is not None:
-            port.detach()
-            for watcher in port.on_session:
-                watcher(False, why)
+            port.left(why)

@@ -5,13 +5,10 @@ import errno
 import os
 import ssl
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from gateways.ports.polling import Poller
 from gateways.ports.settings import Limits, Tls, admits
-
-if TYPE_CHECKING:
-    from gateways.ports.link import Link
 
 
 class ListenError(Exception):
@@ -53,6 +50,15 @@ async def listen(
     return server, server.sockets[0].getsockname()[1]
 
 
+class Guest(Protocol):
+    host: str
+    authenticated: bool
+
+    def close(self, why: str) -> None: ...
+
+    def abort(self, why: str) -> None: ...
+
+
 class Door:
     """The open connections of one listener."""
 
@@ -60,10 +66,10 @@ class Door:
         self.what = what
         self.limits = limits
         self.poller = Poller(limits.busy_poll_us * 1000)
-        self.links: dict[Link, None] = {}
-        self._leaving: dict[Link, None] = {}
+        self.links: dict[Guest, None] = {}
+        self._leaving: dict[Guest, None] = {}
 
-    def admit(self, link: "Link") -> str:
+    def admit(self, link: Guest) -> str:
         """Why the connection is turned away, or an empty string."""
         if not admits(self.limits.sources, link.host):
             return f"{link.host} is not among limits.sources"
@@ -76,7 +82,7 @@ class Door:
         self.links[link] = None
         return ""
 
-    def see_off(self, link: "Link") -> None:
+    def see_off(self, link: Guest) -> None:
         """Its session is over, but it still holds a socket and unsent output. Those are limited too."""
         self._leaving[link] = None
         if len(self._leaving) > self.limits.connections:
@@ -84,7 +90,7 @@ class Door:
             self.forget(oldest)
             oldest.abort("too many connections are closing")
 
-    def forget(self, link: "Link") -> None:
+    def forget(self, link: Guest) -> None:
         self.links.pop(link, None)
         self._leaving.pop(link, None)
 

@@ -1,48 +1,36 @@
 """A login. It outlives its connections: reports made while it is away wait in its stream."""
 
-import asyncio
 import hmac
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Callable, Iterable
+from typing import Literal
 
-from exchange.commands import (
-    Cancel,
-    CancelOnDisconnect,
-    MassCancel,
-    MassCancelSlice,
-    NewOrder,
-    PortCommand,
-    Replace,
-)
-from exchange.reports import Cancelled, Rejected, Report
-from exchange.terms import SECOND, Reason
+from exchange.commands import Cancel, MassCancel, NewOrder, PortCommand, Replace
+from exchange.reports import Rejected, Report
+from exchange.terms import Reason
 from exchange.view import OpenOrder
-from gateways.ports.delay import Latency
 from gateways.ports.findings import PORT_CHECKS, Finding, FindingKind
+from gateways.ports.hooks import FaultHooks
+from gateways.ports.link import Link
 from gateways.ports.settings import Limits, Login, admits
+from gateways.ports.slices import SlicedCancels
+from gateways.ports.throttle import Throttle
+from gateways.sequencer import Sequencer
 from protocol.checks import Breach, Kind
-
-if TYPE_CHECKING:
-    from gateways.ports.link import Link
-    from gateways.venue import Venue
 
 Direction = Literal["in", "out"]
 Restatement = Literal["carried", "done_for_day"]
 
-_CANCEL_SLICE = 64  # about 2 ms of work
-_CANCEL_AT_ONCE = 256
-_MOST_SLICED_CANCELS = 4
 _REMEMBERED_IDS = 1024
 
 
-class Port(ABC):
+class Port(FaultHooks):
     protocol: Literal["fix", "boe"]
 
-    def __init__(self, venue: "Venue", name: str, login: Login, limits: Limits) -> None:
+    def __init__(self, venue: Sequencer["Port"], name: str, login: Login, limits: Limits) -> None:
         """`name` is the SenderCompID, or USERNAME:SUBID for BOE."""
+        super().__init__(name, login)
         if name in venue.ports:
             raise ValueError(f"login {name} is defined twice")
         venue.ports[name] = self
@@ -55,25 +43,18 @@ class Port(ABC):
         self.sent_count = 0
         self.logons = 0
         self.findings: dict[str, Finding] = {}
-        # Hooks for faults, experiments and certification. All may change while connected.
         self.taps: list[Callable[[Direction, bytes], object]] = []
         self.on_breach: list[Callable[[Breach], object]] = []  # every finding, as it is made
         self.on_session: list[Callable[[bool, str], object]] = []  # logged on, or gone and why
-        self.screen: Callable[[PortCommand], Reason | None] | None = None  # a reason forces a reject
-        self.inbound_latency = Latency.of(login.inbound_delay, f"from {name}")
-        self.outbound_latency = Latency.of(login.outbound_delay, f"to {name}")
-        self.fragment: Callable[[bytes], list[bytes]] | None = None  # pieces leave a millisecond apart
-        self.silent = False  # output, heartbeats too, is held back until `link.release()`
         self._used_ids: set[str] = set()
-        self._sliced_cancels = 0
-        self._rate_second = 0
-        self._rate_count = 0
+        self._cancels = SlicedCancels(venue)
+        self._throttle = Throttle(login.messages_per_second)
 
     @abstractmethod
     def report(self, report: Report, now: int) -> None:
         """Encode, number and store a report, and `send` it. Must not raise, nor submit a command."""
 
-    def restate(self, order: OpenOrder, why: Restatement, now: int) -> None:  # noqa: B027
+    def restate(self, order: OpenOrder, why: Restatement, now: int) -> None:
         """Like `report`, for an order that outlives the day. Called only if the login's settings ask."""
 
     @abstractmethod
@@ -87,18 +68,6 @@ class Port(ABC):
     @abstractmethod
     def reset_sequences(self) -> None:
         """Forget both directions' numbers and the stored messages. Only while disconnected."""
-
-    @abstractmethod
-    def lose_messages(self, count: int) -> None:
-        """Fault: store the next `count` sequenced messages without sending them, which leaves a gap."""
-
-    @abstractmethod
-    def send_low_sequence(self) -> None:
-        """Fault: send a message under a number already used, not marked as a duplicate."""
-
-    @abstractmethod
-    def duplicate_last(self) -> None:
-        """Fault: send the last report again under its own number, with PossDup where there is one."""
 
     @abstractmethod
     def describe(self, frame: bytes) -> dict[str, object]:
@@ -116,20 +85,23 @@ class Port(ABC):
             return f"wrong password for login {self.name}"
         return ""
 
-    def attach(self, link: "Link") -> None:
+    def attach(self, link: Link) -> None:
         self.link = link
         self.logons += 1
-        link.logged_on(self)
+        link.logged_on(self, self)
         for watcher in self.on_session:
             watcher(True, "")
 
     def detach(self) -> None:
         """The session is over, by logout or by loss."""
         self.link = None
-        scope = self.login.cancel_on_disconnect
-        if scope != "none":
-            last = self.venue.engine.view.last_order_id
-            self._cancel_orders(CancelOnDisconnect(self.name, last, scope == "day", _CANCEL_SLICE))
+        if (scope := self.login.cancel_on_disconnect) != "none":
+            self._cancels.disconnected(self.name, keep_gtc=scope == "day")
+
+    def left(self, why: str) -> None:
+        self.detach()
+        for watcher in self.on_session:
+            watcher(False, why)
 
     def received(self, frame: bytes, now: int) -> None:
         """Log an inbound message. Mask its secrets first."""
@@ -157,7 +129,8 @@ class Port(ABC):
             self.refuse(command, forced)
             return
         if type(command) is MassCancel:
-            self._mass_cancel(command)
+            if busy := self._cancels.mass_cancel(command):
+                self.refuse(command, busy)
             return
         events = self.venue.submit(command)
         if type(command) is NewOrder:
@@ -205,45 +178,11 @@ class Port(ABC):
 
     def _throttled(self, command: PortCommand) -> bool:
         """As at Cboe: over the limit, cancels work, a replace becomes a cancel, and the rest is rejected."""
-        second = self.venue.wall.now() // SECOND
-        if second != self._rate_second:
-            self._rate_second, self._rate_count = second, 0
-        self._rate_count += 1
-        limit = self.login.messages_per_second
-        if self._rate_count <= limit or isinstance(command, Cancel | MassCancel):
+        if not self._throttle.exceeded(self.venue.wall.now()) or isinstance(command, Cancel | MassCancel):
             return False
-        reason = Reason("rate", "", f"more than {limit} messages in a second")
+        reason = Reason("rate", "", f"more than {self.login.messages_per_second} messages in a second")
         self.find("rate_exceeded", reason.text)
         self.refuse(command, reason)
         if isinstance(command, Replace):
             self.venue.submit(Cancel(self.name, "", command.orig_cl_ord_id, command.order_id))
         return True
-
-    def _mass_cancel(self, request: MassCancel) -> None:
-        count, order_ids = self.venue.engine.within_reach(request)
-        if count <= _CANCEL_AT_ONCE:
-            self.venue.submit(request)
-        elif self._sliced_cancels >= _MOST_SLICED_CANCELS:
-            self.refuse(request, Reason("rate", "", f"{_MOST_SLICED_CANCELS} mass cancels are still running"))
-        else:
-            self._sliced_cancels += 1
-            self._cancel_slice(MassCancelSlice(request, (), first=True), order_ids)
-
-    def _cancel_slice(self, part: MassCancelSlice, order_ids: Iterator[int]) -> None:
-        if self.venue.closing or self.venue.stopped:
-            return
-        events = self.venue.submit(part)
-        if part.last:
-            self._sliced_cancels -= 1
-            return
-        done = sum(type(event) is Cancelled and event.reason.cause == "user" for event in events)
-        ids = tuple(islice(order_ids, _CANCEL_SLICE))
-        following = MassCancelSlice(part.request, ids, last=not ids, cancelled=part.cancelled + done)
-        asyncio.get_running_loop().call_soon(self._cancel_slice, following, order_ids)
-
-    def _cancel_orders(self, command: CancelOnDisconnect) -> None:
-        venue = self.venue
-        if venue.closing or venue.stopped or not venue.engine.view.has_orders(self.name):
-            return
-        if sum(type(event) is Cancelled for event in venue.submit(command)) >= command.most:
-            asyncio.get_running_loop().call_soon(self._cancel_orders, command)
