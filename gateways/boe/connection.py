@@ -35,7 +35,7 @@ class BoeLink(Link):
                     self._log_in(frame, now)
                 elif (
                     frame[TYPE_AT] == _NEW_ORDER
-                    and not login.replaying
+                    and not login.session.replaying
                     and (order := login.entry.templates.recall(frame))
                 ):
                     login.received(frame, now)

@@ -1,18 +1,16 @@
 """Turns one login's application messages into commands, or into rejects that name the field at fault."""
 
-from typing import TYPE_CHECKING
-
 from exchange.commands import Cancel, NewOrder, PortCommand
 from gateways.boe import crosses, orders, quotes, replies, requests
+from gateways.boe.outbox import Outbox
+from gateways.boe.settings import BoeLogin
 from gateways.boe.templates import Templates
 from gateways.boe.terms import RefusalError, coded
+from gateways.ports.port import Port
 from protocol.boe import layouts
 from protocol.boe.codec import as_text
 from protocol.boe.layouts import NEW_ORDER, Layout
 from protocol.boe.shapes import Shape, Values
-
-if TYPE_CHECKING:
-    from gateways.boe.port import BoePort
 
 _QUOTES = frozenset({layouts.QUOTE_UPDATE, layouts.QUOTE_UPDATE_SHORT})
 _CROSSES = frozenset({layouts.NEW_ORDER_CROSS, layouts.NEW_ORDER_CROSS_MULTILEG})
@@ -26,8 +24,8 @@ _BARRED = {
 
 
 class Entry:
-    def __init__(self, port: "BoePort") -> None:
-        self._port = port
+    def __init__(self, port: Port, settings: BoeLogin, out: Outbox) -> None:
+        self._port, self._settings, self._out = port, settings, out
         self._engine = port.venue.engine
         self.templates = Templates(self._engine.listing)
 
@@ -35,7 +33,7 @@ class Entry:
         """Raises MalformedError, before the message has had any effect."""
         port, layout = self._port, shape.layout
         values, entries = shape.read(frame)
-        port.session.count(seq)
+        self._out.session.count(seq)
         message = as_text(values)
         if layout.group:
             message[layout.group.key] = [as_text(entry) for entry in entries]
@@ -52,15 +50,15 @@ class Entry:
                 port.submit(Cancel(port.name, "", message["OrigClOrdID"]))
 
     def _refuse(self, layout: Layout, values: Values, letter: str, text: str) -> None:
-        replies.refuse(self._port.outbox, layout, values, letter, text, self._port.venue.clock.now())
+        replies.refuse(self._out, layout, values, letter, text, self._port.venue.clock.now())
 
     def _admit(self, shape: Shape) -> None:
-        layout, role = shape.layout, self._port.settings.role
+        layout, role = shape.layout, self._settings.role
         if layout in _BARRED[role]:
             raise RefusalError(
                 f"a login for {role} takes no {layout.name}", "F" if layout in _QUOTES else "A"
             )
-        if self._port.replaying and layout not in _CANCELS:
+        if self._out.session.replaying and layout not in _CANCELS:
             raise RefusalError("sent before Replay Complete", "y")
         if shape.refused:
             raise RefusalError(f"{shape.refused} is not for options")

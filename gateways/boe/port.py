@@ -47,8 +47,7 @@ class BoePort(Port):
         units = {unit: journal.stream(f"{self._mark}:{unit}") for unit in range(1, venue.units + 1)}
         self.session = Session(units, journal.stream(f"{self._mark}:bitfields"), self._marked)
         self.outbox = Outbox(venue, self.session, self.transmit)
-        self.entry = Entry(self)
-        self.replaying = False
+        self.entry = Entry(self, login, self.outbox)
         self._timer: Timer | None = None
         self._speakers = _SPEAKERS | {
             reports.Filled: partial(executions.filled, listing=engine.listing),
@@ -62,7 +61,6 @@ class BoePort(Port):
         self.attach(link)
         self.received(masked(frame), now)
         self.transmit(response)
-        self.replaying = replay is not None
         if replay is None:
             self.transmit(REPLAY_COMPLETE)
         else:
@@ -126,7 +124,7 @@ class BoePort(Port):
 
     def _replay(self, frames: Iterator[bytes]) -> Iterator[bytes]:
         yield from frames
-        self.replaying = False
+        self.session.replaying = False
         yield REPLAY_COMPLETE
 
     def _keep_alive(self) -> None:

@@ -71,6 +71,7 @@ class Session:
         self.units = units
         self.last_received = last_received
         self.sent_at = self.heard_at = 0
+        self.replaying = False
         self.shapes: dict[int, Shape] = {}  # by reply
         self._choices = choices
         self._chosen: list[Values] = []
@@ -105,6 +106,7 @@ class Session:
             for unit, store in self.units.items()
             if store.last > seen.get(unit, 0) and (unit in seen or not only_named)
         ]
+        self.replaying = bool(missed)
         replay = (frame for store, first, last in missed for _, frame in store.read(first, last))
         return encode("LoginResponse", response), replay if missed else None
 
