@@ -1,7 +1,7 @@
 """Typed routes. A method's signature is its contract: it drives the parsing and the OpenAPI description.
 
 A parameter named in the path comes from the path, `body` from the JSON body, `caller` is the client's own
-address, and any other comes from the query.
+address, `request` is the whole request, and any other comes from the query.
 """
 
 import inspect
@@ -45,6 +45,7 @@ class Route:
         self.returns = self.types.pop("return")
         self.body = self.types.pop("body", None)
         self._wants_caller = self.types.pop("caller", None) is not None
+        self._wants_request = self.types.pop("request", None) is not None
         parameters = inspect.signature(function).parameters
         self.defaults = {
             name: default
@@ -61,6 +62,8 @@ class Route:
             arguments["body"] = read_body(await request.read(), self.body)
         if self._wants_caller:
             arguments["caller"] = request.remote
+        if self._wants_request:
+            arguments["request"] = request
         self.check()
         result = self.function(**arguments)
         if inspect.isawaitable(result):

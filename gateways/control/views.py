@@ -304,6 +304,8 @@ class Subscriber(Struct):
     lost: int
     delay: Delay
     faults: FeedFaults
+    line: str = "A"
+    carrier: str = "udp"
 
 
 class Feed(Struct):
