@@ -14,6 +14,7 @@ from crosspit.cli.errors import fail
 from crosspit.files import FileError
 from crosspit.files.conversion import did_you_mean
 from crosspit.server.process.logs import LogSettings, configure_logging
+from crosspit.server.settings.profiles import Profile
 from crosspit.tools.scenarios.catalogue import bundled
 from crosspit.tools.scenarios.player import Performance, Via, play
 from crosspit.tools.scenarios.route import RouteError
@@ -41,6 +42,9 @@ def main(
     via: Annotated[
         Way, typer.Option(case_sensitive=False, help="Send the orders through this real gateway.")
     ] = Way.engine,
+    profile: Annotated[
+        str | None, typer.Option(help="lenient, c1 or edgx. By default the file's, or CROSSPIT_PROFILE.")
+    ] = None,
     everything: Annotated[bool, typer.Option("--all", help="Play every bundled scenario.")] = False,
     listing: Annotated[bool, typer.Option("--list", help="List the bundled scenarios.")] = False,
     source: Annotated[bool, typer.Option("--source", help="Print bundled scenarios, to copy.")] = False,
@@ -60,8 +64,12 @@ def main(
     if source:
         _print_sources(paths)
         return
+    try:
+        Profile.chosen(profile)
+    except FileError as error:
+        fail(error)
     configure_logging(LogSettings(level="warning"))
-    raise typer.Exit(uvloop.run(_play_all(paths, via.value, as_json, quiet)))
+    raise typer.Exit(uvloop.run(_play_all(paths, via.value, profile, as_json, quiet)))
 
 
 def _resolve(name: str) -> list[Path]:
@@ -90,12 +98,12 @@ def _print_sources(paths: list[Path]) -> None:
         print(path.read_text(), end="")
 
 
-async def _play_all(paths: list[Path], via: Via, as_json: bool, quiet: bool) -> int:
+async def _play_all(paths: list[Path], via: Via, profile: str | None, as_json: bool, quiet: bool) -> int:
     """An invalid file does not keep the others from playing."""
     codes = []
     for path in paths:
         try:
-            scenario = read_scenario(path)
+            scenario = read_scenario(path, profile)
             performance = await play(scenario, via)
         except (FileError, RouteError) as error:
             _refuse(path, error, as_json)
@@ -103,7 +111,7 @@ async def _play_all(paths: list[Path], via: Via, as_json: bool, quiet: bool) -> 
             continue
         codes.append(DIFFERED if performance.differences else HELD)
         if as_json:
-            _print_json(path, performance)
+            _print_json(path, scenario, performance)
         else:
             _print_text(path, scenario, performance, quiet)
     if len(paths) > 1 and not as_json:
@@ -120,9 +128,13 @@ def _refuse(path: Path, error: Exception, as_json: bool) -> None:
         print(json.dumps({"file": path.name, "ok": False, "error": message}))
 
 
-def _print_json(path: Path, performance: Performance) -> None:
+def _print_json(path: Path, scenario: Scenario, performance: Performance) -> None:
     outcome = msgspec.structs.asdict(performance.outcome)
-    verdict = {"differences": performance.differences, "bypassed": performance.bypassed}
+    verdict = {
+        "differences": performance.differences,
+        "bypassed": performance.bypassed,
+        "profile": scenario.profile,
+    }
     print(json.dumps({"file": path.name, "ok": not performance.differences} | outcome | verdict))
 
 
@@ -130,7 +142,8 @@ def _print_text(path: Path, scenario: Scenario, performance: Performance, quiet:
     lines = []
     if not quiet:
         rules = f" [{', '.join(scenario.rules)}]" if scenario.rules else ""
-        lines += [f"{scenario.title or path.name}{rules}", *performance.story]
+        under = f", under {scenario.profile}" * (scenario.profile != "lenient")
+        lines += [f"{scenario.title or path.name}{rules}{under}", *performance.story]
     bypassed = f" ({'; '.join(performance.bypassed)})" if quiet and performance.bypassed else ""
     lines.append(f"{'FAILED' if performance.differences else 'ok'}: {path.name}{bypassed}")
     lines += [f"  {difference}" for difference in performance.differences]

@@ -5,16 +5,20 @@ from exchange.commands import Configure, DefineStrategy, ListSeries
 from exchange.engine import Engine
 from exchange.instruments import Leg
 from exchange.reports import StrategyDefined, StrategyRejected
+from exchange.rules import MarketLimits
 from gateways.tickets.instruments import Instrument, as_written
 
 # Listed symbols begin with a zero and count up from there.
 _UNLISTED = "0zzzzz"
+_LIMITS = MarketLimits()
 
 
-def list_instruments(scenario: Scenario, engine: Engine, now: int) -> dict[str, Instrument]:
+def list_instruments(
+    scenario: Scenario, engine: Engine, now: int, limits: MarketLimits = _LIMITS
+) -> dict[str, Instrument]:
     """Set up the scenario's classes, series and strategies on a fresh engine."""
     terms = scenario.listed()
-    engine.handle(Configure(scenario.class_rules()), now)
+    engine.handle(Configure(scenario.class_rules(), limits=limits), now)
     engine.handle(ListSeries(tuple(dict.fromkeys(terms.values()))), now)
     instruments = {}
     for name, wanted in terms.items():

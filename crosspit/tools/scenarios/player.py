@@ -5,6 +5,8 @@ from typing import Literal
 
 from msgspec import Struct
 
+from crosspit.server.settings.market import MarketSettings
+from crosspit.server.settings.profiles import Profile
 from crosspit.tools.scenarios import steps
 from crosspit.tools.scenarios.expectations import Outcome, lots_text
 from crosspit.tools.scenarios.instruments import list_instruments
@@ -14,9 +16,11 @@ from crosspit.tools.scenarios.scenario import Scenario
 from crosspit.tools.scenarios.script import Script
 from crosspit.tools.scenarios.story import Story
 from crosspit.tools.scenarios.tape import Tape
+from exchange.commands import Configure
 from exchange.engine import Engine
 from exchange.terms import MILLISECOND, SECOND
 from gateways.clock import ManualClock
+from gateways.ports.settings import Login
 from gateways.store import Step
 from gateways.venue import Venue
 
@@ -36,6 +40,7 @@ async def play(scenario: Scenario, via: Via = "engine") -> Performance:
     stage = _Stage(scenario)
     route = _route(via, stage)
     try:
+        stage.admit_firms()
         await route.open()
         await stage.run(route)
     finally:
@@ -51,7 +56,7 @@ def _route(via: Via, stage: "_Stage") -> Route:
     # The gateways take longer to import than a scenario to play.
     from crosspit.tools.scenarios.wire import WireRoute
 
-    return WireRoute(via, stage.venue, stage.ledger, stage.script.senders)
+    return WireRoute(via, stage.venue, stage.ledger, stage.script.senders, stage.profile)
 
 
 class _Stage:
@@ -59,13 +64,20 @@ class _Stage:
         self._scenario = scenario
         self._clock = ManualClock(_START)
         self.venue = Venue(Engine(), self._clock)
-        instruments = list_instruments(scenario, self.venue.engine, _START)
+        self.profile = Profile(scenario.profile)
+        self._limits = self.profile.fill(MarketSettings()).limits()
+        instruments = list_instruments(scenario, self.venue.engine, _START, self._limits)
         self.ledger = Ledger()
         self.script = Script(scenario, instruments, self.ledger)
         self._tape = Tape(instruments, self.ledger)
         self.story = Story(instruments, self.ledger, self._tape, _START)
         self.bypassed: list[str] = []
         self.venue.after_batch(self._observe)
+
+    def admit_firms(self) -> None:
+        """Each has the profile's port rules, also when it sends straight to the engine."""
+        direct = (self.profile.fill(Login(efids=(efid,))).rules(efid) for efid in self.script.senders)
+        self.venue.engine.handle(Configure((), (*direct, *self.venue.port_rules()), self._limits), _START)
 
     async def run(self, route: Route) -> None:
         for number, step in enumerate(self._scenario.steps, 1):

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
-from msgspec import Meta, field
+from msgspec import Meta, field, structs
 
 from crosspit.files import ConversionError, FileError, convert, read_document
-from crosspit.files.conversion import Key, did_you_mean
+from crosspit.files.conversion import Key, did_you_mean, fold
 from crosspit.files.documents import locate
 from crosspit.server.settings.market import ANY_ROOT, ClassSettings
+from crosspit.server.settings.profiles import Profile, ProfileName
 from crosspit.tools.scenarios import steps
 from crosspit.tools.scenarios.expectations import Expect
 from crosspit.tools.scenarios.steps import DEFAULT_SERIES, AnyStep, Name, Table
@@ -28,6 +29,7 @@ class ClassTable(ClassSettings, frozen=True, kw_only=True):
 class Scenario(Table, frozen=True, kw_only=True):
     steps: tuple[AnyStep, ...]
     title: str = ""
+    profile: ProfileName = "lenient"
     rules: tuple[str, ...] = ()
     series: dict[Name, str] = field(default_factory=lambda: {DEFAULT_SERIES: "XYZ 301220C00100000"})
     strategies: dict[Name, dict[Name, Ratio]] = field(default_factory=dict)
@@ -51,10 +53,8 @@ class Scenario(Table, frozen=True, kw_only=True):
         return listed
 
     def class_rules(self) -> tuple[ClassRules, ...]:
-        tables = {table.root or ANY_ROOT: table for table in self.classes}
-        usual = tables.get(ANY_ROOT, ClassTable())
         roots = dict.fromkeys(series.root for series in self.listed().values())
-        return tuple(tables.get(root, usual).rules(ClassRules(root)) for root in roots)
+        return tuple(Profile(self.profile).class_rules(ClassRules(root), self.classes) for root in roots)
 
     def stocks(self) -> list[str]:
         return list(dict.fromkeys(rules.stock for rules in self.class_rules()))
@@ -128,11 +128,17 @@ def _require(key: Key, name: str, known: list[str], what: str) -> None:
         raise ConversionError(key, f"{name!r} is not {what} ({', '.join(known)}).{did_you_mean(name, known)}")
 
 
-def read_scenario(path: Path | str) -> Scenario:
-    """Raises FileError, which names the file, the line, the step and the cause."""
+def read_scenario(path: Path | str, profile: str | None = None) -> Scenario:
+    """Under `profile`, or else the file's, or else the environment's.
+
+    Raises FileError, which names the file, the line, the step and the cause.
+    """
     document = read_document(path)
     try:
-        return convert(document, Scenario)
+        scenario = convert(document, Scenario)
+        named = any(fold(key) == "profile" for key in document)
+        chosen = Profile.chosen(profile, scenario.profile if named else None)
+        return structs.replace(chosen.fill(scenario, document), profile=chosen.name)
     except ConversionError as error:
         located = locate(error, path)
         match error.key:

@@ -13,10 +13,11 @@ from crosspit.clients import orders
 from crosspit.clients.boe import BoeClient
 from crosspit.clients.fix import FixClient
 from crosspit.clients.order_client import OrderClient
+from crosspit.server.settings.profiles import Profile
 from crosspit.tools.scenarios.ledger import Ledger, Record
 from crosspit.tools.scenarios.route import InexpressibleError, Route, RouteError
 from crosspit.tools.scenarios.script import Request
-from exchange.commands import BulkQuote, Cancel, Configure, NewCross, NewOrder, Replace
+from exchange.commands import BulkQuote, Cancel, NewCross, NewOrder, Replace
 from gateways.boe.gateway import BoeGateway
 from gateways.boe.settings import BoeLogin, BoeSettings
 from gateways.fix.gateway import FixGateway
@@ -32,17 +33,21 @@ _CLAUSE = re.compile(r"[A-Z]\d\d?(?= )")
 
 class WireRoute(Route):
     def __init__(
-        self, protocol: Literal["fix", "boe"], venue: Venue, ledger: Ledger, efids: list[str]
+        self,
+        protocol: Literal["fix", "boe"],
+        venue: Venue,
+        ledger: Ledger,
+        efids: list[str],
+        profile: Profile,
     ) -> None:
         super().__init__(venue, ledger)
         self._protocol = protocol
-        self._gateway, clients = (_fix if protocol == "fix" else _boe)(venue, efids)
+        self._gateway, clients = (_fix if protocol == "fix" else _boe)(venue, efids, profile)
         self._clients = dict(zip(efids, clients, strict=True))
         for efid, client in self._clients.items():
             client.listeners.append(partial(self._read, efid))
 
     async def open(self) -> None:
-        self.venue.engine.handle(Configure((), self.venue.port_rules()), self.venue.clock.now())
         async with self._patiently():
             await self._gateway.start(_LOOPBACK)
             port = cast(int, self._gateway.addresses[self._protocol])
@@ -148,13 +153,17 @@ def _enter(report: orders.Report, record: Record) -> None:
             record.restate(report.leaves)
 
 
-def _fix(venue: Venue, efids: list[str]) -> tuple[FixGateway | BoeGateway, list[OrderClient]]:
-    logins = tuple(FixLogin(comp_id=f"FIRM-{efid}", efids=(efid,)) for efid in efids)
+def _fix(
+    venue: Venue, efids: list[str], profile: Profile
+) -> tuple[FixGateway | BoeGateway, list[OrderClient]]:
+    logins = tuple(profile.fill(FixLogin(comp_id=f"FIRM-{efid}", efids=(efid,))) for efid in efids)
     gateway = FixGateway(venue, FixSettings(port=0, logins=logins), Limits(connections=len(efids) + 1))
     return gateway, [FixClient(login.comp_id) for login in logins]
 
 
-def _boe(venue: Venue, efids: list[str]) -> tuple[FixGateway | BoeGateway, list[OrderClient]]:
-    logins = tuple(BoeLogin(username=efid, efids=(efid,)) for efid in efids)
+def _boe(
+    venue: Venue, efids: list[str], profile: Profile
+) -> tuple[FixGateway | BoeGateway, list[OrderClient]]:
+    logins = tuple(profile.fill(BoeLogin(username=efid, efids=(efid,))) for efid in efids)
     gateway = BoeGateway(venue, BoeSettings(port=0, logins=logins), Limits(connections=len(efids) + 1))
     return gateway, [BoeClient(login.username) for login in logins]

@@ -88,3 +88,20 @@ async def test_a_damaged_file_is_refused_or_plays_to_its_end(tmp_path):
         assert (await play(scenario)).story
         played += 1
     assert played > 50
+
+
+@pytest.mark.parametrize(
+    ("flag", "key", "variable", "chosen"),
+    [
+        (None, None, "", "lenient"),
+        (None, None, "c1", "c1"),
+        (None, "lenient", "c1", "lenient"),
+        ("edgx", "c1", "", "edgx"),
+    ],
+)
+def test_the_flag_goes_before_the_file_and_the_file_before_the_environment(
+    tmp_path, monkeypatch, flag, key, variable, chosen
+):
+    monkeypatch.setenv("CROSSPIT_PROFILE", variable)
+    path = saved(tmp_path, {"steps": []} | ({"Profile": key} if key else {}))
+    assert read_scenario(path, flag).profile == chosen
