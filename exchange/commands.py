@@ -8,7 +8,18 @@ from typing import Literal
 
 from exchange.instruments import Leg, Series
 from exchange.rules import ClassRules, MarketLimits, PortRules
-from exchange.terms import AwayInstruction, Capacity, CrossKind, Phase, Prevention, Record, TimeInForce
+from exchange.terms import (
+    AwayInstruction,
+    Capacity,
+    CrossKind,
+    Eligibility,
+    Phase,
+    Prevention,
+    Reason,
+    Record,
+    Session,
+    TimeInForce,
+)
 
 
 class Command(Record, frozen=True, tag=True, tag_field="type"):
@@ -28,7 +39,7 @@ class NewOrder(Command, frozen=True):
     symbol: str
     side: int
     qty: int
-    price: int | None  # None is a market order; what it cannot fill is cancelled
+    price: int | None  # None is a market order
     capacity: Capacity
     tif: TimeInForce = "day"
     echo: bytes = b""
@@ -53,6 +64,15 @@ class NewOrder(Command, frozen=True):
     # Set by the engine.
     cross_id: str = ""
     inverted: bool = False  # the listed strategy is the mirror image of `legs`
+    # More of the sender's instructions.
+    stop_price: int | None = None  # B6: makes it a stop order or, with a price, a stop-limit order
+    drill_through: int | None = None  # P4: how far it may trade through the SNBBO, in place of the class's
+    display_range: int = 0  # a reserve order's refills differ from `max_floor` by up to this
+    step_up: bool | None = None  # U1: whether to expose it in a SUM. None does so if it is routable
+    preferred: str = ""  # B7: the EFID of its preferred market maker
+    routing_firm: str = ""  # a tag for mass cancels
+    sessions: Eligibility = "regular"
+    client_id: str = ""  # shown on the feeds
 
 
 class NewCross(Command, frozen=True):
@@ -98,12 +118,14 @@ class Replace(Command, frozen=True):
     price: int | None
     order_id: int = 0
     max_floor: int | None = None  # None leaves it as it is
-    cancel_on_reject: bool = False
+    cancel_on_reject: bool | None = None  # None leaves it to the port's rules
     echo: bytes = b""
+    stop_price: int | None = None  # None leaves it as it is
+    refusal: Reason | None = None  # the gateway has refused it, and `cancel_on_reject` still applies
 
 
 class BulkQuote(Command, frozen=True):
-    """One-sided quotes (`quote=True`) in one class, applied as a unit. Size 0 withdraws a quote."""
+    """One-sided quotes (`quote=True`) on one underlying, applied as a unit. Size 0 withdraws a quote."""
 
     port: str
     update_id: str
@@ -124,14 +146,19 @@ class MassCancel(Command, frozen=True):
     port: str
     request_id: str = ""
     efid: str = ""
-    root: str = ""
+    root: str = ""  # an underlying or any of its roots, which stands for them all
     group_ids: tuple[int, ...] = ()
     instruments: Literal["all", "simple", "complex"] = "all"
     keep_gtc: bool = False
     purge: bool = False  # reach every port of the firm
     lockout: bool = False  # then refuse new orders until a ResetRisk; needs `efid`
-    acknowledge: Literal["orders", "summary", "both"] = "orders"
+    # "units" is a summary with counts by root. "notify" also tells each port in a Purged, not order by order.
+    acknowledge: Literal["orders", "summary", "both", "units", "notify"] = "orders"
     echo: bytes = b""
+    routing_firm: str = ""
+    roots: tuple[str, ...] | None = None  # those of one matching unit; a lockout covers only them
+    symbol: str = ""  # one series or strategy
+    side: int = 0
 
 
 class MassCancelSlice(Command, frozen=True):
@@ -166,6 +193,10 @@ class ResetRisk(Command, frozen=True):
     root: str = ""
     group_id: int = 0
     echo: bytes = b""
+    # These lift only a lockout that the member imposed itself, and keep the counters.
+    unlock_efid: bool = False
+    unlock_root: str = ""
+    roots: tuple[str, ...] | None = None  # those of one matching unit, to which the reset is confined
 
 
 class Configure(Command, frozen=True):
@@ -174,16 +205,23 @@ class Configure(Command, frozen=True):
     classes: tuple[ClassRules, ...]
     ports: tuple[PortRules, ...] = ()
     limits: MarketLimits = MarketLimits()
+    profile: str = ""  # only recorded
+    others: ClassRules | None = None  # for a root that is first met in a ListSeries
 
 
 class ListSeries(Command, frozen=True):
-    """Lists those that are new. A root without rules gets the default class."""
+    """Lists those that are new, and updates `closing_only` of the others."""
 
     series: tuple[Series, ...]
 
 
 class SetPhase(Command, frozen=True):
+    """Of the classes in `roots` or, if there are none, of every class but those in `spare`."""
+
     phase: Phase
+    session: Session = "regular"
+    roots: tuple[str, ...] = ()
+    spare: tuple[str, ...] = ()
 
 
 class Halt(Command, frozen=True):
@@ -193,7 +231,16 @@ class Halt(Command, frozen=True):
 
 
 class Resume(Command, frozen=True):
+    """Lifts a halt. If there is none, series that wait for a market open without a cross (O4)."""
+
     target: str
+
+
+class SetStale(Command, frozen=True):
+    """P8: says whether the NBBO of a root, or of an underlying's roots, is stale."""
+
+    target: str
+    stale: bool = True
 
 
 class SetAwayQuote(Command, frozen=True):
@@ -267,6 +314,7 @@ AnyCommand = (
     | SetPhase
     | Halt
     | Resume
+    | SetStale
     | SetAwayQuote
     | SetStock
     | AdminCancel

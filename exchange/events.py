@@ -6,7 +6,7 @@ With the private events of `exchange.reports`, they are enough to rebuild the ma
 from exchange.commands import Configure, SetAwayQuote, SetStock
 from exchange.instruments import Series, Strategy
 from exchange.reports import Event, Report
-from exchange.terms import AuctionKind, Condition, Ending, Phase, Status
+from exchange.terms import AuctionKind, Condition, Ending, Phase, Session, Status
 
 
 class Booked(Event, frozen=True):
@@ -21,6 +21,7 @@ class Booked(Event, frozen=True):
     customer: bool = False
     aon: bool = False  # on the depth feed, flagged, but never in the BBO
     attribution: str = ""
+    client_id: str = ""
 
 
 class Reduced(Event, frozen=True):
@@ -31,12 +32,14 @@ class Reduced(Event, frozen=True):
     display_id: int
     cut: int
     size: int
+    aon: bool = False
 
 
 class Unbooked(Event, frozen=True):
     symbol: str
     order_id: int
     display_id: int
+    aon: bool = False
 
 
 class Executed(Event, frozen=True):
@@ -51,10 +54,11 @@ class Executed(Event, frozen=True):
     size: int
     condition: Condition
     plain: bool = True  # at the order's booked price, and within its displayed size
+    aon: bool = False
 
 
 class Printed(Event, frozen=True):
-    """A trade against nothing displayed: a response, a contra order, reserve size, or an away market."""
+    """A trade against nothing displayed: a response, a contra, reserve size, an away market, or a leg."""
 
     symbol: str
     trade_id: int
@@ -64,8 +68,13 @@ class Printed(Event, frozen=True):
 
 
 class TradeBroken(Event, frozen=True):
+    """Withdraws the Executed or Printed of this id, which had this size and price."""
+
     symbol: str
     trade_id: int
+    qty: int = 0
+    price: int = 0
+    routed: bool = False
 
 
 class TopOfBook(Event, frozen=True):
@@ -96,7 +105,7 @@ class StatusChanged(Event, frozen=True):
 
 
 class AuctionStarted(Event, frozen=True):
-    """The notification. `price` is the stop, or a COA's limit; G4 lets it out only if `show_price`."""
+    """The notification. `price` is the stop, or an order's exposed price; it is public if `show_price`."""
 
     symbol: str
     auction_id: int
@@ -111,6 +120,7 @@ class AuctionStarted(Event, frozen=True):
     order_id: int  # the Agency Order; not for the feeds
     aon: bool = False
     attribution: str = ""
+    client_id: str = ""
 
 
 class AuctionTraded(Event, frozen=True):
@@ -132,6 +142,21 @@ class AuctionEnded(Event, frozen=True):
     left: int
     ended_by: str = ""  # the EFID whose order ended it early
     ended_by_order: str = ""  # and that order's ClOrdID
+
+
+class RotationStarted(Event, frozen=True):
+    """These series, or these strategies, are opening: their crosses follow, and then their StatusChanged."""
+
+    symbols: tuple[str, ...]
+    reopening: bool = False
+
+
+class WaitChanged(Event, frozen=True):
+    """O1: a series starts or stops waiting for a market to open in."""
+
+    symbol: str
+    waiting: bool
+    reopening: bool = False
 
 
 class Opened(Event, frozen=True):
@@ -163,17 +188,57 @@ class Queued(Event, frozen=True):
     order_id: int
 
 
+class Held(Event, frozen=True):
+    """B6: a stop or at-the-close order waits, undisplayed, to be elected."""
+
+    order_id: int
+
+
+class Elected(Event, frozen=True):
+    order_id: int
+
+
+class Capped(Event, frozen=True):
+    """An order's limit is now `limit`, whatever its ticket says. With a `step`, it moves on at `step_at`."""
+
+    order_id: int
+    limit: int | None
+    step: int = 0
+    step_at: int = 0
+
+
+class Advised(Event, frozen=True):
+    """Cboe would have refused what has just gone through. The class setting `setting` refuses it here."""
+
+    port: str
+    cl_ord_id: str
+    setting: str
+    clause: str
+    text: str
+    source: str
+
+
 class Configured(Event, frozen=True):
     rules: Configure
 
 
 class PhaseChanged(Event, frozen=True):
+    """As in SetPhase."""
+
     phase: Phase
+    session: Session = "regular"
+    roots: tuple[str, ...] = ()
+    spare: tuple[str, ...] = ()
 
 
 class HaltChanged(Event, frozen=True):
     target: str
     halted: bool
+
+
+class StaleChanged(Event, frozen=True):
+    root: str
+    stale: bool
 
 
 class AwayChanged(Event, frozen=True):
@@ -192,6 +257,7 @@ class LockoutChanged(Event, frozen=True):
     root: str
     group_id: int
     locked: bool
+    by_member: bool = False  # it imposed the lockout itself, or lifts only such a one and keeps the counters
 
 
 class MarketReset(Event, frozen=True):
@@ -217,14 +283,21 @@ MarketEvent = (
     | AuctionStarted
     | AuctionTraded
     | AuctionEnded
+    | RotationStarted
+    | WaitChanged
     | Opened
     | SeriesListed
     | StrategyListed
     | DayStarted
     | Queued
+    | Held
+    | Elected
+    | Capped
+    | Advised
     | Configured
     | PhaseChanged
     | HaltChanged
+    | StaleChanged
     | AwayChanged
     | StockChanged
     | LockoutChanged

@@ -136,7 +136,18 @@ def _print(
         shown = max(order.shown - qty, 0)
         plain = price == order.price and qty <= order.shown
         market.events.append(
-            Executed(book.symbol, order.id, order.display_id, trade_id, qty, price, shown, condition, plain)
+            Executed(
+                book.symbol,
+                order.id,
+                order.display_id,
+                trade_id,
+                qty,
+                price,
+                shown,
+                condition,
+                plain,
+                order.ticket.aon,
+            )
         )
         book.ladder_of(order).levels[order.price].show(order, shown)
     else:

@@ -17,6 +17,7 @@ class Series(Record, frozen=True):
     right: Right
     strike: int
     symbol: str = ""  # the exchange's six-character id; assigned at listing when empty
+    closing_only: bool = False  # P7
 
     @property
     def osi(self) -> str:

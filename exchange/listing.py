@@ -2,6 +2,8 @@
 
 import string
 
+from msgspec import structs
+
 from exchange.instruments import Leg, Right, Series, Strategy
 from exchange.rules import ClassRules
 
@@ -18,6 +20,7 @@ def leg_key(legs: tuple[Leg, ...]) -> tuple[tuple[str, int], ...]:
 class Listing:
     def __init__(self) -> None:
         self.classes: dict[str, ClassRules] = {}
+        self.others: ClassRules | None = None  # the rules of a class that has not been configured
         self.series: dict[str, Series] = {}
         self.strategies: dict[str, Strategy] = {}
         self.issued = 0  # instruments ever listed, so that no symbol is used twice
@@ -49,8 +52,8 @@ class Listing:
 
     def add_series(self, series: Series) -> None:
         if series.root not in self.classes:
-            self.classes[series.root] = ClassRules(series.root)
-        self.issued += 1
+            self.classes[series.root] = structs.replace(self.others or ClassRules(""), root=series.root)
+        self.issued += series.symbol not in self.series
         self.series[series.symbol] = series
         self._by_terms[series.root, series.expiry, series.right, series.strike] = series
 

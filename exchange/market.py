@@ -46,7 +46,7 @@ class Market(State):
         if order.display_id:
             book = self.books[order.ticket.symbol]
             if order.shown:
-                self.events.append(Unbooked(book.symbol, order.id, order.display_id))
+                self.events.append(Unbooked(book.symbol, order.id, order.display_id, order.ticket.aon))
             book.remove(order)
             self.touched[book.symbol] = book
 
@@ -56,7 +56,8 @@ class Market(State):
             self.unbook(order)
         elif order.shown > size:
             book = self.books[order.ticket.symbol]
-            self.events.append(Reduced(book.symbol, order.id, order.display_id, order.shown - size, size))
+            cut = order.shown - size
+            self.events.append(Reduced(book.symbol, order.id, order.display_id, cut, size, order.ticket.aon))
             book.ladder_of(order).levels[order.price].show(order, size)
             self.touched[book.symbol] = book
 
@@ -127,4 +128,5 @@ def booked(order: Order) -> Booked:
         order.customer,
         ticket.aon,
         ticket.efid if ticket.attributed else "",
+        ticket.client_id,
     )

@@ -57,7 +57,9 @@ def snapshot(engine: Engine) -> Snapshot:
     books = [book for _, book in sorted(state.books.items())]
     ports = tuple(member.rules for _, member in members if member.rules)
     return Snapshot(
-        Configure(tuple(state.listing.classes.values()), ports, state.limits),
+        Configure(
+            tuple(state.listing.classes.values()), ports, state.limits, state.profile, state.listing.others
+        ),
         state.date,
         state.phase,
         sorted(state.halts),

@@ -13,7 +13,7 @@ from exchange.commands import (
     ResetRisk,
 )
 from exchange.instruments import Strategy
-from exchange.terms import Liquidity, Mechanism, Reason, Record
+from exchange.terms import FinalStatus, Liquidity, Mechanism, Reason, Record
 
 
 class Event(Record, frozen=True, tag=True, tag_field="type"):
@@ -33,6 +33,7 @@ class OrderReport(Event, frozen=True):
 class Accepted(OrderReport, frozen=True):
     order_id: int
     working_price: int | None = None  # set when it will rest at a price other than its limit
+    rests: bool = True  # False if no part of it is booked on arrival
 
 
 class Rejected(OrderReport, frozen=True):
@@ -48,6 +49,7 @@ class Replaced(OrderReport, frozen=True):
     cum: int
     notional: int
     working_price: int | None = None
+    rests: bool = True
 
 
 class Restated(OrderReport, frozen=True):
@@ -71,6 +73,7 @@ class Cancelled(OrderReport, frozen=True):
     request: Cancel | None = None  # None when unsolicited
     # Another report tells of it: a MassCancelled that was asked for alone, CrossCancelled, QuotesUpdated.
     covered_by: Literal["", "summary", "cross", "quotes"] = ""
+    secondary_id: int = 0  # the other order of a prevented match
 
 
 class LegFill(Record, frozen=True):
@@ -105,10 +108,15 @@ class Filled(OrderReport, frozen=True):
     auction_id: int = 0
     excluded: bool = False  # in an auction, against neither the paired order nor one resting at the start
     legs: tuple[LegFill, ...] = ()
+    # `cum` and `notional` as they stood when the day began.
+    prior_cum: int = 0
+    prior_notional: int = 0
 
 
 class TradeAmended(OrderReport, frozen=True):
     """A bust (`qty` 0) or correction of `fill`. It puts nothing back on the book.
+
+    `fill` has the size and price that the trade had until now.
 
     The ExecIDs that follow `exec_id`, one for each of the fill's legs, are reserved for leg reports.
     """
@@ -118,6 +126,7 @@ class TradeAmended(OrderReport, frozen=True):
     exec_id: int
     qty: int
     price: int
+    previous_id: int = 0  # the ExecID of the fill's latest correction, if it has had one
 
 
 class CrossReport(Event, frozen=True):
@@ -156,9 +165,10 @@ class Reply(Event, frozen=True):
 class CancelRejected(Reply, frozen=True):
     request: Cancel | Replace
     reason: Reason
-    order: NewOrder | None = None  # None when the order is unknown or finished
+    order: NewOrder | None = None  # None when the order is unknown
     order_id: int = 0
     cum: int = 0
+    status: FinalStatus | None = None  # None unless the order is finished
 
 
 class QuoteResult(Record, frozen=True):
@@ -195,6 +205,14 @@ class MassCancelled(Reply, frozen=True):
     request: MassCancel
     count: int
     reason: Reason | None = None  # it was refused
+    counts: tuple[tuple[str, int], ...] = ()  # by root, for "units" and "notify"
+
+
+class Purged(Reply, frozen=True):
+    """Tells a port how many of its orders in each root a purge has cancelled, if that asked to "notify"."""
+
+    request: MassCancel
+    counts: tuple[tuple[str, int], ...]
 
 
 class RiskReset(Reply, frozen=True):
@@ -218,5 +236,6 @@ Report = (
     | StrategyDefined
     | StrategyRejected
     | MassCancelled
+    | Purged
     | RiskReset
 )

@@ -30,6 +30,7 @@ class State:
         self.listing = Listing()
         self.members = Members()
         self.limits = MarketLimits()
+        self.profile = ""
         self.risk = Risk()
         self.phase: Phase = "open"
         self.date = 0
@@ -85,7 +86,7 @@ class State:
         ports = {port.port: port for port in rules.ports}
         for name in (*ports, *self.members):
             self.members[name].rules = ports.get(name)
-        self.limits = rules.limits
+        self.limits, self.profile, self.listing.others = rules.limits, rules.profile, rules.others
         self.trades = deque(self.trades, maxlen=rules.limits.bustable_trades)
 
     def start_day(self, date: int, delisted: tuple[str, ...]) -> None:

@@ -17,21 +17,33 @@ MILLISECOND: Final = 1_000_000
 SECOND: Final = 1_000_000_000
 MAX_QTY: Final = 999_999
 
+# Added to the ExecID of a routed fill, so that its nine base-36 digits begin with R.
+ROUTED: Final[int] = 27 * 36**8
+
 Capacity = Literal["C", "F", "M", "N", "B", "U", "J", "L"]
-TimeInForce = Literal["day", "gtc", "gtd", "ioc", "fok", "opening"]
+TimeInForce = Literal["day", "gtc", "gtd", "ioc", "fok", "opening", "close"]
 Phase = Literal["preopen", "open", "closed"]
 Status = Literal["preopen", "open", "halted", "closed"]
 
-# B4: what becomes of an order that would lock or cross an away quote.
-AwayInstruction = Literal["route", "adjust", "cancel"]
+# B8. "closing" is the last three minutes of regular hours; "global" and "curb" lie outside them.
+Session = Literal["regular", "closing", "global", "curb"]
+# The sessions that an order trades in: regular hours, those and the curb, or all.
+Eligibility = Literal["regular", "curb", "all"]
+
+# B4: what becomes of an order that would lock or cross an away quote. "readjust" is Multiple Price Adjust.
+AwayInstruction = Literal["route", "adjust", "readjust", "cancel"]
+
+# Which of a login's orders something cancels. "day" spares GTC and GTD orders.
+CancelScope = Literal["none", "day", "all"]
+FinalStatus = Literal["filled", "cancelled", "expired"]
 
 # On a strategy, "aim" is C-AIM and "sam" is C-SAM.
 CrossKind = Literal["aim", "sam", "qcc"]
-AuctionKind = Literal["aim", "sam", "coa"]
+AuctionKind = Literal["aim", "sam", "coa", "sum"]
 Ending = Literal["timer", "early", "close", "halt", "cancelled"]
 
 # How a trade came about. "cross" is an immediate cross of two Priority Customers.
-Mechanism = Literal["book", "opening", "route", "legging", "aim", "sam", "coa", "cross", "qcc"]
+Mechanism = Literal["book", "opening", "route", "legging", "aim", "sam", "coa", "sum", "cross", "qcc"]
 Liquidity = Literal["added", "removed", "routed", "opening"]
 
 Condition = Literal[
@@ -63,7 +75,8 @@ Cause = Literal[
     "locks_away",
     "size",
     "price",  # missing, out of range or off the tick
-    "collar",
+    "collar",  # any price protection
+    "closing_only",
     "no_liquidity",
     "unknown_order",
     "unknown_symbol",
@@ -88,6 +101,8 @@ class Reason(Record, frozen=True):
     cause: Cause
     clause: str
     text: str
+    # What a member's own mass cancel or lockout covered.
+    scope: Literal["", "efid", "root", "group"] = ""
 
     def __str__(self) -> str:
         return f"{self.clause} {self.text}" if self.clause else self.text

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 from operator import attrgetter
 
+from exchange.books.book import Book
 from exchange.books.ladder import Ladder
 from exchange.books.order import Order
 from exchange.commands import NewOrder, SetAwayQuote, SetStock
@@ -11,7 +12,7 @@ from exchange.complex.synthetic import Synthetic
 from exchange.events import AuctionStarted, Booked, LockoutChanged, TopOfBook
 from exchange.market import booked
 from exchange.state import State, Trade
-from exchange.terms import BUY, SELL, Phase, Record, Status
+from exchange.terms import BUY, SELL, FinalStatus, Phase, Record, Status
 
 
 class DepthLevel(Record, frozen=True):
@@ -30,6 +31,11 @@ class OpenOrder(Record, frozen=True):
     cum: int
     notional: int
     working_price: int | None
+    prior_cum: int = 0  # `cum` and `notional` as they stood when the day began
+    prior_notional: int = 0
+    replaces: int = 0  # how many have been accepted
+    held: bool = False  # a stop or at-the-close order that is not yet elected
+    status: FinalStatus | None = None  # None while it is live
 
 
 class MarketView:
@@ -63,6 +69,10 @@ class MarketView:
     def active_symbols(self) -> list[str]:
         """The instruments that have a book. Any other is empty."""
         return list(self._state.books)
+
+    def book(self, symbol: str) -> Book | None:
+        """To be read, never changed."""
+        return self._state.books.get(symbol)
 
     def booked(self, symbol: str) -> list[Booked]:
         """The book as the depth feed shows it: bids then offers, best price first, in time priority."""

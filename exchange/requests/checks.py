@@ -10,7 +10,7 @@ from exchange.complex.synthetic import Synthetic, net_tick
 from exchange.market import Market
 from exchange.prices import MAX_PRICE, format_price
 from exchange.rules import PortRules
-from exchange.terms import BUY, MAX_QTY, SELL, Reason
+from exchange.terms import BUY, SELL, Reason
 
 _MAX_NET_PRICE = 1000 * MAX_PRICE
 
@@ -59,7 +59,7 @@ def duplicate(cl_ord_id: str) -> Reason:
 def check_terms(market: Market, book: Book, order: Order, rules: PortRules | None) -> Reason | None:
     """The checks that a replace must pass again."""
     ticket = order.ticket
-    most = rules.max_order_size if rules else MAX_QTY
+    most = (rules.max_order_size if rules else 0) or book.rules.max_order_size
     if not 0 < ticket.qty <= most:
         return Reason("size", "", f"the size must be 1 to {most}, not {ticket.qty}")
     if ticket.side != BUY and ticket.side != SELL:

@@ -8,8 +8,17 @@ from msgspec import Meta, structs
 
 from crosspit.files import ConversionError
 from crosspit.files.spellings import DateOrder, DecimalMark
-from exchange.prices import to_price
-from exchange.rules import MECHANISMS, ClassMechanism, ClassRules, MarketLimits, TickTable
+from exchange.prices import CENT, MAX_PRICE, to_price
+from exchange.rules import (
+    CAPACITIES,
+    MECHANISMS,
+    ClassMechanism,
+    ClassRules,
+    FatFinger,
+    MarketLimits,
+    TickTable,
+)
+from exchange.terms import MAX_QTY, CancelScope, Capacity
 from gateways.feeds.settings import MAX_UNITS
 from gateways.ports.settings import Efid, Section
 
@@ -19,6 +28,7 @@ Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 _LIMITS = MarketLimits()
+_PRICES = ("auction_tick", "complex_drill_through", "net_tick", "stock_leg_buffer")
 
 
 class ClassSettings(Section, frozen=True, kw_only=True):
@@ -67,14 +77,112 @@ class ClassSettings(Section, frozen=True, kw_only=True):
     solicit_appointed_market_makers: Annotated[
         bool, Meta(description="Later amendment: appointed market makers may be solicited (A1, S1)")
     ] = False
+    max_order_size: Annotated[
+        int,
+        Meta(ge=1, le=MAX_QTY, description="Most contracts in an order, for a login that sets no limit (P6)"),
+    ] = MAX_QTY
+    fat_finger: Annotated[
+        FatFinger, Meta(description="Which table rejects limits far through the NBBO (P1)")
+    ] = "off"
+    market_order_width: Annotated[
+        bool, Meta(description="Reject market orders in a wide or one-sided market (P2)")
+    ] = False
+    drill_through: Annotated[
+        bool, Meta(description="Simple orders trade only a buffer through the NBBO, then step on (P3)")
+    ] = False
+    complex_drill_through: Annotated[
+        Decimal, Meta(description="The widest such buffer for complex orders, in dollars; 0 is none (P4)")
+    ] = Decimal("0.00")
+    drill_through_ms: Annotated[
+        int, Meta(ge=10, le=60_000, description="Time between drill-through steps (P3, P4)")
+    ] = 1000
+    quote_price_check: Annotated[
+        bool, Meta(description="Reject quotes more than 5% through the NBBO (P5)")
+    ] = False
+    quotes_take_market_makers: Annotated[
+        bool, Meta(description="An arriving quote may trade with a resting market maker (B9)")
+    ] = True
+    post_only_slides: Annotated[
+        bool, Meta(description="Post Only that would take rests a tick away, and is not rejected (B4)")
+    ] = False
+    price_adjust_once: Annotated[
+        bool, Meta(description="Price Adjust cuts the limit to the locking price for good (B4)")
+    ] = False
+    decrement_needs_consent: Annotated[
+        bool, Meta(description="Decrement cancels a larger resting order that is not so marked (B3)")
+    ] = False
+    unchanged_keeps_priority: Annotated[
+        bool, Meta(description="A replace or quote that changes nothing keeps its place (B3)")
+    ] = True
+    min_qty_when_routable: Annotated[
+        bool, Meta(description="MinQty acts on routable IOC orders too (B3)")
+    ] = True
+    reserve_orders: Annotated[bool, Meta(description="Reserve orders are accepted (B3)")] = True
+    cancel_on_halt: Annotated[
+        CancelScope, Meta(description="Orders that a halt cancels, for a login that does not say (B5)")
+    ] = "none"
+    designated_market_maker: Annotated[
+        str,
+        Meta(pattern=r"^([A-Z]{4})?\Z", description="EFID of the DPM or LMM, which has an entitlement (B7)"),
+    ] = ""
+    preferred_market_makers: Annotated[
+        tuple[Efid, ...], Meta(description="EFIDs that an order may name as preferred (B7)")
+    ] = ()
+    entitlements: Annotated[
+        tuple[Annotated[int, Meta(ge=0, le=100)], ...],
+        Meta(min_length=1, description="Their percentage against one other firm, two, and so on (B7)"),
+    ] = (50, 40, 30)
+    opening_needs_market: Annotated[
+        bool, Meta(description="A series with marketable orders waits for a quote to open in (O1)")
+    ] = False
+    complex_opening_cross: Annotated[bool, Meta(description="A strategy opens at one price (O3)")] = False
+    max_leg_ratio: Annotated[
+        int, Meta(ge=0, description="Most that one option leg may be of another; 0 is any (K1)")
+    ] = 3
+    stock_ratio_on_smallest_leg: Annotated[
+        bool, Meta(description="Count 8 contracts per 100 shares on the smallest leg, not on all (K1)")
+    ] = False
+    net_tick: Annotated[
+        Decimal, Meta(description="Increment of net prices, boxes and rolls excepted (K1)")
+    ] = Decimal("0.01")
+    legging_limits: Annotated[
+        bool, Meta(description="Strategies of many legs, or all on one side, do not leg (K5)")
+    ] = False
+    stock_leg_buffer: Annotated[
+        Decimal, Meta(description="How far outside its NBBO a stock leg may trade, in dollars (K7)")
+    ] = Decimal("0.00")
+    coa_capacities: Annotated[
+        tuple[Capacity, ...], Meta(description="Capacities whose orders start a COA (K6)")
+    ] = CAPACITIES
+    coa_ends_on_own_side: Annotated[
+        bool, Meta(description="Only events on its own side end a COA early (K6)")
+    ] = False
+    show_c_aim_stop_price: Annotated[
+        bool, Meta(description="C-AIM notifications carry the stop price (G4)")
+    ] = True
+    show_coa_price: Annotated[bool, Meta(description="COA notifications carry the price (G4)")] = False
+    aim_max_size: Annotated[
+        int, Meta(ge=1, le=MAX_QTY, description="Largest simple AIM in regular hours (A1)")
+    ] = MAX_QTY
+    aim_ticks: Annotated[
+        TickTable, Meta(description="A coarser increment than auction_tick for simple AIM (G1)")
+    ] = "all-penny"
+    step_up_ms: Annotated[
+        int, Meta(ge=0, le=1000, description="Length of a step-up auction (SUM); 0 is none (U1)")
+    ] = 0
 
     def __post_init__(self) -> None:
         if self.root == ANY_ROOT and (self.underlying or self.mini):
             raise ValueError('root "*" cannot set underlying or mini: they belong to one class')
-        try:
-            self.rules(ClassRules(self.root))
-        except ValueError as error:
-            raise ConversionError(("auction_tick",), str(error)) from None
+        for key in _PRICES:
+            try:
+                price = to_price(getattr(self, key))
+                if not 0 <= price <= MAX_PRICE or price % CENT:
+                    raise ValueError(f"{key} must be a whole number of cents, up to 999999.99")
+                alone: dict[str, Any] = {key: price}
+                ClassRules(self.root, **alone)
+            except ValueError as error:
+                raise ConversionError((key,), str(error)) from None
 
     def rules(self, listed: ClassRules) -> ClassRules:
         """These rules for a class, which keeps what identifies its contracts."""
@@ -82,8 +190,8 @@ class ClassSettings(Section, frozen=True, kw_only=True):
             "root": listed.root,
             "underlying": self.underlying.upper() or listed.underlying,
             "mini": self.mini or listed.mini,
-            "auction_tick": to_price(self.auction_tick),
         }
+        changes |= {key: to_price(getattr(self, key)) for key in _PRICES}
         return ClassRules(**structs.asdict(self) | changes)
 
 
@@ -123,6 +231,10 @@ class MarketSettings(Section, frozen=True, kw_only=True):
     bustable_trades: Annotated[
         int, Meta(ge=1, description="How many of the latest trades can be busted or corrected")
     ] = _LIMITS.bustable_trades
+    finished_orders: Annotated[
+        int, Meta(ge=0, description="How many of a login's finished orders are known to a late cancel")
+    ] = _LIMITS.finished_orders
+    seed: Annotated[int, Meta(ge=0, lt=2**32, description="Seed of random reserve refills")] = _LIMITS.seed
 
     def limits(self) -> MarketLimits:
         return MarketLimits(
@@ -131,6 +243,8 @@ class MarketSettings(Section, frozen=True, kw_only=True):
             responses_per_auction=self.responses_per_auction,
             responses_per_port=self.responses_per_login,
             bustable_trades=self.bustable_trades,
+            finished_orders=self.finished_orders,
+            seed=self.seed,
         )
 
 
