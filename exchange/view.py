@@ -11,6 +11,7 @@ from exchange.commands import NewOrder, SetAwayQuote, SetStock
 from exchange.complex.synthetic import Synthetic
 from exchange.events import AuctionStarted, Booked, LockoutChanged, TopOfBook
 from exchange.market import booked
+from exchange.rules import PortRules
 from exchange.state import State, Trade
 from exchange.terms import BUY, SELL, FinalStatus, Phase, Record, Status
 
@@ -121,6 +122,9 @@ class MarketView:
     def auction(self, auction_id: int) -> AuctionStarted | None:
         auction = self._state.auctions.get(auction_id)
         return auction.notice if auction else None
+
+    def logins(self) -> tuple[PortRules, ...]:
+        return tuple(member.rules for member in self._state.members.values() if member.rules)
 
     def has_orders(self, port: str) -> bool:
         member = self._state.members.get(port)

@@ -123,7 +123,10 @@ class ClassSettings(Section, frozen=True, kw_only=True):
     ] = "none"
     designated_market_maker: Annotated[
         str,
-        Meta(pattern=r"^([A-Z]{4})?\Z", description="EFID of the DPM or LMM, which has an entitlement (B7)"),
+        Meta(
+            pattern=r"^([A-Z0-9]{1,4})?\Z",
+            description="EFID of the DPM or LMM, which has an entitlement (B7)",
+        ),
     ] = ""
     preferred_market_makers: Annotated[
         tuple[Efid, ...], Meta(description="EFIDs that an order may name as preferred (B7)")
@@ -202,6 +205,10 @@ class MarketSettings(Section, frozen=True, kw_only=True):
     instruments: Annotated[
         tuple[str, ...], Meta(description="Files of series to list: OSI symbols, or CSV")
     ] = ()
+    roots: Annotated[
+        tuple[str, ...],
+        Meta(description="List only these roots or underlyings from those files; empty is all"),
+    ] = ()
     starting_quotes: Annotated[
         Literal["book", "away"],
         Meta(description="Whether those files' quotes rest on this book, or stand at the away markets"),
@@ -215,7 +222,9 @@ class MarketSettings(Section, frozen=True, kw_only=True):
     units: Annotated[
         int,
         Meta(
-            ge=1, le=MAX_UNITS, description="Matching units, over which BOE and the feeds spread underlyings"
+            ge=1,
+            le=MAX_UNITS,
+            description="Matching units that underlyings are spread over; a file may add more",
         ),
     ] = 4
     strategies: Annotated[int, Meta(ge=1, description="Most strategies listed at once")] = _LIMITS.strategies
