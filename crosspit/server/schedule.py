@@ -2,7 +2,7 @@
 
 import datetime
 
-from crosspit.server.settings.market import WEEKDAYS, ScheduleSettings
+from crosspit.server.settings.schedule import WEEKDAYS, ScheduleSettings
 from exchange.commands import SetPhase, StartDay
 from exchange.terms import SECOND, Phase
 from gateways.clock import RealClock, Timer

@@ -9,8 +9,9 @@ from crosspit.files import ConversionError
 from crosspit.server.bots.settings import DemoSettings
 from crosspit.server.journal.settings import JournalSettings
 from crosspit.server.process.logs import LogSettings
-from crosspit.server.settings.market import ClassSettings, MarketSettings, ScheduleSettings
+from crosspit.server.settings.market import ClassSettings, MarketSettings
 from crosspit.server.settings.profiles import ProfileName
+from crosspit.server.settings.schedule import ScheduleSettings
 from crosspit.server.settings.surveillance import SurveillanceSettings
 from gateways.boe.settings import BoeSettings
 from gateways.control.settings import HttpSettings

@@ -3,7 +3,7 @@ import datetime
 import pytest
 
 from crosspit.server.schedule import next_change, phase_at, trade_date
-from crosspit.server.settings.market import ScheduleSettings
+from crosspit.server.settings.schedule import ScheduleSettings
 from exchange.commands import SetPhase
 from exchange.instruments import parse_osi
 from exchange.terms import BUY, SECOND, SELL
