@@ -19,7 +19,7 @@ class FixLink(Link):
         super().__init__(venue, door)
         self._login: FixPort | None = None
         self._partial = b""
-        self._committed_seq = 1  # the next number to send, as of the last output that the journal held
+        self._committed_seq = 0  # the next number to send, as of the last output that the journal held
 
     def receive(self, data: bytes, now: int) -> None:
         if self._partial:
@@ -45,7 +45,7 @@ class FixLink(Link):
         except OversizeError as error:
             self._garbled(str(error))
             if self._login:
-                self._login.log_out(str(error))
+                self._login.session.log_out(str(error), now)
         finally:
             if self._login:
                 self._login.settle()
@@ -56,12 +56,11 @@ class FixLink(Link):
         super().write_out()
 
     def farewell(self, why: str) -> bytes:
+        """Silent until the answer to the Logon is stored, as a restart would not know of the number."""
         login = self._login
-        return (
-            login.session.unnumbered_logout(printable(why), login.now(), self._committed_seq)
-            if login
-            else b""
-        )
+        if login is None or not self._committed_seq:
+            return b""
+        return login.session.unnumbered_logout(printable(why), login.now(), self._committed_seq)
 
     def ended(self, why: str) -> None:
         if self._login and self._login.session.logged_on and why.startswith(_HUNG_UP):
@@ -89,7 +88,6 @@ class FixLink(Link):
             self.close(f"logon of {login.name} refused: {why}")
             return
         self._login = login
-        self._committed_seq = login.session.outbox.next_seq
         login.accept(self, frame, logon, now)
 
     def _denial(self, login: FixPort, logon: Message) -> str:

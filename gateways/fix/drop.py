@@ -1,5 +1,7 @@
 """A drop-copy login: a copy of the reports of its EFIDs, whichever port or protocol they came by."""
 
+import re
+
 from exchange import reports
 from exchange.commands import NewCross, NewOrder
 from exchange.reports import Report
@@ -16,6 +18,7 @@ from protocol.fix.decoder import Message
 from protocol.fix.framing import join_fields
 
 _UNSUPPORTED_MESSAGE_TYPE = 3
+_ADDRESS = re.compile("(?:50=.*?\x01)?(?:57=(.*?)\x01)?(?:128=(.*?)\x01)?")
 
 
 class DropPort(FixPort):
@@ -28,7 +31,7 @@ class DropPort(FixPort):
         self._replies = {
             own: Replies(engine.listing, exec_ids, self, self._emit_copy, own) for own in origins
         }
-        self._origin = ""
+        self._origin = self._efid = ""
         venue.copy_reports(self._copy)
 
     def deliver(self, message: Message) -> None:
@@ -55,9 +58,10 @@ class DropPort(FixPort):
         self._origin = report.port
         # A reject may name any EFID, and a strategy names none: those go by the EFIDs of their login.
         shared = set(source.login.efids if source else ()).intersection(self.login.efids)
+        self._efid = ""
         match report:
             case reports.Rejected(order=order) | reports.CrossRejected(cross=NewCross(agency=order)):
-                if order.efid in shared:
+                if order.efid in shared and self._covers(order):
                     executions.writers[type(report)](report, now)
             case reports.OrderReport(order=order) if self._covers(order):
                 executions.writers[type(report)](report, now)
@@ -67,8 +71,14 @@ class DropPort(FixPort):
                 self._replies[by_fix].strategy_defined(report, now)
 
     def _covers(self, order: NewOrder) -> bool:
+        self._efid = order.efid
         return order.efid in self.login.efids
 
     def _emit_copy(self, kind: str, body: str) -> None:
+        """A copy is addressed to this login, and names the order's EFID even if the order did not."""
         comp_id, _, sub_id = printable(self._origin).partition(":")
-        self.emit(kind, body + join_fields([(tags.ORIG_COMP_ID, comp_id), (tags.ORIG_SUB_ID, sub_id)]))
+        address = _ADDRESS.match(body)
+        assert address
+        origin = [(tags.ORIG_COMP_ID, comp_id), (tags.ORIG_SUB_ID, address[1] or sub_id)]
+        efid = join_fields([(tags.DELIVER_TO_COMP_ID, address[2] or printable(self._efid))])
+        self.emit(kind, efid + body[address.end() :] + join_fields(origin))

@@ -61,8 +61,10 @@ def fields_of(message: Message, wanted: Iterable[int]) -> str:
 
 
 def route_of(message: Message) -> str:
-    """OnBehalfOf comes back as DeliverTo."""
+    """The sub ids come back swapped, and OnBehalfOf as DeliverTo."""
     back = {
+        tags.TARGET_SUB_ID: tags.SENDER_SUB_ID,
+        tags.SENDER_SUB_ID: tags.TARGET_SUB_ID,
         tags.ON_BEHALF_OF_COMP_ID: tags.DELIVER_TO_COMP_ID,
         tags.ON_BEHALF_OF_SUB_ID: tags.DELIVER_TO_SUB_ID,
     }

@@ -11,6 +11,10 @@ from gateways.ports.listener import Door, listen
 from gateways.ports.settings import Limits
 from gateways.venue import Venue
 
+# Half a second for the clients to answer the Logout of a shutdown.
+_ANSWER_POLLS = 100
+_POLL_SECONDS = 0.005
+
 
 class FixGateway:
     def __init__(self, venue: Venue, settings: FixSettings, limits: Limits) -> None:
@@ -38,6 +42,12 @@ class FixGateway:
         if self._server:
             self._server.close()
         for port in self._ports:
-            port.log_out("the exchange is shutting down")
+            if port.link:
+                port.log_out("the exchange is shutting down")
+                port.session.stop_heeding()
+        self._venue.flush()
+        for _ in range(_ANSWER_POLLS):
+            if any(port.link for port in self._ports):
+                await asyncio.sleep(_POLL_SECONDS)
         self._door.close()
         self._venue.flush()

@@ -20,6 +20,8 @@ from protocol.fix.framing import join_fields
 # All that a New Order Single can say beyond its id, instrument, size, price and auction.
 _TEMPLATE_TAGS = (
     *echo.TERM_TAGS,
+    tags.SENDER_SUB_ID,
+    tags.TARGET_SUB_ID,
     tags.ON_BEHALF_OF_COMP_ID,
     tags.ON_BEHALF_OF_SUB_ID,
     tags.SIDE,

@@ -94,14 +94,16 @@ class FixPort(Port):
             self.link.close(why)
 
     def log_out(self, why: str) -> None:
-        if self.link:
-            self.session.log_out(printable(why), self.now())
+        """The connection ends when the client answers, so that its Logout is counted."""
+        self.begin_logout(why)
 
     def end_day(self) -> None:
         self.log_out("the trading day has ended; both sequence numbers restart at 1")
         self.reset_sequences()
 
     def reset_sequences(self) -> None:
+        if self.link:  # its answer to the Logout would belong to the old numbers
+            self.session.log_out("both sequence numbers restart at 1", self.now())
         self.session.reset()
         self.session.outbox.to_lose = 0
         self.settle()

@@ -24,7 +24,6 @@ class FixLogin(Login, frozen=True, kw_only=True):
     extended_reports: Annotated[
         bool, Meta(description="Add Cboe's opt-in fields: 7694, 1824 and the second character of 9730")
     ] = False
-    trade_amendments: Annotated[bool, Meta(description="Report trade busts and corrections")] = True
     ready_heartbeat: Annotated[bool, Meta(description="Send a Heartbeat one second after the Logon")] = True
     min_heartbeat_seconds: Annotated[
         int, Meta(ge=1, le=300, description="A shorter HeartBtInt is raised to this")

@@ -1,7 +1,7 @@
 """The sending half of a session: numbers, heads and stores messages, and sends them again."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Protocol
 
 from protocol.fix import tags
@@ -10,7 +10,8 @@ from protocol.fix.messages import MESSAGES
 from protocol.fix.values import millisecond_text, timestamp_text
 
 _ADMIN = frozenset(kind.code for kind in MESSAGES.values() if kind.admin)
-_STORED = re.compile(r".*?\|35=(.*?)\|.*?\|52=(.*?)\|56=.*?\|(?:57=.*?\|)?".replace(r"\|", "\x01"), re.DOTALL)
+_STORED = re.compile(r".*?\|35=(.*?)\|.*?\|(50=.*?\|)?52=(.*?)\|56=.*?\|".replace(r"\|", "\x01"), re.DOTALL)
+_ADDRESSED = ("50=", "57=")
 _TRAILER_SIZE = 7
 _QUIET_RUN = 8  # session messages skipped between two chances to pause a resend
 
@@ -41,19 +42,12 @@ class Outbox:
         self.sent_at = 0
         self.to_lose = 0  # messages to store without sending, which leaves the client a gap
         self.begin_string = begin_string
-        self._sender = sender
-        self._target = target
+        self._before_time = f"49={sender}\x0152="
+        self._after_time = f"\x0156={target}\x01"
         self._store = store
         self._transmit = transmit
         self._last_report: tuple[int, bytes] | None = None
-        self.address(None, None)
-
-    def address(self, sender_sub: str | None, target_sub: str | None) -> None:
-        """Set the sub ids of all later headers."""
-        sender = join_fields([(tags.SENDER_COMP_ID, self._sender), (tags.SENDER_SUB_ID, sender_sub)])
-        target = join_fields([(tags.TARGET_COMP_ID, self._target), (tags.TARGET_SUB_ID, target_sub)])
-        self._before_time = f"{sender}52="
-        self._after_time = f"\x01{target}"
+        self.sub_ids = ""  # for a message whose body does not begin with its own
 
     def send(self, kind: str, body: str, now: int) -> None:
         """`body` may begin with further header fields."""
@@ -69,9 +63,21 @@ class Outbox:
         else:
             self._transmit(frame, now)
 
+    def record(self, kind: str, body: str, now: int, begin_string: str) -> bytes:
+        """A message that is numbered and stored, for the caller to send."""
+        frame = self.frame(kind, self.next_seq, body, now, begin_string)
+        self._store.append(self.next_seq, frame)
+        self.next_seq += 1
+        return frame
+
+    def has_reports(self) -> bool:
+        return any(parts(frame)[0] not in _ADMIN for _, frame in self._store.read(1, self.next_seq))
+
     def frame(self, kind: str, seq: int, body: str, now: int, begin_string: str = "") -> bytes:
         """A message under any number, and in any version. It is neither stored nor sent."""
         time = millisecond_text(now // 1_000_000)
+        if self.sub_ids and not body.startswith(_ADDRESSED):
+            body = self.sub_ids + body
         return seal(
             begin_string or self.begin_string,
             f"35={kind}\x0134={seq}\x01{self._before_time}{time}{self._after_time}{body}",
@@ -84,7 +90,7 @@ class Outbox:
         """
         unsent = first
         for seq, frame in self._store.read(first, last):
-            kind, sent, body = _parts(frame)
+            kind, sent, body = parts(frame)
             if kind in _ADMIN:
                 if seq % _QUIET_RUN == 0:
                     yield b""
@@ -99,7 +105,7 @@ class Outbox:
     def repeat_last_report(self, now: int) -> None:
         if self._last_report:
             seq, frame = self._last_report
-            kind, sent, body = _parts(frame)
+            kind, sent, body = parts(frame)
             self._transmit(self._duplicate(kind, seq, sent, body, now), now)
 
     def reset(self) -> None:
@@ -113,13 +119,20 @@ class Outbox:
 
     def _duplicate(self, kind: str, seq: int, first_sent: str, body: str, now: int) -> bytes:
         time = max(timestamp_text(now), first_sent)  # clients log out if OrigSendingTime is the later one
-        route = f"{self._before_time}{time}{self._after_time}"
+        sub_ids = "" if body.startswith(_ADDRESSED) else self.sub_ids
+        route = f"{self._before_time}{time}{self._after_time}{sub_ids}"
         return seal(self.begin_string, f"35={kind}\x0134={seq}\x0143=Y\x01{route}122={first_sent}\x01{body}")
 
 
-def _parts(frame: bytes) -> tuple[str, str, str]:
-    """A stored message's type, its SendingTime, and its fields after the ids."""
+def sub_ids_for(request: Mapping[int, object]) -> str:
+    """The header fields that address an answer to whoever sent a request."""
+    sender, target = request.get(tags.SENDER_SUB_ID), request.get(tags.TARGET_SUB_ID)
+    return join_fields([(tags.SENDER_SUB_ID, target), (tags.TARGET_SUB_ID, sender)])
+
+
+def parts(frame: bytes) -> tuple[str, str, str]:
+    """A stored message's type, its SendingTime, and its fields but for the CompIDs."""
     text = frame[:-_TRAILER_SIZE].decode(ENCODING)
     header = _STORED.match(text)
     assert header, "the store holds only messages made here"
-    return header[1], header[2], text[header.end() :]
+    return header[1], header[3], (header[2] or "") + text[header.end() :]

@@ -3,10 +3,10 @@
 from protocol.fix import tags
 from protocol.fix.decoder import Decoder, Message
 from protocol.fix.describe import masked
-from protocol.fix.flaws import Cause, Flaw, bad_value, cited, naming, quoted
+from protocol.fix.flaws import Cause, Flaw, bad_value, cited, missing, naming, quoted
 from protocol.fix.framing import join_fields
 from protocol.fix.gaps import Gap
-from protocol.fix.outbox import Outbox, Store
+from protocol.fix.outbox import Outbox, Store, sub_ids_for
 from protocol.fix.profile import Host, Profile
 from protocol.fix.values import SECOND, timestamp_ns, timestamp_text
 from protocol.fix.versions import Version
@@ -14,6 +14,7 @@ from protocol.fix.versions import Version
 MAX_HEARTBEAT_SECONDS = 300
 _NEVER = 1 << 63
 _LOGOUT_WAIT = 2 * SECOND
+_HELD_UP = SECOND // 2  # a tick this late means that we were not running
 _CATCH_UP_SLICE = 48  # held messages handled at a time: about 2 ms of orders
 
 # A Reject goes back the way its message came.
@@ -62,7 +63,10 @@ class Session:
         }
 
     def refusal(self, logon: Message, flaw: Flaw | None, now: int) -> tuple[str, bytes]:
-        """Why a Logon from this client cannot be accepted, and any Logout to say so. Changes nothing."""
+        """Why a Logon from this client cannot be accepted, and any Logout to say so.
+
+        The Logout uses up its number, as the client may count it. Nothing else changes.
+        """
         begin_string = logon.get(tags.BEGIN_STRING, "")
         if begin_string not in self._versions:
             return (
@@ -77,12 +81,12 @@ class Session:
                 return why, b""
         elif self._resets(logon) or not (why := self._discontinuity(logon)):
             return "", b""
-        return why, self.outbox.frame(
-            "5", self.outbox.next_seq, join_fields([(tags.TEXT, why)]), now, begin_string
+        return why, self.outbox.record(
+            "5", sub_ids_for(logon) + join_fields([(tags.TEXT, why)]), now, begin_string
         )
 
     def unnumbered_logout(self, why: str, now: int, seq: int) -> bytes:
-        """A Logout that does not use up its sequence number."""
+        """For when nothing can be stored. The host must use the number up once it can."""
         return self.outbox.frame("5", seq, join_fields([(tags.TEXT, why)]), now)
 
     def accept(self, logon: Message, now: int) -> None:
@@ -97,7 +101,7 @@ class Session:
         self._heard_at = now
         self._ready_at = now + SECOND if self.profile.ready_heartbeat else _NEVER
         self._ids = ()
-        self.outbox.address(logon.get(tags.TARGET_SUB_ID), logon.get(tags.SENDER_SUB_ID))
+        self.outbox.sub_ids = sub_ids_for(logon)
         reset = "Y" if logon.get(tags.RESET_SEQ_NUM_FLAG) == "Y" else None
         self._send(
             "A",
@@ -173,7 +177,9 @@ class Session:
         if not self.logged_on or now < self.deadline:
             return
         interval = self.heartbeat_seconds * SECOND
-        if self._leave_at != _NEVER:
+        if now > self.deadline + _HELD_UP:
+            self._excuse(now)
+        elif self._leave_at != _NEVER:
             self._close(self._leave_why)
         elif self._probed_at:
             self._give_up(now)
@@ -191,12 +197,20 @@ class Session:
         """Send a Logout, and close without waiting for the answer."""
         if self._leave_at == _NEVER:
             self._send("5", now, (tags.TEXT, why))
-        self._close(why)
+            self._leave_why = why
+        self._close(self._leave_why)
 
     def begin_logout(self, why: str, now: int, wait: int = _LOGOUT_WAIT) -> None:
         """Send a Logout, and carry on until it is answered or `wait` has passed."""
-        self._send("5", now, (tags.TEXT, why))
+        if self._leave_at == _NEVER:
+            self._send("5", now, (tags.TEXT, why))
         self._leave_at, self._leave_why = now + wait, why
+
+    def stop_heeding(self) -> None:
+        """After `begin_logout`. Any request goes uncounted, and so is asked for again at the next Logon."""
+        self._deaf = True
+        self._ids = ()
+        self._gap = Gap()
 
     def disconnected(self) -> None:
         self.logged_on = False
@@ -213,8 +227,9 @@ class Session:
     def _admits(self, message: Message, now: int) -> bool:
         """Check whom a message is from and for."""
         if self._deaf:
-            if message.get(tags.MSG_TYPE) == "5":
+            if message.get(tags.MSG_TYPE) in ("0", "5"):
                 self._count(message)
+            if message.get(tags.MSG_TYPE) == "5":
                 self._close(self._leave_why)
             return False
         if message.get(tags.BEGIN_STRING) != (begin_string := self.outbox.begin_string):
@@ -228,8 +243,6 @@ class Session:
                 detail = f"{naming(tag, message[tag])}, not {expected}"
                 self._expel(message, Flaw(Cause.COMP_ID, None if self._habits else tag, detail), now)
                 return False
-        if tags.SENDER_SUB_ID in message or tags.TARGET_SUB_ID in message:
-            self.outbox.address(message.get(tags.TARGET_SUB_ID), message.get(tags.SENDER_SUB_ID))
         return True
 
     def _process(self, message: Message, flaw: Flaw | None, now: int) -> None:
@@ -270,6 +283,7 @@ class Session:
 
     def _too_low(self, message: Message, kind: str | None, now: int) -> None:
         if message.get(tags.POSS_DUP_FLAG) == "Y":
+            self._on_duplicate(message, now)
             return
         why = self._too_low_text(message[tags.MSG_SEQ_NUM])
         self._host.find("sequence_too_low", why)
@@ -280,11 +294,30 @@ class Session:
         else:
             self.log_out(why, now)
 
+    def _on_duplicate(self, message: Message, now: int) -> None:
+        """It is dropped, but its times must make sense. A gap fill repeats no message, and needs none."""
+        first_sent, sent = message.get(tags.ORIG_SENDING_TIME), message.get(tags.SENDING_TIME)
+        if first_sent is None:
+            if message.get(tags.MSG_TYPE) == "4":
+                return
+            flaw = missing(tags.ORIG_SENDING_TIME, "with PossDupFlag (43) Y")
+        elif sent and timestamp_ns(first_sent) > timestamp_ns(sent):
+            detail = f"{naming(tags.ORIG_SENDING_TIME, first_sent)}, later than SendingTime (52)"
+            flaw = Flaw(Cause.SENDING_TIME, None if self._habits else tags.ORIG_SENDING_TIME, detail)
+        else:
+            return
+        if not self.profile.strict_tags:
+            self._host.find("invalid_message", str(flaw))
+        elif flaw.cause is Cause.SENDING_TIME:
+            self._expel(message, flaw, now)
+        else:
+            self._reject(message, flaw, now)
+
     def _on_heartbeat(self, message: Message, now: int) -> None:
         """Its arrival is all that it has to say."""
 
     def _on_test_request(self, message: Message, now: int) -> None:
-        self._send("0", now, (tags.TEST_REQ_ID, message[tags.TEST_REQ_ID]))
+        self._send("0", now, (tags.TEST_REQ_ID, message[tags.TEST_REQ_ID]), to=message)
 
     def _on_resend_request(self, message: Message, now: int) -> None:
         first, last = max(message[tags.BEGIN_SEQ_NO], 1), message[tags.END_SEQ_NO]
@@ -350,6 +383,7 @@ class Session:
             (tags.REF_TAG_ID, flaw.tag),
             (tags.REF_MSG_TYPE, message.get(tags.MSG_TYPE)),
             (tags.SESSION_REJECT_REASON, flaw.cause if known else None),
+            to=message,
         )
 
     def _expel(self, message: Message, flaw: Flaw, now: int) -> None:
@@ -360,9 +394,16 @@ class Session:
     def _leave(self, why: str, habitual_text: str, now: int) -> None:
         """Send a Logout, and heed nothing more but its answer."""
         self.begin_logout(habitual_text if self._habits else why, now)
-        self._leave_why, self._deaf = why, True
-        self._ids = ()
-        self._gap = Gap()
+        self._leave_why = why
+        self.stop_heeding()
+
+    def _excuse(self, now: int) -> None:
+        """We were held up, and what the client sent meanwhile may lie unread: its time starts again."""
+        self._heard_at, self._probed_at, self._ready_at = now, 0, _NEVER
+        if self._leave_at == _NEVER:
+            self._send("0", now)
+        else:
+            self._leave_at = now + _LOGOUT_WAIT
 
     def _give_up(self, now: int) -> None:
         why = f"no answer to a TestRequest within {self.heartbeat_seconds + 1} s"
@@ -376,8 +417,8 @@ class Session:
         self.disconnected()
         self._host.disconnect(why)
 
-    def _send(self, kind: str, now: int, *fields: tuple[int, object]) -> None:
-        self.outbox.send(kind, join_fields(fields), now)
+    def _send(self, kind: str, now: int, *fields: tuple[int, object], to: Message | None = None) -> None:
+        self.outbox.send(kind, sub_ids_for(to or {}) + join_fields(fields), now)
 
     def _count(self, message: Message) -> None:
         if message.get(tags.MSG_SEQ_NUM) == self.next_in:
@@ -389,7 +430,7 @@ class Session:
     def _discontinuity(self, logon: Message) -> str:
         """Why a Logon cannot take up the session. Stored messages can be resent only in their own version."""
         stored = self.outbox.begin_string
-        if logon[tags.BEGIN_STRING] != stored and self.outbox.next_seq > 1:
+        if logon[tags.BEGIN_STRING] != stored and (self.next_in > 1 or self.outbox.has_reports()):
             return f"{cited(logon, tags.BEGIN_STRING)}, but today's session is in {stored}; 141=Y resets it"
         return self._too_low_text(logon[tags.MSG_SEQ_NUM]) if logon[tags.MSG_SEQ_NUM] < self.next_in else ""
 

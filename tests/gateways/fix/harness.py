@@ -54,9 +54,9 @@ class Market:
 
     async def __aexit__(self, *_):
         self.venue.close()
-        await self.gateway.close()
         for client in self.clients:
             client.writer.close()
+        await self.gateway.close()
 
     async def connect(self, name="FIRM1", begin="FIX.4.2"):
         client = Raw(*await asyncio.open_connection("127.0.0.1", self.port), name, begin)

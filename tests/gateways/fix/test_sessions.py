@@ -1,3 +1,4 @@
+import asyncio
 import errno
 
 import pytest
@@ -47,11 +48,24 @@ async def test_a_second_logon_leaves_the_first_alone(market, firm):
     await firm.order("11=a2", "150=0|34=3")
 
 
-async def test_a_low_logon_is_told_why(market, firm):
+async def test_a_low_logon_is_told_why_under_a_number_of_its_own(market, other):
+    firm = await market.log_on("FIRM7")
+    await firm.order()
     await firm.ask("5", "", "35=5")
-    again = await market.connect()
-    await again.ask("A", "108=30", "35=5", "expecting 3 but received 1")
+    again = await market.connect("FIRM7")
+    await again.ask("A", "108=30", "35=5|34=4", "expecting 4 but received 1")
     assert await again.next() is None
+    await other.order("54=2")
+    firm = await market.log_on("FIRM7", seq=4)
+    await firm.ask("2", "7=5|16=5", "34=5|150=2")
+
+
+async def test_a_report_is_addressed_to_the_trader_whose_order_it_is(firm, other):
+    await firm.ask("D", f"50=ANN|57=TEST|{ORDER}", "57=ANN|50=TEST")
+    await firm.ask("D", "50=BOB|" + changed(ORDER, "11=b|44=1.00"), "57=BOB|50=")
+    await other.order("54=2")
+    await firm.expect("150=2|34=4|57=ANN|50=TEST")
+    await firm.ask("2", "50=BOB|7=4|16=4", "150=2|43=Y|57=ANN|50=TEST")
 
 
 @pytest.mark.parametrize(
@@ -132,10 +146,12 @@ async def test_numbers_reports_and_exec_ids_survive_a_restart():
         firm = await market.log_on("FIRM7")
         before = await firm.order()
         market.venue.close()
-        await market.gateway.close()
+        closing = asyncio.create_task(market.gateway.close())
         await firm.expect("35=5|34=3", "shutting down")
+        firm.writer.write(firm.frame("0") + firm.frame("5"))
+        await closing
     async with Market(journal=journal, engine=market.venue.engine) as market:
-        firm = await market.log_on("FIRM7", seq=3)
+        firm = await market.log_on("FIRM7", seq=5)
         firm.logon.check("34=4")
         await firm.ask("2", "7=2|16=2", f"43=Y|17={before[17]}")
         after = await firm.ask("F", "11=c|41=a1", f"150=4|37={before[37]}|202=100")
@@ -212,7 +228,7 @@ async def test_fault_hooks(market, firm):
     await firm.expect("35=1|34=4|112=ping")
     port.send_resend_request(2, 0)
     await firm.expect("35=2|7=2|16=0")
-    port.begin_logout("bye")
+    port.log_out("bye")
     await firm.expect("35=5|58=bye")
     firm.send("5")
     await until(lambda: port.link is None)

@@ -5,7 +5,7 @@ from protocol.fix.flaws import missing
 from protocol.fix.profile import Profile
 from protocol.fix.session import Session
 from protocol.fix.values import SECOND, timestamp_ns
-from protocol.fix.versions import FIX44
+from protocol.fix.versions import FIX42, FIX44
 from tests.protocol.fix.wire import ORDER, TIME, Seen, changed, framed, message
 
 
@@ -96,7 +96,8 @@ def test_sub_ids_come_back_swapped():
     peer.log_on(body="50=0001|57=TEST|108=30")
     peer.says("1", 2, "112=x")
     peer.says("1", 3, "50=0002|57=PROD|112=y")
-    peer.hears("50=TEST|57=0001", "50=TEST|57=0001", "50=PROD|57=0002")
+    peer.report("for nobody in particular")
+    peer.hears("50=TEST|57=0001", "50=TEST|57=0001", "50=PROD|57=0002", "50=TEST|57=0001")
 
 
 def test_a_heartbeat_signals_readiness():
@@ -135,12 +136,45 @@ def test_any_message_answers_a_test_request(peer):
         (0, "108=30|141=Y", "MsgSeqNum (34)"),
     ],
 )
-def test_a_refused_logon_changes_nothing(peer, seq, body, text):
+def test_a_refused_logon_only_uses_up_the_number_of_its_logout(peer, seq, body, text):
     peer.says("5", 2)
     why, logout = peer.log_on(seq, body)
     assert text in why == Seen(logout)[58]
+    Seen(logout).check("34=3")
     peer.log_on(3)
-    peer.hears("35=5|34=2", "35=A|34=3")
+    peer.hears("35=5|34=2", "35=A|34=4")
+
+
+def test_a_refused_logon_does_not_fix_the_version():
+    peer = Peer(versions=(FIX42, FIX44))
+    peer.log_on(body="98=0")
+    peer.begin = "FIX.4.4"
+    peer.log_on()
+    peer.hears("8=FIX.4.4|35=A|34=2")
+
+
+@pytest.mark.parametrize("silent_before", [0, 40])
+def test_our_own_pause_is_not_held_against_the_client(peer, silent_before):
+    peer.waits(silent_before)
+    peer.out.clear()
+    peer.findings.clear()
+    peer.time += 100 * SECOND
+    peer.session.tick(peer.time)
+    peer.waits(29)
+    peer.hears("35=0")
+    assert (peer.findings, peer.closed) == ([], None)
+
+
+@pytest.mark.parametrize(
+    ("header", "answers"),
+    [("", ["35=3|371=122|373=1"]), ("122=20301220-14:30:01|", ["35=3|373=10", "35=5"])],
+)
+def test_a_duplicate_must_say_when_it_was_first_sent(peer, header, answers):
+    for each, expected in ((peer, []), (logged_on(strict_tags=True), answers)):
+        each.orders(2)
+        each.says("D", 2, f"43=Y|{header}{ORDER}")
+        each.hears(*expected)
+        assert (each.delivered, each.findings, each.session.next_in) == (["o2"], ["invalid_message"], 3)
 
 
 def test_a_logon_can_reset_before_or_during_a_session(peer):
