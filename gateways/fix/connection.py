@@ -60,7 +60,7 @@ class FixLink(Link):
         login = self._login
         if login is None or not self._committed_seq:
             return b""
-        return login.session.unnumbered_logout(printable(why), login.now(), self._committed_seq)
+        return login.session.outbox.frame("5", self._committed_seq, f"58={printable(why)}\x01", login.now())
 
     def ended(self, why: str) -> None:
         if self._login and self._login.session.logged_on and why.startswith(_HUNG_UP):

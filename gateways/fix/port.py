@@ -17,7 +17,7 @@ from protocol.fix import tags
 from protocol.fix.decoder import Message
 from protocol.fix.describe import describe, masked
 from protocol.fix.framing import join_fields
-from protocol.fix.profile import Profile
+from protocol.fix.profile import QUICKFIX, Habits, Profile
 from protocol.fix.session import Session
 from protocol.fix.versions import FIX44, VERSIONS
 
@@ -37,7 +37,7 @@ class FixPort(Port):
             reset_on_logon=login.reset_on_logon,
             max_clock_skew_seconds=login.max_clock_skew_seconds,
             strict_tags=login.strict_tags,
-            quickfix_habits=login.quickfix_habits,
+            habits=QUICKFIX if login.quickfix_habits else Habits(),
         )
         self._record = f"fix:{self.name}"
         next_in = venue.journal.marked(self._record) + 1

@@ -11,6 +11,27 @@ Lapse = Literal[
 ]  # fmt: skip
 
 
+class Habits(NamedTuple):
+    """What an acceptor does where FIX leaves a choice. Each text is a template."""
+
+    test_request_id: str = "{time}"
+    reject: str = "{flaw}"
+    logout_for_faulty_logon: bool = True
+    wrong_version: str = "{why}"
+    expulsion: str = "{why}"  # after a Reject for a CompID or a time
+    logout_for_silence: bool = True
+    uncited_tags: tuple[int, ...] = ()  # left out of RefTagID when they upset the session
+    heeded_though_low: tuple[str, ...] = ()  # message types
+    open_ended_resend: bool = False
+
+
+QUICKFIX = Habits(
+    test_request_id="TEST", reject="{flaw.headline}", wrong_version="Incorrect BeginString", expulsion="",
+    logout_for_faulty_logon=False, logout_for_silence=False, uncited_tags=(36, 49, 52, 56, 122),
+    heeded_though_low=("2", "5"), open_ended_resend=True,
+)  # fmt: skip
+
+
 class Profile(NamedTuple):
     own_id: str
     client_id: str
@@ -20,7 +41,7 @@ class Profile(NamedTuple):
     reset_on_logon: bool = False
     max_clock_skew_seconds: int = 0
     strict_tags: bool = False
-    quickfix_habits: bool = False
+    habits: Habits = Habits()
 
 
 class Host(Protocol):

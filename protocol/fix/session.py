@@ -1,5 +1,7 @@
 """The acceptor's side of a FIX session, as a state machine without I/O. It outlives its connections."""
 
+from collections.abc import Callable
+
 from protocol.fix import tags
 from protocol.fix.decoder import Decoder, Message
 from protocol.fix.describe import masked
@@ -42,7 +44,7 @@ class Session:
         self._versions = {allowed.begin_string: allowed for allowed in profile.versions}
         self.outbox = Outbox(self.version.begin_string, profile.own_id, profile.client_id, store, host.send)
         self._host = host
-        self._habits = profile.quickfix_habits
+        self._habits = profile.habits
         self._gap = Gap()
         self._ids: tuple[str | None, ...] = ()
         self._heard_at = 0
@@ -51,8 +53,8 @@ class Session:
         self._leave_at = _NEVER  # when to stop waiting for the answer to our Logout
         self._leave_why = ""
         self._deaf = False  # to all but that answer
-        self._handlers = {
-            "0": self._on_heartbeat,
+        self._handlers: dict[str, Callable[[Message, int], None]] = {
+            "0": lambda heartbeat, now: None,
             "1": self._on_test_request,
             "2": self._on_resend_request,
             "3": self._on_reject,
@@ -69,25 +71,19 @@ class Session:
         """
         begin_string = logon.get(tags.BEGIN_STRING, "")
         if begin_string not in self._versions:
-            return (
-                f"{cited(logon, tags.BEGIN_STRING)}, but this login uses {' or '.join(self._versions)}",
-                b"",
-            )
+            allowed = " or ".join(self._versions)
+            return f"{cited(logon, tags.BEGIN_STRING)}, but this login uses {allowed}", b""
         if self.logged_on:
             return f"{self.profile.client_id} is already logged on", b""
         if problem := flaw or self._clock_flaw(logon, now) or _logon_flaw(logon):
             why = str(problem)
-            if self._habits:
+            if not self._habits.logout_for_faulty_logon:
                 return why, b""
         elif self._resets(logon) or not (why := self._discontinuity(logon)):
             return "", b""
         return why, self.outbox.record(
             "5", sub_ids_for(logon) + join_fields([(tags.TEXT, why)]), now, begin_string
         )
-
-    def unnumbered_logout(self, why: str, now: int, seq: int) -> bytes:
-        """For when nothing can be stored. The host must use the number up once it can."""
-        return self.outbox.frame("5", seq, join_fields([(tags.TEXT, why)]), now)
 
     def accept(self, logon: Message, now: int) -> None:
         """Answer a Logon against which there is no `refusal`."""
@@ -121,13 +117,7 @@ class Session:
         self._heard_at, self._probed_at = now, 0
         get = message.get
         self._host.received(frame if self.decoder.was_plain else masked(frame), now)
-        ids = (
-            get(tags.BEGIN_STRING),
-            get(tags.SENDER_COMP_ID),
-            get(tags.TARGET_COMP_ID),
-            get(tags.SENDER_SUB_ID),
-            get(tags.TARGET_SUB_ID),
-        )
+        ids = get(tags.BEGIN_STRING), get(tags.SENDER_COMP_ID), get(tags.TARGET_COMP_ID)
         if ids != self._ids:  # as long as these stay the same, they need no second look
             if not self._admits(message, now):
                 return
@@ -186,7 +176,9 @@ class Session:
         elif now >= self._heard_at + interval + SECOND:
             self._host.find("missed_heartbeat", f"nothing arrived for {self.heartbeat_seconds + 1} s")
             self._probed_at = now
-            self._send("1", now, (tags.TEST_REQ_ID, "TEST" if self._habits else timestamp_text(now)))
+            self._send(
+                "1", now, (tags.TEST_REQ_ID, self._habits.test_request_id.format(time=timestamp_text(now)))
+            )
         elif self._gap.asked_at and now >= self._gap.asked_at + interval and not self.behind:
             self._ask_for_gap(now)
         else:
@@ -235,13 +227,12 @@ class Session:
         if message.get(tags.BEGIN_STRING) != (begin_string := self.outbox.begin_string):
             self._count(message)
             why = f"Incorrect BeginString: {cited(message, tags.BEGIN_STRING)}, not {begin_string}"
-            self._leave(why, "Incorrect BeginString", now)
+            self._leave(why, self._habits.wrong_version, now)
             return False
         ids = {tags.SENDER_COMP_ID: self.profile.client_id, tags.TARGET_COMP_ID: self.profile.own_id}
         for tag, expected in ids.items():
             if message.get(tag, expected) != expected:
-                detail = f"{naming(tag, message[tag])}, not {expected}"
-                self._expel(message, Flaw(Cause.COMP_ID, None if self._habits else tag, detail), now)
+                self._expel(message, self._upset(Cause.COMP_ID, tag, message, f"not {expected}"), now)
                 return False
         return True
 
@@ -276,7 +267,7 @@ class Session:
         elif kind == "5" and not self.behind:
             self._on_logout(message, now)
         elif kind == "2":  # served at once, or two sides that both have a gap would wait for each other
-            self._serve(message, now)
+            self._heed(message, now)
             self._gap.hold(seq, b"")
         else:
             self._gap.hold(seq, frame)
@@ -287,10 +278,8 @@ class Session:
             return
         why = self._too_low_text(message[tags.MSG_SEQ_NUM])
         self._host.find("sequence_too_low", why)
-        if self._habits and kind == "5":
-            self._on_logout(message, now)
-        elif self._habits and kind == "2":
-            self._serve(message, now)
+        if kind in self._habits.heeded_though_low:
+            self._heed(message, now)
         else:
             self.log_out(why, now)
 
@@ -302,8 +291,7 @@ class Session:
                 return
             flaw = missing(tags.ORIG_SENDING_TIME, "with PossDupFlag (43) Y")
         elif sent and timestamp_ns(first_sent) > timestamp_ns(sent):
-            detail = f"{naming(tags.ORIG_SENDING_TIME, first_sent)}, later than SendingTime (52)"
-            flaw = Flaw(Cause.SENDING_TIME, None if self._habits else tags.ORIG_SENDING_TIME, detail)
+            flaw = self._upset(Cause.SENDING_TIME, tags.ORIG_SENDING_TIME, message, "after SendingTime")
         else:
             return
         if not self.profile.strict_tags:
@@ -312,9 +300,6 @@ class Session:
             self._expel(message, flaw, now)
         else:
             self._reject(message, flaw, now)
-
-    def _on_heartbeat(self, message: Message, now: int) -> None:
-        """Its arrival is all that it has to say."""
 
     def _on_test_request(self, message: Message, now: int) -> None:
         self._send("0", now, (tags.TEST_REQ_ID, message[tags.TEST_REQ_ID]), to=message)
@@ -328,9 +313,10 @@ class Session:
             raise bad_value(tags.END_SEQ_NO, last, f"expected 0, or at least {first}")
         self._host.stream(self.outbox.resend(first, min(last or latest, latest), self._host.now))
 
-    def _serve(self, request: Message, now: int) -> None:
+    def _heed(self, request: Message, now: int) -> None:
+        """Act on a session message although it is not its turn."""
         try:
-            self._on_resend_request(request, now)
+            self._handlers[request[tags.MSG_TYPE]](request, now)
         except Flaw as flaw:
             self._reject(request, flaw, now)
 
@@ -345,12 +331,10 @@ class Session:
         self.next_in = new
 
     def _on_hard_reset(self, message: Message, now: int) -> None:
-        new = message[tags.NEW_SEQ_NO]
-        if new >= self.next_in:
-            self.next_in = new
-            return
-        detail = f"{naming(tags.NEW_SEQ_NO, new)}, but {self.next_in} is expected next"
-        self._reject(message, Flaw(Cause.BAD_VALUE, None if self._habits else tags.NEW_SEQ_NO, detail), now)
+        if message[tags.NEW_SEQ_NO] < self.next_in:
+            detail = f"but {self.next_in} is expected next"
+            self._reject(message, self._upset(Cause.BAD_VALUE, tags.NEW_SEQ_NO, message, detail), now)
+        self.next_in = max(self.next_in, message[tags.NEW_SEQ_NO])
 
     def _on_logout(self, message: Message, now: int) -> None:
         if self._leave_at != _NEVER:
@@ -366,10 +350,9 @@ class Session:
         gap = self._gap
         last = gap.first_held(self.next_in, gap.highest + 1) - 1
         self._host.find("sequence_gap", f"messages {self.next_in} to {last} did not arrive")
-        gap.asked_through, gap.asked_at = gap.highest if self._habits else last, now
-        self._send(
-            "2", now, (tags.BEGIN_SEQ_NO, self.next_in), (tags.END_SEQ_NO, 0 if self._habits else last)
-        )
+        end = 0 if self._habits.open_ended_resend else last
+        gap.asked_through, gap.asked_at = end or gap.highest, now
+        self._send("2", now, (tags.BEGIN_SEQ_NO, self.next_in), (tags.END_SEQ_NO, end))
 
     def _reject(self, message: Message, flaw: Flaw, now: int) -> None:
         self._host.find("invalid_message", str(flaw))
@@ -379,7 +362,7 @@ class Session:
             now,
             *((tag, message.get(source)) for tag, source in _REVERSE_ROUTE.items()),
             (tags.REF_SEQ_NUM, message.get(tags.MSG_SEQ_NUM, 0)),
-            (tags.TEXT, flaw.headline if self._habits else flaw),
+            (tags.TEXT, self._habits.reject.format(flaw=flaw)),
             (tags.REF_TAG_ID, flaw.tag),
             (tags.REF_MSG_TYPE, message.get(tags.MSG_TYPE)),
             (tags.SESSION_REJECT_REASON, flaw.cause if known else None),
@@ -389,11 +372,11 @@ class Session:
     def _expel(self, message: Message, flaw: Flaw, now: int) -> None:
         self._count(message)
         self._reject(message, flaw, now)
-        self._leave(str(flaw), "", now)
+        self._leave(str(flaw), self._habits.expulsion, now)
 
-    def _leave(self, why: str, habitual_text: str, now: int) -> None:
+    def _leave(self, why: str, template: str, now: int) -> None:
         """Send a Logout, and heed nothing more but its answer."""
-        self.begin_logout(habitual_text if self._habits else why, now)
+        self.begin_logout(template.format(why=why), now)
         self._leave_why = why
         self.stop_heeding()
 
@@ -408,10 +391,9 @@ class Session:
     def _give_up(self, now: int) -> None:
         why = f"no answer to a TestRequest within {self.heartbeat_seconds + 1} s"
         self._host.find("missed_heartbeat", why)
-        if self._habits:
-            self._close(why)
-        else:
-            self.log_out(why, now)
+        if self._habits.logout_for_silence:
+            self._send("5", now, (tags.TEXT, why))
+        self._close(why)
 
     def _close(self, why: str) -> None:
         self.disconnected()
@@ -438,8 +420,12 @@ class Session:
         limit, sent = self.profile.max_clock_skew_seconds, message.get(tags.SENDING_TIME)
         if not limit or sent is None or abs(timestamp_ns(sent) - now) <= limit * SECOND:
             return None
-        detail = f"{naming(tags.SENDING_TIME, sent)}, more than {limit} s from {timestamp_text(now)}"
-        return Flaw(Cause.SENDING_TIME, None if self._habits else tags.SENDING_TIME, detail)
+        detail = f"more than {limit} s from {timestamp_text(now)}"
+        return self._upset(Cause.SENDING_TIME, tags.SENDING_TIME, message, detail)
+
+    def _upset(self, cause: Cause, tag: int, message: Message, detail: str) -> Flaw:
+        cited_tag = None if tag in self._habits.uncited_tags else tag
+        return Flaw(cause, cited_tag, f"{naming(tag, message[tag])}, {detail}")
 
     def _too_low_text(self, seq: int) -> str:
         return f"MsgSeqNum too low, expecting {self.next_in} but received {seq}"
