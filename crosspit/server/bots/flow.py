@@ -1,69 +1,36 @@
-"""A broker's seeded stream of orders and auctions, and the quote changes between them."""
+"""A broker's seeded stream of orders, spreads and auctions."""
 
-import asyncio
 import random
+from collections.abc import Iterator
 
-from crosspit.server.bots.makers import Makers, is_steady
-from crosspit.server.bots.settings import DemoSettings
+from crosspit.server.bots.makers import Makers
 from crosspit.server.bots.trader import BROKER, Trader
 from exchange.commands import DefineStrategy, MassCancel, NewCross
 from exchange.instruments import Leg, Series
 from exchange.prices import round_passive
-from exchange.terms import BUY, SECOND, SELL, CrossKind
-from gateways.clock import Timer
+from exchange.terms import BUY, SELL, CrossKind
 from gateways.venue import Venue
-
-_LONGEST_BURST = 100  # actions in one step of a manual clock, so that a step of a day is still quick
 
 
 class Flow:
-    def __init__(self, venue: Venue, settings: DemoSettings, makers: Makers) -> None:
+    def __init__(self, venue: Venue, dice: random.Random, makers: Makers) -> None:
         self._venue = venue
-        self._rate = settings.orders_per_second
-        self._random = random.Random(settings.seed)
+        self._random = dice
         self._makers = makers
         self._broker = Trader(venue, BROKER)
-        self._timer: Timer | None = None
-        self._burst = 0
         self._actions = {
-            self._move_quote: 45,
-            self._take: 32,
-            self._rest_spread: 8,
-            self._simple_auction: 10,
-            self._complex_auction: 5,
+            self._take: 65,
+            self._rest_spread: 12,
+            self._simple_auction: 15,
+            self._complex_auction: 8,
         }
 
-    def start(self) -> None:
-        if self._rate and not self._venue.closing:
-            clock = self._venue.clock
-            wait = round(self._random.expovariate(self._rate) * SECOND)
-            self._timer = clock.call_at(clock.now() + wait, self._act)
-
-    def close(self) -> None:
-        if self._timer:
-            self._timer.cancel()
-
-    def _act(self) -> None:
-        engine = self._venue.engine
-        choices = [series for series in self._makers.series.values() if not is_steady(series)]
-        series = self._random.choice(choices) if choices else None
-        if series and series.symbol in engine.listing.series and engine.view.status(series.symbol) == "open":
+    def act(self) -> None:
+        series = self._random.choice(self._makers.moving) if self._makers.moving else None
+        if series and self._makers.is_open(series.symbol):
+            self._makers.refresh(series)
             [action] = self._random.choices(list(self._actions), list(self._actions.values()))
             action(series, self._random.choice((BUY, SELL)))
-            self._venue.flush()
-        if not self._burst:
-            asyncio.get_running_loop().call_soon(self._end_burst)
-        self._burst += 1
-        if self._burst < _LONGEST_BURST:
-            self.start()
-
-    def _end_burst(self) -> None:
-        if self._burst >= _LONGEST_BURST:
-            self.start()
-        self._burst = 0
-
-    def _move_quote(self, series: Series, side: int) -> None:
-        self._makers.move(series.symbol, side)
 
     def _take(self, series: Series, side: int) -> None:
         top = self._venue.engine.view.top(series.symbol)
@@ -87,16 +54,28 @@ class Flow:
             self._cross(symbol, side, *self._venue.engine.view.sbbo(symbol))
 
     def _spread(self, series: Series) -> str:
-        """The symbol of the straddle at this strike, listed if need be."""
+        """The symbol of a strategy on this series, listed if need be."""
         listing = self._venue.engine.listing
-        other = listing.find(series.root, series.expiry, "P" if series.right == "C" else "C", series.strike)
-        if other is None:
+        choices = list(self._strategies(series))
+        if not choices:
             return ""
-        legs = (Leg(series.symbol, 1), Leg(other.symbol, 1))
+        other, ratio = self._random.choice(choices)
+        self._makers.refresh(other)
+        legs = (Leg(series.symbol, 1), Leg(other.symbol, ratio))
         if listing.find_strategy(legs) is None:
             self._broker.send(DefineStrategy(self._broker.port, self._broker.next_id(), legs))
         strategy = listing.find_strategy(legs)
         return strategy.symbol if strategy else ""
+
+    def _strategies(self, series: Series) -> Iterator[tuple[Series, int]]:
+        """The second leg and its ratio: a straddle, a vertical or a 1 by 2. In puts those are credits."""
+        chain = self._makers.expiries[series.root, series.expiry]
+        if twin := next((s for s in chain if s.strike == series.strike and s.right != series.right), None):
+            yield twin, 1
+        above = (s for s in chain if s.strike > series.strike and s.right == series.right)
+        if neighbour := min(above, key=lambda s: s.strike, default=None):
+            yield neighbour, -1
+            yield neighbour, -2
 
     def _cross(self, symbol: str, side: int, bid: int | None, ask: int | None) -> None:
         """Stopped one tick better than the far side of the market."""

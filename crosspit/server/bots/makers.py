@@ -1,87 +1,178 @@
-"""Two market makers in every series of the default market."""
+"""Two market makers in every listed series."""
 
-from collections.abc import Collection
+import asyncio
+from collections import deque
+from collections.abc import Iterable
 
-from crosspit.server.bots.trader import MAKERS, Trader
-from crosspit.server.bots.values import fair_value, quote_around
-from crosspit.server.listings.defaults import CLASSES, FIXED_EXPIRY, default_series
-from exchange.commands import BulkQuote, SetStock
+from msgspec import structs
+
+from crosspit.server.bots.prices import Prices, is_steady, on_tick
+from crosspit.server.bots.settings import DemoSettings
+from crosspit.server.bots.trader import MAKERS, Trader, is_for_certification
+from crosspit.server.listings.catalogue import Catalogue
+from crosspit.server.listings.market import QUOTING_PORT
+from exchange.commands import BulkQuote, Cancel, SetAwayQuote, SetStock
 from exchange.events import TopOfBook
 from exchange.instruments import Series
-from exchange.prices import CENT
+from exchange.prices import CENT, round_passive
 from exchange.terms import BUY, MILLISECOND, SECOND, SELL
 from gateways.clock import Timer
 from gateways.venue import Venue
 
-_STOCK_PRICES = {listed.rules.root: listed.stock_price for listed in CLASSES}
 _SIZES = (100, 200)  # the second maker stands one tick behind the first
-_MOST_DRIFT = 2  # ticks
 _REFILL_NS = 100 * MILLISECOND
 _PATIENCE_NS = 2 * SECOND
-
-
-def is_steady(series: Series) -> bool:
-    """Examples rely on these markets, so the demo neither moves them nor trades in them by itself."""
-    return series.root == "XYZ" and series.expiry == FIXED_EXPIRY
+_AT_ONCE = 250  # series quoted before anyone else has a turn; the default market is no larger
+_LOOKS = 5  # series looked at for each that may be quoted anew
 
 
 class Makers:
-    """They refill what has traded, and after a while take an order that rests inside a steady market."""
+    """They follow the underlying, refill what has traded, and after a while take an order that rests inside
+    a steady market."""
 
-    def __init__(self, venue: Venue, left_alone: Collection[str]) -> None:
-        """`left_alone` holds the OSI symbols of the series that have starting quotes."""
-        self.series: dict[str, Series] = {}
+    def __init__(self, venue: Venue, settings: DemoSettings, catalogue: Catalogue) -> None:
+        self.moving: list[Series] = []
+        self.expiries: dict[tuple[str, int], list[Series]] = {}  # by root and date
         self._venue = venue
-        self._left_alone = left_alone
+        self._settings = settings
+        self._catalogue = catalogue
         self._traders = [Trader(venue, efid) for efid in MAKERS]
-        self._drift: dict[str, int] = {}
+        self._series: dict[str, Series] = {}
+        self._shown: dict[str, tuple[int, int]] = {}  # by the first maker
+        self._stocks: dict[str, SetStock] = {}
+        self._away: dict[str, SetAwayQuote] = {}
+        self._unquoted: deque[str] = deque()
+        self._turn = 0
+        self._now = 0  # when the underlyings last moved
         self._depleted: set[str] = set()
         self._refill: Timer | None = None
         self._narrowed: set[str] = set()
         venue.watch(TopOfBook, self._on_top)
 
-    def quote_all(self) -> None:
+    def begin_day(self) -> None:
+        """Every price starts again from the starting quotes."""
+        self._prices = Prices(self._venue, self._settings, self._catalogue)
+        self._series, self._shown, self.moving, self.expiries = {}, {}, [], {}
+        self._now = self._venue.clock.now()
         engine = self._venue.engine
-        listed = (engine.listing.find_like(series) for series in default_series(engine.view.date))
-        self.series = {s.symbol: s for s in listed if s and s.osi not in self._left_alone}
-        self._drift.clear()
-        for listed_class in CLASSES:
-            ticker, price = listed_class.rules.stock, listed_class.stock_price
-            if self.series and engine.view.stock(ticker) == SetStock(ticker):
-                self._traders[0].send(SetStock(ticker, price - CENT, price + CENT))
-        for symbol in self.series:
-            self.quote(symbol)
+        self._away = {
+            listed.symbol: SetAwayQuote(
+                listed.symbol, away.bid, away.ask, away.bid_size or 1, away.ask_size or 1
+            )
+            for entry in self._catalogue.quoted
+            if (listed := engine.listing.find_like(entry.series))
+            and (away := engine.view.away(listed.symbol))
+        }
+        self.adopt(engine.listing.series.values())
 
-    def move(self, symbol: str, ticks: int) -> None:
-        drift = self._drift.get(symbol, 0) + ticks
-        self._drift[symbol] = max(-_MOST_DRIFT, min(_MOST_DRIFT, drift))
-        self.quote(symbol)
+    def adopt(self, listed: Iterable[Series]) -> None:
+        new = [s for s in listed if s.symbol not in self._series and not is_for_certification(s.root)]
+        self._prices.learn(new, self._now)
+        self._series |= {series.symbol: series for series in new}
+        self.moving += [series for series in new if not is_steady(series)]
+        for series in new:
+            self.expiries.setdefault((series.root, series.expiry), []).append(series)
+        self.quote_soon(series.symbol for series in new)
+
+    def quote_soon(self, symbols: Iterable[str]) -> None:
+        self._unquoted = deque(dict.fromkeys([*self._unquoted, *symbols]))
+
+    def reopen(self) -> None:
+        """After a halt or a close: quotes what is open and has no offer."""
+        top = self._venue.engine.view.top
+        self.quote_soon(symbol for symbol in self._series if not top(symbol).ask)
+        self.catch_up()
+
+    def catch_up(self, most: int | None = _AT_ONCE) -> None:
+        for _ in range(min(most or len(self._unquoted), len(self._unquoted))):
+            if (symbol := self._unquoted.popleft()) in self._series:
+                self._quote_stock(self._series[symbol])
+                self.quote(symbol)
+            if not len(self._unquoted) % _AT_ONCE:
+                self._venue.flush()
+        if self._unquoted:
+            asyncio.get_running_loop().call_soon(self.catch_up)
+
+    def follow(self, most: int) -> None:
+        """The underlyings move. The series take turns, so the cost is the same however many are listed."""
+        self._now = self._venue.clock.now()
+        for _ in range(min(_LOOKS * most, len(self.moving))):
+            self._turn = (self._turn + 1) % len(self.moving)
+            most -= self.refresh(self.moving[self._turn])
+            if most <= 0:
+                return
+
+    def refresh(self, series: Series) -> bool:
+        """Quotes it if its price has moved, and says whether it had."""
+        if not self.is_open(series.symbol):
+            return False
+        self._quote_stock(series)
+        moved = self._shown.get(series.symbol) != self._wanted(series)
+        if moved:
+            self.quote(series.symbol)
+        return moved
 
     def quote(self, symbol: str) -> None:
-        if not self._is_open(symbol):
+        if not self.is_open(symbol):
             return
-        for rank, (trader, size) in enumerate(zip(self._traders, _SIZES, strict=True)):
-            bid, ask = self._prices(symbol, rank)
-            sides = ((BUY, size if bid else 0, bid or ask), (SELL, size, ask))
-            quotes = tuple(trader.order(symbol, *side, quote=True) for side in sides)
-            trader.send(BulkQuote(trader.port, trader.next_id(), quotes))
+        engine, series = self._venue.engine, self._series[symbol]
+        first, second = self._traders
+        for side in "BS":  # the makers take over from the starting quote
+            if engine.view.order(QUOTING_PORT, symbol + side):
+                first.send(Cancel(QUOTING_PORT, "", symbol + side))
+        bid, ask = self._shown[symbol] = self._wanted(series)
+        if self._leads_away(symbol):
+            self._away[symbol] = structs.replace(self._away[symbol], bid=bid or None, ask=ask)
+            first.send(self._away[symbol])
+        top = engine.view.top(symbol)
+        if top.bid >= ask or 0 < top.ask <= bid:  # or the two would trade with each other
+            self._send(second, symbol, 0, bid, ask)
+        self._send(first, symbol, _SIZES[0], bid, ask)
+        rules = engine.listing.classes[series.root]
+        self._send(second, symbol, _SIZES[1], on_tick(bid - 1, rules, BUY), on_tick(ask + 1, rules, SELL))
 
-    def _is_open(self, symbol: str) -> bool:
+    def is_open(self, symbol: str) -> bool:
         engine = self._venue.engine
-        is_ours = symbol in self.series and symbol in engine.listing.series
+        is_ours = symbol in self._series and symbol in engine.listing.series
         return is_ours and engine.view.status(symbol) == "open"
 
-    def _prices(self, symbol: str, rank: int) -> tuple[int, int]:
-        engine, series = self._venue.engine, self.series[symbol]
-        rules = engine.listing.classes[series.root]
-        value = fair_value(series, _STOCK_PRICES[series.root], engine.view.date)
-        return quote_around(max(0, value + self._drift.get(symbol, 0) * rules.tick_at(value)), rules, rank)
+    def _send(self, trader: Trader, symbol: str, size: int, bid: int, ask: int) -> None:
+        sides = ((BUY, size if bid else 0, bid or ask), (SELL, size, ask))
+        quotes = tuple(trader.order(symbol, *side, quote=True) for side in sides)
+        trader.send(BulkQuote(trader.port, trader.next_id(), quotes))
+
+    def _leads_away(self, symbol: str) -> bool:
+        """A starting quote on the away markets moves with the model, until someone else sets it."""
+        ours, away = self._away.get(symbol), self._venue.engine.view.away(symbol)
+        return bool(ours and away and away.bid in (ours.bid, None) and away.ask in (ours.ask, None))
+
+    def _wanted(self, series: Series) -> tuple[int, int]:
+        """The model's quote, or the away markets' if someone else sets that."""
+        bid, ask = self._prices.quote(series, self._now)
+        away = self._venue.engine.view.away(series.symbol)
+        if away is None or not away.ask or is_steady(series) or self._leads_away(series.symbol):
+            return bid, ask
+        rules = self._venue.engine.listing.classes[series.root]
+        return on_tick(min(away.bid or 0, away.ask - 1), rules, BUY), on_tick(away.ask, rules, SELL)
+
+    def _quote_stock(self, series: Series) -> None:
+        """Not once someone else has set it. XYZ's stays still, as its steady series do."""
+        view = self._venue.engine.view
+        ticker = self._venue.engine.listing.classes[series.root].stock
+        underlying, shown = self._prices.underlyings[ticker], view.stock(ticker)
+        level = 1 if ticker == "XYZ" else underlying.level(self._now)
+        price = max(2 * CENT, round_passive(round(underlying.start * level), CENT, BUY))
+        wanted = SetStock(ticker, price - CENT, price + CENT)
+        ours = self._stocks.setdefault(ticker, SetStock(ticker, shown.bid, shown.ask))
+        if shown != wanted and shown in (SetStock(ticker), ours):
+            self._stocks[ticker] = wanted
+            self._traders[0].send(wanted)
 
     def _on_top(self, top: TopOfBook, now: int) -> None:
         symbol, venue = top.symbol, self._venue
-        if not self._is_open(symbol):
+        if symbol not in self._shown or not self.is_open(symbol):
             return
-        bid, ask = self._prices(symbol, 0)
+        top, (bid, ask) = venue.engine.view.top(symbol), self._shown[symbol]
         bid_is_thin = bid and (top.bid, top.bid_size) < (bid, _SIZES[0])
         ask_is_thin = not top.ask or (-top.ask, top.ask_size) < (-ask, _SIZES[0])
         if bid_is_thin or ask_is_thin:
@@ -89,20 +180,20 @@ class Makers:
             # On the wall clock, so that the market also comes back while a manual clock stands still.
             self._refill = self._refill or venue.wall.call_at(venue.wall.now() + _REFILL_NS, self._requote)
         is_narrowed = top.bid > bid or 0 < top.ask < ask
-        if is_narrowed and is_steady(self.series[symbol]) and symbol not in self._narrowed:
+        if is_narrowed and is_steady(self._series[symbol]) and symbol not in self._narrowed:
             self._narrowed.add(symbol)
             venue.clock.call_at(now + _PATIENCE_NS, lambda: self._take_inside(symbol))
 
     def _requote(self) -> None:
         depleted, self._depleted, self._refill = self._depleted, set(), None
-        for symbol in sorted(depleted):
-            self.quote(symbol)
+        self.quote_soon(sorted(depleted))
+        self.catch_up()
 
     def _take_inside(self, symbol: str) -> None:
         self._narrowed.discard(symbol)
-        if self._is_open(symbol):
+        if symbol in self._shown and self.is_open(symbol):
             top, trader = self._venue.engine.view.top(symbol), self._traders[0]
-            bid, ask = self._prices(symbol, 0)
+            bid, ask = self._shown[symbol]
             if top.bid > bid:
                 trader.send(trader.order(symbol, SELL, top.bid_size, top.bid, tif="ioc"))
             if 0 < top.ask < ask:

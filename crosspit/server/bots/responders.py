@@ -1,8 +1,6 @@
 """Two firms that answer every auction. Being inside the exchange, they see even an AIM's stop price."""
 
-from collections.abc import Collection
-
-from crosspit.server.bots.trader import RESPONDERS, Trader
+from crosspit.server.bots.trader import RESPONDERS, Trader, is_for_certification
 from exchange.events import AuctionStarted
 from gateways.venue import Venue
 
@@ -11,15 +9,14 @@ class Responders:
     """In an AIM, one improves by a tick for 30% and the other meets the stop for 60%. A SAM trades with
     responses only if they improve all of it, so there both improve, for 60% each."""
 
-    def __init__(self, venue: Venue, roots: Collection[str]) -> None:
+    def __init__(self, venue: Venue) -> None:
         self._venue = venue
-        self._roots = roots
         self._fast, self._slow = (Trader(venue, efid) for efid in RESPONDERS)
         venue.watch(AuctionStarted, self._on_auction)
 
     def _on_auction(self, auction: AuctionStarted, now: int) -> None:
         rules = self._venue.engine.listing.rules_of(auction.symbol)
-        if rules is None or rules.root not in self._roots:
+        if rules is None or is_for_certification(rules.root):
             return
         better = auction.price - auction.side * rules.auction_tick
         if better <= 0 and auction.symbol in self._venue.engine.listing.series:

@@ -10,5 +10,9 @@ from gateways.ports.settings import Section
 class DemoSettings(Section, frozen=True, kw_only=True):
     seed: Annotated[int, Meta(description="The same seed gives the same order flow")] = 1
     orders_per_second: Annotated[
-        float, Meta(ge=0, le=1000, description="Mean rate of its orders, quote changes and auctions")
+        float, Meta(ge=0, le=1000, description="Mean rate of its orders and auctions; at 0 nothing moves")
     ] = 4.0
+    volatility: Annotated[float, Meta(ge=0, le=20, description="Of each underlying, over a year")] = 0.3
+    quotes_per_second: Annotated[
+        int, Meta(ge=0, le=10_000, description="Most series quoted anew as their underlyings move")
+    ] = 60

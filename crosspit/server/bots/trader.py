@@ -12,6 +12,11 @@ RESPONDERS = ("RSPA", "RSPB")
 BROKER = "BRKR"
 
 
+def is_for_certification(root: str) -> bool:
+    """Its tests need their class to themselves."""
+    return root == "CERT"
+
+
 class Trader:
     def __init__(self, venue: Venue, efid: str) -> None:
         self.efid = efid
