@@ -2,8 +2,6 @@
 
 from typing import Any
 
-from msgspec import Struct
-
 from crosspit.tools.certification.reports.results import FailedError
 from crosspit.tools.certification.testfiles.catalogue import ROOT, Test
 from exchange.commands import Configure, DefineStrategy, ListSeries
@@ -13,18 +11,11 @@ from exchange.reports import StrategyRejected
 from exchange.rules import ClassRules, MarketLimits
 from exchange.terms import side_name
 from gateways.dates import calendar_date
+from gateways.tickets.instruments import Instrument, as_written
 from gateways.venue import Venue
 from gateways.words import strike_text
 
 PORT = "certification"
-
-
-class Instrument(Struct, frozen=True):
-    """`legs` are a strategy's, as the test wrote them. `sign` is -1 if it is listed as their mirror image."""
-
-    symbol: str
-    legs: tuple[Leg, ...] = ()
-    sign: int = 1
 
 
 def orientation(legs: tuple[Leg, ...], others: tuple[Leg, ...]) -> int:
@@ -57,7 +48,7 @@ class Instruments:
     def __getitem__(self, name: str) -> Instrument:
         """A strategy is listed when it is first needed."""
         if name in self.series:
-            return Instrument(self.series[name].symbol)
+            return Instrument(name, self.series[name].symbol)
         legs = self.legs(name)
         if not self._listing.find_strategy(legs):
             for event in self._venue.submit(DefineStrategy(PORT, name, legs)):
@@ -65,13 +56,13 @@ class Instruments:
                     raise FailedError(f"The exchange cannot list strategy {name}: {event.reason}.")
         listed = self._listing.find_strategy(legs)
         assert listed
-        return Instrument(listed.symbol, legs, orientation(legs, listed.legs))
+        return as_written(name, legs, listed)
 
     def as_json(self, name: str, *, with_symbol: bool = True) -> dict[str, Any]:
         """A strategy's legs are in their listed order. It has no symbol if none stands for them."""
         if name in self.series:
             return self._series_json(self.series[name])
-        symbol = self[name].symbol if with_symbol and self[name].sign > 0 else None
+        symbol = self[name].symbol if with_symbol and self[name].factor > 0 else None
         legs = self._listing.strategies[symbol].legs if symbol else self.legs(name)
         described = [
             self._series_json(self._listing.series[leg.symbol]) | {"ratio": leg.ratio} for leg in legs

@@ -16,6 +16,7 @@ from exchange.prices import to_price
 from exchange.reports import CancelRejected, CrossRejected, Rejected
 from exchange.terms import SECOND, Capacity
 from gateways.clock import ManualClock
+from gateways.tickets.reading import instructed
 from gateways.venue import Venue
 from gateways.words import SIDES
 
@@ -119,21 +120,19 @@ class Market:
         self, on: str, efid: str, side: int, qty: int, price: s.Price, capacity: Capacity
     ) -> c.NewOrder:
         instrument = self._instruments[on]
-        symbol = "" if instrument.legs else instrument.symbol
-        return c.NewOrder(
-            PORT, next(self._ids), efid, symbol, side, qty, to_price(price), capacity, legs=instrument.legs
-        )
+        side, limit = instrument.side(side), instrument.listed_price(price)
+        return c.NewOrder(PORT, next(self._ids), efid, instrument.symbol, side, qty, limit, capacity)
 
     def _enter(self, step: s.DoOrder) -> None:
         order = self._order(step.on, step.firm, SIDES[step.side], step.qty, step.price, step.capacity)
-        self._submit(replace(order, tif=step.tif, aon=step.aon, coa=step.coa, max_floor=step.max_floor))
-        self.note(step.id, PORT, step.on, order.side, order.cl_ord_id)
+        self._submit(instructed(order, step, self._instruments[step.on]))
+        self.note(step.id, PORT, step.on, SIDES[step.side], order.cl_ord_id)
 
     def _cross(self, step: s.DoCross) -> None:
         side = SIDES[step.side]
         agency = self._order(step.on, s.COUNTERPARTY, side, step.qty, step.price, "C")
         contra = self._order(step.on, s.COUNTERPARTY, -side, step.qty, step.price, "B")
-        self._submit(c.NewCross(next(self._ids), step.kind, to_price(step.price), agency, (contra,)))
+        self._submit(c.NewCross(next(self._ids), step.kind, agency.price or 0, agency, (contra,)))
         self.note(step.id, PORT, step.on, side, agency.cl_ord_id)
 
     def _respond(self, step: s.DoRespond) -> None:
@@ -144,9 +143,9 @@ class Market:
         self._submit(replace(order, auction_id=auctioned.auction_id))
 
     def _replace(self, step: s.DoReplace) -> None:
-        ids = self.orders[step.id].ids
+        ids, instrument = self.orders[step.id].ids, self._instruments[self.orders[step.id].on]
         ids.append(next(self._ids))
-        self._submit(c.Replace(PORT, ids[-1], ids[-2], step.qty, to_price(step.price)))
+        self._submit(c.Replace(PORT, ids[-1], ids[-2], step.qty, instrument.listed_price(step.price)))
 
     def _bust(self, step: s.DoBust) -> None:
         known = self.orders[step.id]

@@ -27,7 +27,7 @@ def expected(step: s.AnyState, instruments: Instruments, market: Market) -> dict
     }
     if isinstance(step, s.StateSymbol):
         return {"symbol": instruments[step.on].symbol}
-    if isinstance(step, s.StateTop | s.StateAuction) and instruments[step.on].sign < 0:
+    if isinstance(step, s.StateTop | s.StateAuction) and instruments[step.on].factor < 0:
         raise FailedError(f"The feeds show the mirror image of {step.on}; write the strategy that way round.")
     if isinstance(step, s.StateAuction):
         ids = [known.auction_id for known in market.orders.values() if known.on == step.on]

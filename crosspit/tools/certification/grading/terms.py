@@ -4,7 +4,9 @@ Terms are compared by meaning, so any spelling that the exchange takes is right:
 its strike and expiry, a strategy in the short form, the long form, or as its mirror image.
 """
 
-from crosspit.tools.certification.exchange_side.instruments import Instrument, Instruments, orientation
+from msgspec.structs import replace
+
+from crosspit.tools.certification.exchange_side.instruments import Instruments, orientation
 from crosspit.tools.certification.exchange_side.market import Market
 from crosspit.tools.certification.instructions.wording import money
 from crosspit.tools.certification.testfiles import steps as s
@@ -12,9 +14,12 @@ from exchange import commands as c
 from exchange.prices import format_price
 from exchange.terms import side_name
 from gateways.identifiers import id_text
+from gateways.tickets.reading import instructed
 
 # By term: what is expected, and what was sent. An expectation of None leaves the term to the client.
 Pairs = dict[str, tuple[object, object]]
+
+_EXACT = ("aon", "post_only", "iso", "max_floor")
 
 COMMANDS: dict[type[s.Request], type[c.PortCommand]] = {
     s.AskOrder: c.NewOrder,
@@ -64,14 +69,14 @@ class Terms:
         """1 if the order is in the instrument as the test wrote it, -1 if in its mirror image, else 0."""
         instrument = self._instruments[on]
         if order.legs:
-            return orientation(instrument.legs, order.legs)
-        return instrument.sign if order.symbol == instrument.symbol else 0
+            return instrument.factor * orientation(instrument.legs, order.legs)
+        return instrument.factor if order.symbol == instrument.symbol else 0
 
     def _ticket(self, step: s.AskOrder | s.AskRespond | s.AskCross, side: str, order: c.NewOrder) -> Pairs:
         instruments = self._instruments
         sign = self.sign(step.on, order)
-        wanted = self._named(instruments[step.on])
-        sent = self._named(Instrument(order.symbol, order.legs))
+        wanted = instruments.in_words(step.on, with_symbol=False)
+        sent = instruments.describe_legs(order.legs) if order.legs else instruments.describe(order.symbol)
         if sign:
             wanted = sent = instruments[step.on].symbol
         sign = sign or 1
@@ -83,28 +88,17 @@ class Terms:
             "capacity": (step.capacity, order.capacity),
         }
 
-    def _named(self, instrument: Instrument) -> str:
-        describe = self._instruments
-        return (
-            describe.describe_legs(instrument.legs)
-            if instrument.legs
-            else describe.describe(instrument.symbol)
-        )
-
     def _order(self, step: s.AskOrder, order: c.NewOrder) -> Pairs:
-        prevention = order.prevention and f"{order.prevention.mode}, by {order.prevention.level}"
+        told = instructed(c.NewOrder("", "", "", "", order.side, step.qty, None, step.capacity), step)
         return self._ticket(step, step.side, order) | {
-            "tif": (None if step.price is None else step.tif, order.tif),
+            "tif": (None if step.price is None else told.tif, order.tif),
             "open_close": (step.open_close, "".join(dict.fromkeys(order.open_close))),
             "account": (step.account, order.account),
             "auction_id": ("", _auction(order.auction_id)),
-            "aon": (step.aon, order.aon),
-            "post_only": (step.post_only, order.post_only),
-            "iso": (step.iso, order.iso),
-            "coa": (step.coa if self._instruments[step.on].legs else None, order.coa),
+            **{name: (getattr(told, name), getattr(order, name)) for name in _EXACT},
+            "coa": (told.coa if self._instruments[step.on].legs else None, order.coa),
             "route": (step.route, order.away == "route"),
-            "max_floor": (step.max_floor, order.max_floor),
-            "prevent": (step.prevent and f"{step.prevent}, by efid", prevention),
+            "prevent": (_prevention(told), _prevention(order)),
         }
 
     def _response(self, step: s.AskRespond, order: c.NewOrder) -> Pairs:
@@ -128,7 +122,10 @@ class Terms:
                 "" if step.auto_match_limit is None else money(step.auto_match_limit),
                 limit,
             ),
-            "last_priority": (step.last_priority, cross.last_priority),
+            "last_priority": (
+                instructed(replace(cross, last_priority=False), step).last_priority,
+                cross.last_priority,
+            ),
         }
 
     def _target(self, name: str, request: c.Cancel | c.Replace) -> Pairs:
@@ -140,6 +137,10 @@ class Terms:
 
 def _price(price: int | None, sign: int) -> str:
     return "market" if price is None else format_price(sign * price)
+
+
+def _prevention(order: c.NewOrder) -> str | None:
+    return order.prevention and f"{order.prevention.mode}, by {order.prevention.level}"
 
 
 def _auction(auction_id: int) -> str:

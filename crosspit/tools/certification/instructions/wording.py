@@ -10,13 +10,13 @@ from crosspit.tools.certification.instructions.mailbox import Instruction
 from crosspit.tools.certification.testfiles import steps as s
 from exchange.prices import format_price, to_price
 from gateways.ports.settings import FeedName
+from gateways.tickets.reading import in_words
 from gateways.words import mechanism_name
 
 # These say how a step is graded, which is not the client's to know.
 _UNTOLD = frozenset(
     {"only", "say", "rule", "rejected", "meanwhile", "when", "to", "timed", "late", "on", "id"}
 )
-_TIFS = {"gtc": "good till cancel", "ioc": "immediate or cancel", "fok": "fill or kill"}
 
 _QUESTIONS: dict[type[s.State], tuple[str, dict[str, str]]] = {
     s.StateOrder: (
@@ -128,8 +128,7 @@ def _entry(
     if isinstance(step, s.AskOrder):
         return f"Enter order {step.id}: {', '.join([terms, *_order_options(step, complex_)])}.", {}
     sizes = " and ".join(map(str, step.contra_sizes))
-    limit = "at any price" if step.auto_match_limit is None else f"to {money(step.auto_match_limit)}"
-    options = f", auto-match {limit}" * step.auto_match + ", last priority" * step.last_priority
+    options = "".join(f", {words}" for words in in_words(step))
     text = (
         f"Enter cross {step.id}, {mechanism_name(step.kind, complex_)}. Agency Order: {terms}. "
         f"Contra: {sizes}, capacity {step.contra_capacity}{options}."
@@ -146,15 +145,10 @@ def _priced(price: s.Price | None, complex_: bool) -> str:
 
 def _order_options(step: s.AskOrder, complex_: bool) -> list[str]:
     options = {
-        _TIFS.get(step.tif, ""): step.tif != "day",
         "to open" if step.open_close == "O" else "to close": step.open_close,
         f"account {step.account}": step.account,
-        "all or none": step.aon,
-        "Post Only": step.post_only,
-        "intermarket sweep": step.iso,
-        "with a COA" if step.coa else "without a COA": complex_,
+        **dict.fromkeys(in_words(step), True),
+        "without a COA": complex_ and "COA" not in in_words(step),
         "routable" if step.route else "not routable": step.route is not None,
-        f"showing {step.max_floor}": step.max_floor,
-        f"with match trade prevention by EFID, cancel {step.prevent}": step.prevent,
     }
     return [words for words, wanted in options.items() if wanted]

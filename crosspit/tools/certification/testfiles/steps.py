@@ -12,11 +12,12 @@ from msgspec import Meta, Struct, structs
 from exchange.prices import to_price
 from exchange.terms import MAX_QTY, AuctionKind, Capacity, CrossKind, Status
 from gateways.ports.settings import Efid, FeedName
+from gateways.tickets.reading import carrying
+from gateways.tickets.terms import CrossTerms, OrderTerms
 from gateways.words import Side
 
 Protocol = Literal["fix", "boe", "feed"]
 Price = Decimal
-Tif = Literal["day", "gtc", "ioc", "fok"]
 Qty = Annotated[int, Meta(ge=1, le=MAX_QTY)]
 Size = Annotated[int, Meta(ge=0)]
 Count = Annotated[int, Meta(ge=1, le=100)]
@@ -38,6 +39,7 @@ class Do(Step, frozen=True, kw_only=True, tag_field="do"):
     pass
 
 
+@carrying(OrderTerms)
 class DoOrder(Do, frozen=True, kw_only=True, tag="order"):
     side: Side
     qty: Qty
@@ -46,10 +48,7 @@ class DoOrder(Do, frozen=True, kw_only=True, tag="order"):
     on: str = "A"
     firm: Efid = COUNTERPARTY
     capacity: Capacity = "M"
-    tif: Tif = "day"
-    aon: bool = False
     coa: bool = False
-    max_floor: Size = 0
     times: Count = 1
 
 
@@ -219,6 +218,7 @@ class Request(Ask, frozen=True, kw_only=True):
     fields: dict[str, str] = {}
 
 
+@carrying(OrderTerms)
 class AskOrder(Request, frozen=True, kw_only=True, tag="order"):
     id: str
     side: Side
@@ -226,16 +226,9 @@ class AskOrder(Request, frozen=True, kw_only=True, tag="order"):
     price: Price | None = None
     on: str = "A"
     capacity: Capacity = "F"
-    tif: Tif = "day"
     open_close: Literal["O", "C"] | None = None
     account: Annotated[str, Meta(pattern=r"^[A-Za-z0-9:]{1,10}\Z")] | None = None
-    aon: bool = False
-    post_only: bool = False
-    iso: bool = False
-    coa: bool = False
     route: bool | None = None
-    max_floor: Size = 0
-    prevent: Literal["newest", "oldest", "both"] | None = None
 
 
 class AskCancel(Request, frozen=True, kw_only=True, tag="cancel"):
@@ -252,6 +245,7 @@ class AskMassCancel(Request, frozen=True, kw_only=True, tag="mass_cancel"):
     pass
 
 
+@carrying(CrossTerms)
 class AskCross(Request, frozen=True, kw_only=True, tag="cross"):
     id: str
     side: Side
@@ -264,7 +258,6 @@ class AskCross(Request, frozen=True, kw_only=True, tag="cross"):
     contras: Annotated[tuple[Qty, ...], Meta(max_length=10)] = ()
     auto_match: bool = False
     auto_match_limit: Price | None = None
-    last_priority: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
