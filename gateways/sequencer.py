@@ -1,15 +1,17 @@
 """Where the engine meets the world: command > engine > journal > reports, then feeds and OPRA."""
 
 import asyncio
-from collections.abc import Callable, Iterable, Sequence
+import contextlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Generic, Protocol, TypeVar, get_args
 
 import structlog
 
-from exchange.commands import AnyCommand, Tick
+from exchange.commands import AnyCommand, PortCommand, Tick
 from exchange.engine import Engine
 from exchange.events import AnyEvent
 from exchange.reports import Report
+from exchange.terms import Reason
 from gateways.clock import Clock, RealClock, Timer
 from gateways.ports.findings import Refusals
 from gateways.store import Journal, MemoryJournal, Step
@@ -23,7 +25,7 @@ _TICK = Tick()
 
 
 class StoppedError(Exception):
-    """The journal cannot be written, so the exchange accepts nothing more."""
+    """The market is ahead of its journal, by a failed write or an error, and so accepts nothing more."""
 
 
 class Outlet(Protocol):
@@ -32,6 +34,18 @@ class Outlet(Protocol):
     def write_out(self) -> None: ...
 
     def abandon(self, why: str) -> None: ...
+
+    def abort(self, why: str) -> None: ...
+
+
+class Wiretap(Protocol):
+    """Sees one connection's bytes as a packet capture beside the exchange would."""
+
+    def received(self, data: bytes) -> None: ...
+
+    def sent(self, data: bytes) -> None: ...
+
+    def closed(self, by_client: bool) -> None: ...
 
 
 class Recipient(Protocol):
@@ -58,12 +72,15 @@ class Sequencer(Generic[R]):
         self.clock: Clock = clock or self.wall
         self.journal: Journal = journal or MemoryJournal()
         self.ports: dict[str, R] = {}
-        self.refusals = Refusals()
-        self.stopped = ""  # why the journal failed
+        self.retired: dict[str, R] = {}  # no longer in the settings, but still owed reports
+        self.refusals = Refusals(self.wall)
+        self.wiretaps: list[Callable[[str], Wiretap | None]] = []  # asked at each connection: "fix", "boe"...
+        self.screen: Callable[[PortCommand], Reason | None] | None = None  # as a port's, for every login
+        self.stopped = ""  # why it accepts nothing more
+        self.watcher_failures = 0
         self.closing = False  # set at shutdown, when lost connections cancel nothing
         self.received_at = 0  # wall time at which this batch's bytes arrived; 0 for any other batch
         self.sent_at = 0  # wall time at which the last batch's reports had been written
-        self._now = 0
         self._steps: list[Step] = []
         self._outlets: list[Outlet] = []
         self._flush_due = False
@@ -73,6 +90,13 @@ class Sequencer(Generic[R]):
         self._batch_watchers: list[Callable[[Sequence[Step]], object]] = []
         self._deadline: int | None = None
         self._timer: Timer | None = None
+        if isinstance(self.clock, RealClock):
+            self.clock.busy = engine.view.auctions
+
+    @property
+    def at_rest(self) -> bool:
+        """Whether the watchers have been given every event so far."""
+        return not self._steps
 
     def copy_reports(self, copier: Callable[[Report, int], object]) -> None:
         """For drop copies: sees every login's reports, and the time, before the journal is written."""
@@ -91,30 +115,39 @@ class Sequencer(Generic[R]):
         if self.stopped:
             raise StoppedError(self.stopped)
         now = self.clock.now()
-        if now < self._now:  # the system clock was set back
-            now = self._now
-        self._now = now
-        events = self.engine.handle(command, now)
-        self._steps.append((now, command, events))
-        event: Any
-        for event in events:
-            if type(event) in _REPORTS:
-                port = self.ports.get(event.port)
-                if port is not None:
-                    port.report(event, now)
-                for copier in self._copiers:
-                    copier(event, now)
+        try:
+            events = self.engine.handle(command, now)
+            self._steps.append((now, command, events))
+            event: Any
+            for event in events:
+                if type(event) in _REPORTS:
+                    port = self.ports.get(event.port) or self.retired.get(event.port)
+                    if port is not None:
+                        port.report(event, now)
+                    for copier in self._copiers:
+                        copier(event, now)
+        except Exception as error:
+            self._stop(error)
+            raise StoppedError(self.stopped) from None
         if not self._flush_due:
             self.flush_soon()
         return events
 
     def run(self, command: AnyCommand) -> list[AnyEvent]:
         """Submit and flush. Raises StoppedError unless the outcome is in the journal."""
-        events = self.submit(command)
+        with self.recording():
+            return self.submit(command)
+
+    @contextlib.contextmanager
+    def recording(self) -> Iterator[None]:
+        """For work that must reach the journal whole. It is flushed, or else StoppedError is raised."""
+        try:
+            yield
+        except Exception as error:
+            self._stop(error)
         self.flush()
         if self.stopped:
             raise StoppedError(self.stopped)
-        return events
 
     def begin_batch(self, received_at: int) -> None:
         """The caller is about to handle a read, and will flush after it."""
@@ -142,7 +175,7 @@ class Sequencer(Generic[R]):
         finally:
             self._flushing = self._flush_due = False
             self.received_at = 0
-            if self.engine.deadline != self._deadline:  # even if a watcher failed, an auction must end
+            if not self.stopped and self.engine.deadline != self._deadline:
                 self._arm()
 
     def close(self) -> None:
@@ -159,11 +192,15 @@ class Sequencer(Generic[R]):
             return
         try:
             self.journal.commit(steps)
-        except OSError as error:
+        except Exception as error:
             self._stop(error, outlets)
             return
         for outlet in outlets:
-            outlet.write_out()
+            try:
+                outlet.write_out()
+            except Exception:  # its reports are stored, and can be sent again
+                log.exception("internal error")
+                outlet.abort("internal error")
         if not steps:
             return
         self.sent_at = self.wall.now()
@@ -171,27 +208,54 @@ class Sequencer(Generic[R]):
         for now, _, events in steps:
             for event in events:
                 for watcher in watchers.get(type(event), ()):
-                    watcher(event, now)
+                    try:
+                        watcher(event, now)
+                    except Exception:
+                        self._watcher_failed(watcher)
         for batch_watcher in self._batch_watchers:
-            batch_watcher(steps)
+            try:
+                batch_watcher(steps)
+            except Exception:
+                self._watcher_failed(batch_watcher)
         self.received_at = 0
 
-    def _stop(self, error: OSError, outlets: Iterable[Outlet]) -> None:
-        self.stopped = f"the journal cannot be written: {error.strerror or error}"
-        log.error("exchange stopped; free space and restart it", reason=self.stopped)
-        for outlet in (*outlets, *(port.link for port in self.ports.values() if port.link)):
-            outlet.abandon(self.stopped)
+    def _watcher_failed(self, watcher: object) -> None:
+        """It misses that event, and nobody else is harmed. One that keeps failing does not fill the log."""
+        if not self.stopped:
+            self.watcher_failures += 1
+            if self.watcher_failures.bit_count() == 1:
+                name = getattr(watcher, "__qualname__", watcher)
+                log.exception("internal error in a watcher", watcher=name, failures=self.watcher_failures)
+
+    def _stop(self, error: Exception, outlets: Iterable[Outlet] = ()) -> None:
+        """Whatever is not in the journal was never acknowledged, so a restart loses nothing."""
+        if self.stopped:
+            return
+        self.stopped = "an internal error stopped the exchange"  # first, as memory may have run out
+        self._steps.clear()
+        self.journal.give_up()
+        with contextlib.suppress(MemoryError):
+            if isinstance(error, OSError):
+                self.stopped = f"the journal cannot be written: {error.strerror or error}"
+                log.error("exchange stopped; free space and restart it", reason=self.stopped)
+            else:
+                self.stopped += f" ({type(error).__name__})"
+                log.error("exchange stopped; restart it", reason=self.stopped, exc_info=error)
+        for outlet in (*outlets, *self._outlets, *(port.link for port in self.ports.values() if port.link)):
+            with contextlib.suppress(Exception):
+                outlet.abandon(self.stopped)
 
     def _arm(self) -> None:
         if self._timer:
             self._timer.cancel()
-        self._deadline = self.engine.deadline
-        if self._deadline is not None and not self.closing:
+        self._deadline = None if self.closing else self.engine.deadline
+        if self._deadline is not None:
             self._timer = self.clock.call_at(self._deadline, self._tick, precise=True)
 
     def _tick(self) -> None:
         self._deadline = None
         if not self.stopped:
             self.begin_batch(0)
-            self.submit(_TICK)
+            with contextlib.suppress(StoppedError):
+                self.submit(_TICK)
             self.flush()

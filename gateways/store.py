@@ -10,7 +10,7 @@ from exchange.events import AnyEvent
 # The time, a command, and all that came of it.
 Step = tuple[int, AnyCommand, list[AnyEvent]]
 
-# The journal's own mark: how often the exchange has stopped because the journal could not be written.
+# The journal's own mark: how often the exchange has stopped with a batch that it could not record.
 FAILURES = "journal:failures"
 
 
@@ -44,7 +44,10 @@ class Journal(Protocol):
         """Raises OSError if it cannot. The engine is at rest, in the state after the last step."""
 
     def start_day(self, date: int) -> None:
-        """Begin a new journal. The ports have reset their streams and marks by now."""
+        """Begin a new journal, with what the streams and marks hold now that the ports have reset them."""
+
+    def give_up(self) -> None:
+        """The engine is ahead of the record, so nothing more may be recorded. Never raises."""
 
 
 class MemoryStream:
@@ -85,4 +88,7 @@ class MemoryJournal:
         pass
 
     def start_day(self, date: int) -> None:
+        pass
+
+    def give_up(self) -> None:
         pass

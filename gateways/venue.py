@@ -1,16 +1,22 @@
 """An exchange as its gateways see it: the sequencer with its logins, matching units and trading day."""
 
+import contextlib
 import zlib
 from collections.abc import Callable
 
-from exchange.commands import EndDay, StartDay
+import structlog
+
+from exchange.commands import AdminCancel, EndDay, StartDay
 from exchange.engine import Engine
-from exchange.rules import PortRules
+from exchange.events import PhaseChanged
+from exchange.rules import ClassRules, PortRules
 from gateways.clock import Clock
-from gateways.ports.port import Port
+from gateways.ports.port import Port, Restatement
 from gateways.sequencer import Sequencer
 from gateways.sequencer import StoppedError as StoppedError
 from gateways.store import Journal
+
+log = structlog.get_logger()
 
 
 class Venue(Sequencer[Port]):
@@ -26,15 +32,19 @@ class Venue(Sequencer[Port]):
         super().__init__(engine, clock, wall, journal)
         self.units = units
         self.profile = "lenient"  # for display: its rules are in the settings of classes and logins
+        self.unit_of_class: Callable[[ClassRules], int] = lambda rules: (
+            zlib.crc32(rules.stock.encode()) % units + 1
+        )
         self._day_watchers: list[Callable[[], object]] = []
         self._unit_of: dict[str, int] = {}
+        self.watch(PhaseChanged, self._on_phase)
 
     def at_day_end(self, watcher: Callable[[], object]) -> None:
         """Called between a day's last event and the next day's DayStarted."""
         self._day_watchers.append(watcher)
 
     def port_rules(self) -> tuple[PortRules, ...]:
-        return tuple(port.login.rules(name) for name, port in self.ports.items())
+        return tuple(port.login.rules(name) for name, port in (self.ports | self.retired).items())
 
     def unit_of(self, symbol: str) -> int:
         """The matching unit of a series or strategy, by its underlying. Unit 1 for an unknown symbol."""
@@ -43,20 +53,70 @@ class Venue(Sequencer[Port]):
             rules = self.engine.listing.rules_of(symbol)
             if rules is None:
                 return 1
-            unit = self._unit_of[symbol] = zlib.crc32(rules.stock.encode()) % self.units + 1
+            unit = self._unit_of[symbol] = self.unit_of_class(rules)
         return unit
 
+    def unit_of_root(self, root: str) -> int:
+        return self.unit_of_class(self.engine.listing.classes[root])
+
+    def cancel_retired_orders(self) -> None:
+        """A login that has left the settings could not look after them. Its reports wait for its return."""
+        for name, port in list(self.retired.items()):
+            if order_ids := [order.order_id for order in self.engine.view.orders(name)]:
+                log.warning(
+                    "a login left the settings: its orders are cancelled", login=name, count=len(order_ids)
+                )
+                with self.recording():
+                    for order_id in order_ids:
+                        self.submit(AdminCancel(order_id, "its login is no longer in the settings"))
+            elif not port.unsent.has_messages:
+                del self.retired[name]
+
     def roll_day(self, date: int) -> None:
-        """End the day, log every session out, restart all sequence numbers and begin a new journal."""
-        self.run(EndDay(date))
-        for port in self.ports.values():
-            port.end_day()
-        self.flush()
+        """End the day, log every session out, restart all sequence numbers and begin a new journal.
+
+        A crash at any point loses nothing: the next start rolls again.
+        """
+        with self.recording():
+            self._finish_cancels()
+            self.submit(EndDay(date))
+            if self.engine.view.phase != "closed":
+                self._restate("done_for_day")
+        with self.recording():
+            for port in (self.ports | self.retired).values():
+                port.roll()
         for watcher in self._day_watchers:
-            watcher()
-        try:
+            try:
+                watcher()
+            except Exception:
+                self._watcher_failed(watcher)
+        with self.recording():
             self.journal.start_day(date)
-        except OSError as error:
-            self._stop(error, ())
-        self._unit_of.clear()
-        self.run(StartDay(date))
+            self._unit_of.clear()
+            self.submit(StartDay(date))
+            self._restate("carried")
+
+    def close(self) -> None:
+        with contextlib.suppress(StoppedError):
+            self._finish_cancels()
+        super().close()
+
+    def _finish_cancels(self) -> None:
+        for port in self.ports.values():
+            port.cancels.finish()
+
+    def _on_phase(self, event: PhaseChanged, now: int) -> None:
+        if event.phase == "closed":
+            self._restate("done_for_day")
+
+    def _restate(self, why: Restatement) -> None:
+        now = self.clock.now()
+        for name, port in self.ports.items():
+            login = port.login
+            if (
+                login.carried_restatements
+                if why == "carried"
+                else login.done_for_day_restatements and port.link
+            ):
+                for order in self.engine.view.orders(name):
+                    port.restate(order, why, now)

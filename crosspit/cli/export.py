@@ -79,7 +79,10 @@ def _save(rows: Iterator[Row], paths: dict[Table, Path], style: Format, force: b
 
 
 def _write(rows: Iterator[Row], files: dict[Table, TextIO], style: Format) -> Counter[type[Row]]:
-    writers = {TABLES[name]: row_writer(file, TABLES[name], style) for name, file in files.items()}
+    writers = {
+        TABLES[name]: row_writer(file, TABLES[name], style, shown=file is sys.stdout)
+        for name, file in files.items()
+    }
     counts: Counter[type[Row]] = Counter()
     for row in rows:
         if write := writers.get(type(row)):

@@ -5,15 +5,16 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from msgspec import json
 
 from crosspit.cli.errors import fail
 from crosspit.cli.journals import Data, Source, days_of
 from crosspit.files import FileError
 from crosspit.server.journal import JournalError
-from crosspit.server.settings import DEFAULT_FILE, Settings, load_settings, settings_file
+from crosspit.server.journal.export import json_line
+from crosspit.server.settings import DEFAULT_FILE, load_settings, settings_file
 from crosspit.tools.surveillance.alerts import Alert
 from crosspit.tools.surveillance.review import review
+from gateways.escaping import printable
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
@@ -32,11 +33,11 @@ def surveil(
     config = settings_file(config)
     count = 0
     try:
-        settings = (load_settings(config) if config else Settings()).surveillance
+        settings = load_settings(config).surveillance
         for day in days_of(source, data):
             for alert in review(day, settings):
                 count += 1
-                print(json.encode(alert).decode() if as_json else _text(alert))
+                print(json_line(alert) if as_json else _text(alert))
     except (FileError, JournalError) as error:
         fail(error)
     unchecked = "" if settings.affiliates else " The settings declare no affiliates to look for."
@@ -51,4 +52,4 @@ def _text(alert: Alert) -> str:
         f"ClOrdID {order.cl_ord_id!a}"
         for order in alert.orders
     ]
-    return "\n".join(lines)
+    return "\n".join(map(printable, lines))

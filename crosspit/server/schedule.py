@@ -9,6 +9,10 @@ from gateways.clock import RealClock, Timer
 from gateways.dates import NEW_YORK, date_number
 from gateways.venue import Venue
 
+# The journal's marks of what the schedule last set. If the market is in another phase, the operator set it.
+_PHASE, _ENTERED_AT = "schedule:phase", "schedule:entered"
+_PHASES: tuple[Phase, ...] = ("closed", "preopen", "open")
+
 _DAY = datetime.timedelta(1)
 _NOON = datetime.time(12)
 # The loop's timers stand still while a laptop sleeps, so a long wait is made of short ones.
@@ -58,9 +62,23 @@ class Schedule:
         self._timer: Timer | None = None
 
     def start(self) -> None:
-        """Also makes up for a day roll that was missed while the exchange was down."""
-        if not self._venue.engine.view.date:
-            self._venue.run(StartDay(trade_date(self._settings, self._venue.clock.now())))
+        """Also makes up for what was missed while the exchange was down."""
+        venue, settings = self._venue, self._settings
+        now = venue.clock.now()
+        if not venue.engine.view.date:
+            venue.run(StartDay(trade_date(settings, now)))
+        if (stored := venue.journal.marked(_PHASE)) and settings.enabled:
+            self._phase = _PHASES[stored - 1]
+            at = venue.journal.marked(_ENTERED_AT)
+            while (at := next_change(settings, at)) <= now and self._phase != "closed":
+                if phase_at(settings, at) == "closed":
+                    self._enter("closed")
+        else:
+            venue.journal.mark(_PHASE, 0)
+        self._wake()
+
+    def impose(self) -> None:
+        """Undo what the operator has set."""
         self._phase = None
         self.close()
         self._wake()
@@ -87,6 +105,9 @@ class Schedule:
             self._enter(phase)
 
     def _enter(self, phase: Phase) -> None:
-        self._phase = phase
-        if self._venue.engine.view.phase != phase:
-            self._venue.run(SetPhase(phase))
+        venue, self._phase = self._venue, phase
+        with venue.recording():
+            venue.journal.mark(_PHASE, _PHASES.index(phase) + 1)
+            venue.journal.mark(_ENTERED_AT, venue.clock.now())
+            if venue.engine.view.phase != phase:
+                venue.submit(SetPhase(phase))

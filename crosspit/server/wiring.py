@@ -4,25 +4,30 @@ from contextlib import AsyncExitStack
 from pathlib import Path
 from typing import Protocol, Self
 
+from msgspec.structs import replace
+
 from crosspit.server.bots.demo import Demo
 from crosspit.server.bots.trader import dismiss_traders
 from crosspit.server.journal import open_journal
 from crosspit.server.latency.routes import LatencyRoutes
 from crosspit.server.listings.catalogue import Catalogue
 from crosspit.server.listings.market import ListedMarket
+from crosspit.server.listings.units import Units
 from crosspit.server.schedule import Schedule
 from crosspit.server.settings import Profile, Settings, with_profile
 from exchange.commands import Configure, ResetMarket, Restart
 from exchange.engine import Engine
 from exchange.rules import ClassRules
 from gateways.boe.gateway import BoeGateway
+from gateways.boe.settings import BoeLogin
 from gateways.clock import Clock, ManualClock
 from gateways.console.service import Console
 from gateways.control.service import ControlApi
 from gateways.feeds.service import Feeds
 from gateways.fix.gateway import FixGateway
+from gateways.fix.settings import FixLogin
 from gateways.opra.service import Opra
-from gateways.store import Journal
+from gateways.store import Journal, MemoryJournal
 from gateways.venue import Venue
 
 
@@ -86,7 +91,7 @@ class Server:
     def reset(self) -> None:
         """A clean market: every order is cancelled, and the starting quotes are back."""
         self.venue.run(ResetMarket())
-        self._schedule.start()
+        self._schedule.impose()
         self._market.restore_quotes()
         if self._demo:
             self._demo.restore_quotes()
@@ -95,23 +100,22 @@ class Server:
         """Sets the rules of these classes, under the profile and the settings, and those of every login."""
         settings = self.settings
         rules = tuple(self.profile.class_rules(listed, settings.classes) for listed in classes)
-        self.venue.run(Configure(rules, self.venue.port_rules(), settings.market.limits()))
+        others = self.profile.class_rules(ClassRules(""), settings.classes)
+        ports, limits = self.venue.port_rules(), settings.market.limits()
+        self.venue.run(Configure(rules, ports, limits, settings.profile, others))
 
     async def _start(self) -> None:
         settings = self.settings
         catalogue = Catalogue(settings.market, settings.classes)
         engine = Engine()
         journal = self._open_journal(engine)
-        self.venue = venue = Venue(
-            engine, self._clock, wall=self._wall, journal=journal, units=settings.market.units
-        )
+        units = Units(engine, journal, settings.market.units, catalogue.units)
+        self.venue = venue = Venue(engine, self._clock, wall=self._wall, journal=journal, units=units.count)
+        venue.unit_of_class = units.of
         venue.profile = settings.profile
         self._exits.callback(venue.flush)
         # The logins exist before the first command, so that each is told what became of its orders.
-        gateways = (
-            FixGateway(venue, settings.fix, settings.limits),
-            BoeGateway(venue, settings.boe, settings.limits),
-        )
+        gateways = self._make_logins()
         self._open_market(catalogue)
         self.feeds = Feeds(venue, settings.feeds, settings.limits)
         self.opra = Opra(venue, settings.opra)
@@ -133,9 +137,26 @@ class Server:
     def _add_routes(self) -> None:
         """For a subclass: the control API exists, and has not started."""
 
-    def _open_journal(self, engine: Engine) -> Journal | None:
+    def _make_logins(self) -> tuple[FixGateway, BoeGateway]:
+        """Those of the stored market that the settings no longer name are made too, to keep their reports."""
+        venue, fix, boe = self.venue, self.settings.fix, self.settings.boe
+        named = {login.comp_id for login in fix.logins} | {login.name for login in boe.logins}
+        gone = [rules for rules in venue.engine.view.logins() if rules.port not in named and rules.efids]
+        for rules in gone:
+            name, _, sub_id = rules.port.partition(":")
+            if sub_id:
+                boe_login = BoeLogin(username=name, sub_id=sub_id, efids=rules.efids, firm=rules.firm)
+                boe = replace(boe, logins=(*boe.logins, boe_login))
+            else:
+                fix_login = FixLogin(comp_id=name, efids=rules.efids, firm=rules.firm)
+                fix = replace(fix, logins=(*fix.logins, fix_login))
+        gateways = FixGateway(venue, fix, self.settings.limits), BoeGateway(venue, boe, self.settings.limits)
+        venue.retired = {rules.port: venue.ports.pop(rules.port) for rules in gone}
+        return gateways
+
+    def _open_journal(self, engine: Engine) -> Journal:
         if self._data is None:
-            return None
+            return MemoryJournal()
         journal = self._exits.enter_context(open_journal(self._data, self.settings.journal, engine))
         if isinstance(self._clock, ManualClock):  # it may have been stepped past the present
             self._clock.advance(max(0, journal.last_time - self._clock.now()))
@@ -147,6 +168,7 @@ class Server:
         self.recovered = bool(stored_date)
         if self.recovered:
             venue.run(Restart())
+            venue.cancel_retired_orders()
         self._market = ListedMarket(venue, catalogue, self.settings.market)
         stored = venue.engine.listing.classes
         self.configure(*(stored | {rules.root: rules for rules in catalogue.rules_over(stored)}).values())

@@ -20,6 +20,11 @@ class Latency:
     def of(cls, delay: Delay, path: str = "") -> "Latency | None":
         return cls(delay, path) if delay.ms or delay.jitter_ms else None
 
+    @property
+    def longest(self) -> int:
+        """What a draw hardly ever exceeds."""
+        return round((self.delay.ms + 20 * self.delay.jitter_ms) * MILLISECOND)
+
     def draw(self) -> int:
         match self.delay.distribution:  # each has mean 1
             case "uniform":

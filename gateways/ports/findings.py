@@ -3,9 +3,13 @@
 from collections import deque
 from typing import Literal
 
+import structlog
 from msgspec import Struct
 
+from gateways.clock import Clock
 from protocol.checks import Check, Kind
+
+log = structlog.get_logger()
 
 FindingKind = Literal[
     "reused_cl_ord_id",
@@ -67,10 +71,12 @@ class RefusedConnection(Struct):
 class Refusals:
     """The latest, of every listener. They may belong to no login, so they are not findings."""
 
-    def __init__(self) -> None:
+    def __init__(self, wall: Clock) -> None:
+        self._wall = wall
         self.count = 0
         self.latest: deque[RefusedConnection] = deque(maxlen=100)
 
-    def note(self, at: int, listener: str, peer: str, cause: str) -> None:
+    def note(self, listener: str, peer: str, cause: str) -> None:
+        log.info("connection refused", listener=listener, peer=peer, reason=cause)
         self.count += 1
-        self.latest.append(RefusedConnection(self.count, at, listener, peer, cause))
+        self.latest.append(RefusedConnection(self.count, self._wall.now(), listener, peer, cause))

@@ -1,6 +1,10 @@
 """One client's connection: fair reading, batched writing, and bounds on what it may cost."""
 
 import asyncio
+import contextlib
+import fcntl
+import sys
+import termios
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from time import monotonic_ns
@@ -12,10 +16,10 @@ from exchange.terms import MILLISECOND, SECOND
 from gateways.clock import Timer
 from gateways.ports.backlog import Backlog
 from gateways.ports.delay import DelayLine
+from gateways.ports.door import Door
 from gateways.ports.findings import FindingKind
 from gateways.ports.hooks import FaultHooks, Shaper
-from gateways.ports.listener import Door
-from gateways.sequencer import Sequencer
+from gateways.sequencer import Sequencer, StoppedError, Wiretap
 
 log = structlog.get_logger()
 
@@ -33,6 +37,8 @@ class Owner(Protocol):
     def find(self, kind: FindingKind, text: str) -> None: ...
 
     def left(self, why: str) -> None: ...
+
+    def undelivered(self, size: int) -> None: ...
 
 
 class Link(asyncio.Protocol, ABC):
@@ -52,16 +58,21 @@ class Link(asyncio.Protocol, ABC):
         self._loop: asyncio.AbstractEventLoop
         self._timer: Timer | None = None
         self._unread = bytearray()
-        self._unread_at = 0
+        self._read_at = self._read_before = 0  # when the latest read came, and the one before it
+        self._flood_began = 0  # since when its reads have been too large for one turn
         self._inbound = DelayLine(venue.wall, self._arrived)
         self._outbound = Shaper(venue.wall, self._write)
         self._batch: list[bytes] = []  # waiting for the journal
         self._backlog = Backlog()
+        self._taps: list[Wiretap] = []
+        self._ended_by_client = False
         self._writable = True
         self._paused = False  # reading
         self._heard_eof = False
         self._said_eof = False
-        self._hooks: FaultHooks | None = None  # outlives the session, so that its Logout is delayed too
+        # Both outlive the session, for its last output.
+        self._owner: Owner | None = None
+        self._hooks: FaultHooks | None = None
 
     @abstractmethod
     def receive(self, data: bytes, now: int) -> None:
@@ -76,7 +87,8 @@ class Link(asyncio.Protocol, ABC):
         """The connection is over. Called once, before cancel on disconnect."""
 
     def logged_on(self, port: Owner | None, hooks: FaultHooks | None = None) -> None:
-        self.port, self._hooks = port, hooks
+        self.port = self._owner = port
+        self._hooks = hooks
         self.authenticated = True
         if self._timer:
             self._timer.cancel()
@@ -85,6 +97,19 @@ class Link(asyncio.Protocol, ABC):
     @property
     def streaming(self) -> bool:
         return bool(self._backlog)
+
+    @property
+    def unread_since(self) -> int:
+        """In `receive`: from when these bytes may have lain unread through our doing. It is rough."""
+        wall, latency = self.venue.wall, self._hooks and self._hooks.inbound_latency
+        held_up = self._read_at - wall.resumed_at < SECOND
+        since = self._flood_began or (self._read_before if held_up else self._read_at)
+        return since - (latency.longest if latency else 0)
+
+    @property
+    def hung_up(self) -> bool:
+        """The client has closed its end, though some of what it sent may still be waiting."""
+        return self._heard_eof or self._transport.is_closing()
 
     def put_back(self, data: bytes) -> None:
         """For `receive`, when it has done enough for one turn: the rest comes again in the next."""
@@ -119,15 +144,18 @@ class Link(asyncio.Protocol, ABC):
         self._batch += [item for item in self._backlog if isinstance(item, bytes)]
         self._end(why)
         if self._transport.is_closing():
+            self._write_off()
             return
         self.venue.hold(self)
-        self._timer = self.venue.wall.call_at(self.venue.wall.now() + _LINGER_NS, self._transport.abort)
+        self._timer = self.venue.wall.call_at(self.venue.wall.now() + _LINGER_NS, lambda: self.abort(why))
         self.door.see_off(self)
 
     def abort(self, why: str) -> None:
         """Drop the connection, and all that is unsent."""
-        self._batch.clear()
+        stuck = self.closed or not self._writable
+        self._batch += [item for item in self._backlog if isinstance(item, bytes)]
         self._end(why)
+        self._write_off(self._unacknowledged() if stuck else 0)
         self._transport.abort()
 
     def abandon(self, why: str) -> None:
@@ -148,6 +176,7 @@ class Link(asyncio.Protocol, ABC):
             return
         line.shape(hooks, data)
         if self.closed and not line.size:
+            self._write_off()
             self._hang_up()
         if len(line.held) + line.size > self.door.limits.unsent_bytes:
             self._drop_slow_reader()
@@ -157,10 +186,11 @@ class Link(asyncio.Protocol, ABC):
         self._loop = asyncio.get_running_loop()
         self.host, number = (transport.get_extra_info("peername") or ("0.0.0.0", 0))[:2]
         self.peer = f"{self.host}:{number}"
-        self.connected_at = self.venue.wall.now()
+        self.connected_at = self._read_at = self.venue.wall.now()
         if why := self.door.admit(self):
             self.abort(why)
             return
+        self._taps = [tap for make in self.venue.wiretaps if (tap := make(self.door.what.lower()))]
         seconds = self.door.limits.logon_seconds
         self._timer = self.venue.wall.call_at(
             self.connected_at + int(seconds * SECOND), lambda: self.abort(f"no logon within {seconds:g} s")
@@ -182,10 +212,10 @@ class Link(asyncio.Protocol, ABC):
         return not self._said_eof and self._transport.get_extra_info("sslcontext") is None
 
     def connection_lost(self, exc: Exception | None) -> None:
-        self._outbound.clear()
         self.door.forget(self)
         if self.closed and self._timer:
             self._timer.cancel()
+            self._write_off()
         self._finish(f"the connection was lost: {exc}" if exc else "the client closed the connection")
 
     def pause_writing(self) -> None:
@@ -202,31 +232,42 @@ class Link(asyncio.Protocol, ABC):
         if self._unread or self._inbound.size:
             self.venue.wall.call_at(self.venue.wall.now() + MILLISECOND, lambda: self._finish(why))
         else:
+            self._ended_by_client = True
             self.close(why)
+
+    def _untap(self) -> None:
+        """Nothing more will be read or written."""
+        taps, self._taps = self._taps, []
+        for tap in taps:
+            tap.closed(self._ended_by_client)
 
     def _arrived(self, data: bytes) -> None:
         if self.closed:
             return
-        now = self.venue.wall.now()
+        for tap in self._taps:
+            tap.received(data)
         if self._unread:
             self._unread += data
             return
+        self._read_before, self._read_at = self._read_at, self.venue.wall.now()
         if len(data) <= self.read_slice:
-            self._handle(data, now)
+            self._handle(data)
         else:
             self._unread += data
         if self._unread:
-            self._unread_at = now
+            self._flood_began = self._flood_began or self._read_at
             self._loop.call_soon(self._handle_slice)
             self._pause()
-        elif self._paused:
-            self._read_on()
+        else:
+            self._flood_began = 0
+            if self._paused:
+                self._read_on()
 
     def _handle_slice(self) -> None:
         data = bytes(self._unread[: self.read_slice])
         del self._unread[: self.read_slice]
         if data:
-            self._handle(data, self._unread_at)
+            self._handle(data)
         if self._unread:
             self._loop.call_soon(self._handle_slice)
         else:
@@ -242,8 +283,8 @@ class Link(asyncio.Protocol, ABC):
             self._paused = False
             self._transport.resume_reading()
 
-    def _handle(self, data: bytes, received_at: int) -> None:
-        venue = self.venue
+    def _handle(self, data: bytes) -> None:
+        venue, received_at = self.venue, self._read_at
         if venue.stopped:
             self.abandon(venue.stopped)
             return
@@ -251,7 +292,9 @@ class Link(asyncio.Protocol, ABC):
         venue.begin_batch(received_at)
         try:
             self.receive(data, received_at)
-        except Exception:  # a fault of ours costs this client its connection, and nobody else anything
+        except StoppedError:
+            self.abandon(venue.stopped)
+        except Exception:  # outside a command, a fault of ours costs only this client its connection
             log.exception("internal error", listener=self.door.what, peer=self.peer)
             self.close("internal error")
         venue.flush()
@@ -282,6 +325,8 @@ class Link(asyncio.Protocol, ABC):
             return
         if data:
             transport.write(data)
+            for tap in self._taps:
+                tap.sent(data)
         if self.closed:
             if not self._outbound.size and not self._batch:
                 self._hang_up()
@@ -292,12 +337,35 @@ class Link(asyncio.Protocol, ABC):
         """Closing over unread input resets the connection, which can destroy the last reports and the
         Logout. So only our half is closed, and input is thrown away until the client closes its own."""
         transport = self._transport
+        self._untap()
         if self._heard_eof or self.venue.closing or transport.is_closing() or not transport.can_write_eof():
             transport.close()
         elif not self._said_eof:
             self._said_eof = True
             transport.write_eof()
             self._read_on()
+
+    def _write_off(self, in_transit: int = 0) -> None:
+        """What is still queued will never arrive."""
+        self._untap()
+        size = in_transit + sum(map(len, self._batch)) + self._outbound.size + len(self._outbound.held)
+        self._batch.clear()
+        self._outbound.clear()
+        self._outbound.held.clear()
+        if size and self._owner:
+            self._owner.undelivered(size)
+            self.venue.flush_soon()
+
+    def _unacknowledged(self) -> int:
+        """Bytes written that the client's machine has not taken. Only Linux tells of the kernel's share."""
+        if self._transport.is_closing():
+            return 0
+        size = self._transport.get_write_buffer_size()
+        if socket := self._transport.get_extra_info("socket"):
+            with contextlib.suppress(OSError):
+                queued = int.from_bytes(fcntl.ioctl(socket, termios.TIOCOUTQ, bytes(4)), sys.byteorder)
+                size += max(queued - self._said_eof, 0)  # the end of the stream counts as a byte
+        return size
 
     def _drop_slow_reader(self) -> None:
         why = f"more than {self.door.limits.unsent_bytes} bytes were left unread"
@@ -316,16 +384,14 @@ class Link(asyncio.Protocol, ABC):
         if self._timer:
             self._timer.cancel()
         port = self.port
-        log.info(
-            "disconnected" if self.authenticated else "connection refused",
-            listener=self.door.what,
-            peer=self.peer,
-            login=port.name if port else None,
-            reason=why,
-        )
-        if not self.authenticated:
-            self.venue.refusals.note(self.venue.wall.now(), self.door.what, self.peer, why)
+        if self.authenticated:
+            log.info(
+                "disconnected", listener=self.door.what, peer=self.peer, login=port and port.name, reason=why
+            )
+        else:
+            self.venue.refusals.note(self.door.what, self.peer, why)
         self.ended(why)
         self.port = None
         if port is not None:
             port.left(why)
+            self.venue.flush_soon()

@@ -1,14 +1,20 @@
-"""Listening sockets, and the limits on who gets a connection."""
+"""Listening sockets, plain or with TLS."""
 
 import asyncio
+import contextlib
 import errno
 import os
+import socket
 import ssl
 from collections.abc import Callable
-from typing import Protocol
+from functools import partial
+from typing import cast
 
-from gateways.ports.polling import Poller
-from gateways.ports.settings import Limits, Tls, admits
+from gateways.ports.door import Door as Door
+from gateways.ports.door import Guest
+from gateways.ports.settings import Limits, Tls
+
+Factory = Callable[[], asyncio.BaseProtocol]
 
 
 class ListenError(Exception):
@@ -31,14 +37,16 @@ def tls_context(tls: Tls, what: str) -> ssl.SSLContext | None:
 
 
 async def listen(
-    what: str, factory: Callable[[], asyncio.BaseProtocol], host: str, port: int, tls: Tls | None = None
+    what: str, factory: Factory, host: str, port: int, tls: Tls | None = None, door: Door | None = None
 ) -> tuple[asyncio.Server, int]:
-    """Returns the server and its port, which is a free one if `port` is 0."""
-    context = tls_context(tls, what) if tls else None
+    """Returns the server and its port, which is a free one if `port` is 0.
+
+    With TLS, the door's limits hold for the handshake, and `factory` is called once that is over.
+    """
+    if tls and (context := tls_context(tls, what)):
+        factory = partial(_Handshake, door or Door(what, Limits()), context, factory)
     try:
-        server = await asyncio.get_running_loop().create_server(
-            factory, host, port, ssl=context, ssl_handshake_timeout=10 if context else None, backlog=512
-        )
+        server = await asyncio.get_running_loop().create_server(factory, host, port, backlog=512)
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise ListenError(
@@ -50,50 +58,70 @@ async def listen(
     return server, server.sockets[0].getsockname()[1]
 
 
-class Guest(Protocol):
-    host: str
-    authenticated: bool
+class _Handshake(asyncio.Protocol):
+    """A connection to a TLS port, from its first byte until the handshake is over."""
 
-    def close(self, why: str) -> None: ...
+    authenticated = False
 
-    def abort(self, why: str) -> None: ...
+    def __init__(self, door: Door, context: ssl.SSLContext, factory: Factory) -> None:
+        self.host = ""
+        self._door = door
+        self._context = context
+        self._factory = factory
+        self._why = ""
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self.host, number = (transport.get_extra_info("peername") or ("0.0.0.0", 0))[:2]
+        self._peer = f"{self.host}:{number}"
+        try:
+            if not (why := self._door.admit(self)):
+                # The loop starts TLS with a protocol's `connection_made` only on a socket that is new to it.
+                self._socket: socket.socket = transport.get_extra_info("socket").dup()
+                self._task = asyncio.create_task(self._shake_hands())
+        except OSError as error:
+            why = str(error.strerror)
+        if why:
+            self._refuse(why)
+        cast(asyncio.Transport, transport).abort()
+
+    def abort(self, why: str) -> None:
+        self._why = why
+        self._door.forget(self)
+        with contextlib.suppress(OSError):
+            self._socket.shutdown(socket.SHUT_RDWR)
+
+    close = abort
+
+    async def _shake_hands(self) -> None:
+        seconds = self._door.limits.logon_seconds
+        try:
+            await asyncio.get_running_loop().connect_accepted_socket(
+                lambda: _Handover(self, self._door, self._factory),
+                self._socket,
+                ssl=self._context,
+                ssl_handshake_timeout=seconds,
+            )
+        except ConnectionAbortedError:
+            self._refuse(f"no TLS handshake within {seconds:g} s")
+        except OSError as error:
+            cause = getattr(error, "reason", None) or error.strerror or "the client closed the connection"
+            self._refuse(self._why or f"the TLS handshake failed: {cause}")
+
+    def _refuse(self, why: str) -> None:
+        self._door.forget(self)
+        self._door.refusals.note(self._door.what, self._peer, why)
 
 
-class Door:
-    """The open connections of one listener."""
+class _Handover(asyncio.Protocol):
+    """Gives the handshake's place at the door to the connection's real protocol."""
 
-    def __init__(self, what: str, limits: Limits) -> None:
-        self.what = what
-        self.limits = limits
-        self.poller = Poller(limits.busy_poll_us * 1000)
-        self.links: dict[Guest, None] = {}
-        self._leaving: dict[Guest, None] = {}
+    def __init__(self, guest: Guest, door: Door, factory: Factory) -> None:
+        self._guest = guest
+        self._door = door
+        self._factory = factory
 
-    def admit(self, link: Guest) -> str:
-        """Why the connection is turned away, or an empty string."""
-        if not admits(self.limits.sources, link.host):
-            return f"{link.host} is not among limits.sources"
-        if len(self.links) >= self.limits.connections:
-            # Idle sockets must not keep a member out: the oldest that has not logged on gives way.
-            idle = next((other for other in self.links if not other.authenticated), None)
-            if idle is None:
-                return f"the limit of {self.limits.connections} connections is reached"
-            idle.abort("made room for a new connection before logging on")
-        self.links[link] = None
-        return ""
-
-    def see_off(self, link: Guest) -> None:
-        """Its session is over, but it still holds a socket and unsent output. Those are limited too."""
-        self._leaving[link] = None
-        if len(self._leaving) > self.limits.connections:
-            oldest = next(iter(self._leaving))
-            self.forget(oldest)
-            oldest.abort("too many connections are closing")
-
-    def forget(self, link: Guest) -> None:
-        self.links.pop(link, None)
-        self._leaving.pop(link, None)
-
-    def close(self) -> None:
-        for link in list(self.links):
-            link.close("the exchange is shutting down")
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._door.forget(self._guest)
+        protocol = self._factory()
+        transport.set_protocol(protocol)
+        protocol.connection_made(transport)

@@ -6,6 +6,9 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from typing import Literal
 
+import structlog
+from msgspec.structs import replace
+
 from exchange.commands import Cancel, MassCancel, NewOrder, PortCommand, Replace
 from exchange.reports import Rejected, Report
 from exchange.terms import Reason
@@ -16,8 +19,11 @@ from gateways.ports.link import Link
 from gateways.ports.settings import Limits, Login, admits
 from gateways.ports.slices import SlicedCancels
 from gateways.ports.throttle import Throttle
+from gateways.ports.unsent import Unsent
 from gateways.sequencer import Sequencer
 from protocol.checks import Breach, Kind
+
+log = structlog.get_logger()
 
 Direction = Literal["in", "out"]
 Restatement = Literal["carried", "done_for_day"]
@@ -47,7 +53,10 @@ class Port(FaultHooks):
         self.on_breach: list[Callable[[Breach], object]] = []  # every finding, as it is made
         self.on_session: list[Callable[[bool, str], object]] = []  # logged on, or gone and why
         self._used_ids: set[str] = set()
-        self._cancels = SlicedCancels(venue)
+        self._rolling = False
+        self._most_carried = limits.carried_reports
+        self.unsent = Unsent(venue.journal, name)
+        self.cancels = SlicedCancels(venue)
         self._throttle = Throttle(login.messages_per_second)
 
     @abstractmethod
@@ -56,6 +65,9 @@ class Port(FaultHooks):
 
     def restate(self, order: OpenOrder, why: Restatement, now: int) -> None:
         """Like `report`, for an order that outlives the day. Called only if the login's settings ask."""
+
+    def reissue(self, stream: str, frame: bytes) -> None:
+        """Number, store and `send` anew a message of `unsent`, unless it is one of the session's own."""
 
     @abstractmethod
     def end_day(self) -> None:
@@ -67,7 +79,11 @@ class Port(FaultHooks):
 
     @abstractmethod
     def reset_sequences(self) -> None:
-        """Forget both directions' numbers and the stored messages. Only while disconnected."""
+        """Forget both directions' numbers and the stored messages, and tell `unsent`. Ends any connection."""
+
+    def set_sequences(self, next_in: int | None, next_out: int | None, unit: int | None = None) -> None:
+        """While disconnected. None leaves a number as it is. Raises ValueError with the cause."""
+        raise ValueError(f"the sequence numbers of {self.name} can only be reset")
 
     @abstractmethod
     def describe(self, frame: bytes) -> dict[str, object]:
@@ -88,6 +104,7 @@ class Port(FaultHooks):
     def attach(self, link: Link) -> None:
         self.link = link
         self.logons += 1
+        self.unsent.connected()
         link.logged_on(self, self)
         for watcher in self.on_session:
             watcher(True, "")
@@ -95,8 +112,28 @@ class Port(FaultHooks):
     def detach(self) -> None:
         """The session is over, by logout or by loss."""
         self.link = None
-        if (scope := self.login.cancel_on_disconnect) != "none":
-            self._cancels.disconnected(self.name, keep_gtc=scope == "day")
+        self.unsent.disconnected()
+        scope = self.login.cancel_on_disconnect
+        after_hours = not self.login.cancel_after_close and self.venue.engine.view.phase == "closed"
+        if scope != "none" and not self._rolling and not after_hours:
+            self.cancels.disconnected(self.name, keep_gtc=scope == "day")
+
+    def undelivered(self, size: int) -> None:
+        self.unsent.undelivered(size, (frame for _, way, frame in reversed(self.messages) if way == "out"))
+
+    def roll(self) -> None:
+        """The Logout is ours, so it cancels nothing. What the login was not sent begins its new day."""
+        self._rolling = True
+        if self.link and self.silent:
+            self.link.abort("the day ended during a silence")
+        owed = list(self.unsent.messages())
+        self.end_day()
+        self._rolling = False
+        self.unsent.forget(rolled=True)
+        if (excess := len(owed) - self._most_carried) > 0:
+            log.warning("the oldest unsent reports are not carried over", login=self.name, count=excess)
+        for stream, frame in owed[max(excess, 0) :]:
+            self.reissue(stream, frame)
 
     def left(self, why: str) -> None:
         self.detach()
@@ -128,8 +165,11 @@ class Port(FaultHooks):
         if self.screen is not None and (forced := self.screen(command)):
             self.refuse(command, forced)
             return
+        if self.venue.screen is not None and (forced := self.venue.screen(command)):
+            self.refuse(command, forced)
+            return
         if type(command) is MassCancel:
-            if busy := self._cancels.mass_cancel(command):
+            if busy := self.cancels.mass_cancel(command):
                 self.refuse(command, busy)
             return
         events = self.venue.submit(command)
@@ -141,7 +181,10 @@ class Port(FaultHooks):
 
     def refuse(self, command: PortCommand, reason: Reason) -> None:
         """Reject a command without showing it to the market."""
-        self.report(self.venue.engine.refusal(command, reason), self.venue.clock.now())
+        if type(command) is Replace:  # whose reject may cancel the order
+            self.venue.submit(replace(command, refusal=reason))
+        else:
+            self.report(self.venue.engine.refusal(command, reason), self.venue.clock.now())
 
     def find(self, kind: FindingKind, text: str) -> None:
         self.breach(PORT_CHECKS[kind].breach(text))

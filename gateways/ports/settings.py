@@ -75,6 +75,9 @@ class Login(Section, frozen=True, kw_only=True):
     cancel_on_disconnect: Annotated[
         Literal["all", "day", "none"], Meta(description="Which orders a lost connection or logout cancels")
     ] = "all"
+    cancel_after_close: Annotated[
+        bool, Meta(description="Cancel on disconnect also acts while the market is closed")
+    ] = True
     messages_per_second: Annotated[
         int, Meta(ge=0, description="Above it orders are rejected, and cancels still work; 0 is no limit")
     ] = 0
@@ -163,6 +166,9 @@ class Limits(Section, frozen=True, kw_only=True):
     busy_poll_us: Annotated[
         int, Meta(ge=0, le=100_000, description="While messages come this close together, poll for the next")
     ] = 500
+    carried_reports: Annotated[
+        int, Meta(ge=0, description="Unsent reports that each login keeps over the day roll; the latest")
+    ] = 100_000
     subscribers: Annotated[int, Meta(ge=1, description="Subscribers to each feed")] = 64
     logged_messages: Annotated[int, Meta(ge=1, description="Latest messages kept for each login's log")] = 500
 

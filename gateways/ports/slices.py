@@ -1,6 +1,7 @@
 """Cancelling a large book a slice at a time, so that it does not hold up the market."""
 
 import asyncio
+import contextlib
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 from exchange.commands import CancelOnDisconnect, MassCancel, MassCancelSlice
 from exchange.reports import Cancelled
 from exchange.terms import Reason
-from gateways.sequencer import Sequencer
+from gateways.sequencer import Sequencer, StoppedError
 
 _SLICE = 64  # about 2 ms of work
 _AT_ONCE = 256
@@ -16,40 +17,57 @@ _MOST_RUNNING = 4
 
 
 class SlicedCancels:
+    """One login's. Each job is a generator that submits a slice, and yields whether more will follow."""
+
     def __init__(self, venue: Sequencer[Any]) -> None:
         self._venue = venue
-        self._running = 0
+        self._jobs: dict[Iterator[bool], None] = {}
 
     def mass_cancel(self, request: MassCancel) -> Reason | None:
         """Starts it, or says why not."""
         count, order_ids = self._venue.engine.within_reach(request)
         if count <= _AT_ONCE:
             self._venue.submit(request)
-        elif self._running >= _MOST_RUNNING:
+        elif len(self._jobs) >= _MOST_RUNNING:
             return Reason("rate", "", f"{_MOST_RUNNING} mass cancels are still running")
         else:
-            self._running += 1
-            self._cancel_slice(MassCancelSlice(request, (), first=True), order_ids)
+            self._start(self._mass_cancel(request, order_ids))
         return None
 
     def disconnected(self, port: str, *, keep_gtc: bool) -> None:
-        self._cancel_orders(CancelOnDisconnect(port, self._venue.engine.view.last_order_id, keep_gtc, _SLICE))
+        last = self._venue.engine.view.last_order_id
+        self._start(self._cancel_orders(CancelOnDisconnect(port, last, keep_gtc, _SLICE)))
 
-    def _cancel_slice(self, part: MassCancelSlice, order_ids: Iterator[int]) -> None:
-        if self._venue.closing or self._venue.stopped:
-            return
-        events = self._venue.submit(part)
-        if part.last:
-            self._running -= 1
-            return
-        done = sum(type(event) is Cancelled and event.reason.cause == "user" for event in events)
-        ids = tuple(islice(order_ids, _SLICE))
-        following = MassCancelSlice(part.request, ids, last=not ids, cancelled=part.cancelled + done)
-        asyncio.get_running_loop().call_soon(self._cancel_slice, following, order_ids)
+    def finish(self) -> None:
+        """Before a shutdown or the day roll, which must not leave a cancel half done."""
+        while self._jobs:
+            self._advance(next(iter(self._jobs)))
 
-    def _cancel_orders(self, command: CancelOnDisconnect) -> None:
-        venue = self._venue
-        if venue.closing or venue.stopped or not venue.engine.view.has_orders(command.port):
-            return
-        if sum(type(event) is Cancelled for event in venue.submit(command)) >= command.most:
-            asyncio.get_running_loop().call_soon(self._cancel_orders, command)
+    def _start(self, job: Iterator[bool]) -> None:
+        self._jobs[job] = None
+        self._take_turn(job)
+
+    def _take_turn(self, job: Iterator[bool]) -> None:
+        if job in self._jobs and self._advance(job):
+            asyncio.get_running_loop().call_soon(self._take_turn, job)
+
+    def _advance(self, job: Iterator[bool]) -> bool:
+        with contextlib.suppress(StoppedError):
+            if not self._venue.closing and next(job, False):
+                return True
+        self._jobs.pop(job, None)
+        return False
+
+    def _mass_cancel(self, request: MassCancel, order_ids: Iterator[int]) -> Iterator[bool]:
+        part = MassCancelSlice(request, (), first=True)
+        while not part.last:
+            events = self._venue.submit(part)
+            yield True
+            done = sum(type(event) is Cancelled and event.reason.cause == "user" for event in events)
+            ids = tuple(islice(order_ids, _SLICE))
+            part = MassCancelSlice(request, ids, last=not ids, cancelled=part.cancelled + done)
+        self._venue.submit(part)
+
+    def _cancel_orders(self, command: CancelOnDisconnect) -> Iterator[bool]:
+        while self._venue.engine.view.has_orders(command.port):
+            yield sum(type(event) is Cancelled for event in self._venue.submit(command)) >= command.most

@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO
 
@@ -26,7 +27,7 @@ def snapshot_of(journal: Path) -> Path:
 
 
 def failure_note(folder: Path) -> Path:
-    """An empty file, which even a full disk has room for: the last exchange could not write its journal."""
+    """An empty file, which even a full disk has room for: the last exchange left a batch unrecorded."""
     return folder / "failed"
 
 
@@ -50,12 +51,14 @@ def lock(folder: Path) -> BinaryIO:
     return file
 
 
-def write_state(path: Path, state: State, *, fsync: bool) -> None:
-    """A file that begins with this state. It appears whole or not at all."""
+def write_state(path: Path, state: State, *, fsync: bool, then: Callable[[int], bytes] | None = None) -> None:
+    """Writes this state, and any record that `then` makes for its offset, whole or not at all."""
     draft = path.with_name(f".crosspit-{os.getpid()}.draft")
     try:
         with draft.open("wb") as file:
             file.writelines((preamble(), seal(encode(state))))
+            if then:
+                file.write(then(file.tell()))
             file.flush()
             if fsync:
                 os.fsync(file.fileno())

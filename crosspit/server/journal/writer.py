@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import BinaryIO, Self
 
+import structlog
+
 from crosspit.server.journal.contents import State, encode_batch
 from crosspit.server.journal.folder import (
     failure_note,
@@ -24,6 +26,8 @@ from exchange import recovery
 from exchange.engine import Engine
 from exchange.terms import MILLISECOND
 from gateways.store import FAILURES, Step
+
+log = structlog.get_logger()
 
 _FORK_NS = 50 * MILLISECOND  # more than a fork takes with a million orders resting
 
@@ -101,15 +105,13 @@ class FileJournal:
             self.last_time = steps[-1][0]
         elif not self._changed and not self._new_marks:
             return
-        messages = bytearray()
-        chunks: list[Chunk] = []
-        for stream in self._changed:
-            stream.drain(messages, self.size + HEAD_SIZE, chunks)
-        self._changed.clear()
-        self._append(seal(encode_batch(steps, self._new_marks, chunks), messages))
+        self._append(self._record(steps, self.size))
         self._new_marks.clear()
         if self.size >= self._snapshot_at and not self._auction_is_near():
-            self.snapshot()
+            try:
+                self.snapshot()
+            except Exception:  # the batch is recorded, and must be reported
+                log.exception("no snapshot was written, so the next restart takes longer")
 
     def snapshot(self) -> None:
         """Start one in the background, unless one is under way. Call it only right after a commit."""
@@ -122,20 +124,29 @@ class FileJournal:
         """Streams and marks that nothing has asked for stay behind: an absent login starts afresh too."""
         self.commit(())
         self._snapshotter.wait()
-        # Little is left after the ports' resets: a BOE login's return bitfields, a drop copy's last reports.
-        carried = [(stream, list(stream.read(1, stream.last))) for stream in self._streams.values()]
-        self._marks = {name: value for name, value in self._marks.items() if name in self._wanted_marks}
-        self._unclaimed.clear()
-        old, new = self.path, journal_after(self.path.parent, self.path)
-        write_state(new, State(recovery.snapshot(self._engine), self.last_time, self._marks), fsync=True)
-        self._close_file()
-        self._open(new)
-        self._snapshot_at = self.size + self._settings.snapshot_bytes
-        snapshot_of(old).unlink(missing_ok=True)
-        for stream, messages in carried:
+        # Left after the ports' resets: reports that are carried over, and a BOE login's return bitfields.
+        for stream in self._streams.values():
+            messages = list(stream.read(1, stream.last))
             stream.reset()
             for seq, frame in messages:
                 stream.append(seq, frame)
+        self._marks = {name: value for name, value in self._marks.items() if name in self._wanted_marks}
+        self._unclaimed.clear()
+        old, new = self.path, journal_after(self.path.parent, self.path)
+        state = State(recovery.snapshot(self._engine), self.last_time, self._marks)
+        write_state(new, state, fsync=True, then=lambda offset: self._record((), offset))
+        self._close_file()
+        self._open(new)
+        self._opened_size = 0  # it has a batch already
+        self._snapshot_at = self.size + self._settings.snapshot_bytes
+        snapshot_of(old).unlink(missing_ok=True)
+
+    def give_up(self) -> None:
+        self._failure = self._failure or OSError("the exchange has stopped")
+        with contextlib.suppress(OSError, ValueError):
+            os.ftruncate(self._file.fileno(), self.size)
+        with contextlib.suppress(OSError):
+            failure_note(self.path.parent).touch()
 
     def close(self) -> None:
         """What was not committed is dropped."""
@@ -143,6 +154,15 @@ class FileJournal:
             self._close_file()
             self._snapshotter.wait()
             self._lock.close()
+
+    def _record(self, steps: Sequence[Step], offset: int) -> bytes:
+        """The steps and all that is pending, as a record that will lie at `offset`."""
+        messages = bytearray()
+        chunks: list[Chunk] = []
+        for stream in self._changed:
+            stream.drain(messages, offset + HEAD_SIZE, chunks)
+        self._changed.clear()
+        return seal(encode_batch(steps, self._new_marks, chunks), messages)
 
     def _open(self, path: Path) -> None:
         self._file = path.open("a+b", buffering=0)
@@ -167,10 +187,8 @@ class FileJournal:
             if self._settings.fsync:
                 _sync(descriptor)
         except OSError as error:
-            self._failure = error  # the engine is now ahead of the file, so nothing more may follow
-            with contextlib.suppress(OSError):
-                os.ftruncate(descriptor, self.size)
-                failure_note(self.path.parent).touch()
+            self._failure = error
+            self.give_up()
             raise
         self.size += written
 

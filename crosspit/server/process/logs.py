@@ -69,7 +69,9 @@ def configure_logging(settings: LogSettings) -> None:
     ]
     structlog.configure(
         processors,
-        wrapper_class=structlog.make_filtering_bound_logger(settings.level.upper()),
+        wrapper_class=structlog.make_filtering_bound_logger(
+            logging.getLevelNamesMapping()[settings.level.upper()]
+        ),
         logger_factory=structlog.WriteLoggerFactory(cast(TextIO, outlet)),
     )
     handler = logging.StreamHandler(outlet)

@@ -2,8 +2,6 @@
 
 import asyncio
 
-import pytest
-
 from exchange.commands import NewCross, NewOrder
 from exchange.terms import BUY, MILLISECOND, SECOND, SELL
 from gateways.fix.settings import FixLogin
@@ -65,8 +63,7 @@ async def test_an_auction_ends_though_a_watcher_failed_at_its_start():
             for name, side, capacity in (("a", BUY, "C"), ("c", SELL, "F"))
         )
         market.venue.after_batch(fail_once)
-        with pytest.raises(ZeroDivisionError):
-            market.venue.run(NewCross("x", "aim", 10_000, agency, (contra,)))
+        market.venue.run(NewCross("x", "aim", 10_000, agency, (contra,)))
         assert list(market.venue.engine.view.auctions())
         market.pass_ms(100)
         await until(lambda: not list(market.venue.engine.view.auctions()))
