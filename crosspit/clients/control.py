@@ -89,8 +89,8 @@ class ControlClient:
     def preopen(self) -> views.Market:
         return self._call(views.Market, "POST", "market/preopen")
 
-    def open_market(self) -> views.Market:
-        return self._call(views.Market, "POST", "market/open")
+    def open_market(self, session: str = "regular", *roots: str) -> views.Market:
+        return self._call(views.Market, "POST", "market/open", {"session": session, "roots": roots})
 
     def close_market(self) -> views.Market:
         return self._call(views.Market, "POST", "market/close")
@@ -100,6 +100,9 @@ class ControlClient:
 
     def resume(self, target: str) -> views.Market:
         return self._call(views.Market, "POST", "market/resume", {"target": target})
+
+    def set_stale(self, target: str, stale: bool = True) -> views.Market:
+        return self._call(views.Market, "POST", "market/stale", {"target": target, "stale": stale})
 
     def reset(self, *, sessions: bool = False) -> views.Market:
         return self._call(views.Market, "POST", "market/reset", {"sessions": sessions})
@@ -125,8 +128,10 @@ class ControlClient:
             if len(found) >= page.total or not page.series:
                 return found
 
-    def add_series(self, *symbols: str) -> list[views.SeriesQuote]:
-        return self._call(views.SeriesPage, "POST", "series", {"symbols": symbols}).series
+    def add_series(self, *symbols: str, closing_only: bool = False) -> list[views.SeriesQuote]:
+        return self._call(
+            views.SeriesPage, "POST", "series", {"symbols": symbols, "closing_only": closing_only}
+        ).series
 
     def strategies(self, root: str = "", limit: int = 100) -> list[views.StrategyQuote]:
         return self._call(views.StrategyPage, "GET", "strategies", root=root, limit=limit).strategies

@@ -80,15 +80,15 @@ def _explain(error: msgspec.ValidationError, kind: Any, parameter: str) -> ApiEr
 
 
 def _type_at(kind: inspect.Type, path: str) -> inspect.Type:
-    kind = _bare(kind)
+    kind = bare(kind)
     for step in re.findall(r"\[|[A-Za-z_]\w*", path):
         fields = {field.encode_name: field.type for field in getattr(kind, "fields", ())}
-        kind = _bare(getattr(kind, "item_type", kind) if step == "[" else fields.get(step, kind))
+        kind = bare(getattr(kind, "item_type", kind) if step == "[" else fields.get(step, kind))
     return kind
 
 
-def _bare(kind: inspect.Type) -> inspect.Type:
+def bare(kind: inspect.Type) -> inspect.Type:
     """Without its description, and without `| None`."""
     if isinstance(kind, inspect.Metadata):
-        return _bare(kind.type)
-    return _bare(kind.types[0]) if isinstance(kind, inspect.UnionType) else kind
+        return bare(kind.type)
+    return bare(kind.types[0]) if isinstance(kind, inspect.UnionType) else kind

@@ -6,6 +6,7 @@ from collections import defaultdict
 from typing import Annotated
 
 from msgspec import Meta
+from msgspec.structs import replace
 
 from exchange.commands import ListSeries
 from exchange.instruments import Leg, Series, Strategy, parse_osi
@@ -77,8 +78,10 @@ class InstrumentRoutes:
 
     @route("POST", "/api/series")
     async def add_series(self, body: NewSeries) -> SeriesPage:
-        """List series. Those already listed are left alone, and a new root gets the default rules."""
+        """List series, or set `closing_only` of listed ones. A new root gets the default rules."""
         wanted = await paced(enumerate(body.symbols), lambda entry: self._new_series(*entry))
+        if body.closing_only:
+            wanted = [replace(series, closing_only=True) for series in wanted]
         batches = [wanted[at : at + _LISTING_BATCH] for at in range(0, len(wanted), _LISTING_BATCH)]
         await paced(batches, lambda batch: carry_out(self._venue, ListSeries(tuple(batch))))
         listed = filter(None, map(self._venue.engine.listing.find_like, wanted))
@@ -173,6 +176,7 @@ class InstrumentRoutes:
             engine.view.status(symbol),
             self._bbo(symbol),
             self._away(symbol),
+            series.closing_only,
         )
 
     def _away(self, symbol: str) -> AwayQuote | None:

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from decimal import Decimal
 
-from exchange.commands import Halt, Resume, SetAwayQuote, SetPhase, SetStock
+from exchange.commands import Halt, Resume, SetAwayQuote, SetPhase, SetStale, SetStock
 from exchange.terms import MILLISECOND, Phase
 from gateways.clock import ManualClock
 from gateways.control.errors import ApiError
@@ -14,7 +14,18 @@ from gateways.control.inputs import read_price
 from gateways.control.lookup import find_series, find_symbol, is_underlying
 from gateways.control.operator import carry_out
 from gateways.control.paging import TURN_NS
-from gateways.control.requests import AwayQuote, ClockStep, DayRoll, Instrument, Name, Reset, Stock, Target
+from gateways.control.requests import (
+    AwayQuote,
+    ClockStep,
+    DayRoll,
+    Instrument,
+    Name,
+    Opening,
+    Reset,
+    Staleness,
+    Stock,
+    Target,
+)
 from gateways.control.routing import route
 from gateways.control.views import Health, Market
 from gateways.dates import calendar_date, date_number
@@ -57,9 +68,13 @@ class MarketRoutes:
         return self._enter("preopen")
 
     @route("POST", "/api/market/open")
-    def open(self) -> Market:
-        """Open, with an opening cross of what has queued."""
-        return self._enter("open")
+    def open(self, body: Opening) -> Market:
+        """Open, with an opening cross of what has queued, or pass to another session."""
+        roots = tuple(root.upper() for root in body.roots)
+        if unknown := [root for root in roots if root not in self._venue.engine.listing.classes]:
+            raise ApiError(404, f"no class {unknown[0]!r} is listed", field="roots")
+        carry_out(self._venue, SetPhase("open", body.session, roots))
+        return self.state()
 
     @route("POST", "/api/market/close")
     def close(self) -> Market:
@@ -74,8 +89,14 @@ class MarketRoutes:
 
     @route("POST", "/api/market/resume")
     def resume(self, body: Target) -> Market:
-        """Lift a halt."""
+        """Lift a halt or, if there is none, force open the series that wait for a market."""
         carry_out(self._venue, Resume(self._target(body.target)))
+        return self.state()
+
+    @route("POST", "/api/market/stale")
+    def stale(self, body: Staleness) -> Market:
+        """Say whether a class's NBBO is stale. While it is, new orders are rejected."""
+        carry_out(self._venue, SetStale(self._target(body.target), body.stale))
         return self.state()
 
     @route("POST", "/api/market/reset")

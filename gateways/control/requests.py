@@ -6,7 +6,7 @@ from typing import Annotated
 
 from msgspec import Meta
 
-from exchange.terms import MAX_QTY, Capacity, CrossKind
+from exchange.terms import MAX_QTY, Capacity, CrossKind, Session
 from gateways.feeds.settings import FeedFaults
 from gateways.ports.settings import Delay, Efid, Section
 from gateways.tickets.reading import carrying
@@ -81,6 +81,16 @@ class Target(Section, frozen=True, kw_only=True):
     target: Annotated[Name, Meta(description="A series, a strategy, a root or an underlying")]
 
 
+class Staleness(Section, frozen=True, kw_only=True):
+    target: Annotated[Name, Meta(description="A root or an underlying")]
+    stale: bool = True
+
+
+class Opening(Section, frozen=True, kw_only=True):
+    session: Annotated[Session, Meta(description="closing elects at-the-close orders")] = "regular"
+    roots: Annotated[tuple[Name, ...], Meta(max_length=1000, description="Only these classes")] = ()
+
+
 class AwayQuote(Section, frozen=True, kw_only=True):
     """A side that is left out has no quote."""
 
@@ -102,6 +112,7 @@ class Stock(Section, frozen=True, kw_only=True):
 
 class NewSeries(Section, frozen=True, kw_only=True):
     symbols: Annotated[tuple[Name, ...], Meta(min_length=1, max_length=1000, description="OSI symbols")]
+    closing_only: Annotated[bool, Meta(description="They take only orders that close a position")] = False
 
 
 class Correction(Section, frozen=True, kw_only=True):

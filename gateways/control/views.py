@@ -15,7 +15,7 @@ from gateways.ports.findings import Finding
 from gateways.ports.settings import Delay
 from gateways.words import Side
 
-Mechanism = Literal["AIM", "SAM", "C-AIM", "C-SAM", "COA"]
+Mechanism = Literal["AIM", "SAM", "C-AIM", "C-SAM", "COA", "SUM"]
 
 
 class Health(Struct):
@@ -79,6 +79,7 @@ class SeriesQuote(Struct):
     status: Status
     bbo: Quote
     away: AwayQuote | None
+    closing_only: bool = False
 
 
 class SeriesPage(Struct):

@@ -8,14 +8,22 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
-from exchange.terms import MAX_QTY, AwayInstruction, Prevention
+from exchange.terms import MAX_QTY, AwayInstruction, Eligibility, Prevention
 
-Tif = Literal["day", "gtc", "ioc", "fok", "opening"]
+Tif = Literal["day", "gtc", "ioc", "fok", "opening", "close"]
 Prevent = Literal["newest", "oldest", "both", "smallest", "decrement"]
 Size = Annotated[int, Meta(ge=0, le=MAX_QTY, extra={"contracts": True})]
+Account = Annotated[str, Meta(pattern=r"^[ -~]{0,16}\Z")]
+Preferred = Annotated[str, Meta(pattern=r"^[A-Z0-9]{0,4}\Z")]
 
-_AWAY = {"adjust": "price adjust", "cancel": "cancel back"}
+_AWAY = {"adjust": "price adjust", "readjust": "multiple price adjust", "cancel": "cancel back"}
+_STEP_UP = {True: "step up", False: "no step-up"}
+_POSITIONS = {"O": "to open", "C": "to close"}
 _SWEEPS = {"iso": "ISO", "route": "Sweep and AIM"}
+
+
+def _lasting(tif: str) -> str:
+    return "at the close" if tif == "close" else tif.upper()
 
 
 def _matching(limit: object) -> str:
@@ -46,7 +54,7 @@ class Marks(Struct, frozen=True, kw_only=True):
 
 
 class OrderTerms(Marks, frozen=True, kw_only=True):
-    tif: Annotated[Tif, _term("time in force", "How long it lasts", says=str.upper)] = "day"
+    tif: Annotated[Tif, _term("time in force", "How long it lasts", says=_lasting)] = "day"
     aon: Annotated[bool, _term("AON", "All or none")] = False
     iso: Annotated[bool, _term("ISO", "An intermarket sweep, which ignores away quotes")] = False
     coa: Annotated[bool, _term("COA", "Start a complex order auction, if eligible")] = False
@@ -54,6 +62,28 @@ class OrderTerms(Marks, frozen=True, kw_only=True):
         AwayInstruction, _term("away", "If it would lock or cross an away quote", says=_AWAY.get)
     ] = "route"
     max_floor: Annotated[Size, _term("showing", "A reserve order's displayed size")] = 0
+    display_range: Annotated[Size, _term("give or take", "How far a reserve order's refills may differ")] = 0
+    min_qty: Annotated[Size, _term("at least", "The least that an IOC order may trade")] = 0
+    stop_price: Annotated[
+        Decimal | None, _term("stop", "Makes it a stop or, with a limit, a stop-limit order")
+    ] = None
+    drill_through: Annotated[
+        Decimal | None, _term("drill-through", "How far it may trade through the SNBBO", read=abs)
+    ] = None
+    step_up: Annotated[
+        bool | None, _term("step up", "Expose it in a SUM; by default, if it may route", says=_STEP_UP.get)
+    ] = None
+    legging: Annotated[
+        bool, _term("legging", "It may trade with the legs' books", says="no legging".format)
+    ] = True
+    preferred: Annotated[Preferred, _term("preferring", "The EFID of its preferred market maker")] = ""
+    sessions: Annotated[Eligibility, _term("sessions", "Regular hours, those and the curb, or all")] = (
+        "regular"
+    )
+    open_close: Annotated[
+        Literal["", "O", "C"], _term("position", "It opens or closes a position", says=_POSITIONS.get)
+    ] = ""
+    account: Annotated[Account, _term("account", "The account that it is for")] = ""
 
 
 class CrossTerms(Struct, frozen=True, kw_only=True):

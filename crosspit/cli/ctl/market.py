@@ -67,9 +67,13 @@ def series(
 
 
 @app.command()
-def add_series(out: Terminal, symbols: Annotated[list[str], typer.Argument(help="OSI symbols.")]) -> None:
+def add_series(
+    out: Terminal,
+    symbols: Annotated[list[str], typer.Argument(help="OSI symbols.")],
+    closing_only: Annotated[bool, typer.Option("--closing-only")] = False,
+) -> None:
     """List new series."""
-    out.show(out.control.add_series(*symbols), _series)
+    out.show(out.control.add_series(*symbols, closing_only=closing_only), _series)
 
 
 @app.command()
@@ -100,9 +104,13 @@ def preopen(out: Terminal) -> None:
 
 
 @app.command("open")
-def open_market(out: Terminal) -> None:
-    """Open the market."""
-    out.show(out.control.open_market(), _market)
+def open_market(
+    out: Terminal,
+    session: Annotated[str, typer.Argument(help="regular, closing, global or curb.")] = "regular",
+    root: Annotated[list[str] | None, typer.Option(help="Only this class. Repeat it.")] = None,
+) -> None:
+    """Open the market, or pass to another session. `closing` elects at-the-close orders."""
+    out.show(out.control.open_market(session.lower(), *root or ()), _market)
 
 
 @app.command("close")
@@ -121,6 +129,17 @@ def halt(out: Terminal, target: Target) -> None:
 def resume(out: Terminal, target: Target) -> None:
     """Lift a halt."""
     out.show(out.control.resume(target), _market)
+
+
+@app.command()
+def stale(
+    out: Terminal,
+    target: Annotated[str, typer.Argument(help="A root or an underlying.")],
+    fresh: Annotated[bool, typer.Option("--fresh", help="It is no longer stale.")] = False,
+) -> None:
+    """Mark a class's NBBO as stale, which rejects new orders."""
+    out.control.set_stale(target, not fresh)
+    out.done(f"the NBBO of {target.upper()} is {'fresh' if fresh else 'stale'}")
 
 
 @app.command()

@@ -4,12 +4,13 @@ import inspect
 from collections.abc import Callable, Iterable
 from typing import Annotated, Any, TypeVar, cast
 
-import msgspec
+import msgspec.inspect
 import typer
 from typer.core import TyperCommand
 
 from crosspit.cli.output import plain
 from crosspit.clients.control import ControlClient
+from gateways.control.inputs import bare
 from gateways.tickets.reading import described
 
 T = TypeVar("T")
@@ -36,19 +37,22 @@ class Command(TyperCommand):
     context_class = Terminal
 
 
+def _plain_type(kind: msgspec.inspect.Type) -> type:
+    """The exchange checks the rest, and says what is wrong."""
+    return {msgspec.inspect.BoolType: bool, msgspec.inspect.IntType: int}.get(type(bare(kind)), str)
+
+
 def options_for(group: type[msgspec.Struct]) -> Callable[[T], T]:
     """Gives a command an option for each term of `group`, in place of its `**terms`."""
 
     def extend(command: Any) -> Any:
         parameters = list(inspect.signature(command).parameters.values())[:-1]
         for field, about in described(group):
-            flag, kind = (
-                f"--{field.name.replace('_', '-')}",
-                str if field.default is None else type(field.default),
-            )
-            option = typer.Option(
-                flag + f"/--no{flag[1:]}" * (field.default is True), help=about["description"] + "."
-            )
+            flag, kind = f"--{field.name.replace('_', '-')}", _plain_type(field.type)
+            negatable = kind is bool and field.default is not False
+            choices = ", ".join(filter(None, getattr(bare(field.type), "values", ())))
+            text = about["description"] + f": {choices}" * bool(choices) + "."
+            option = typer.Option(flag + f"/--no{flag[1:]}" * negatable, help=text)
             command.__annotations__[field.name] = hint = Annotated[kind | None, option]
             parameters.append(
                 inspect.Parameter(

@@ -33,6 +33,7 @@ class Scenario(Table, frozen=True, kw_only=True):
     rules: tuple[str, ...] = ()
     series: dict[Name, str] = field(default_factory=lambda: {DEFAULT_SERIES: "XYZ 301220C00100000"})
     strategies: dict[Name, dict[Name, Ratio]] = field(default_factory=dict)
+    closing_only: tuple[Name, ...] = ()
     classes: tuple[ClassTable, ...] = field(default=(), name="class")
     expect: Expect = Expect()
 
@@ -47,7 +48,7 @@ class Scenario(Table, frozen=True, kw_only=True):
         listed = {}
         for name, symbol in self.series.items():
             try:
-                listed[name] = parse_osi(symbol)
+                listed[name] = structs.replace(parse_osi(symbol), closing_only=name in self.closing_only)
             except ValueError as error:
                 raise ConversionError(("series", name), f"{error}.") from None
         return listed
@@ -77,6 +78,8 @@ class Scenario(Table, frozen=True, kw_only=True):
             _require(("class", index, "root"), root, [*roots, ANY_ROOT], "a root of this file")
             if root in named[:index]:
                 raise ConversionError(("class", index), "an earlier table already sets this class.")
+        for index, name in enumerate(self.closing_only):
+            _require(("closing_only", index), name, list(self.series), "a series of this file")
         legs = [*self.series, *self.stocks()]
         for name, ratios in self.strategies.items():
             if name in self.series:
@@ -119,7 +122,7 @@ class Scenario(Table, frozen=True, kw_only=True):
             _require(key, part.on, list(self.series), "a series of this file")
         elif isinstance(part, steps.Halt | steps.Resume):
             _require(key, part.on, instruments + self.stocks(), "a series, strategy or stock of this file")
-        elif isinstance(part, steps.Stock) and (part.on or len(self.stocks()) > 1):
+        elif isinstance(part, steps.Stock | steps.Stale) and (part.on or len(self.stocks()) > 1):
             _require(key, part.on or "", self.stocks(), "a stock of this file")
 
 
@@ -135,7 +138,7 @@ def read_scenario(path: Path | str, profile: str | None = None) -> Scenario:
     """
     document = read_document(path)
     try:
-        scenario = convert(document, Scenario)
+        scenario: Scenario = convert(document, Scenario)
         named = any(fold(key) == "profile" for key in document)
         chosen = Profile.chosen(profile, scenario.profile if named else None)
         return structs.replace(chosen.fill(scenario, document), profile=chosen.name)

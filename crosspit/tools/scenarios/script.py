@@ -63,9 +63,11 @@ class Script:
             case steps.Halt() | steps.Resume():
                 target = self._instruments[step.on].symbol if step.on in self._instruments else step.on
                 return commands.Halt(target) if isinstance(step, steps.Halt) else commands.Resume(target)
-            case steps.Preopen():
-                return commands.SetPhase("preopen")
-        return commands.SetPhase("open" if isinstance(step, steps.Open) else "closed")
+            case steps.Stale():
+                return commands.SetStale(step.on or self._stocks[0], step.stale)
+            case steps.Open():
+                return commands.SetPhase("open", step.session)
+        return commands.SetPhase("preopen" if isinstance(step, steps.Preopen) else "closed")
 
     def _ticket(
         self, step: steps.Order | steps.Cross | steps.Respond, instrument: Instrument, side: int
@@ -138,9 +140,10 @@ class Script:
         ticket = record.ticket
         qty = record.instrument.listed_qty(step.qty) if step.qty else ticket.qty
         price = ticket.price if step.price is None else _limit(step.price, record.instrument)
+        stop = _limit(step.stop_price, record.instrument)
         record.replacement = replace(ticket, cl_ord_id=request_id, qty=qty, price=price)
         self._ledger.by_cl_ord_id[request_id] = record
-        return commands.Replace(ticket.port, request_id, ticket.cl_ord_id, qty, price)
+        return commands.Replace(ticket.port, request_id, ticket.cl_ord_id, qty, price, stop_price=stop)
 
 
 def _limit(price: Decimal | None, instrument: Instrument) -> int | None:

@@ -7,7 +7,7 @@ from msgspec import Meta, Struct, field, structs
 
 from crosspit.files import ConversionError
 from exchange.prices import CENT, MAX_PRICE, to_price
-from exchange.terms import MAX_QTY, Capacity, CrossKind
+from exchange.terms import MAX_QTY, Capacity, CrossKind, Session
 from gateways.tickets.reading import carrying
 from gateways.tickets.terms import CrossTerms, Marks, OrderTerms, Tif
 from gateways.words import Side
@@ -53,7 +53,7 @@ class Single(Entry, frozen=True, kw_only=True):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.price is None and not self.market:
+        if self.price is None and not self.market and getattr(self, "stop_price", None) is None:
             raise ValueError("'price' is missing; it must be a number, unless market = true.")
         if self.price is not None and self.market:
             raise ConversionError(("price",), "a market order has no price.")
@@ -126,6 +126,7 @@ class Replace(Step, frozen=True, kw_only=True):
     id: Name
     qty: Qty | None = None
     price: Decimal | None = None
+    stop_price: Decimal | None = None
 
 
 class Away(Step, frozen=True, kw_only=True):
@@ -160,12 +161,17 @@ class Resume(Step, frozen=True, kw_only=True):
     on: Name = DEFAULT_SERIES
 
 
+class Stale(Step, frozen=True, kw_only=True):
+    on: Name | None = None
+    stale: bool = True
+
+
 class Preopen(Step, frozen=True, kw_only=True):
     pass
 
 
 class Open(Step, frozen=True, kw_only=True):
-    pass
+    session: Session = "regular"
 
 
 class Close(Step, frozen=True, kw_only=True):
@@ -177,5 +183,5 @@ class Wait(Step, frozen=True, kw_only=True):
 
 
 MemberStep = Order | Cross | Respond | Quotes | Cancel | Replace
-OperatorStep = Away | Stock | Halt | Resume | Preopen | Open | Close
+OperatorStep = Away | Stock | Stale | Halt | Resume | Preopen | Open | Close
 AnyStep = MemberStep | OperatorStep | Wait

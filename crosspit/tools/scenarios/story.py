@@ -19,6 +19,11 @@ from gateways.words import mechanism_name
 
 _INDENT = " " * 6
 _PHASES = {steps.Preopen: "Pre-open begins", steps.Open: "The market opens", steps.Close: "The market closes"}
+_SESSIONS = {
+    "closing": "The close is three minutes away",
+    "global": "Global hours begin",
+    "curb": "The curb begins",
+}
 
 
 class Story:
@@ -86,6 +91,18 @@ class Story:
             case events.Opened():
                 name = self._tape.names[event.symbol]
                 yield f"{name} opens with {event.qty} at {format_price(event.price)} [B5]"
+            case events.WaitChanged(waiting=True):
+                yield f"{self._tape.names[event.symbol]} waits for a market to open in [O1]"
+            case events.Held():
+                yield f"{self._tape.by_order_id[event.order_id].name} is held until it is elected [B6]"
+            case events.Elected():
+                yield f"{self._tape.by_order_id[event.order_id].name} is elected [B6]"
+            case events.Capped(limit=int(limit)) if event.order_id in self._tape.by_order_id:
+                record = self._tape.by_order_id[event.order_id]
+                until = f" until {self._time(event.step_at)}" if event.step else ""
+                yield f"{record.name} may trade as far as {_price(record, limit)}{until}"
+            case events.Advised():
+                yield f"Cboe would refuse this [{event.clause} {event.text}]; see {event.source}"
             case events.Refused():
                 yield f"Refused: {event.text}"
 
@@ -189,7 +206,8 @@ def _step_text(step: steps.AnyStep, instruments: dict[str, Instrument]) -> str:
             return f"Cancel {step.id}"
         case steps.Replace():
             price = "" if step.price is None else f", price {_dollars(step.price)}"
-            return f"Replace {step.id}{f', size {step.qty}' if step.qty else ''}{price}"
+            stop = "" if step.stop_price is None else f", stop {_dollars(step.stop_price)}"
+            return f"Replace {step.id}{f', size {step.qty}' if step.qty else ''}{price}{stop}"
     return _operation_text(step)
 
 
@@ -204,6 +222,10 @@ def _operation_text(step: steps.OperatorStep | steps.Wait) -> str:
             return text + ", under the short sale price test" * step.short_sale_test
         case steps.Halt() | steps.Resume():
             return f"{step.on} {'halts' if isinstance(step, steps.Halt) else 'resumes'}"
+        case steps.Stale():
+            return f"The NBBO of {step.on or 'the class'} is {'stale' if step.stale else 'fresh again'}"
+        case steps.Open() if step.session != "regular":
+            return _SESSIONS[step.session]
         case steps.Wait():
             return f"Wait {step.ms:.12g} ms"
     return _PHASES[type(step)]

@@ -24,6 +24,8 @@ from gateways.fix.gateway import FixGateway
 from gateways.fix.settings import FixLogin, FixSettings
 from gateways.ports.listener import ListenError
 from gateways.ports.settings import Limits
+from gateways.tickets.reading import described
+from gateways.tickets.terms import OrderTerms
 from gateways.venue import Venue
 
 _LOOPBACK = "127.0.0.1"
@@ -96,9 +98,22 @@ class WireRoute(Route):
             case Cancel():
                 client.cancel(request.orig_cl_ord_id)
             case Replace():
-                client.replace(request.orig_cl_ord_id, request.qty, request.price, new_id=request.cl_ord_id)
+                client.replace(
+                    request.orig_cl_ord_id,
+                    request.qty,
+                    request.price,
+                    new_id=request.cl_ord_id,
+                    stop_price=request.stop_price,
+                )
 
     def _order(self, ticket: NewOrder, price: int | None) -> orders.Order:
+        for field, about in described(OrderTerms):
+            if (
+                "sets" not in about
+                and field.name not in orders.Order.__struct_fields__
+                and getattr(ticket, field.name) != field.default
+            ):
+                raise ValueError(f"the bundled clients cannot send {field.name}")
         instrument = self.ledger.find(ticket).instrument
         named = instrument.series or orders.ListedStrategy(instrument.symbol, instrument.legs)
         terms = _shared(ticket, orders.Order, price=price, open_close=ticket.open_close or "O")

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 from msgspec import structs
 
@@ -35,3 +37,8 @@ def test_terms_refer_to_a_strategy_as_written():
     ticket = instructed(PLAIN, terms, Instrument("V", "c00001", factor=-2))
     assert ticket == structs.replace(PLAIN, max_floor=6, prevention=Prevention("both"), tif="gtc")
     assert list(in_words(terms)) == ["prevention: both", "GTC", "showing 3"]
+
+
+def test_the_manual_has_every_instruction():
+    manual = (Path(__file__).parents[3] / "docs/scenarios.md").read_text()
+    assert [name for name in OrderTerms.__struct_fields__ if f"`{name}`" not in manual] == []
