@@ -8,13 +8,14 @@ import structlog
 
 from exchange.commands import AdminCancel, EndDay, StartDay
 from exchange.engine import Engine
-from exchange.events import PhaseChanged
+from exchange.events import Advised, PhaseChanged
 from exchange.rules import ClassRules, PortRules
 from gateways.clock import Clock
 from gateways.ports.port import Port, Restatement
 from gateways.sequencer import Sequencer
 from gateways.sequencer import StoppedError as StoppedError
 from gateways.store import Journal
+from protocol.checks import Check, Kind
 
 log = structlog.get_logger()
 
@@ -38,6 +39,7 @@ class Venue(Sequencer[Port]):
         self._day_watchers: list[Callable[[], object]] = []
         self._unit_of: dict[str, int] = {}
         self.watch(PhaseChanged, self._on_phase)
+        self.watch(Advised, self._on_advice)
 
     def at_day_end(self, watcher: Callable[[], object]) -> None:
         """Called between a day's last event and the next day's DayStarted."""
@@ -108,6 +110,12 @@ class Venue(Sequencer[Port]):
     def _on_phase(self, event: PhaseChanged, now: int) -> None:
         if event.phase == "closed":
             self._restate("done_for_day")
+
+    def _on_advice(self, advice: Advised, now: int) -> None:
+        if port := self.ports.get(advice.port):
+            rule = f"Cboe refuses this ({advice.clause}), as classes.{advice.setting} would here."
+            check = Check(advice.setting, Kind.VENUE, rule, advice.source)
+            port.breach(check.breach(f"{advice.cl_ord_id}: {advice.text}"))
 
     def _restate(self, why: Restatement) -> None:
         now = self.clock.now()

@@ -48,6 +48,10 @@ def serve(
     instruments: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="Also list these series: OSI symbols, or CSV.")
     ] = None,
+    roots: Annotated[
+        list[str] | None,
+        typer.Option(metavar="SPX,SPXW", help="List only these roots or underlyings from the files."),
+    ] = None,
     demo: Annotated[
         bool, typer.Option("--demo", help="Add market makers, order flow and responders.")
     ] = False,
@@ -66,7 +70,7 @@ def serve(
     try:
         if ready_file:
             withdraw(ready_file)
-        settings = _settings(config, profile, instruments or [], ports)
+        settings = _settings(config, profile, instruments or [], roots or [], ports)
         configure_logging(settings.log)
         server = CertifyingServer(
             settings, data=data, clock=ManualClock() if clock is ClockKind.MANUAL else None, demo=demo
@@ -80,8 +84,14 @@ def serve(
         fail(error)
 
 
-def _settings(config: Path | None, profile: str | None, instruments: list[Path], ports: Ports) -> Settings:
+def _settings(
+    config: Path | None, profile: str | None, instruments: list[Path], roots: list[str], ports: Ports
+) -> Settings:
     settings = load_settings(config, profile=profile)
     files = (*settings.market.instruments, *map(str, instruments))
-    settings = replace(settings, market=replace(settings.market, instruments=files))
+    named = tuple(root for text in roots for root in text.upper().replace(",", " ").split())
+    if roots and not (named and files):
+        fail("--roots needs the roots to list, and --instruments or market.instruments to pick them from")
+    market = replace(settings.market, instruments=files, roots=named or settings.market.roots)
+    settings = replace(settings, market=market)
     return with_free_ports(settings) if ports is Ports.AUTO else settings

@@ -2,17 +2,26 @@
 
 import ipaddress
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct
 
 from exchange.prices import to_price
 from exchange.rules import PortRules, RiskLimit
-from exchange.terms import MAX_QTY
+from exchange.terms import MAX_QTY, Prevention
 
 Efid = Annotated[str, Meta(pattern=r"^[A-Z0-9]{1,4}\Z")]
 FeedName = Literal["auction", "complex-auction", "depth", "complex-depth"]
 FEEDS: tuple[FeedName, ...] = ("auction", "complex-auction", "depth", "complex-depth")
+
+_PREVENTION_MODES: dict[str, Any] = {
+    "N": "newest",
+    "O": "oldest",
+    "B": "both",
+    "S": "smallest",
+    "D": "decrement",
+    "d": "decrement_leaves",
+}
 
 
 class Section(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -36,6 +45,14 @@ def admits(sources: tuple[str, ...], host: str) -> bool:
     address = ipaddress.ip_address(host)
     address = getattr(address, "ipv4_mapped", None) or address
     return any(address in ipaddress.ip_network(source, strict=False) for source in sources)
+
+
+def prevention_of(prevent_match: str) -> Prevention | None:
+    """From a valid PreventMatch (7928): the mode, the level, and perhaps a trading group."""
+    if not prevent_match:
+        return None
+    level: Any = "firm" if prevent_match[1:2] == "F" else "efid"
+    return Prevention(_PREVENTION_MODES[prevent_match[0]], level, prevent_match[2:])
 
 
 class Delay(Section, frozen=True, kw_only=True):
@@ -75,13 +92,19 @@ class Login(Section, frozen=True, kw_only=True):
     cancel_on_disconnect: Annotated[
         Literal["all", "day", "none"], Meta(description="Which orders a lost connection or logout cancels")
     ] = "all"
+    cancel_on_halt: Annotated[
+        Literal["", "all", "day", "none"],
+        Meta(description="Which orders a halt cancels; if empty, as the class says"),
+    ] = ""
     cancel_after_close: Annotated[
         bool, Meta(description="Cancel on disconnect also acts while the market is closed")
     ] = True
     messages_per_second: Annotated[
         int, Meta(ge=0, description="Above it orders are rejected, and cancels still work; 0 is no limit")
     ] = 0
-    max_order_size: Annotated[int, Meta(ge=1, le=MAX_QTY, description="Largest order")] = MAX_QTY
+    max_order_size: Annotated[
+        int, Meta(ge=0, le=MAX_QTY, description="Largest order; 0 leaves it to the class")
+    ] = 0
     max_open_orders: Annotated[int, Meta(ge=1, description="Most orders and quotes open at once")] = 1_000_000
     price_collar: Annotated[
         Decimal, Meta(description="Dollars that a limit may lie through the NBBO or SBBO; 0 is no collar")
@@ -107,6 +130,9 @@ class Login(Section, frozen=True, kw_only=True):
             description='PreventMatch of an order or quote that has none, such as "NM"',
         ),
     ] = ""
+    decrement_override: Annotated[
+        bool, Meta(description="Match prevention may decrement its resting orders, whatever their own mode")
+    ] = False
     routing_inst: Annotated[
         str, Meta(pattern=r"^([BPR][LS]?)?\Z", description="RoutingInst of a simple order that has none")
     ] = ""
@@ -142,6 +168,10 @@ class Login(Section, frozen=True, kw_only=True):
             self.max_open_orders,
             to_price(self.price_collar),
             tuple(RiskLimit(risk.measure, risk.limit, risk.window_ms, risk.scope) for risk in self.risk),
+            prevention=prevention_of(self.prevent_match),
+            decrement_override=self.decrement_override,
+            cancel_on_reject=self.cancel_on_reject,
+            cancel_on_halt=self.cancel_on_halt or None,
         )
 
 

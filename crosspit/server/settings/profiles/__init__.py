@@ -13,7 +13,9 @@ from crosspit.files.conversion import fold
 from crosspit.server.settings.market import ANY_ROOT, ClassSettings, MarketSettings
 from exchange.rules import ClassRules
 from gateways.boe.settings import BoeLogin
+from gateways.feeds.settings import FeedSettings
 from gateways.fix.settings import FixLogin
+from gateways.opra.settings import OpraSettings
 from gateways.ports.settings import Login
 
 T = TypeVar("T")
@@ -28,6 +30,8 @@ SECTIONS: dict[str, type[Struct]] = {
     "logins": Login,
     "fix.logins": FixLogin,
     "boe.logins": BoeLogin,
+    "feeds": FeedSettings,
+    "opra": OpraSettings,
 }
 
 
@@ -83,7 +87,7 @@ class Profile:
         return dict(_values(self.name, section, root))
 
     def fill(self, value: T, written: object = None) -> T:
-        """Puts the profile's values in every class, market and login inside `value`.
+        """Puts the profile's values in every section inside `value`.
 
         It leaves what the user set: whatever is not at its default, and whatever is in `written`, the
         document that `value` was read from.

@@ -6,7 +6,6 @@ from crosspit.server.settings import Profile, Settings, load_settings, with_free
 from crosspit.server.settings.profiles import PROFILES, all_rules
 from crosspit.server.settings.template import template
 from exchange.rules import ClassRules
-from exchange.terms import MAX_QTY
 
 
 @pytest.fixture
@@ -32,14 +31,14 @@ def test_an_unknown_profile_is_refused_with_its_origin(load):
 
 
 def test_what_the_user_writes_stays_even_if_it_is_the_lenient_default(load):
-    logins = f'{{ comp_id = "A", efids = "A", Max-Order-Size = {MAX_QTY} }}, {{ comp_id = "B", efids = "B" }}'
+    logins = '{ comp_id = "A", efids = "A", Max-Open-Orders = 1000000 }, { comp_id = "B", efids = "B" }'
     settings = with_profile(with_free_ports(load(f"fix.logins = [{logins}]", "c1")))
-    assert [login.max_order_size for login in settings.fix.logins] == [MAX_QTY, 25_000]
-    assert {login.max_order_size for login in settings.boe.logins} == {25_000}
+    assert [login.max_open_orders for login in settings.fix.logins] == [1_000_000, 200_000]
+    assert {login.max_open_orders for login in settings.boe.logins} == {200_000}
 
 
 def test_settings_made_in_python_get_their_profile():
-    assert with_profile(Settings(profile="edgx")).boe.logins[0].max_order_size == 25_000
+    assert with_profile(Settings(profile="edgx")).boe.logins[0].max_open_orders == 200_000
 
 
 def test_a_class_keeps_what_the_profile_does_not_set(load):
