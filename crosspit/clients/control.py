@@ -16,7 +16,7 @@ from gateways.control import views
 from gateways.control.errors import Problem
 from gateways.control.settings import DEFAULT_PORT
 from gateways.faults.fault import FaultKind
-from gateways.ports.findings import Finding
+from gateways.ports.findings import Finding, RefusedConnection
 from gateways.words import Side
 
 T = TypeVar("T")
@@ -197,6 +197,10 @@ class ControlClient:
 
     def findings(self) -> dict[str, list[Finding]]:
         return self._call(views.Findings, "GET", "findings").findings
+
+    def refused(self) -> list[RefusedConnection]:
+        """The latest connections that ended before a logon, each with its cause."""
+        return self._call(views.Findings, "GET", "findings").refused
 
     def inject(self, login: str, kind: FaultKind, **options: object) -> None:
         self.request("POST", f"/api/connections/{_part(login)}/faults", {"kind": kind, **options})

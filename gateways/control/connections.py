@@ -27,8 +27,9 @@ class ConnectionRoutes:
 
     @route("GET", "/api/connections")
     async def connections(self) -> Connections:
-        """Every login, connected or not."""
-        return Connections(await paced(list(self._venue.ports.values()), self._connection))
+        """Every login, connected or not, and the latest refused logons."""
+        logins = await paced(list(self._venue.ports.values()), self._connection)
+        return Connections(logins, list(self._venue.refusals.latest))
 
     @route("GET", "/api/connections/{login}")
     def connection(self, login: Name) -> Connection:
@@ -70,13 +71,15 @@ class ConnectionRoutes:
 
     @route("GET", "/api/findings")
     def findings(self) -> Findings:
-        """What each login did that a certification would hold against it."""
+        """What each login did that a certification would hold against it, and the latest refused logons."""
         ports = self._venue.ports.values()
-        return Findings({port.name: list(port.findings.values()) for port in ports if port.findings})
+        found = {port.name: list(port.findings.values()) for port in ports if port.findings}
+        return Findings(found, list(self._venue.refusals.latest))
 
     @route("DELETE", "/api/findings")
     def clear_findings(self) -> None:
-        """Forget the findings."""
+        """Forget the findings and the refused logons."""
+        self._venue.refusals.latest.clear()
         for port in self._venue.ports.values():
             port.forget_conduct()
 

@@ -11,7 +11,7 @@ from exchange.terms import Ending, Phase, Status
 from gateways.control.requests import AwayQuote, Delays, Stock
 from gateways.faults.fault import ArmedFault
 from gateways.feeds.settings import FeedFaults
-from gateways.ports.findings import Finding
+from gateways.ports.findings import Finding, RefusedConnection
 from gateways.ports.settings import Delay
 from gateways.words import Side
 
@@ -267,7 +267,10 @@ class Connection(Struct):
 
 
 class Connections(Struct):
+    """`refused` are the latest connections that ended before a logon, which may belong to no login."""
+
     connections: list[Connection]
+    refused: list[RefusedConnection] = []
 
 
 class MessageField(Struct):
@@ -295,6 +298,7 @@ class MessageLog(Struct):
 
 class Findings(Struct):
     findings: dict[str, list[Finding]]
+    refused: list[RefusedConnection] = []
 
 
 class Subscriber(Struct):

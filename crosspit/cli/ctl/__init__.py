@@ -29,7 +29,8 @@ class _Commands(TyperGroup):
         try:
             return super().invoke(ctx)
         except ControlError as error:
-            fail(plain(error), 1 if error.status in (409, 422) else 2)
+            hint = "; pass it with --token, or set CROSSPIT_TOKEN" * (error.status == 401)
+            fail(plain(error) + hint, 1 if error.status in (409, 422) else 2)
 
 
 app = typer.Typer(cls=_Commands, add_completion=False, pretty_exceptions_enable=False, no_args_is_help=True)

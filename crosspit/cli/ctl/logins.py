@@ -10,6 +10,7 @@ from crosspit.cli.output import table
 from gateways.control.views import Connection, Feed, LoggedMessage
 from gateways.dates import time_of_day
 from gateways.faults.fault import FaultKind
+from gateways.ports.findings import Finding, RefusedConnection
 
 app = typer.Typer()
 
@@ -28,6 +29,24 @@ def _connections(found: list[Connection]) -> Iterable[str]:
         for one in found
     )
     return table("login,protocol,efids,peer,in,out,findings,faults", rows)
+
+
+def _refused(found: list[RefusedConnection]) -> Iterator[str]:
+    if found:
+        yield ""
+        yield from table(
+            "refused at,port,peer,cause",
+            ((time_of_day(one.at, 3), one.listener, one.peer, one.cause) for one in found[-10:]),
+        )
+
+
+def _findings(found: dict[str, list[Finding]], refused: list[RefusedConnection]) -> Iterator[str]:
+    rows = ((login, one.kind, one.count, one.text) for login, some in found.items() for one in some)
+    yield from table("login,finding,count,latest", rows, "no findings")
+    if rules := {one.kind: one for some in found.values() for one in some if one.rule}:
+        yield ""
+        yield from (f"{kind}: {one.rule} ({one.source})" for kind, one in rules.items())
+    yield from _refused(refused)
 
 
 def _messages(found: list[LoggedMessage]) -> Iterator[str]:
@@ -58,8 +77,10 @@ def _opra(found: list[dict[str, Any]]) -> Iterable[str]:
 
 @app.command()
 def connections(out: Terminal) -> None:
-    """Show every login."""
-    out.show(out.control.connections(), _connections)
+    """Show every login, and the refused logons."""
+    out.show(
+        out.control.connections(), lambda found: [*_connections(found), *_refused(out.control.refused())]
+    )
 
 
 @app.command()
@@ -70,15 +91,8 @@ def messages(out: Terminal, login: Login, limit: int = 40) -> None:
 
 @app.command()
 def findings(out: Terminal) -> None:
-    """Show what clients did wrong."""
-    out.show(
-        out.control.findings(),
-        lambda found: table(
-            "login,finding,count,latest",
-            ((login, one.kind, one.count, one.text) for login, some in found.items() for one in some),
-            "no findings",
-        ),
-    )
+    """Show what clients did wrong, each with its rule, and the refused logons."""
+    out.show(out.control.findings(), lambda found: _findings(found, out.control.refused()))
 
 
 @app.command()

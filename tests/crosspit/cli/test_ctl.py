@@ -8,6 +8,8 @@ from typer.testing import CliRunner
 
 from crosspit import PrivateExchange
 from crosspit.cli.ctl import app
+from crosspit.server.settings import Settings
+from gateways.control.settings import HttpSettings
 from tests.gateways.control.rig import Firm
 
 
@@ -107,3 +109,8 @@ def test_no_exchange():
         deaf.bind(("127.0.0.1", 0))
         result = run(f"127.0.0.1:{deaf.getsockname()[1]}", "status")
     assert (result.exit_code, "crosspit serve" in result.stderr) == (2, True)
+
+
+def test_a_missing_token_names_the_option():
+    with PrivateExchange(Settings(http=HttpSettings(token="s3cret"))) as exchange:
+        assert "--token, or set CROSSPIT_TOKEN" in run(exchange.url, "status").stderr

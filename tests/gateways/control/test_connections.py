@@ -1,6 +1,8 @@
 import socket
 import time
 
+import pytest
+
 from crosspit.clients.boe import BoeClient
 from crosspit.clients.orders import Order
 from exchange.terms import BUY
@@ -88,3 +90,12 @@ def test_the_feed_sees_an_auction_and_opra_only_its_trade(control):
     assert wait_until(
         lambda: [one["fields"]["volume"] for one in control.opra() if one["name"] == "last_sale"]
     ) == [100]
+
+
+def test_a_refused_logon_shows_its_cause(exchange, control):
+    with pytest.raises(TypeError):  # it gets no answer
+        Firm(exchange, "MYDESK")
+    assert "MYDESK" in control.refused()[0].cause
+    assert "MYDESK" in control.request("GET", "/api/connections")["refused"][0]["cause"]
+    control.request("DELETE", "/api/findings")
+    assert control.refused() == []

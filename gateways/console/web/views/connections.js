@@ -27,7 +27,13 @@ const FINDINGS = [
   ["Login", (one) => one.login],
   ["Finding", (one) => words(one.kind.replace("cl_ord_id", "ClOrdID")), "warn"],
   ["Count", (one) => count(one.count), "num"],
-  ["Case", (one) => one.text, "wrap"],
+  ["Case", (one) => [one.text, one.rule && h("div", { class: "dim" }, `${one.rule} (${one.source})`)], "wrap"],
+];
+const REFUSED = [
+  ["Time", (one) => time(one.at), "dim"],
+  ["Port", (one) => one.listener],
+  ["Peer", (one) => one.peer, "dim"],
+  ["Cause", (one) => one.cause, "wrap failed"],
 ];
 const MESSAGES = [
   ["Time", (one) => time(one.time), "dim"],
@@ -77,14 +83,16 @@ export function connections() {
   }
 
   async function refresh(choices) {
-    const all = (await get("connections")).connections;
+    const { connections: all, refused } = await get("connections");
     const chosen = [(one) => one.login === choices.login, (one) => one.connected, (one) => one.received, Boolean]
       .map((test) => all.find(test))
       .find(Boolean);
     const row = (one) => pick(one === chosen, () => choose({ login: one.login, message: "" }));
     const found = all.flatMap(({ login, findings }) => findings.map((one) => ({ ...one, login })));
     logins.show(table(LOGINS, all, { row }));
-    findings.show(table(FINDINGS, found.sort((a, b) => b.last_at - a.last_at), { none: "No client has done anything wrong." }));
+    const refusals = refused.length > 0 && [h("h3", {}, "Refused logons"), table(REFUSED, refused.slice(-20).reverse())];
+    const latest = found.sort((a, b) => b.last_at - a.last_at);
+    findings.show((latest.length > 0 || !refusals) && table(FINDINGS, latest, { none: "No client has done anything wrong." }), refusals);
     if (!chosen) return;
     log.note(`${chosen.login} · ${Object.entries(chosen.sequences).map(([name, value]) => `${words(name)} ${JSON.stringify(value)}`).join(" · ")}`);
     showMessages(await messagesOf(chosen), choices.message);
