@@ -67,9 +67,15 @@ class BoeClient(OrderClient):
         ]
         return update_id
 
-    async def reset_risk(self, *, efid: str = "", root: str = "", group_id: int = 0) -> None:
-        """Lift the lockout of a root or a group or, with neither, of the EFID. Raises RejectedError."""
-        letters = "S" * bool(root) + "C" * bool(group_id) or "F"
+    async def reset_risk(
+        self, *, efid: str = "", root: str = "", group_id: int = 0, keep_counters: bool = False
+    ) -> None:
+        """Lift the lockout of a root or a group or, with neither, of the EFID. Raises RejectedError.
+
+        `keep_counters` lifts only a lockout that a mass cancel imposed, and needs no leave of the port.
+        """
+        of_root, of_efid = "TE" if keep_counters else "SF"
+        letters = of_root * bool(root) + "C" * bool(group_id) or of_efid
         fields = {"RiskReset": letters, "ClearingFirm": efid, "RiskRoot": root, "CustomGroupID": group_id}
         if (result := await self._reset(fields)) != "Y":
             raise RejectedError(MEANINGS["RiskResetResult"].get(result, "ignored"))

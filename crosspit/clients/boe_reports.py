@@ -14,7 +14,15 @@ from protocol.boe.shapes import Values
 
 # The optional fields that the reports need.
 RETURNED = {
-    "OrderAcknowledgment": ("Side", "Symbol", "LeavesQty", "WorkingPrice", "AuctionId"),
+    "OrderAcknowledgment": (
+        "Side",
+        "Symbol",
+        "LeavesQty",
+        "WorkingPrice",
+        "AuctionId",
+        "BaseLiquidityIndicator",
+        "SubLiquidityIndicator",
+    ),
     "OrderModified": ("Side", "Symbol", "LeavesQty", "WorkingPrice"),
     "OrderRestated": ("Side", "Symbol", "LeavesQty", "WorkingPrice"),
     "OrderCancelled": ("Side", "Symbol"),
@@ -70,6 +78,8 @@ class Translator:
             waiting = [{"ClOrdID": party} for party in self.crosses.pop(message["CrossID"], ())]
             for party in message.get("Allocations") or waiting or [{}]:
                 yield _report(_KINDS[name], message | party)
+        elif name == "OrderAcknowledgment" and message.get("SubLiquidityIndicator") in ("C", "D"):
+            yield _report("restated", message)
         elif name == "OrderExecution":
             yield self._execution(message)
         elif name == "TradeCancelOrCorrect":
@@ -86,7 +96,7 @@ class Translator:
         if role == "3":  # a package is no position of its own
             self._package = replace(report, symbol="")
             return self._package
-        if role != "2":
+        if role not in ("2", "4"):
             return replace(report, symbol=_osi(message)) if message.get("MaturityDate") else report
         if self._package:
             self._packages[report.exec_id], self._package = self._package, None
@@ -106,6 +116,7 @@ class Translator:
         )
         if package := self._packages.get(report.exec_id):
             left = package.qty * qty // message["LastShares"]
+            self._packages[report.exec_id] = replace(package, qty=left)
             yield replace(package, kind="amended", qty=left, time=report.time)
         yield report
 
@@ -118,7 +129,7 @@ class Translator:
         for quote, result in zip(sent, message["Quotes"], strict=False):
             letter = result["QuoteResult"]
             kind: ReportKind = (
-                "accepted" if letter in "ALRNDd" else "cancelled" if letter == "U" else "rejected"
+                "accepted" if letter in "ALRNDdI" else "cancelled" if letter == "U" else "rejected"
             )
             yield replace(
                 quote,

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from crosspit.clients.codes import (
     CROSS_TYPES,
     DISPLAY_INDICATORS,
+    SESSIONS,
     SWEEPS,
     TIMES_IN_FORCE,
     leg_effects,
@@ -112,8 +113,12 @@ def definition(cl_ord_id: str, legs: Sequence[WantedLeg]) -> Request:
 
 
 def quote_update(update_id: str, quotes: Sequence[Order]) -> Request:
-    """The first quote gives the EFID, capacity, account, group and posting instruction of all."""
+    """The first quote gives the EFID, capacity, account, group, sessions and posting instruction of all."""
+    if not quotes:
+        raise ValueError("an update needs at least one quote")
     first = quotes[0]
+    if any(isinstance(quote.instrument, Series) and not quote.instrument.symbol for quote in quotes):
+        raise ValueError("a quote names its series by six-character symbol")
     postings = "PR" if first.post_only else "BN"
     return "QuoteUpdate", {
         "QuoteUpdateID": update_id,
@@ -124,7 +129,7 @@ def quote_update(update_id: str, quotes: Sequence[Order]) -> Request:
         "Capacity": first.capacity,
         "SendTime": time.time_ns(),
         "PostingInstruction": "I" if first.tif == "ioc" else postings[first.away == "cancel"],
-        "SessionEligibility": "R",
+        "SessionEligibility": SESSIONS[first.sessions],
         "Quotes": [
             {
                 "Symbol": symbol_of(quote.instrument),
@@ -158,6 +163,7 @@ def _agency_terms(order: Order) -> Values:
         AttributedQuote="Y" * order.attributed,
         TargetPartyID=order.preferred,
         RoutingFirmID=order.routing_firm,
+        SessionEligibility="" if order.sessions == "regular" else SESSIONS[order.sessions],
     )
     return fields if order.drill_through is None else fields | {"DrillThruProtection": order.drill_through}
 

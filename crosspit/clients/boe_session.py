@@ -46,6 +46,7 @@ class BoeSession(asyncio.Protocol):
         self._over = asyncio.Event()
         self._sent_at = self._heard_at = 0.0
         self._why = "not connected"
+        self._stale = False  # a login was refused for the numbers in `seen`
 
     @property
     def connected(self) -> bool:
@@ -60,9 +61,13 @@ class BoeSession(asyncio.Protocol):
         if not replay:
             self.seen.clear()
         request = self.login_request(password, replay)
+        self._stale = False
         await asyncio.get_running_loop().create_connection(lambda: self, host, port, ssl=tls)
         self.write(request)
         await self._ready.wait()
+        if self._stale:  # the day rolled while we were away
+            self.seen.clear()
+            await self.log_in(host, port, password, replay=replay, tls=tls)
         if not self.connected:
             raise ConnectionError(self._why)
 
@@ -154,6 +159,7 @@ class BoeSession(asyncio.Protocol):
         if response["LoginResponseStatus"] != "A":
             status, text = response["LoginResponseStatus"], response["LoginResponseText"]
             self._why = f"the exchange refused the login of {self.username}:{self.sub_id}: {text} ({status})"
+            self._stale = status == "Q" and bool(self.seen)
             return
         self.next_out = response["LastReceivedSequenceNumber"] + 1
         if response["NoUnspecifiedUnitReplay"]:

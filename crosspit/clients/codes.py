@@ -6,6 +6,7 @@ from exchange.terms import Prevention
 CROSS_TYPES = {"aim": "1", "qcc": "2", "sam": "3"}
 SWEEPS = {"": "", "iso": "f", "route": "s"}  # ExecInst
 TIMES_IN_FORCE = {"day": "0", "gtc": "1", "opening": "2", "ioc": "3", "fok": "4", "gtd": "6", "close": "7"}
+SESSIONS = {"regular": "R", "curb": "B", "all": "A"}  # SessionEligibility
 DISPLAY_INDICATORS = {"route": "", "adjust": "", "readjust": "m", "cancel": "R"}  # by `Order.away`
 
 

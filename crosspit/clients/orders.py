@@ -8,7 +8,7 @@ from typing import Literal
 from msgspec import Struct
 
 from exchange.instruments import Leg, Series
-from exchange.terms import AwayInstruction, Capacity, CrossKind, Prevention, TimeInForce
+from exchange.terms import AwayInstruction, Capacity, CrossKind, Eligibility, Prevention, TimeInForce
 
 
 class ListedStrategy(Struct, frozen=True):
@@ -38,7 +38,7 @@ class Order(Struct, frozen=True):
     qty: int
     price: int | None  # None is a market order
     capacity: Capacity = "M"
-    tif: TimeInForce | Literal["close"] = "day"
+    tif: TimeInForce = "day"
     cl_ord_id: str = ""  # the client makes one up if empty
     efid: str = ""  # the login's default if empty
     account: str = ""
@@ -47,7 +47,7 @@ class Order(Struct, frozen=True):
     aon: bool = False
     post_only: bool = False
     iso: bool = False
-    away: AwayInstruction | Literal["readjust"] = "route"  # "readjust" is Multiple Price Adjust
+    away: AwayInstruction = "route"  # "readjust" is Multiple Price Adjust
     max_floor: int = 0
     min_qty: int = 0
     expire_at: int = 0
@@ -63,6 +63,7 @@ class Order(Struct, frozen=True):
     step_up: bool | None = None  # whether to be exposed in a step-up auction; by default, if it may route
     preferred: str = ""  # the EFID of a preferred market maker
     routing_firm: str = ""  # an EFID, by which a mass cancel can pick it
+    sessions: Eligibility = "regular"
 
 
 class Contra(Struct, frozen=True):

@@ -37,14 +37,14 @@ def _plan(reply: Shape, bitfields: bytes) -> _Plan:
 
 
 def acknowledge(out: Outbox, report: Accepted, now: int) -> None:
-    """For an order whose echo is a New Order."""
+    """For an order whose echo is a New Order, and that has no stop price."""
     order, session = report.order, out.session
     echo = order.echo
     plan = _plan(session.shapes[ORDER_ACKNOWLEDGMENT.kind], echo[BITS_AT + 1 : BITS_AT + 1 + echo[BITS_AT]])
     unit = out.unit_of(order.symbol)
     store = session.units[unit]
     seq = store.last + 1
-    price = (order.price or 0) if report.working_price is None else report.working_price
+    price = (report.working_price or order.price or 0) if report.rests else 0
     supplied = (
         unit,
         seq,

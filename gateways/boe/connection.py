@@ -16,7 +16,6 @@ from protocol.boe.shapes import Values, shape_of
 
 _HUNG_UP = ("the client closed", "the connection was lost")
 _LOGIN = layouts.LOGIN_REQUEST.kind
-_NEW_ORDER = layouts.NEW_ORDER.kind
 _SEQUENCE = struct.Struct("<6xI").unpack_from
 
 
@@ -34,13 +33,13 @@ class BoeLink(Link):
                 if (login := self._login) is None:
                     self._log_in(frame, now)
                 elif (
-                    frame[TYPE_AT] == _NEW_ORDER
+                    (recall := login.shortcuts.get(frame[TYPE_AT]))
                     and not login.session.replaying
-                    and (order := login.entry.templates.recall(frame))
+                    and (command := recall(frame))
                 ):
                     login.received(frame, now)
                     login.session.count(_SEQUENCE(frame)[0])
-                    login.submit(order)
+                    login.submit(command)
                 else:
                     login.received(masked(frame), now)
                     self._dispatch(login, frame)

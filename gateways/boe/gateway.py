@@ -17,13 +17,13 @@ class BoeGateway:
         self.addresses: dict[str, object] = {}
         self._venue = venue
         self._settings = settings
-        self._door = Door("BOE", limits)
+        self._door = Door("BOE", limits, venue.refusals)
         self._server: asyncio.Server | None = None
 
     async def start(self, host: str) -> None:
         link = partial(BoeLink, self._venue, self._door)
         self._server, self.addresses["boe"] = await listen(
-            "BOE", link, host, self._settings.port, self._settings.tls
+            "BOE", link, host, self._settings.port, self._settings.tls, self._door
         )
 
     async def close(self) -> None:

@@ -8,26 +8,24 @@ from exchange.commands import NewOrder
 from exchange.listing import Listing
 from gateways.boe import terms
 from gateways.boe.terms import RefusalError, refused
+from gateways.ports.settings import Login
 from protocol.boe.shapes import Values
+from protocol.boe.validity import wrong_effect
 
 
-def simple_order(port: str, efid: str, message: Values, echo: bytes, listing: Listing) -> NewOrder:
-    terms.coded(message, "ExecInst", ("", "f", "G"))
-    return on_series(terms.ticket(port, efid, message, echo, multileg=False), message, listing)
+def simple_order(port: str, login: Login, message: Values, echo: bytes, listing: Listing) -> NewOrder:
+    return on_series(terms.ticket(port, login, message, echo, multileg=False), message, listing)
 
 
-def complex_order(port: str, efid: str, message: Values, echo: bytes, listing: Listing) -> NewOrder:
-    terms.coded(message, "ExecInst", ("", "G"))
+def complex_order(port: str, login: Login, message: Values, echo: bytes, listing: Listing) -> NewOrder:
     effects = [leg["LegPositionEffect"] for leg in message["Legs"]]
-    return on_strategy(terms.ticket(port, efid, message, echo, multileg=True), message, effects, listing)
+    return on_strategy(terms.ticket(port, login, message, echo, multileg=True), message, effects, listing)
 
 
 def on_series(order: NewOrder, message: Values, listing: Listing) -> NewOrder:
-    symbol, effect = terms.series_of(message, listing).symbol, message.get("OpenClose", "")
-    terms.check_effect(effect, "OpenClose", order.capacity)
-    if message.get("Price", 0) < 0:
-        raise RefusalError("Price must not be negative")
-    return replace(order, symbol=symbol, open_close=effect)
+    return replace(
+        order, symbol=terms.series_of(message, listing).symbol, open_close=message.get("OpenClose", "")
+    )
 
 
 def on_strategy(order: NewOrder, message: Values, effects: Sequence[str], listing: Listing) -> NewOrder:
@@ -37,6 +35,6 @@ def on_strategy(order: NewOrder, message: Values, effects: Sequence[str], listin
     if len(effects) != len(strategy.legs):
         raise RefusalError(f"{len(effects)} LegPositionEffects for {len(strategy.legs)} legs")
     for leg, effect in zip(strategy.legs, effects, strict=True):
-        if not leg.stock:
-            terms.check_effect(effect, "LegPositionEffect", order.capacity)
+        if not leg.stock and (cause := wrong_effect(effect, "LegPositionEffect", order.capacity)):
+            raise RefusalError(cause)
     return replace(order, symbol=strategy.symbol, open_close="".join(effect or "N" for effect in effects))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+from gateways.boe.settings import BoeLogin
 from gateways.venue import Venue
 from protocol.boe.layouts import Layout
 from protocol.boe.session import Session, Store
@@ -9,12 +10,15 @@ from protocol.boe.shapes import Values
 
 
 class Outbox:
-    def __init__(self, venue: Venue, session: Session, send: Callable[[bytes], None]) -> None:
-        self.session = session
+    def __init__(
+        self, venue: Venue, login: BoeLogin, session: Session, send: Callable[[bytes], None]
+    ) -> None:
+        self.venue, self.login, self.session = venue, login, session
+        self.has_defaults = bool(login.account or login.prevent_match)  # which an order's echo lacks
         self.to_lose = 0  # a fault: sequenced messages to store and not send
         self.last = b""  # the latest sequenced message
         self.unit_of = venue.unit_of
-        self._send = send
+        self.send = send
 
     def emit(
         self, layout: Layout, now: int, values: Values, symbol: str = "", entries: Sequence[Values] = ()
@@ -23,7 +27,7 @@ class Outbox:
         shape = self.session.shapes[layout.kind]
         values["TransactionTime"] = now - now % 1000  # Cboe stamps whole microseconds
         if not layout.sequenced:
-            self._send(shape.write(0, 0, values, entries))
+            self.send(shape.write(0, 0, values, entries))
             return
         unit = self.unit_of(symbol)
         store = self.session.units[unit]
@@ -36,4 +40,4 @@ class Outbox:
         if self.to_lose:
             self.to_lose -= 1
         else:
-            self._send(frame)
+            self.send(frame)

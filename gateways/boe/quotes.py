@@ -1,15 +1,22 @@
-"""Quote Update, long and short, as a command; and its results as Cboe's letters."""
+"""Quote Update, long and short, as a command; and its acknowledgment."""
 
-from typing import Any, cast
+import struct
+from typing import Any
+
+from msgspec.structs import replace
 
 from exchange.commands import BulkQuote, NewOrder
-from exchange.reports import QuoteResult
-from exchange.terms import Capacity, Cause, Reason
-from gateways.boe import terms
-from gateways.boe.terms import RefusalError, chosen, coded
-from protocol.boe.shapes import Values
-
-MOST_QUOTES = 20
+from exchange.reports import QuoteResult, QuotesUpdated
+from exchange.terms import BUY, Cause
+from gateways.boe.echo import wire
+from gateways.boe.outbox import Outbox
+from gateways.boe.terms import SESSIONS, SIDES
+from gateways.ports.settings import Login
+from protocol.boe.codec import ENCODING
+from protocol.boe.framing import HEADER_SIZE, TYPE_AT
+from protocol.boe.layouts import QUOTE_UPDATE, QUOTE_UPDATE_ACKNOWLEDGMENT, QUOTE_UPDATE_SHORT, Layout
+from protocol.boe.shapes import Values, shape
+from protocol.boe.validity import MOST_QUOTES, is_id, wrong_effect
 
 _POSTINGS: dict[str, dict[str, Any]] = {
     "P": {"post_only": True, "away": "adjust"},
@@ -18,61 +25,153 @@ _POSTINGS: dict[str, dict[str, Any]] = {
     "N": {"away": "cancel"},
     "I": {"away": "cancel", "tif": "ioc"},
 }
-_ACCEPTED = {"new": "AD", "changed": "Ld", "reduced": "RR", "unchanged": "NN", "withdrawn": "UU"}
-_REFUSED: dict[Cause, str] = {
-    "admin": "a",
-    "halted": "a",
-    "closed": "a",
-    "locks_away": "P",
-    "post_only": "P",
-    "unknown_symbol": "S",
-    "price": "p",
-    "collar": "p",
-    "risk_efid": "f",
-    "risk_root": "s",
-}
-_UPDATE_REFUSED: dict[Cause, str] = {
-    "unknown_symbol": "S",
-    "risk_efid": "f",
-    "risk_root": "p",
-    "mixed_classes": "R",
-    "may_not_take": "r",
-    "size": "x",
-    "replay": "y",
-}
+_MOST_TEMPLATES = 512
+_ID_END = HEADER_SIZE + 16
+_NO_TIME = bytes(8)
 
 
-def bulk_quote(port: str, efids: tuple[str, ...], message: Values) -> BulkQuote:
-    """A refusal's letter is the QuoteRejectReason."""
-    update_id = terms.checked_id(message, "QuoteUpdateID", "Q")
-    if not 1 <= len(message["Quotes"]) <= MOST_QUOTES:
-        raise RefusalError(f"QuoteCnt is {len(message['Quotes'])}: expected 1 to {MOST_QUOTES}", "L")
-    efid = coded(message, "ClearingFirm", efids, efids[0], "C")
-    capacity = cast(Capacity, coded(message, "Capacity", terms.CAPACITIES, letter="c"))
-    posting = chosen(message, "PostingInstruction", _POSTINGS, letter="P")
-    coded(message, "SessionEligibility", ("R", "A"), "R", "E")
-    quotes = []
-    for entry in message["Quotes"]:
-        terms.check_effect(entry["OpenClose"], "OpenClose", capacity, "o")
-        side = chosen(entry, "Side", terms.SIDES, letter="s")
-        quotes.append(
-            NewOrder(
-                *(port, update_id, efid, entry["Symbol"], side, entry["OrderQty"], entry["Price"], capacity),
-                account=message.get("Account", ""),
-                open_close=entry["OpenClose"],
-                group_id=message["CustomGroupID"],
-                quote=True,
-                **posting,
-            )
+class _Form:
+    """Where the long or the short update has its parts. It ends: SendTime, two codes, QuoteCnt, quotes."""
+
+    def __init__(self, layout: Layout) -> None:
+        compiled = shape(layout)
+        self.quotes_at, self.quote_size = compiled.size, compiled.entry.size
+        self.time_at = compiled.size - 11
+        self.quotes = compiled.entry.struct.iter_unpack
+
+
+_FORMS = {layout.kind: _Form(layout) for layout in (QUOTE_UPDATE, QUOTE_UPDATE_SHORT)}
+
+
+class _Template:
+    """All that an update's quotes have in common, as one ticket for each valid side and position effect."""
+
+    def __init__(self, port: str, login: Login, message: Values) -> None:
+        ticket = NewOrder(
+            *(port, "", message["ClearingFirm"] or login.efids[0], "", BUY, 0, 0, message["Capacity"]),
+            account=message.get("Account") or login.account,
+            group_id=message["CustomGroupID"],
+            quote=True,
+            sessions=SESSIONS.get(message["SessionEligibility"], "regular"),
+            **_POSTINGS[message["PostingInstruction"]],
         )
-    return BulkQuote(port, update_id, tuple(quotes))
+        self.port = port
+        self.tickets = {
+            (wire(code), wire(effect or "\0")): replace(ticket, side=side, open_close=effect)
+            for code, side in SIDES.items()
+            for effect in ("O", "C", "N", "")
+            if not wrong_effect(effect, "OpenClose", ticket.capacity)
+        }
+
+    def command(self, update_id: str, form: _Form, frame: bytes) -> BulkQuote:
+        """Raises KeyError for a wrong side or position effect."""
+        tickets = self.tickets
+        quotes = [
+            replace(
+                tickets[side, effect],
+                cl_ord_id=update_id,
+                symbol=symbol.rstrip(b"\0").decode(ENCODING),
+                qty=qty,
+                price=price,
+            )
+            for symbol, side, effect, price, qty in form.quotes(frame[form.quotes_at :])
+        ]
+        return BulkQuote(self.port, update_id, tuple(quotes))
 
 
-def result_letter(result: QuoteResult) -> str:
-    if result.reason is None:
-        return _ACCEPTED[result.result][result.traded]
-    return _REFUSED.get(result.reason.cause, "u")
+class Quotes:
+    """A market maker repeats a few sets of instructions, so each is checked and translated once."""
+
+    def __init__(self, port: str, login: Login) -> None:
+        self._port, self._login = port, login
+        self._templates: dict[bytes, _Template] = {}
+
+    def translate(self, message: Values, frame: bytes, *, learn: bool) -> BulkQuote:
+        """Of a valid update."""
+        form, template = _FORMS[frame[TYPE_AT]], _Template(self._port, self._login, message)
+        if learn:
+            if len(self._templates) >= _MOST_TEMPLATES:
+                self._templates.clear()
+            self._templates[_instructions(form, frame)] = template
+        return template.command(message["QuoteUpdateID"], form, frame)
+
+    def recall(self, frame: bytes) -> BulkQuote | None:
+        """None if its instructions are new, or if anything is amiss: the full checks then say what."""
+        form = _FORMS[frame[TYPE_AT]]
+        count, spare = divmod(len(frame) - form.quotes_at, form.quote_size)
+        if spare or not 0 < count <= MOST_QUOTES or frame[form.quotes_at - 1] != count:
+            return None
+        template = self._templates.get(_instructions(form, frame))
+        update_id = frame[HEADER_SIZE:_ID_END].rstrip(b"\0").decode(ENCODING)
+        if template is None or not is_id(update_id) or frame.startswith(_NO_TIME, form.time_at):
+            return None
+        try:
+            return template.command(update_id, form, frame)
+        except KeyError:
+            return None
 
 
-def update_letter(reason: Reason) -> str:
-    return _UPDATE_REFUSED.get(reason.cause, "a")
+def _instructions(form: _Form, frame: bytes) -> bytes:
+    return frame[_ID_END : form.time_at] + frame[form.time_at + 8 : form.quotes_at - 1]
+
+
+# QuoteResult and SubLiquidityIndicator: if it did not trade, and if it did.
+_ACCEPTED = {
+    "new": (b"AN", b"DN"),
+    "changed": (b"LN", b"dN"),
+    "reduced": (b"RN", b"RN"),
+    "unchanged": (b"NN", b"NN"),
+    "withdrawn": (b"U ", b"U "),
+}
+_REFUSED: dict[Cause, bytes] = {
+    "admin": b"a ",
+    "halted": b"a ",
+    "closed": b"a ",
+    "closing_only": b"c ",
+    "locks_away": b"P ",
+    "post_only": b"P ",
+    "may_not_take": b"r ",
+    "unknown_symbol": b"S ",
+    "price": b"p ",
+    "collar": b"p ",
+    "risk_efid": b"f ",
+    "risk_root": b"s ",
+}
+_UPDATE_REFUSED: dict[Cause, bytes] = {
+    "unknown_symbol": b"S",
+    "closing_only": b"d",
+    "risk_efid": b"f",
+    "risk_root": b"p",
+    "mixed_classes": b"R",
+    "may_not_take": b"r",
+    "size": b"x",
+    "replay": b"y",
+}
+_ANSWER = struct.Struct("<2sHB5xQ16sc17xB")
+_RESULT = struct.Struct("<Q2s6x")
+
+
+def acknowledge(out: Outbox, report: QuotesUpdated, now: int) -> None:
+    request, reason = report.request, report.reason
+    results = () if reason else report.results
+    ioc = bool(results) and request.quotes[0].tif == "ioc"
+    pack = _RESULT.pack
+    body = [
+        pack(r.order_id, _unbooked(r) if ioc or r.reason else _ACCEPTED[r.result][r.traded]) for r in results
+    ]
+    head = _ANSWER.pack(
+        b"\xba\xba",
+        _ANSWER.size + len(body) * _RESULT.size - 2,
+        QUOTE_UPDATE_ACKNOWLEDGMENT.kind,
+        now - now % 1000,
+        wire(request.update_id),
+        _UPDATE_REFUSED.get(reason.cause, b"a") if reason else b" ",
+        len(body),
+    )
+    out.send(head + b"".join(body))
+
+
+def _unbooked(result: QuoteResult) -> bytes:
+    if result.reason:
+        return _REFUSED.get(result.reason.cause, b"u ")
+    return b"U " if result.result == "withdrawn" else b"I "

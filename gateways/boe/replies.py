@@ -7,8 +7,7 @@ from exchange.reports import (
     CancelRejected,
     CrossRejected,
     MassCancelled,
-    QuoteResult,
-    QuotesUpdated,
+    Purged,
     Rejected,
     RiskReset,
     StrategyDefined,
@@ -17,12 +16,12 @@ from exchange.reports import (
 from exchange.terms import BUY, SELL, Cause, Reason
 from gateways.boe.echo import echoed, order_fields, side_code, wire
 from gateways.boe.outbox import Outbox
-from gateways.boe.quotes import result_letter, update_letter
-from gateways.ports.reasons import LETTERS, NEW_ORDER_LETTERS
+from gateways.ports.cancels import by_unit
+from gateways.ports.reasons import LETTERS, NEW_ORDER_LETTERS, subreason
 from protocol.boe import layouts
 from protocol.boe.layouts import Layout
 from protocol.boe.session import fit
-from protocol.boe.shapes import Values
+from protocol.boe.shapes import GROWN, Values, shape
 
 # By request: its reject, and the field that holds the reason.
 _REJECTS = {
@@ -34,8 +33,10 @@ _REJECTS = {
     layouts.CANCEL_ORDER: (layouts.CANCEL_REJECTED, "CancelRejectReason"),
     layouts.MODIFY_ORDER: (layouts.USER_MODIFY_REJECTED, "ModifyRejectReason"),
     layouts.PURGE_ORDERS: (layouts.PURGE_REJECTED, "PurgeRejectReason"),
-    layouts.QUOTE_UPDATE: (layouts.QUOTE_UPDATE_REJECTED, "QuoteRejectReason"),
-    layouts.QUOTE_UPDATE_SHORT: (layouts.QUOTE_UPDATE_REJECTED, "QuoteRejectReason"),
+    **dict.fromkeys(layouts.QUOTE_UPDATES, (layouts.QUOTE_UPDATE_REJECTED, "QuoteRejectReason")),
+    layouts.ADD_FLOOR_TRADE: (layouts.ADD_FLOOR_TRADE_REJECTED, ""),
+    layouts.FLOOR_TRADE_CONFIRMATION: (layouts.FLOOR_TRADE_CONFIRMATION_REJECTED, ""),
+    layouts.DELETE_FLOOR_TRADE: (layouts.DELETE_FLOOR_TRADE_REJECTED, ""),
     layouts.RESET_RISK: (layouts.RESET_RISK_ACKNOWLEDGMENT, "RiskResetResult"),
 }
 REQUESTS = frozenset(_REJECTS)
@@ -46,19 +47,22 @@ _RESET_RESULTS: dict[Cause, str] = {"unknown_symbol": "U", "rate": " ", "replay"
 def refuse(out: Outbox, request: Layout, values: Values, letter: str, text: str, now: int) -> None:
     """`values` are the request's fields, as on the wire."""
     layout, reason = _REJECTS[request]
-    values |= {reason: wire(letter), "Text": wire(fit(text))}
+    values[reason] = wire(letter)
+    values["Text"] = values["RejectText"] = wire(fit(text))
     if request is layouts.CANCEL_ORDER:
         values["ClOrdID"] = values["OrigClOrdID"]
     out.emit(layout, now, values)
 
 
 def _reject(out: Outbox, request: Layout, values: Values, reason: Reason, now: int) -> None:
-    refuse(out, request, values, LETTERS[reason.cause], str(reason), now)
+    letters = NEW_ORDER_LETTERS if request is layouts.NEW_ORDER else LETTERS
+    values["Subreason"] = wire(subreason(reason))
+    refuse(out, request, values, letters[reason.cause], str(reason), now)
 
 
 def rejected(out: Outbox, report: Rejected, now: int) -> None:
     values = order_fields(report.order) | {"ClOrdID": wire(report.order.cl_ord_id)}
-    refuse(out, layouts.NEW_ORDER, values, NEW_ORDER_LETTERS[report.reason.cause], str(report.reason), now)
+    _reject(out, layouts.NEW_ORDER, values, report.reason, now)
 
 
 def cross_rejected(out: Outbox, report: CrossRejected, now: int) -> None:
@@ -81,8 +85,30 @@ def mass_cancelled(out: Outbox, report: MassCancelled, now: int) -> None:
         _reject(
             out, layouts.PURGE_ORDERS if request.purge else layouts.CANCEL_ORDER, values, report.reason, now
         )
+    elif request.acknowledge == "units":  # these have SourceMatchingUnit in either edition
+        grown = shape(layouts.MASS_CANCEL_ACKNOWLEDGMENT, GROWN)
+        values["TransactionTime"] = now - now % 1000
+        for unit, count in (*by_unit(out.venue, report.counts), (0, report.count)):
+            out.send(grown.write(0, 0, values | {"CancelledOrderCount": count, "SourceMatchingUnit": unit}))
     elif request.acknowledge != "orders":
         out.emit(layouts.MASS_CANCEL_ACKNOWLEDGMENT, now, values | {"CancelledOrderCount": report.count})
+
+
+def purged(out: Outbox, report: Purged, now: int) -> None:
+    """The purge may have come over FIX, so its echo is not read."""
+    request = report.request
+    values = {
+        "MassCancelID": wire(request.request_id),
+        "ClearingFirm": wire(request.efid),
+        "RiskRoot": wire(request.root),
+        "MassCancelLockout": b"Y" if request.lockout else b"N",
+    }
+    for unit, count in by_unit(out.venue, report.counts):
+        out.emit(
+            layouts.PURGE_NOTIFICATION,
+            now,
+            values | {"CancelledOrderCount": count, "SourceMatchingUnit": unit},
+        )
 
 
 def risk_reset(out: Outbox, report: RiskReset, now: int) -> None:
@@ -92,29 +118,14 @@ def risk_reset(out: Outbox, report: RiskReset, now: int) -> None:
         out.emit(layouts.RESET_RISK_ACKNOWLEDGMENT, now, values)
 
 
-def quotes_updated(out: Outbox, report: QuotesUpdated, now: int) -> None:
-    letter = update_letter(report.reason) if report.reason else " "
-    values = {"QuoteUpdateID": wire(report.request.update_id), "QuoteRejectReason": wire(letter)}
-    entries = [] if report.reason else [_quote_result(result) for result in report.results]
-    out.emit(layouts.QUOTE_UPDATE_ACKNOWLEDGMENT, now, values, entries=entries)
-
-
-def _quote_result(result: QuoteResult) -> Values:
-    return {
-        "OrderID": result.order_id,
-        "QuoteResult": wire(result_letter(result)),
-        "SubLiquidityIndicator": b" " if result.result in ("withdrawn", "rejected") else b"N",
-    }
-
-
 def strategy_rejected(out: Outbox, report: StrategyRejected, now: int) -> None:
     values = {"ClOrdID": wire(report.request.cl_ord_id), "NoOfSecurities": report.created}
     _reject(out, layouts.NEW_COMPLEX_INSTRUMENT, values, report.reason, now)
 
 
-def strategy_defined(out: Outbox, report: StrategyDefined, now: int, listing: Listing) -> None:
+def strategy_defined(out: Outbox, report: StrategyDefined, now: int) -> None:
     """Legs go by root if they came so, and the login asked for the three fields that a root needs."""
-    layout, strategy = layouts.COMPLEX_INSTRUMENT_ACCEPTED, report.strategy
+    layout, strategy, listing = layouts.COMPLEX_INSTRUMENT_ACCEPTED, report.strategy, out.venue.engine.listing
     with_terms = {"LegCFICode", "LegMaturityDate", "LegStrikePrice"}.issubset(
         out.session.shapes[layout.kind].entry.names
     )

@@ -3,7 +3,9 @@
 from typing import Annotated, Literal
 
 from msgspec import Meta
+from msgspec.structs import replace
 
+from exchange.rules import PortRules
 from gateways.ports.settings import Login, Section, Tls
 
 _NAME = r"^[A-Za-z0-9]{1,4}\Z"
@@ -17,6 +19,12 @@ class BoeLogin(Login, frozen=True, kw_only=True):
         Literal["any", "orders", "quotes", "purge"],
         Meta(description="Every kind of message, or only those of Cboe's order, bulk quoting or purge port"),
     ] = "any"
+    edition: Annotated[
+        Literal["2.10.11", "2.11.115"],
+        Meta(
+            description="2.11.115 has two replies a byte longer, Q for a QCC, and Cboe's ContraBroker codes"
+        ),
+    ] = "2.10.11"
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -24,6 +32,19 @@ class BoeLogin(Login, frozen=True, kw_only=True):
             raise ValueError(f"login {self.name} needs at least one EFID in efids")
         if len(self.password) > _PASSWORD_BYTES or not self.password.isascii():
             raise ValueError(f"login {self.name}: a BOE password has up to 10 ASCII characters")
+        if self.role == "quotes" and self.refuse_as:
+            if self.cancel_on_disconnect == "none":
+                raise ValueError(f"login {self.name}: a quoting port needs cancel_on_disconnect all or day")
+            if self.prevent_match[:1] not in "NOB":
+                raise ValueError(f"login {self.name}: a quoting port's prevent_match begins with N, O or B")
+
+    def rules(self, port: str) -> PortRules:
+        """A quoting port's limits on taking liquidity come with the rest of what Cboe refuses."""
+        return replace(super().rules(port), quoting=self.role == "quotes" and bool(self.refuse_as))
+
+    @property
+    def latest(self) -> bool:
+        return self.edition == "2.11.115"
 
     @property
     def name(self) -> str:

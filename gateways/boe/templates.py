@@ -6,9 +6,10 @@ from msgspec.structs import replace
 
 from exchange.commands import NewOrder
 from exchange.listing import Listing
-from gateways.boe.terms import find_series, is_id
+from gateways.boe.terms import find_series
 from protocol.boe.codec import ENCODING
 from protocol.boe.shapes import Shape
+from protocol.boe.validity import is_id
 
 BITS_AT = 35
 
@@ -28,7 +29,8 @@ class _Pattern:
         self.instructions = itemgetter(
             *(at for at, name in enumerate(shape.names) if name not in (*_VARYING, "EchoText"))
         )
-        self.templates: dict[object, NewOrder] = {}
+        self.orders: dict[object, NewOrder] = {}
+        self.responses: dict[object, NewOrder] = {}  # which other checks apply to
 
 
 class Templates:
@@ -45,7 +47,8 @@ class Templates:
         if shape.bits not in self._patterns:
             self._patterns[shape.bits] = _Pattern(shape)
         pattern = self._patterns[shape.bits]
-        pattern.templates[pattern.instructions(pattern.unpack(order.echo))] = order
+        templates = pattern.responses if order.auction_id else pattern.orders
+        templates[pattern.instructions(pattern.unpack(order.echo))] = order
 
     def recall(self, frame: bytes) -> NewOrder | None:
         """None if its instructions are new, or if anything is amiss: the full translation then says what."""
@@ -56,15 +59,15 @@ class Templates:
         if pattern is None or size != pattern.size:
             return None
         values = pattern.unpack(frame) + _ABSENT
-        template = pattern.templates.get(pattern.instructions(values))
+        cl_ord_id, qty, price, auction_id, symbol, expiry, strike, right = pattern.varying(values)
+        template = (pattern.responses if auction_id else pattern.orders).get(pattern.instructions(values))
         if template is None:
             return None
-        cl_ord_id, qty, price, auction_id, symbol, expiry, strike, right = pattern.varying(values)
         cl_ord_id = cl_ord_id.rstrip(b"\0").decode(ENCODING)
         symbol = symbol.rstrip(b"\0").decode(ENCODING)
         series = find_series(self._listing, symbol, expiry, strike, right.decode(ENCODING))
         market = template.price is None
-        if series is None or price < 0 or (market and price) or not is_id(cl_ord_id):
+        if series is None or price < 0 or (market and price) or not is_id(cl_ord_id) or cl_ord_id[0] == "~":
             return None
         return replace(
             template,

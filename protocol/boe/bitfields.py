@@ -41,7 +41,7 @@ NEW_ORDER_CROSS_MULTILEG = _bits(f"""
     Symbol - - - ExecInst AttributedQuote TargetPartyID PreventMatch |
     {_BOTH_CROSSES} |
     EquityPartyId EquityLegShortSell - - DrillThruProtection (PriceType) EquityExDestination Compression |
-    ORS FrequentTraderID (CrossInitiator) LegPositionEffectsExt (CrossOnBehalfOfID)""")
+    ORS FrequentTraderID CrossInitiator LegPositionEffectsExt CrossOnBehalfOfID""")
 
 NEW_COMPLEX_ORDER = _bits("""
     ClearingFirm ClearingAccount Price OrdType TimeInForce Symbol Capacity RoutingInst |
@@ -51,7 +51,8 @@ NEW_COMPLEX_ORDER = _bits("""
         EquityExDestination |
     EquityLegShortSell FloorDestination FloorRoutingInst MultiClassSprd OrderOrigin ORS PriceType StrategyID |
     - ExecInst TiedHedge |
-    - - - - - - - Held""")
+    - - - - - - - Held |
+    - CrossInitiator CrossOnBehalfOfID StopPx""")
 
 NEW_COMPLEX_INSTRUMENT = _bits("LegCFICode LegMaturityDate LegStrikePrice ClearingFirm")
 
@@ -86,35 +87,37 @@ RETURN = _bits("""
         (ClientQualifiedRole) |
     (ClientID) (InvestorID) (ExecutorID) (OrderOrigination) (Algo) (DeferralReason) (InvestorQualifiedRole)
         (ExecutorQualifiedRole) |
-    (CtiCode) (ManualOrderIndicator) (OperatorId) (TradeDate) (ClearingPrice) (ClearingSize) (ClearingSymbol)
+    (CtiCode) (ManualOrderIndicator) (OperatorId) TradeDate (ClearingPrice) (ClearingSize) (ClearingSymbol)
         ClearingOptionalData |
     CumQty DayOrderQty DayCumQty AvgPx DayAvgPx (PendingStatus) DrillThruProtection MultilegReportingType |
     LegCFICode LegMaturityDate LegStrikePrice (RoomId) SecondaryExecID |
     - EquityPartyId - MassCancelID - - - ClientIDAttr |
     FrequentTraderID SessionEligibility ComboOrder Compression FloorDestination FloorRoutingInst
         MultiClassSprd OrderOrigin |
-    PriceType StrategyID - TradeThroughAlertType SenderLocationID FloorTraderAcronym |
-    - - Subreason""")
+    PriceType StrategyID - TradeThroughAlertType SenderLocationID FloorTraderAcronym ExecLegCFICode |
+    - CrossInitiator Subreason - - Held |
+    FloorTradeTime EquityExDestination CrossOnBehalfOfID""")
 
-# The return bits that a login may ask for, by reply. The 18th byte is newer than the rest.
+# The return bits that a login may ask for, by reply.
 REQUESTABLE = {
     kind: bytes.fromhex(mask)
     for kind, mask in {
-        0x25: "FD 41 DF 2F FF 0D 01 7E 27 2F 00 80 40 00 82 FF 03",
-        0x26: "FD 41 DF 2F 00 0D 00 7E 27 2F 00 00 00 00 82 FF 03 04",
-        0x27: "FD 01 DF 00 FF 0D 00 7E 27 2F 00 00 00 00 00 FD 03",
-        0x28: "FD 41 DF 2F FF 0D 00 7E 27 2F 00 00 00 00 80 FD 03",
+        0x25: "FD 41 DF 2F FF 0D 01 7E 27 2F 00 80 40 00 82 FF 03 22 04",
+        0x26: "FD 41 DF 2F 00 0D 00 7E 27 2F 00 00 00 00 82 FF 03 26 04",
+        0x27: "FD 01 DF 00 FF 0D 00 7E 27 2F 00 00 00 00 00 FD 03 20",
+        0x28: "FD 41 DF 2F FF 0D 00 7E 27 2F 00 00 00 00 80 FD 03 20",
         0x29: "00 00 00 00 00 00 00 00 00 2F",
-        0x2A: "FD 41 DF 2F FF 0D 00 7E 27 2F 00 00 00 00 02 FD 03 04",
+        0x2A: "FD 41 DF 2F FF 0D 00 7E 27 2F 00 00 00 00 02 FD 03 26 04",
         0x2B: "FD 41 00 2F 00 00 00 06 27 2F 00 00 00 00 08",
-        0x2C: "FD C1 DF 2F 00 0C 00 7F E7 2F 00 80 DF 10 82 FD 3B",
+        0x2C: "FD C1 DF 2F 00 0C 00 7F E7 2F 00 88 DF 10 82 FD 7B 22 07",
         0x2D: "00 41 00 2F 00 00 01 00 27 2D",
-        0x43: "0D 41 C5 0F 00 08 00 00 E6 0F 00 80 00 00 82 09",
-        0x44: "0C 01 C0 07 00 08 00 00 C2 09 00 00 00 00 02 09",
-        0x46: "0D 41 C3 0F 00 08 00 00 E6 0F 00 00 00 00 02 09",
+        0x43: "0D 41 C5 0F 00 08 00 00 E6 0F 00 80 00 00 82 09 00 02 04",
+        0x44: "0C 01 C0 07 00 08 00 00 C2 09 00 00 00 00 02 09 00 06 04",
+        0x46: "0D 41 C3 0F 00 08 00 00 E6 0F 00 00 00 00 02 09 00 02 04",
         0x48: "00 00 00 00 00 00 00 00 00 00 00 00 00 00 08",
         0x4D: "00 00 00 00 00 00 00 00 00 00 00 00 00 07",
         0x4E: "",
+        0x63: "",
     }.items()
 }
 

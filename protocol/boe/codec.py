@@ -8,7 +8,7 @@ from typing import Any
 from protocol.boe.bitfields import bitfields_for
 from protocol.boe.fields import FIELDS
 from protocol.boe.framing import HEADER_SIZE, START, MalformedError
-from protocol.boe.layouts import NAMED, Layout
+from protocol.boe.layouts import NAMED, RESET_RISK, Layout
 from protocol.boe.parameters import read_parameters, write_parameters
 from protocol.boe.shapes import HEADER, Run, Shape, Values, shape, shape_of
 
@@ -35,6 +35,8 @@ def decode(frame: bytes) -> Values:
     layout = found.layout
     values, entries = found.read(frame)
     message = dict(zip(_HEADER_NAMES, (length, *header), strict=True)) | as_text(values)
+    if layout is RESET_RISK and not message["TargetMatchingUnit"]:  # before 2.11, a reserved byte
+        del message["TargetMatchingUnit"]
     if layout.bits is not None:
         message["Bitfields"] = found.bitfields
     if layout.group:
@@ -71,7 +73,7 @@ def encode(name: str, fields: Mapping[str, Any] | None = None, unit: int = 0, se
 def _shape_for(layout: Layout, names: frozenset[str], entry_names: frozenset[str]) -> Shape:
     bare = shape(layout)
     optional = names.difference(bare.fixed.names) | entry_names.difference(bare.entry.names)
-    return shape(layout, bitfields_for(layout.bits or (), optional))
+    return shape(layout, bitfields_for(layout.bits or tuple(layout.grown.split()), optional))
 
 
 def _as_bytes(values: Mapping[str, Any], message: str, *runs: Run) -> Values:

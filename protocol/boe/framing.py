@@ -5,6 +5,7 @@ from collections.abc import Iterator
 START = b"\xba\xba"
 HEADER_SIZE = 10
 TYPE_AT = 4
+_VERSION_3_START = b"\xb0\xe3"
 LONGEST = 0xFFFF + len(START)
 
 
@@ -30,5 +31,7 @@ class Framer:
             yield data[at : at + size]
             at += size
         self._rest = rest = data[at:]
+        if rest.startswith(_VERSION_3_START):
+            raise MalformedError("BOE version 3 is not offered: use version 2")
         if rest and not START.startswith(rest[:2]):
             raise MalformedError(f"StartOfMessage is {rest[:2].hex(' ').upper()}, not BA BA")

@@ -3,7 +3,7 @@
 `Name:code` overrides a field's usual `struct` code. `?Name` is in a group only if its bit is set.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from protocol.boe import bitfields as b
@@ -24,6 +24,7 @@ class Layout:
     group: Group | None = None
     sequenced: bool = False  # of the exchange's messages: numbered by unit, stored and replayed
     parameters: bool = False  # ends with a login's parameter groups
+    grown: str = ""  # fields that the latest edition has added at the end
 
 
 _UNITS = Group("Units", "NumberOfUnits", "UnitNumber UnitSequence")
@@ -99,6 +100,8 @@ QUOTE_UPDATE_SHORT = Layout(
     " SendTime PostingInstruction SessionEligibility",
     group=Group("Quotes", "QuoteCnt", "Symbol:6s Side OpenClose Price:i OrderQty:H Reserved:2x"),
 )
+COMPLEX_QUOTE_UPDATE = replace(QUOTE_UPDATE, kind=0x84, name="ComplexQuoteUpdate")
+COMPLEX_QUOTE_UPDATE_SHORT = replace(QUOTE_UPDATE_SHORT, kind=0x86, name="ComplexQuoteUpdateShort")
 PURGE_ORDERS = Layout(
     0x47,
     "PurgeOrders",
@@ -107,8 +110,24 @@ PURGE_ORDERS = Layout(
     Group("CustomGroupIDs", "CustomGroupIDCnt", "CustomGroupID"),
 )
 RESET_RISK = Layout(
-    0x56, "ResetRisk", "RiskStatusID RiskReset Reserved:4x ClearingFirm RiskRoot CustomGroupID"
+    0x56,
+    "ResetRisk",
+    "RiskStatusID RiskReset TargetMatchingUnit Reserved:3x ClearingFirm RiskRoot CustomGroupID",
 )
+
+_SERIES = "Symbol PutOrCall StrikePrice MaturityDate"
+
+ADD_FLOOR_TRADE = Layout(
+    0x5C,
+    "AddFloorTrade",
+    f"ClOrdID {_SERIES} MultilegReportingType ComboOrder Account ClearingOptionalData ClearingAccount"
+    " CMTANumber FloorTraderAcronym Side OrderQty Price TransactionTime OpenClose FloorTradeTime"
+    " ContraTrader Reserved:16x",
+)
+FLOOR_TRADE_CONFIRMATION = Layout(
+    0x5B, "FloorTradeConfirmation", f"ClOrdID ExecID {_SERIES} TransactionTime PriceType Reserved:15x"
+)
+DELETE_FLOOR_TRADE = Layout(0x5D, "DeleteFloorTrade", f"ClOrdID ExecID {_SERIES} Side Reserved:16x")
 
 
 def _reply(kind: int, name: str, fixed: str, group: Group | None = None, *, sequenced: bool = True) -> Layout:
@@ -117,6 +136,10 @@ def _reply(kind: int, name: str, fixed: str, group: Group | None = None, *, sequ
 
 def _reject(kind: int, name: str, fixed: str) -> Layout:
     return _reply(kind, name, fixed, sequenced=False)
+
+
+def _floor_reject(kind: int, request: Layout) -> Layout:
+    return Layout(kind, f"{request.name}Rejected", f"{request.fixed} RejectText")
 
 
 ORDER_ACKNOWLEDGMENT = _reply(0x25, "OrderAcknowledgment", "ClOrdID OrderID")
@@ -149,6 +172,10 @@ COMPLEX_INSTRUMENT_REJECTED = _reject(
     0x4E, "ComplexInstrumentRejected", "ClOrdID OrderRejectReason Text NoOfSecurities"
 )
 
+ADD_FLOOR_TRADE_REJECTED = _floor_reject(0x5F, ADD_FLOOR_TRADE)
+FLOOR_TRADE_CONFIRMATION_REJECTED = _floor_reject(0x5E, FLOOR_TRADE_CONFIRMATION)
+DELETE_FLOOR_TRADE_REJECTED = _floor_reject(0x60, DELETE_FLOOR_TRADE)
+
 _QUOTE_ANSWER = "TransactionTime QuoteUpdateID QuoteRejectReason Reserved:17x"
 _QUOTE = "TransactionTime QuoteUpdateID OrderID"
 
@@ -162,7 +189,9 @@ QUOTE_UPDATE_REJECTED = Layout(0x58, "QuoteUpdateRejected", _QUOTE_ANSWER)
 QUOTE_RESTATED = Layout(
     0x52, "QuoteRestated", f"{_QUOTE} LeavesQty WorkingPrice Symbol:6s Side RestatementReason", sequenced=True
 )
-QUOTE_CANCELLED = Layout(0x53, "QuoteCancelled", f"{_QUOTE} Symbol:6s Side CancelReason")
+QUOTE_CANCELLED = Layout(
+    0x53, "QuoteCancelled", f"{_QUOTE} Symbol:6s Side CancelReason", grown="CancelSubreason"
+)
 QUOTE_EXECUTION = Layout(
     0x54,
     "QuoteExecution",
@@ -171,12 +200,26 @@ QUOTE_EXECUTION = Layout(
     sequenced=True,
 )
 MASS_CANCEL_ACKNOWLEDGMENT = Layout(
-    0x36, "MassCancelAcknowledgment", "TransactionTime MassCancelID CancelledOrderCount ReservedInternal"
+    0x36,
+    "MassCancelAcknowledgment",
+    "TransactionTime MassCancelID CancelledOrderCount ReservedInternal",
+    grown="SourceMatchingUnit",
+)
+PURGE_NOTIFICATION = _reply(
+    0x63,
+    "PurgeNotification",
+    "MassCancelID CancelledOrderCount SourceMatchingUnit ClearingFirm RiskRoot MassCancelLockout",
+    sequenced=False,
 )
 RESET_RISK_ACKNOWLEDGMENT = Layout(0x57, "ResetRiskAcknowledgment", "RiskStatusID RiskResetResult")
 
 LAYOUTS = {layout.kind: layout for layout in list(globals().values()) if isinstance(layout, Layout)}
 NAMED = {layout.name: layout for layout in LAYOUTS.values()}
+
+QUOTE_UPDATES = frozenset(
+    {QUOTE_UPDATE, QUOTE_UPDATE_SHORT, COMPLEX_QUOTE_UPDATE, COMPLEX_QUOTE_UPDATE_SHORT}
+)
+CROSSES = frozenset({NEW_ORDER_CROSS, NEW_ORDER_CROSS_MULTILEG})
 
 # Cboe may lengthen these, so a reader skips what it does not know at their end.
 MAY_GROW = (QUOTE_RESTATED, QUOTE_CANCELLED, QUOTE_EXECUTION)

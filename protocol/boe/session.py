@@ -3,7 +3,7 @@
 It outlives connections, and is told the time, in nanoseconds.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import Protocol
 
 from protocol.boe import layouts
@@ -11,7 +11,7 @@ from protocol.boe.bitfields import REQUESTABLE, RETURN, place_of, set_bits
 from protocol.boe.codec import encode
 from protocol.boe.framing import MalformedError
 from protocol.boe.parameters import RETURN_BITFIELDS, UNIT_SEQUENCES, read_parameters, write_parameters
-from protocol.boe.shapes import Shape, Values, shape
+from protocol.boe.shapes import GROWN, Shape, Values, shape
 
 HEARTBEAT_NS = 1_000_000_000
 PATIENCE_NS = 5 * HEARTBEAT_NS
@@ -66,12 +66,27 @@ def logout(reason: str, why: str, last_received: int = 0, units: Sequence[Values
 
 
 class Session:
-    def __init__(self, units: Mapping[int, Store], choices: Store, last_received: int = 0) -> None:
-        """`choices` keeps the latest login's return bitfields, which also shape reports made after it."""
+    def __init__(
+        self,
+        units: Mapping[int, Store],
+        choices: Store,
+        last_received: int = 0,
+        *,
+        grown: bool = False,
+        restating: bool = False,
+    ) -> None:
+        """`choices` keeps the latest login's return bitfields, which also shape reports made after it.
+
+        With `grown`, replies have their latest length. With `restating`, a login must ask for the fields
+        that tell a restatement from an acknowledgment.
+        """
+        self._grown, self._restating = grown, restating
         self.units = units
         self.last_received = last_received
         self.sent_at = self.heard_at = 0
         self.replaying = False
+        self.unheard = False  # the day has rolled, and no login has been sent its messages yet
+        self.received: dict[int, int] = {}  # by unit: what the latest login had, or has been replayed
         self.shapes: dict[int, Shape] = {}  # by reply
         self._choices = choices
         self._chosen: list[Values] = []
@@ -88,6 +103,8 @@ class Session:
         only_named, seen = self._unit_sequences([g for g in groups if g["ParamGroupType"] == UNIT_SEQUENCES])
         chosen = [group for group in groups if group["ParamGroupType"] == RETURN_BITFIELDS]
         _check_return_bits(chosen)
+        if self._restating and not _tells_restatements(chosen):
+            raise LoginRefusedError("F", "restatements need both liquidity indicators on 0x25")
         if chosen != self._chosen:
             self._chosen = chosen
             self._store_choices()
@@ -102,13 +119,18 @@ class Session:
             "ParamGroups": groups,
         }
         missed = [
-            (store, seen.get(unit, 0) + 1, store.last)
+            (unit, seen.get(unit, 0) + 1, store.last)
             for unit, store in self.units.items()
             if store.last > seen.get(unit, 0) and (unit in seen or not only_named)
         ]
-        self.replaying = bool(missed)
-        replay = (frame for store, first, last in missed for _, frame in store.read(first, last))
-        return encode("LoginResponse", response), replay if missed else None
+        self.replaying, self.unheard, self.received = bool(missed), False, seen
+        return encode("LoginResponse", response), self._replay(missed) if missed else None
+
+    def _replay(self, missed: list[tuple[int, int, int]]) -> Iterator[bytes]:
+        for unit, first, last in missed:
+            yield from (frame for _, frame in self.units[unit].read(first, last) if frame)
+            self.received[unit] = last
+        self.replaying = False
 
     def count(self, seq: int) -> None:
         """Take an application message's number. It may skip ahead, or be 0."""
@@ -138,6 +160,16 @@ class Session:
             store.reset()
         self._store_choices()
 
+    def renumber(self, unit: int, next_out: int, dropping: Container[bytes]) -> None:
+        """Keeps the messages before `next_out`, but for `dropping`. An empty one holds the last number."""
+        store = self.units[unit]
+        kept = [(seq, frame) for seq, frame in store.read(1, next_out - 1) if frame not in dropping]
+        store.reset()
+        for seq, frame in kept:
+            store.append(seq, frame)
+        if store.last < next_out - 1:
+            store.append(next_out - 1, b"")
+
     def _positions(self) -> list[Values]:
         return [{"UnitNumber": unit, "UnitSequence": store.last} for unit, store in self.units.items()]
 
@@ -154,8 +186,9 @@ class Session:
             unit, seq = entry["UnitNumber"], entry["UnitSequence"]
             if unit not in self.units:
                 raise LoginRefusedError("I", f"unit {unit} is not one of 1 to {len(self.units)}")
-            if seq > self.units[unit].last:
-                raise LoginRefusedError("Q", f"unit {unit} has sent {self.units[unit].last}, not {seq}")
+            sent = 0 if self.unheard else self.units[unit].last  # yesterday's number would skip today's
+            if seq > sent:
+                raise LoginRefusedError("Q", f"unit {unit} has sent {sent}, not {seq}")
             seen[unit] = seq
         return only_named, seen
 
@@ -165,7 +198,11 @@ class Session:
             self._choices.append(1, write_parameters(self._chosen))
 
     def _compile(self) -> None:
-        bitfields = {group["MessageType"]: group["Bitfields"] for group in self._chosen}
+        self.tells_restatements = _tells_restatements(self._chosen)
+        bitfields = {kind: GROWN for kind, layout in layouts.LAYOUTS.items() if layout.grown and self._grown}
+        bitfields |= {
+            g["MessageType"]: g["Bitfields"] for g in self._chosen if g["MessageType"] in REQUESTABLE
+        }
         self.shapes = {
             kind: shape(layout, bitfields.get(kind, b"")) for kind, layout in layouts.LAYOUTS.items()
         }
@@ -180,3 +217,10 @@ def _check_return_bits(groups: list[Values]) -> None:
         for position in set_bits(group["Bitfields"]):
             if position not in allowed:
                 raise LoginRefusedError("F", f"{place_of(RETURN, position)} is not for 0x{kind:02X}")
+
+
+def _tells_restatements(groups: list[Values]) -> bool:
+    chosen = {group["MessageType"]: group["Bitfields"] for group in groups}
+    layout = layouts.ORDER_ACKNOWLEDGMENT
+    names = shape(layout, chosen.get(layout.kind, b"")).optional.names
+    return "BaseLiquidityIndicator" in names and "SubLiquidityIndicator" in names

@@ -13,6 +13,7 @@ from protocol.boe.layouts import LAYOUTS, MAY_GROW, Layout
 Values = dict[str, Any]
 
 HEADER = struct.Struct("<HHBBI")
+GROWN = b"\1"  # in place of bitfields, selects a layout's `grown` fields
 _START = 0xBABA
 
 
@@ -96,7 +97,7 @@ class Shape:
         return HEADER.pack(_START, HEADER_SIZE + len(body) - 2, self.layout.kind, unit, seq) + body
 
     def _chosen(self) -> list[str]:
-        bits = self.layout.bits or ()
+        bits = self.layout.bits or tuple(self.layout.grown.split())
         chosen = []
         for position in set_bits(self.bitfields):
             name = name_at(bits, position)
@@ -133,7 +134,7 @@ def shape_of(frame: bytes) -> Shape:
         end += 1 + (frame[at] if at < len(frame) else 0)
     if len(frame) < end:
         raise wrong_length(layout, frame, f"{end - 2}+")
-    return shape(layout, frame[at + 1 : end])
+    return shape(layout, GROWN if layout.grown and len(frame) > end else frame[at + 1 : end])
 
 
 def wrong_length(layout: Layout, frame: bytes, needed: str) -> MalformedError:

@@ -5,7 +5,7 @@ Fields go by their BOE names. Codes are text, numbers are integers, and an unset
 
 import re
 from collections import Counter, deque
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from typing import Any, Literal
 
 from protocol.checks.check import Breach, Check, Kind
@@ -56,6 +56,23 @@ MASS_CANCEL_ID = _venue(
 ROUTING_FIRM_FILTER = Check(
     "routing-firm-filter", Kind.CONDUCT, "RoutingFirmID narrows a mass cancel only with filter F.", _FIELDS
 )
+MASS_CANCEL_TERMS = Check(
+    "mass-cancel-terms",
+    Kind.PROTOCOL,
+    "A mass cancel has the fields that its MassCancelInst needs, and none that exclude each other.",
+    _LATER_FIELDS,
+)
+RISK_RESET_TERMS = Check(
+    "risk-reset-terms",
+    Kind.PROTOCOL,
+    "A RiskReset has known letters, and the root or group that they need.",
+    _LATER_FIELDS,
+)
+EFID_RISK_RESET = _venue(
+    "efid-risk-reset",
+    "RiskReset F or G is sent only on a port that has EFID resets enabled, which is not the default.",
+    "Cboe BOE 2.10.11, section 10",
+)
 REPEATED_MASS_CANCEL = Check(
     "repeated-mass-cancel",
     Kind.VENUE,
@@ -88,6 +105,8 @@ _FORMS = {
     "RoutingFirmID": re.compile("[A-Za-z0-9]{1,4}"),
     "TargetPartyID": re.compile("[A-Za-z0-9]{1,4}"),
 }
+_POSITIONS = ("AF", "MSBAI", "NL", "BSC", "CP")  # of MassCancelInst; each one's default comes first
+_MOST_GROUPS = 10
 _STOCK_TRADE = (
     *("EquityTradePrice", "EquityTradeSize", "EquityTradeVenue", "EquityTransactTime"),
     *("EquityBuyClearingFirm", "EquitySellClearingFirm"),
@@ -128,6 +147,11 @@ TAGS = {
     "TiedHedge": 22018,
     **dict(zip(_STOCK_TRADE, (22011, 22012, 22013, 22060, 22014, 22015), strict=True)),
     "FloorRoutingInst": 22303,
+    "ClearingFirm": 115,
+    "RiskRoot": 55,
+    "RiskReset": 7692,
+    "CustomGroupID": 7699,
+    "TargetMatchingUnit": 25017,
 }
 
 
@@ -226,6 +250,58 @@ def _mass_cancel(fields: Fields) -> Iterator[Breach]:
         yield MASS_CANCEL_ID.breach("a mass cancel of style M takes no MassCancelID", "MassCancelID")
 
 
+def mass_cancel_letters(instruction: str) -> str:
+    """MassCancelInst, with a default in each position that it leaves out."""
+    padded = instruction.ljust(len(_POSITIONS), "\0")
+    return "".join(
+        letter.strip("\0") or allowed[0] for letter, allowed in zip(padded, _POSITIONS, strict=False)
+    )
+
+
+def invalid_mass_cancel(fields: Fields, groups: Collection[int], *, purge: bool) -> Breach | None:
+    """What no exchange could carry out. With filter F, a blank ClearingFirm is no filter."""
+    text = fields.get("MassCancelInst") or ""
+    scope, style, lockout, *_ = letters = mass_cancel_letters(text)
+    name = "MassCancelInst"
+    if not 0 < len(text) <= len(_POSITIONS) or not all(map(str.__contains__, _POSITIONS, letters)):
+        cause = f"MassCancelInst is {text or 'missing'}: expected {' '.join(_POSITIONS)}"
+    elif style in "AI" and not purge:
+        cause = f"acknowledgment style {style} is for purges"
+    elif scope == "F" and "ClearingFirm" not in fields:
+        cause, name = "a mass cancel by EFID needs a ClearingFirm", "ClearingFirm"
+    elif lockout == "L" and not (scope == "F" and fields["ClearingFirm"]):
+        cause = "a lockout needs a mass cancel by EFID"
+    elif style != "M" and not fields.get("MassCancelID"):
+        cause, name = f"acknowledgment style {style} needs a MassCancelID", "MassCancelID"
+    elif len(groups) > _MOST_GROUPS or 0 in groups:
+        cause, name = f"a purge takes up to {_MOST_GROUPS} CustomGroupIDs, none of them 0", "CustomGroupID"
+    elif groups and fields.get("RiskRoot"):
+        cause, name = "RiskRoot and CustomGroupID exclude each other", "CustomGroupID"
+    else:
+        return None
+    return MASS_CANCEL_TERMS.breach(cause, name)
+
+
+def invalid_risk_reset(fields: Fields, *, on_order: bool) -> Breach | None:
+    """An order's reset is of the order's own root."""
+    letters = fields.get("RiskReset") or ""
+    if letters.strip("SFCGTE") or ("C" in letters and not fields.get("CustomGroupID")):
+        cause = f"RiskReset is {letters}: expected S T F E G, or C and a group"
+        return RISK_RESET_TERMS.breach(cause, "RiskReset")
+    if ("S" in letters or "T" in letters) and not on_order and not fields.get("RiskRoot"):
+        return RISK_RESET_TERMS.breach(f"RiskReset {letters} needs a RiskRoot", "RiskRoot")
+    return None
+
+
+def resets_efid(letters: str) -> Breach | None:
+    """A breach only on a port that has not enabled it, which a message cannot show."""
+    if "F" in letters or "G" in letters:
+        return EFID_RISK_RESET.breach(
+            f"RiskReset {letters} needs EFID resets enabled on the port", "RiskReset"
+        )
+    return None
+
+
 _RULES: dict[Request, Callable[[Fields], Iterator[Breach]]] = {
     "order": _simple,
     "complex": _complex,
@@ -272,8 +348,8 @@ class Repeats:
         self, now: int, instruction: str, efid: str, root: str, groups: Iterable[int], unit: int = 0
     ) -> Breach | None:
         """`instruction` is MassCancelInst. Its acknowledgment style does not tell two requests apart."""
-        filters = instruction[2:] + "NBC"[len(instruction[2:]) :]
-        key = (efid if instruction[:1] == "F" else "", filters, root, frozenset(groups), unit)
+        letters = mass_cancel_letters(instruction)
+        key = (efid if letters[0] == "F" else "", letters[2:], root, frozenset(groups), unit)
         if self._cancels.admits([key], now):
             return None
         return REPEATED_MASS_CANCEL.breach(

@@ -44,9 +44,14 @@ def test_refused(request_kind, fields, name):
 
 
 def test_every_check_has_a_case():
-    assert {check.name for check in CHECKS if not check.name.startswith("repeated")} == {
-        name for _, _, name in REFUSED
-    }
+    apart = (
+        "repeated-mass-cancel",
+        "repeated-risk-reset",
+        "mass-cancel-terms",
+        "risk-reset-terms",
+        "efid-risk-reset",
+    )
+    assert {check.name for check in CHECKS if check.name not in apart} == {name for _, _, name in REFUSED}
 
 
 @pytest.mark.parametrize(
