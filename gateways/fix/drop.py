@@ -47,9 +47,15 @@ class DropPort(FixPort):
         self.emit("j", join_fields(fields))
 
     def report(self, report: Report, now: int) -> None:
-        """It has no orders of its own."""
+        """It has orders of its own only if they were stored before its role was changed."""
+        executions = self._executions[True]
+        if write := executions.writers.get(type(report)):
+            self._origin, self._efid = self.name, ""
+            write(report, now)
 
     def _copy(self, report: Report, now: int) -> None:
+        if report.port == self.name:
+            return
         if self.settings.role == "drop" and not isinstance(report, reports.Filled | reports.TradeAmended):
             return
         source = self.venue.ports.get(report.port)

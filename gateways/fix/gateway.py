@@ -21,7 +21,7 @@ class FixGateway:
         self.addresses: dict[str, object] = {}
         self._venue = venue
         self._settings = settings
-        self._door = Door("FIX", limits)
+        self._door = Door("FIX", limits, venue.refusals)
         self._server: asyncio.Server | None = None
         exec_ids = ExecIds(venue.journal)
         self._ports = [
@@ -34,7 +34,7 @@ class FixGateway:
     async def start(self, host: str) -> None:
         settings = self._settings
         self._server, port = await listen(
-            "FIX", lambda: FixLink(self._venue, self._door), host, settings.port, settings.tls
+            "FIX", lambda: FixLink(self._venue, self._door), host, settings.port, settings.tls, self._door
         )
         self.addresses = {"fix": port}
 

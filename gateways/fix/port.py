@@ -1,6 +1,7 @@
 """A FIX login as the venue sees it: its session, its place in the journal, and the fault hooks."""
 
 import asyncio
+import re
 from abc import abstractmethod
 from collections.abc import Iterator
 
@@ -20,6 +21,9 @@ from protocol.fix.framing import join_fields
 from protocol.fix.profile import QUICKFIX, Habits, Profile
 from protocol.fix.session import Session
 from protocol.fix.versions import FIX44, VERSIONS
+
+_RESTATEMENT = re.compile(rb"\x01(?:150=3|378=1)\x01")
+_NO_SEQUENCE = 10**9
 
 
 class FixPort(Port):
@@ -43,7 +47,7 @@ class FixPort(Port):
         next_in = venue.journal.marked(self._record) + 1
         self._fix44_mark = f"{self._record}:fix44"
         version = FIX44 if venue.journal.marked(self._fix44_mark) else None
-        self.session = Session(profile, venue.journal.stream(self._record), self, next_in, version)
+        self.session = Session(profile, self.unsent.stream(self._record), self, next_in, version)
         self._alarm: Timer | None = None
         self._alarm_at = 0
         self._catching_up = False
@@ -83,11 +87,45 @@ class FixPort(Port):
         super().detach()
 
     def now(self) -> int:
-        return self.venue.wall.now()
+        return self.venue.wall.system_time()
 
-    def stream(self, frames: Iterator[bytes]) -> None:
+    def resend(self, frames: Iterator[bytes], first: int, last: int) -> None:
+        def noting_the_end() -> Iterator[bytes]:
+            yield from frames
+            self.unsent.delivered(self._record, last)
+
+        self.unsent.delivered(self._record, first - 1)
         if self.link:
-            self.link.stream(frames)
+            self.link.stream(noting_the_end())
+
+    def start_afresh(self) -> list[bytes]:
+        owed = [frame for _, frame in self.unsent.carried_over()]
+        self.session.reset()
+        self.unsent.forget()
+        return owed
+
+    def reissue(self, stream: str, frame: bytes) -> None:
+        if not _RESTATEMENT.search(frame):  # the new day has its own
+            self.session.outbox.reissue(frame, self.venue.wall.now())
+
+    def set_sequences(self, next_in: int | None, next_out: int | None, unit: int | None = None) -> None:
+        if unit is not None:
+            raise ValueError(f"{self.name} is a FIX login, whose numbers are not kept by unit")
+        if any(number is not None and not 1 <= number < _NO_SEQUENCE for number in (next_in, next_out)):
+            raise ValueError(f"a FIX sequence number is 1 to {_NO_SEQUENCE - 1}")
+        session, unsent = self.session, self.unsent
+        session.next_in = next_in or session.next_in
+        if next_out and next_out >= session.outbox.next_seq:
+            session.outbox.renumber(next_out)
+        elif next_out:
+            owed = list(unsent.messages())
+            session.outbox.renumber(next_out)
+            unsent.connected()  # as though it had caught up with all that is kept
+            unsent.delivered(self._record, _NO_SEQUENCE)
+            unsent.disconnected()
+            for stream, frame in owed:
+                self.reissue(stream, frame)
+        self.settle()
 
     def disconnect(self, why: str) -> None:
         if self.link:
@@ -103,8 +141,9 @@ class FixPort(Port):
 
     def reset_sequences(self) -> None:
         if self.link:  # its answer to the Logout would belong to the old numbers
-            self.session.log_out("both sequence numbers restart at 1", self.now())
+            self.session.log_out("both sequence numbers restart at 1", self.venue.wall.now())
         self.session.reset()
+        self.unsent.forget()
         self.session.outbox.to_lose = 0
         self.settle()
 
@@ -112,11 +151,11 @@ class FixPort(Port):
         self.session.outbox.to_lose = count
 
     def send_low_sequence(self) -> None:
-        outbox, now = self.session.outbox, self.now()
-        self.send(outbox.frame("0", max(outbox.next_seq - 1, 1), "", now), now)
+        outbox, now = self.session.outbox, self.venue.wall.now()
+        self.send(outbox.frame("0", max(outbox.next_seq - 1, 1), "", self.now()), now)
 
     def duplicate_last(self) -> None:
-        self.session.outbox.repeat_last_report(self.now())
+        self.session.outbox.repeat_last_report(self.venue.wall.now())
 
     def send_heartbeat(self) -> None:
         self.emit("0", "")
@@ -131,7 +170,7 @@ class FixPort(Port):
     def begin_logout(self, why: str, wait_ns: int = 2 * SECOND) -> None:
         """Send a Logout, and keep reading until the client answers it."""
         if self.link:
-            self.session.begin_logout(printable(why), self.now(), wait_ns)
+            self.session.begin_logout(printable(why), self.venue.wall.now(), wait_ns)
             self.settle()
 
     def describe(self, frame: bytes) -> dict[str, object]:
@@ -155,12 +194,12 @@ class FixPort(Port):
 
     def _wake(self) -> None:
         self._alarm = None
-        self.session.tick(self.now())
+        self.session.tick(self.venue.wall.now())
         self.settle()
 
     def _catch_up(self) -> None:
         self._catching_up = False
         if self.session.logged_on:
-            self.session.catch_up(self.now())
+            self.session.catch_up(self.venue.wall.now())
             self.settle()
             self.venue.flush()

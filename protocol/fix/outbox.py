@@ -11,6 +11,7 @@ from protocol.fix.values import millisecond_text, timestamp_text
 
 _ADMIN = frozenset(kind.code for kind in MESSAGES.values() if kind.admin)
 _STORED = re.compile(r".*?\|35=(.*?)\|.*?\|(50=.*?\|)?52=(.*?)\|56=.*?\|".replace(r"\|", "\x01"), re.DOTALL)
+_OPENING = re.compile("((?:5[07]=.*?\x01)*)(?:97=Y\x01)?")
 _ADDRESSED = ("50=", "57=")
 _TRAILER_SIZE = 7
 _QUIET_RUN = 8  # session messages skipped between two chances to pause a resend
@@ -37,7 +38,9 @@ class Outbox:
         target: str,
         store: Store,
         transmit: Callable[[bytes, int], object],
+        clock: Callable[[], int],
     ) -> None:
+        """`clock` gives SendingTime. Unlike any `now`, which measures waits, it may step."""
         self.next_seq = store.last + 1
         self.sent_at = 0
         self.to_lose = 0  # messages to store without sending, which leaves the client a gap
@@ -46,6 +49,7 @@ class Outbox:
         self._after_time = f"\x0156={target}\x01"
         self._store = store
         self._transmit = transmit
+        self._clock = clock
         self._last_report: tuple[int, bytes] | None = None
         self.sub_ids = ""  # for a message whose body does not begin with its own
 
@@ -54,7 +58,7 @@ class Outbox:
         seq = self.next_seq
         self.next_seq = seq + 1
         self.sent_at = now
-        frame = self.frame(kind, seq, body, now)
+        frame = self.frame(kind, seq, body, self._clock())
         self._store.append(seq, frame)
         if kind == "8":
             self._last_report = seq, frame
@@ -63,9 +67,9 @@ class Outbox:
         else:
             self._transmit(frame, now)
 
-    def record(self, kind: str, body: str, now: int, begin_string: str) -> bytes:
+    def record(self, kind: str, body: str, begin_string: str = "") -> bytes:
         """A message that is numbered and stored, for the caller to send."""
-        frame = self.frame(kind, self.next_seq, body, now, begin_string)
+        frame = self.frame(kind, self.next_seq, body, self._clock(), begin_string)
         self._store.append(self.next_seq, frame)
         self.next_seq += 1
         return frame
@@ -83,7 +87,7 @@ class Outbox:
             f"35={kind}\x0134={seq}\x01{self._before_time}{time}{self._after_time}{body}",
         )
 
-    def resend(self, first: int, last: int, clock: Callable[[], int]) -> Iterator[bytes]:
+    def resend(self, first: int, last: int) -> Iterator[bytes]:
         """Application messages as possible duplicates, and one gap fill for each run of the others.
 
         It is lazy, so that the caller can pace it. An empty frame is only a chance to pause.
@@ -96,29 +100,47 @@ class Outbox:
                     yield b""
                 continue
             if unsent < seq:
-                yield self._gap_fill(unsent, seq, clock())
-            yield self._duplicate(kind, seq, sent, body, clock())
+                yield self._gap_fill(unsent, seq)
+            yield self._duplicate(kind, seq, sent, body)
             unsent = seq + 1
         if unsent <= last:
-            yield self._gap_fill(unsent, last + 1, clock())
+            yield self._gap_fill(unsent, last + 1)
 
     def repeat_last_report(self, now: int) -> None:
         if self._last_report:
             seq, frame = self._last_report
             kind, sent, body = parts(frame)
-            self._transmit(self._duplicate(kind, seq, sent, body, now), now)
+            self._transmit(self._duplicate(kind, seq, sent, body), now)
+
+    def reissue(self, frame: bytes, now: int) -> None:
+        """Send a stored application message under a new number, marked PossResend."""
+        kind, _, body = parts(frame)
+        if kind not in _ADMIN:
+            self.send(kind, _OPENING.sub("\\g<1>97=Y\x01", body, 1), now)
+
+    def renumber(self, next_seq: int) -> None:
+        """Later messages are forgotten. A resend fills the gap of any numbers that are skipped."""
+        if next_seq < self.next_seq:
+            kept = list(self._store.read(1, next_seq - 1))
+            self.reset()
+            for seq, frame in kept:
+                self._store.append(seq, frame)
+        self.next_seq = next_seq
+        if self._store.last < next_seq - 1:
+            self.next_seq -= 1
+            self.record("0", "")
 
     def reset(self) -> None:
         self._store.reset()
         self._last_report = None
         self.next_seq = 1
 
-    def _gap_fill(self, seq: int, next_seq: int, now: int) -> bytes:
+    def _gap_fill(self, seq: int, next_seq: int) -> bytes:
         body = join_fields([(tags.NEW_SEQ_NO, next_seq), (tags.GAP_FILL_FLAG, "Y")])
-        return self._duplicate("4", seq, timestamp_text(now), body, now)
+        return self._duplicate("4", seq, timestamp_text(self._clock()), body)
 
-    def _duplicate(self, kind: str, seq: int, first_sent: str, body: str, now: int) -> bytes:
-        time = max(timestamp_text(now), first_sent)  # clients log out if OrigSendingTime is the later one
+    def _duplicate(self, kind: str, seq: int, first_sent: str, body: str) -> bytes:
+        time = max(timestamp_text(self._clock()), first_sent)  # or clients would log out
         sub_ids = "" if body.startswith(_ADDRESSED) else self.sub_ids
         route = f"{self._before_time}{time}{self._after_time}{sub_ids}"
         return seal(self.begin_string, f"35={kind}\x0134={seq}\x0143=Y\x01{route}122={first_sent}\x01{body}")

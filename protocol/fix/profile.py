@@ -53,8 +53,11 @@ class Host(Protocol):
     def send(self, frame: bytes, now: int) -> None:
         """Write a message, if the client is connected."""
 
-    def stream(self, frames: Iterator[bytes]) -> None:
+    def resend(self, frames: Iterator[bytes], first: int, last: int) -> None:
         """Write these at the client's pace, and ahead of anything sent later."""
+
+    def start_afresh(self) -> list[bytes]:
+        """Reset the session for a Logon. Returns the stored messages that the client must get even so."""
 
     def disconnect(self, why: str) -> None: ...
 
@@ -65,4 +68,4 @@ class Host(Protocol):
         """Note something that the client did wrong."""
 
     def now(self) -> int:
-        """The time, for the messages of a resend, which are made later than they are asked for."""
+        """The machine's time, which a client compares with its own."""

@@ -42,7 +42,9 @@ class Session:
         self.heartbeat_seconds = 0
         self.decoder = Decoder(strict=profile.strict_tags, on_ignored=self._ignored)
         self._versions = {allowed.begin_string: allowed for allowed in profile.versions}
-        self.outbox = Outbox(self.version.begin_string, profile.own_id, profile.client_id, store, host.send)
+        self.outbox = Outbox(
+            self.version.begin_string, profile.own_id, profile.client_id, store, host.send, host.now
+        )
         self._host = host
         self._habits = profile.habits
         self._gap = Gap()
@@ -75,20 +77,19 @@ class Session:
             return f"{cited(logon, tags.BEGIN_STRING)}, but this login uses {allowed}", b""
         if self.logged_on:
             return f"{self.profile.client_id} is already logged on", b""
-        if problem := flaw or self._clock_flaw(logon, now) or _logon_flaw(logon):
+        if problem := flaw or self._clock_flaw(logon) or _logon_flaw(logon):
             why = str(problem)
             if not self._habits.logout_for_faulty_logon:
                 return why, b""
         elif self._resets(logon) or not (why := self._discontinuity(logon)):
             return "", b""
         return why, self.outbox.record(
-            "5", sub_ids_for(logon) + join_fields([(tags.TEXT, why)]), now, begin_string
+            "5", sub_ids_for(logon) + join_fields([(tags.TEXT, why)]), begin_string
         )
 
     def accept(self, logon: Message, now: int) -> None:
         """Answer a Logon against which there is no `refusal`."""
-        if self._resets(logon):
-            self.reset()
+        owed = self._host.start_afresh() if self._resets(logon) else []
         self.version = self._versions[logon[tags.BEGIN_STRING]]
         self.outbox.begin_string = self.version.begin_string
         wanted = min(logon[tags.HEART_BT_INT], MAX_HEARTBEAT_SECONDS)
@@ -106,6 +107,8 @@ class Session:
             (tags.HEART_BT_INT, self.heartbeat_seconds),
             (tags.RESET_SEQ_NUM_FLAG, reset),
         )
+        for frame in owed:
+            self.outbox.reissue(frame, now)
         if logon[tags.MSG_SEQ_NUM] == self.next_in:
             self.next_in += 1
         else:
@@ -122,7 +125,7 @@ class Session:
             if not self._admits(message, now):
                 return
             self._ids = ids
-        if self.profile.max_clock_skew_seconds and (skew := self._clock_flaw(message, now)):
+        if self.profile.max_clock_skew_seconds and (skew := self._clock_flaw(message)):
             self._expel(message, skew, now)
         elif get(tags.MSG_SEQ_NUM) == self.next_in and tags.NEW_SEQ_NO not in message:
             self._process(message, flaw, now)
@@ -311,7 +314,8 @@ class Session:
             raise bad_value(tags.BEGIN_SEQ_NO, first, f"the last message sent is {latest}")
         if 0 < last < first:
             raise bad_value(tags.END_SEQ_NO, last, f"expected 0, or at least {first}")
-        self._host.stream(self.outbox.resend(first, min(last or latest, latest), self._host.now))
+        last = min(last or latest, latest)
+        self._host.resend(self.outbox.resend(first, last), first, last)
 
     def _heed(self, request: Message, now: int) -> None:
         """Act on a session message although it is not its turn."""
@@ -416,8 +420,9 @@ class Session:
             return f"{cited(logon, tags.BEGIN_STRING)}, but today's session is in {stored}; 141=Y resets it"
         return self._too_low_text(logon[tags.MSG_SEQ_NUM]) if logon[tags.MSG_SEQ_NUM] < self.next_in else ""
 
-    def _clock_flaw(self, message: Message, now: int) -> Flaw | None:
+    def _clock_flaw(self, message: Message) -> Flaw | None:
         limit, sent = self.profile.max_clock_skew_seconds, message.get(tags.SENDING_TIME)
+        now = self._host.now()
         if not limit or sent is None or abs(timestamp_ns(sent) - now) <= limit * SECOND:
             return None
         detail = f"more than {limit} s from {timestamp_text(now)}"

@@ -205,6 +205,35 @@ async def test_the_day_roll_logs_out_and_restarts_numbers(market):
     await firm.ask("F", "11=c|41=gtc", "150=4|34=2")
 
 
+@pytest.mark.parametrize("reset", [True, False])
+async def test_a_fill_that_was_never_sent_follows_its_login_into_the_next_day(market, other, reset):
+    firm = await market.log_on("FIRM7")
+    await firm.ask("D", f"50=ANN|{ORDER}|59=1", "150=0")
+    await firm.ask("5", "", "35=5")
+    await other.order("54=2")
+    market.venue.roll_day(20300103)
+    market.venue.roll_day(20300104)
+    firm = await market.log_on("FIRM7", "108=30|141=Y" if reset else "108=30")
+    if not reset:
+        firm.send("2", "7=1|16=1")
+    [fill] = await firm.rest()
+    fill.check("11=a1|150=2|97=Y|57=ANN")
+    market.venue.roll_day(20300105)
+    (await market.log_on("FIRM7")).logon.check("34=1")
+
+
+@pytest.mark.parametrize(("next_out", "resent"), [(50, "34=4|97="), (2, "34=2|97=Y")])
+async def test_setting_the_numbers_loses_no_report(market, firm, next_out, resent):
+    await firm.order()
+    await firm.ask("5", "", "35=5")
+    market.venue.ports["FIRM1"].set_sequences(20, next_out)
+    firm = await market.log_on(seq=20)
+    firm.logon.check(f"34={max(next_out, 3)}")
+    firm.send("2", "7=1|16=0")
+    [cancel] = [seen for seen in await firm.rest() if seen.get(150) == "4"]
+    cancel.check(resent)
+
+
 async def test_nothing_is_acknowledged_once_the_journal_fails(market, firm):
     def full(steps):
         raise OSError(errno.ENOSPC, "No space left on device")

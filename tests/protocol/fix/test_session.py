@@ -26,7 +26,11 @@ class Peer:
         if self.session.logged_on:
             self.out.append(Seen(frame))
 
-    def stream(self, frames):
+    def start_afresh(self):
+        self.session.reset()
+        return []
+
+    def resend(self, frames, first, last):
         self.out += [Seen(frame) for frame in frames if frame]
 
     def disconnect(self, why):
