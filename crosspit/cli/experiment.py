@@ -12,8 +12,10 @@ from crosspit.cli.errors import fail
 from crosspit.cli.measuring import measuring, progress_bar
 from crosspit.cli.output import plain, print_any_text, table
 from crosspit.files import ConversionError, FileError, convert, read_text
-from crosspit.tools.lab.experiment import report
+from crosspit.server.settings import load_settings
+from crosspit.tools.lab.experiment import report, timing
 from crosspit.tools.lab.experiment.estimates import agreement, summarise
+from crosspit.tools.lab.experiment.firm import run_firm
 from crosspit.tools.lab.experiment.real import run_real
 from crosspit.tools.lab.experiment.study import Study, bundled, load_study
 from crosspit.tools.lab.experiment.trials import Outcomes
@@ -33,9 +35,19 @@ def experiment(
     file: Annotated[
         str, typer.Argument(metavar="FILE", help=f"A study's file, or a bundled one: {', '.join(bundled())}.")
     ],
+    command: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[-- COMMAND...]", help="Your own responder, to study in place of the model."),
+    ] = None,
+    config: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="With a command: settings with its logins and ports.")
+    ] = None,
     mode: Annotated[
-        Mode, typer.Option(case_sensitive=False, help="Virtual time, real sockets, or both compared.")
-    ] = Mode.VIRTUAL,
+        Mode | None,
+        typer.Option(
+            show_default="virtual", case_sensitive=False, help="Virtual time, real sockets, or both compared."
+        ),
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="For the results.", show_default="NAME-results")
     ] = None,
@@ -54,9 +66,24 @@ def experiment(
         print(read_text(path), end="")
         return
     out = out or Path(f"{path.stem}-results")
+    cells = len(study.sweep.cells)
+    if command:
+        if mode not in (None, Mode.REAL):
+            fail("your responder runs over real sockets: leave out --mode")
+        try:
+            settings = load_settings(config.resolve()) if config else None
+        except FileError as error:
+            fail(error)
+        with measuring(out):
+            with progress_bar("Your responder", cells * study.real.auctions) as advance:
+                outcomes = run_firm(study, command, settings, advance)
+            _publish(study, {"firm": outcomes}, out)
+        return
+    if config:
+        fail("--config is for a responder of your own: put its command after --")
+    mode = mode or Mode.VIRTUAL
     with measuring(out):
         results: dict[str, Outcomes] = {}
-        cells = len(study.sweep.cells)
         if mode is not Mode.REAL:
             with progress_bar("Virtual time", cells * study.auctions) as advance:
                 results["virtual"] = run_virtual(study, jobs or _cores(), advance)
@@ -94,7 +121,7 @@ def _publish(study: Study, results: dict[str, Outcomes], folder: Path) -> None:
     rows.sort(key=lambda row: row.cell)
     compared = agreement(study, results["real"], results["virtual"]) if len(results) > 1 else []
     report.write_tables(folder, study, results, rows)
-    plotted = report.write_page(folder, study, rows, compared)
+    plotted = report.write_page(folder, study, rows, compared, results.get("firm"))
     print(plain(" ".join(study.title.split())), end="\n\n")
     print(*table(",".join(report.HEADINGS), map(report.cells_of, rows)), sep="\n")
     print(
@@ -102,6 +129,10 @@ def _publish(study: Study, results: dict[str, Outcomes], folder: Path) -> None:
         *compared,
         sep="\n",
     )
+    if firm := results.get("firm"):
+        print(
+            "", *table(",".join(timing.HEADINGS), timing.rows(firm)), "", *timing.reach(study, firm), sep="\n"
+        )
     print(f"Wrote report.html, summary.csv and auctions.csv in {folder}")
     if not plotted:
         typer.echo(f"crosspit: {report.NO_PLOTS}", err=True)

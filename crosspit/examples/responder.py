@@ -2,6 +2,7 @@
 
 import argparse
 import asyncio
+import os
 import sys
 
 from crosspit.clients import (
@@ -20,7 +21,9 @@ from crosspit.clients import (
 )
 
 
-async def respond(client: OrderClient, auction: AuctionNotification, price: int) -> None:
+async def respond(client: OrderClient, auction: AuctionNotification, price: int, think_ms: float) -> None:
+    if think_ms:
+        await asyncio.sleep(think_ms / 1000)
     side = SELL if auction.side == "B" else BUY
     state = client.order(Order(auction.symbol, side, auction.quantity, price, auction_id=auction.auction_id))
     await client.until(lambda: state.status != "pending")
@@ -33,13 +36,15 @@ async def respond(client: OrderClient, auction: AuctionNotification, price: int)
 
 
 async def listen(client: OrderClient, options: argparse.Namespace) -> None:
-    await client.connect(options.host, options.port or {"fix": 9878, "boe": 9879}[options.via])
+    port = os.environ.get(f"CROSSPIT_{options.via.upper()}_PORT", {"fix": 9878, "boe": 9879}[options.via])
+    await client.connect(options.host, options.port or int(port))
     try:
         # Auctions overlap, so each response has its own task.
         async with FeedClient("auction", options.url) as feed, asyncio.TaskGroup() as responses:
             print("waiting for auctions", flush=True)
             for _ in range(options.auctions):
-                responses.create_task(respond(client, await feed.next(AuctionNotification), options.price))
+                auction = await feed.next(AuctionNotification)
+                responses.create_task(respond(client, auction, options.price, options.think_ms))
     finally:
         await client.close()
 
@@ -47,10 +52,13 @@ async def listen(client: OrderClient, options: argparse.Namespace) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--via", choices=("fix", "boe"), default="boe")
-    parser.add_argument("--host", default="127.0.0.1")
+    parser.add_argument("--host", default=os.environ.get("CROSSPIT_HOST", "127.0.0.1"))
     parser.add_argument("--port", type=int, help="of the order-entry gateway")
-    parser.add_argument("--url", default=DEFAULT_URL, help="of the control API, to subscribe to the feed")
+    parser.add_argument(
+        "--url", default=os.environ.get("CROSSPIT_URL", DEFAULT_URL), help="of the control API"
+    )
     parser.add_argument("--price", type=to_price, default="1.04", help="an AIM does not show its own")
+    parser.add_argument("--think-ms", type=float, default=0, help="wait before each response")
     parser.add_argument("--auctions", type=int, default=sys.maxsize, help="stop after this many")
     options = parser.parse_args()
     asyncio.run(listen(BoeClient("FRMB") if options.via == "boe" else FixClient("FIRM2"), options))

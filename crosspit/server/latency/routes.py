@@ -51,6 +51,7 @@ class TimedResponse(Struct, frozen=True, gc=False):
     after_ns: int
     margin_ns: int  # to the auction's real end, which may be early; 0 or less if late
     late: bool
+    exchange_ns: int = 0  # of `after_ns`: ours, in sending the notification and in taking the response in
 
 
 class Latencies(Struct):
@@ -62,7 +63,8 @@ class Latencies(Struct):
 class _Window(Struct):
     started_at: int
     ends_at: int
-    responses: list[tuple[int, NewOrder]]
+    responses: list[tuple[int, int, NewOrder]]
+    notified_ns: int = 0  # from the start until the feeds had sent it
 
 
 class LatencyRoutes:
@@ -75,6 +77,7 @@ class LatencyRoutes:
         self._running: dict[int, _Window] = {}
         self._ended: OrderedDict[int, _Window] = OrderedDict()
         self._responses: deque[TimedResponse] = deque(maxlen=_KEPT_RESPONSES)
+        self._unsent: list[_Window] = []
         self._numbers = itertools.count(1)
         venue.after_batch(self._time_stages if venue.clock is venue.wall else self._time_whole)
         venue.watch(AuctionStarted, self._started)
@@ -113,6 +116,9 @@ class LatencyRoutes:
         ]
 
     def _time_stages(self, steps: Sequence[Step]) -> None:
+        while self._unsent:  # the feeds' turn in this batch came before ours
+            window = self._unsent.pop()
+            window.notified_ns = self._venue.wall.now() - window.started_at
         received_at = self._venue.received_at
         if not received_at:
             return
@@ -131,15 +137,22 @@ class LatencyRoutes:
             self._whole[floor(log2(venue.sent_at - venue.received_at) * STEPS)] += len(steps)
 
     def _started(self, event: AuctionStarted, now: int) -> None:
-        self._running[event.auction_id] = _Window(event.started_at, event.ends_at, [])
+        self._running[event.auction_id] = window = _Window(event.started_at, event.ends_at, [])
+        if self._venue.clock is self._venue.wall:
+            self._unsent.append(window)
+
+    def _waited(self, now: int) -> int:
+        """From the read of this batch until the engine took a request."""
+        venue = self._venue
+        return now - venue.received_at if venue.received_at and venue.clock is venue.wall else 0
 
     def _accepted(self, event: Accepted, now: int) -> None:
         if event.order.auction_id and (window := self._running.get(event.order.auction_id)):
-            window.responses.append((now, event.order))
+            window.responses.append((now, self._waited(now), event.order))
 
     def _rejected(self, event: Rejected, now: int) -> None:
         if event.reason.cause == "too_late" and (window := self._ended.get(event.order.auction_id)):
-            self._record(window, now, event.order, late=True)
+            self._record(window, now, self._waited(now), event.order, late=True)
 
     def _concluded(self, event: AuctionEnded, now: int) -> None:
         window = self._running.pop(event.auction_id, None)
@@ -148,14 +161,14 @@ class LatencyRoutes:
         if event.ending == "timer" and self._venue.clock is self._venue.wall:
             self._histograms["auction end"].record(now - window.ends_at)
         window.ends_at = min(window.ends_at, now)
-        for arrived_at, order in window.responses:
-            self._record(window, arrived_at, order, late=False)
+        for arrived_at, waited, order in window.responses:
+            self._record(window, arrived_at, waited, order, late=False)
         window.responses.clear()
         self._ended[event.auction_id] = window
         if len(self._ended) > _KEPT_AUCTIONS:
             self._ended.popitem(last=False)
 
-    def _record(self, window: _Window, arrived_at: int, order: NewOrder, *, late: bool) -> None:
+    def _record(self, window: _Window, arrived_at: int, waited: int, order: NewOrder, *, late: bool) -> None:
         after, margin = arrived_at - window.started_at, window.ends_at - arrived_at
         self._histograms["arrival"].record(after)
         self._histograms["missed by" if late else "made by"].record(abs(margin))
@@ -168,5 +181,6 @@ class LatencyRoutes:
                 after,
                 margin,
                 late,
+                window.notified_ns + waited,
             )
         )

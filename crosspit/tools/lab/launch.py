@@ -20,14 +20,14 @@ class LabError(Exception):
 
 @contextlib.contextmanager
 def own_exchange(
-    config: Path | None = None, files: Mapping[str, str] | None = None
+    config: Path | None = None, files: Mapping[str, str] | None = None, ports: str = "auto"
 ) -> Iterator[dict[str, Any]]:
     """Yields its ready file. It runs, with its journal, in a temporary folder that holds `files`."""
     with tempfile.TemporaryDirectory(prefix="crosspit-lab-") as name:
         folder = Path(name)
         for file_name, text in (files or {}).items():
             (folder / file_name).write_text(text)
-        command = [sys.executable, "-m", "crosspit", "serve", "--ports", "auto", "--ready-file", "ready.json"]
+        command = [sys.executable, "-m", "crosspit", "serve", "--ports", ports, "--ready-file", "ready.json"]
         command += ["--config", str(config)] if config else []
         with (
             (folder / "log").open("w") as log,

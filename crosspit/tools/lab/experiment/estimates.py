@@ -75,6 +75,7 @@ def percentage(hits: int, count: int) -> Estimate:
 
 def summarise(study: Study, mode: str, outcomes: Outcomes) -> list[Row]:
     size, longest = study.order.size, max(study.sweep.period_ms)
+    most_improvement = math.inf if mode == "firm" else study.responders.improvement_cents
     return [
         Row(
             mode,
@@ -82,9 +83,7 @@ def summarise(study: Study, mode: str, outcomes: Outcomes) -> list[Row]:
             len(found),
             percentage(sum(one.in_time for one in found), len(found)),
             _clipped(mean_of([FILL_SHARE.of(one, size) for one in found]), 100),
-            _clipped(
-                mean_of([IMPROVEMENT.of(one, size) for one in found]), study.responders.improvement_cents
-            ),
+            _clipped(mean_of([IMPROVEMENT.of(one, size) for one in found]), most_improvement),
             mean_of(_differences(FILL_SHARE, size, outcomes[cell._replace(period_ms=longest)], found)),
         )
         for cell, found in outcomes.items()

@@ -44,8 +44,9 @@ def as_svg(rows: Sequence[Row]) -> str:
         keys = [Line2D([], [], color=f"C{n}", lw=6, label=f"{ms} ms period") for n, ms in enumerate(periods)]
         if "virtual" in modes:
             keys.append(Line2D([], [], color="0.3", marker=".", label="Virtual time"))
-        if "real" in modes:
-            keys.append(Line2D([], [], color="0.3", marker="o", mfc="white", ls="", label="Real sockets"))
+        for mode, label in (("real", "Real sockets"), ("firm", "Your responder")):
+            if mode in modes:
+                keys.append(Line2D([], [], color="0.3", marker="o", mfc="white", ls="", label=label))
         figure.legend(handles=keys, loc="outside upper center", ncols=4, frameon=False)
         text = io.StringIO()
         figure.savefig(

@@ -8,9 +8,10 @@ from pathlib import Path
 
 import msgspec
 
+from crosspit.tools.lab.experiment import timing
 from crosspit.tools.lab.experiment.estimates import IMPROVEMENT, MEASURES, Estimate, Row
 from crosspit.tools.lab.experiment.study import Cell, Study
-from crosspit.tools.lab.experiment.trials import Outcomes
+from crosspit.tools.lab.experiment.trials import Outcomes, Split
 
 NO_PLOTS = "The plots need matplotlib, which is not installed: pip install 'crosspit[plot]'"
 HEADINGS = (
@@ -45,9 +46,9 @@ th, td {{ padding: .2rem .6rem; text-align: right; white-space: nowrap; border-b
 <h1>{title}</h1>
 <p>{method}</p>
 {plot}
-{agreement}
+{agreement}{timing}
 <h2>Estimates</h2>
-<div><table>{table}</table></div>
+{table}
 <h2>The study</h2>
 <p>Saved as a JSON file, this runs again with <code>crosspit experiment</code>.</p>
 <pre>{study}</pre>
@@ -78,19 +79,20 @@ def write_tables(folder: Path, study: Study, results: Mapping[str, Outcomes], ro
             for row in rows
         ),
     )
-    size = study.order.size
+    size, split = study.order.size, Split._fields if "firm" in results else ()
     _write_csv(
         folder / "auctions.csv",
-        ["auction", "arrival_ns", "in_time", "filled", IMPROVEMENT.name],
+        ["auction", "arrival_ns", "in_time", "filled", IMPROVEMENT.name, *split],
         (
             (
                 mode,
                 *cell,
                 number,
-                one.arrival_ns,
+                "" if split and not one.split else one.arrival_ns,
                 int(one.in_time),
                 one.filled,
                 f"{IMPROVEMENT.of(one, size):.4f}",
+                *(one.split or [""] * len(split)),
             )
             for mode, outcomes in results.items()
             for cell, found in outcomes.items()
@@ -99,7 +101,9 @@ def write_tables(folder: Path, study: Study, results: Mapping[str, Outcomes], ro
     )
 
 
-def write_page(folder: Path, study: Study, rows: Sequence[Row], agreement: Sequence[str]) -> bool:
+def write_page(
+    folder: Path, study: Study, rows: Sequence[Row], agreement: Sequence[str], firm: Outcomes | None = None
+) -> bool:
     """Returns whether it has its plots, which also go in a file of their own."""
     try:
         from crosspit.tools.lab.experiment.plot import as_svg
@@ -114,14 +118,22 @@ def write_page(folder: Path, study: Study, rows: Sequence[Row], agreement: Seque
         method=escape(_METHOD),
         plot=svg or _tagged("p", [NO_PLOTS]),
         agreement=f"<h2>Real sockets against virtual time</h2>{_tagged('p', agreement)}" if agreement else "",
-        table="\n".join(
-            f"<tr>{cells}</tr>"
-            for cells in (_tagged("th", HEADINGS), *(_tagged("td", cells_of(r)) for r in rows))
-        ),
+        timing=_timing(study, firm) if firm else "",
+        table=_table(HEADINGS, map(cells_of, rows)),
         study=escape(json.dumps(msgspec.to_builtins(study), indent=2)),
     )
     (folder / "report.html").write_text(page, "utf-8", "replace")
     return bool(svg)
+
+
+def _timing(study: Study, firm: Outcomes) -> str:
+    text = _tagged("p", [*timing.reach(study, firm), timing.METHOD])
+    return f"<h2>Where your responder's time went</h2>{text}{_table(timing.HEADINGS, timing.rows(firm))}"
+
+
+def _table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = (_tagged("th", headings), *(_tagged("td", row) for row in rows))
+    return "<div><table>" + "\n".join(f"<tr>{cells}</tr>" for cells in lines) + "</table></div>"
 
 
 def _write_csv(path: Path, headings: list[str], rows: Iterable[Sequence[object]]) -> None:

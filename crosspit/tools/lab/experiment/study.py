@@ -8,6 +8,7 @@ from typing import Annotated, Literal, NamedTuple
 from msgspec import Meta
 
 from crosspit.files import ConversionError, convert_document, read_document
+from exchange.instruments import parse_osi
 from exchange.prices import CENT, MAX_PRICE, to_price
 from exchange.terms import MAX_QTY
 from gateways.ports.settings import Delay, Section
@@ -18,6 +19,7 @@ Size = Annotated[int, Meta(ge=1, le=MAX_QTY)]
 Milliseconds = Annotated[float, Meta(ge=0, le=1000)]
 Count = Annotated[int, Meta(ge=2, le=MOST_AUCTIONS)]
 
+_STRIKES = (90, 95, 100, 105, 110)
 _MOST_VALUES = {"period_ms": 10, "latency_ms": 30, "rivals": 6}
 
 
@@ -90,6 +92,24 @@ class RealTime(Section, frozen=True, kw_only=True):
     per_second: Annotated[int, Meta(ge=1, le=1000)] = 60
 
 
+class Firm(Section, frozen=True, kw_only=True):
+    """For the firm's own responder."""
+
+    series: tuple[str, ...] = tuple(
+        f"XYZ301220{right}{strike:05d}000" for right in "CP" for strike in _STRIKES
+    )
+    start_seconds: Annotated[float, Meta(gt=0, le=3600)] = 30.0  # until its first response
+
+    def __post_init__(self) -> None:
+        if not self.series:
+            raise ConversionError(("series",), "needs at least one OSI symbol.")
+        for index, symbol in enumerate(self.series):
+            try:
+                parse_osi(symbol)
+            except ValueError as error:
+                raise ConversionError(("series", index), f"{error}.") from None
+
+
 class Study(Section, frozen=True, kw_only=True):
     sweep: Sweep
     title: Annotated[str, Meta(max_length=300)] = "Latency experiment"
@@ -99,6 +119,7 @@ class Study(Section, frozen=True, kw_only=True):
     responders: Responders = Responders()
     network: Network = Network()
     real: RealTime = RealTime()
+    firm: Firm = Firm()
 
     def __post_init__(self) -> None:
         room = (self.order.stop - to_price(self.order.bid)) // CENT

@@ -16,13 +16,22 @@ class Intent(NamedTuple):
     decision_ns: int
 
 
+class Split(NamedTuple):
+    """Where the time of a real responder's response went."""
+
+    network_ns: int
+    reaction_ns: int
+    exchange_ns: int
+
+
 class Outcome(NamedTuple):
     """All but the improvement is about the responder under study."""
 
-    arrival_ns: int  # after the notification
+    arrival_ns: int  # after the notification; 0 if a real responder sent nothing
     in_time: bool
     filled: int
     improvement: int  # the customer's: size times price below the stop, summed over its fills
+    split: Split | None = None
 
 
 # Each cell's outcomes, by the auction's number.
