@@ -91,6 +91,9 @@ class Metrics(Collector):
         yield _family("running_auctions", "Auctions running.", len(self._running))
 
     def _totals(self) -> Iterator[Metric]:
+        yield _family(
+            "watcher_failures_total", "Errors in a feed or another watcher.", self._venue.watcher_failures
+        )
         yield _family("commands_total", "Commands that the engine handled.", self._commands)
         yield _family("rejects_total", "Requests that the engine rejected.", self._rejects.items(), "cause")
         yield _family("trades_total", "Trades in series, one for each leg.", self._trades)
