@@ -47,6 +47,7 @@ class Metrics(Collector):
         self._rejects: Counter[tuple[str]] = Counter()
         self._auctions: Counter[tuple[str, str]] = Counter()
         self._running: dict[int, AuctionStarted] = {}
+        self._withheld: dict[int, Counter[tuple[str]]] = {}  # rejected responses, until the end (R3)
         self._registry = CollectorRegistry()
         self._registry.register(self)
         ProcessCollector(registry=self._registry)
@@ -123,13 +124,16 @@ class Metrics(Collector):
             self._contracts += sale.qty
 
     def _reject(self, reject: Rejected | CrossRejected | CancelRejected, now: int) -> None:
-        self._rejects[reject.reason.cause,] += 1
+        auction_id = reject.order.auction_id if not isinstance(reject, CrossRejected) and reject.order else 0
+        self._withheld.get(auction_id, self._rejects)[reject.reason.cause,] += 1
 
     def _started(self, started: AuctionStarted, now: int) -> None:
         self._running[started.auction_id] = started
+        self._withheld[started.auction_id] = Counter()
 
     def _ended(self, ended: AuctionEnded, now: int) -> None:
         if started := self._running.pop(ended.auction_id, None):
+            self._rejects.update(self._withheld.pop(ended.auction_id))
             self._auctions[started.kind, ended.ending] += 1
             if ended.ending == "timer":
                 self._lateness.observe((now - started.ends_at) / SECOND)

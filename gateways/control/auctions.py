@@ -4,6 +4,7 @@ import asyncio
 import itertools
 from collections import Counter
 from decimal import Decimal
+from functools import partial
 from typing import Annotated, cast
 
 from msgspec import Meta
@@ -41,7 +42,8 @@ class AuctionRoutes:
             list(itertools.islice(reversed(records.values()), limit))[::-1]
             for records in (self._history.running, self._history.finished)
         )
-        return Auctions(await paced(running, self._summary), await paced(finished, self._summary))
+        summary = partial(self._summary, secret=self._history.secret_orders())
+        return Auctions(await paced(running, summary), await paced(finished, summary))
 
     @route("GET", "/api/auctions/{auction_id}")
     async def story(self, auction_id: Name, wait: Wait = 0) -> AuctionStory:
@@ -58,9 +60,11 @@ class AuctionRoutes:
             not record.ended and not (self._venue.closing or self._venue.stopped) and loop.time() < deadline
         ):
             await asyncio.sleep(_POLL_SECONDS)
-        return await self._told(record, record.ended) if record.ended else AuctionStory(self._summary(record))
+        summary = self._summary(record, self._history.secret_orders())
+        return await self._told(summary, record, record.ended) if record.ended else AuctionStory(summary)
 
-    def _summary(self, record: AuctionRecord) -> Auction:
+    def _summary(self, record: AuctionRecord, secret: set[int]) -> Auction:
+        """A replace ends a COA and starts another, perhaps at the same limit, so the first keeps it too."""
         started, ended, listing = record.started, record.ended, self._venue.engine.listing
         auction = Auction(
             id_text(started.auction_id),
@@ -69,7 +73,7 @@ class AuctionRoutes:
             name_of(listing, started.symbol),
             side_name(started.side),
             started.qty,
-            optional_dollars(started.price if started.show_price or ended else None),
+            optional_dollars(started.price if started.show_price or started.order_id not in secret else None),
             started.started_at,
             started.ends_at,
         )
@@ -78,7 +82,7 @@ class AuctionRoutes:
             auction.traded, auction.responses = started.qty - ended.left, record.offered
         return auction
 
-    async def _told(self, record: AuctionRecord, ended: AuctionEnded) -> AuctionStory:
+    async def _told(self, summary: Auction, record: AuctionRecord, ended: AuctionEnded) -> AuctionStory:
         agency = [fill for fill in record.fills if fill.order_id == record.started.order_id]
         opposed = {fill.trade_id for fill in record.fills if fill.order_id != record.started.order_id}
         # A routed or legged trade has no single counterparty, so the Agency Order's own fill stands for it.
@@ -91,12 +95,12 @@ class AuctionRoutes:
         for fill in shares:
             filled[fill.order_id] += fill.qty
         return AuctionStory(
-            self._summary(record),
+            summary,
             record.initiator or (agency[0].order.efid if agency else ""),
             ended.clause,
             ended.text,
             f"{ended.ended_by} {ended.ended_by_order}".strip(),
-            self._improvement(record, agency),
+            None if summary.price is None else self._improvement(record, agency),
             await paced(list(record.responses), lambda entry: _response(record, filled, *entry)),
             await paced(shares, lambda fill: fill_view(fill, listed_sign(fill.order))),
         )

@@ -44,6 +44,10 @@ class AuctionHistory:
     def find(self, auction_id: int) -> AuctionRecord | None:
         return self.running.get(auction_id) or self.finished.get(auction_id)
 
+    def secret_orders(self) -> set[int]:
+        """The orders being auctioned, of which only the notification may be known (G4)."""
+        return {record.started.order_id for record in self.running.values()}
+
     def clear(self) -> None:
         self.finished.clear()
         self._events = 0

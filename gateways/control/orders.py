@@ -13,6 +13,7 @@ from exchange.instruments import Leg
 from exchange.reports import Accepted, Cancelled, CrossAccepted, Filled
 from exchange.terms import MILLISECOND, side_name
 from gateways.control.errors import ApiError
+from gateways.control.history import AuctionHistory
 from gateways.control.inputs import check_prices, read_id, read_optional_price, read_price
 from gateways.control.lookup import find_series, find_symbol, is_underlying
 from gateways.control.naming import fill_view, name_of
@@ -28,7 +29,8 @@ from gateways.words import SIDES, optional_dollars
 
 
 class OrderRoutes:
-    def __init__(self, venue: Venue) -> None:
+    def __init__(self, venue: Venue, history: AuctionHistory) -> None:
+        self._history = history
         self._venue = venue
         self._names = map("ctl-{}".format, itertools.count(1))
 
@@ -43,10 +45,11 @@ class OrderRoutes:
         engine = self._venue.engine
         if login and login != OPERATOR and login not in self._venue.ports:
             raise ApiError(404, f"there is no login {login!r}", field="login")
+        secret = self._history.secret_orders()
         visible = (
             entry
             for entry in engine.view.orders(login or None)
-            if not entry.order.auction_id and not entry.order.cross_id
+            if not entry.order.auction_id and not entry.order.cross_id and entry.order_id not in secret
         )
         page = list(itertools.islice(visible, offset, offset + limit + 1))
         orders = await paced(page[:limit], lambda one: self._order(one.order_id, one.order, one.leaves))

@@ -56,7 +56,7 @@ class ControlApi:
         self.add(
             MarketRoutes(venue, self._reset),
             InstrumentRoutes(venue),
-            OrderRoutes(venue),
+            OrderRoutes(venue, self._history),
             TradeRoutes(venue),
             AuctionRoutes(venue, self._history),
             of_market=True,
