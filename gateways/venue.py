@@ -109,7 +109,7 @@ class Venue(Sequencer[Port]):
 
     def _on_phase(self, event: PhaseChanged, now: int) -> None:
         if event.phase == "closed":
-            self._restate("done_for_day")
+            self._restate("done_for_day", event.roots, event.spare)
 
     def _on_advice(self, advice: Advised, now: int) -> None:
         if port := self.ports.get(advice.port):
@@ -117,8 +117,8 @@ class Venue(Sequencer[Port]):
             check = Check(advice.setting, Kind.VENUE, rule, advice.source)
             port.breach(check.breach(f"{advice.cl_ord_id}: {advice.text}"))
 
-    def _restate(self, why: Restatement) -> None:
-        now = self.clock.now()
+    def _restate(self, why: Restatement, roots: tuple[str, ...] = (), spare: tuple[str, ...] = ()) -> None:
+        now, listing = self.clock.now(), self.engine.listing
         for name, port in self.ports.items():
             login = port.login
             if (
@@ -127,4 +127,6 @@ class Venue(Sequencer[Port]):
                 else login.done_for_day_restatements and port.link
             ):
                 for order in self.engine.view.orders(name):
-                    port.restate(order, why, now)
+                    rules = listing.rules_of(order.order.symbol)
+                    if rules and (rules.root in roots if roots else rules.root not in spare):
+                        port.restate(order, why, now)

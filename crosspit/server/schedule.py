@@ -1,55 +1,21 @@
-"""The trading day, in New York time: optional trading hours, and the day roll."""
+"""Moves the market through its trading day: optional trading hours, and the day roll."""
 
-import datetime
+import contextlib
+import zlib
 
-from crosspit.server.settings.schedule import WEEKDAYS, ScheduleSettings
+from crosspit.server.settings.schedule import ScheduleSettings
+from crosspit.server.timetable import CLOSED, Roots, Standing, next_change, phase_at, standings_at, trade_date
 from exchange.commands import SetPhase, StartDay
-from exchange.terms import SECOND, Phase
+from exchange.terms import SECOND
 from gateways.clock import RealClock, Timer
-from gateways.dates import NEW_YORK, date_number
-from gateways.venue import Venue
+from gateways.venue import StoppedError, Venue
 
-# The journal's marks of what the schedule last set. If the market is in another phase, the operator set it.
-_PHASE, _ENTERED_AT = "schedule:phase", "schedule:entered"
-_PHASES: tuple[Phase, ...] = ("closed", "preopen", "open")
+__all__ = ["Schedule", "next_change", "phase_at", "trade_date"]
 
-_DAY = datetime.timedelta(1)
-_NOON = datetime.time(12)
+# The journal's marks of when the schedule last acted, and to what end. Any other phase is the operator's.
+_ACTED_AT, _OUTCOME = "schedule:acted", "schedule:outcome"
 # The loop's timers stand still while a laptop sleeps, so a long wait is made of short ones.
 _LONGEST_WAIT_NS = 30 * SECOND
-
-
-def _local_date(now: int) -> datetime.date:
-    return datetime.datetime.fromtimestamp(now // SECOND, NEW_YORK).date()
-
-
-def _instant(date: datetime.date, time: datetime.time) -> int:
-    return int(datetime.datetime.combine(date, time, NEW_YORK).timestamp()) * SECOND
-
-
-def trade_date(settings: ScheduleSettings, now: int) -> int:
-    """YYYYMMDD."""
-    date = _local_date(now)
-    if now < _instant(date, settings.day_roll_at):
-        date -= _DAY
-    return date_number(date + _DAY if settings.day_roll_at >= _NOON else date)
-
-
-def phase_at(settings: ScheduleSettings, now: int) -> Phase:
-    date = _local_date(now)
-    if WEEKDAYS[date.weekday()] not in settings.days or date in settings.holidays:
-        return "closed"
-    if not _instant(date, settings.preopen) <= now < _instant(date, settings.close):
-        return "closed"
-    return "preopen" if now < _instant(date, settings.open) else "open"
-
-
-def next_change(settings: ScheduleSettings, now: int) -> int:
-    """The next instant at which the phase or the trade date may change."""
-    today = _local_date(now)
-    times = (settings.day_roll_at, settings.preopen, settings.open, settings.close)
-    instants = (_instant(date, time) for date in (today, today + _DAY) for time in times)
-    return min(instant for instant in instants if instant > now)
 
 
 class Schedule:
@@ -58,56 +24,81 @@ class Schedule:
     def __init__(self, venue: Venue, settings: ScheduleSettings) -> None:
         self._venue = venue
         self._settings = settings
-        self._phase: Phase | None = None
+        self._standings: dict[Roots, Standing] = {}  # as the schedule left them
+        self._seen_at = 0
         self._timer: Timer | None = None
 
     def start(self) -> None:
         """Also makes up for what was missed while the exchange was down."""
         venue, settings = self._venue, self._settings
-        now = venue.clock.now()
         if not venue.engine.view.date:
-            venue.run(StartDay(trade_date(settings, now)))
-        if (stored := venue.journal.marked(_PHASE)) and settings.enabled:
-            self._phase = _PHASES[stored - 1]
-            at = venue.journal.marked(_ENTERED_AT)
-            while (at := next_change(settings, at)) <= now and self._phase != "closed":
-                if phase_at(settings, at) == "closed":
-                    self._enter("closed")
+            venue.run(StartDay(trade_date(settings, venue.clock.now())))
+        acted_at = venue.journal.marked(_ACTED_AT)
+        standings = standings_at(settings, acted_at) if settings.enabled else {}
+        if standings and venue.journal.marked(_OUTCOME) == _fingerprint(standings):
+            self._standings, self._seen_at = standings, acted_at
         else:
-            venue.journal.mark(_PHASE, 0)
-        self._wake()
+            venue.journal.mark(_OUTCOME, 0)
+        self._follow()
 
     def impose(self) -> None:
         """Undo what the operator has set."""
-        self._phase = None
+        self._standings = {}
         self.close()
-        self._wake()
+        self._follow()
 
     def close(self) -> None:
         if self._timer:
             self._timer.cancel()
 
     def _wake(self) -> None:
+        with contextlib.suppress(StoppedError):
+            self._follow()
+
+    def _follow(self) -> None:
         venue, settings = self._venue, self._settings
-        if venue.stopped:
-            return
         now = venue.clock.now()
         when = next_change(settings, now)
         if isinstance(venue.clock, RealClock):
             when = min(when, now + _LONGEST_WAIT_NS)
         self._timer = venue.clock.call_at(when, self._wake)
         today = trade_date(settings, now)
-        if settings.day_roll and today > venue.engine.view.date:
-            if settings.enabled:  # so that a new day opens with its cross, even if the close was missed
-                self._enter("closed")
+        rolls = settings.day_roll and today > venue.engine.view.date
+        before = self._standings
+        if settings.enabled:
+            self._close_missed(now, everything=rolls)
+        if rolls:
             venue.roll_day(today)
-        if settings.enabled and (phase := phase_at(settings, now)) != self._phase:
-            self._enter(phase)
+        standings = standings_at(settings, now) if settings.enabled else {}
+        if not before == self._standings == standings:
+            with venue.recording():
+                self._enter(standings)
+                venue.journal.mark(_ACTED_AT, now)
+                venue.journal.mark(_OUTCOME, _fingerprint(standings))
+        self._seen_at = now
 
-    def _enter(self, phase: Phase) -> None:
-        venue, self._phase = self._venue, phase
+    def _close_missed(self, now: int, *, everything: bool) -> None:
+        """So that Day orders expire and the next day opens with its cross, even after a sleep or a stop."""
+        venue, at = self._venue, self._seen_at
         with venue.recording():
-            venue.journal.mark(_PHASE, _PHASES.index(phase) + 1)
-            venue.journal.mark(_ENTERED_AT, venue.clock.now())
-            if venue.engine.view.phase != phase:
-                venue.submit(SetPhase(phase))
+            if everything:
+                if venue.engine.view.phase != "closed" or set(self._standings.values()) - {CLOSED}:
+                    venue.submit(SetPhase("closed"))
+                self._standings = dict.fromkeys(standings_at(self._settings, now), CLOSED)
+            while set(self._standings.values()) - {CLOSED} and (at := next_change(self._settings, at)) < now:
+                then = standings_at(self._settings, at)
+                self._enter(self._standings | {roots: CLOSED for roots in then if then[roots] == CLOSED})
+
+    def _enter(self, standings: dict[Roots, Standing]) -> None:
+        venue, before = self._venue, self._standings
+        overruled = () in before and before[()].phase != venue.engine.view.phase
+        apart = tuple(root for roots in standings for root in roots)
+        for roots, standing in standings.items():
+            # Nearing the close is no reason to open a market that the operator has closed.
+            if standing != before.get(roots) and not (overruled and standing.session == "closing"):
+                venue.submit(SetPhase(*standing, roots, () if roots else apart))
+        self._standings = standings
+
+
+def _fingerprint(standings: dict[Roots, Standing]) -> int:
+    return zlib.crc32(repr([(roots, *standing) for roots, standing in standings.items()]).encode())

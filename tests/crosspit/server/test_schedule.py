@@ -2,12 +2,15 @@ import datetime
 
 import pytest
 
-from crosspit.server.schedule import next_change, phase_at, trade_date
+from crosspit.files import convert
+from crosspit.server.settings import load_settings
 from crosspit.server.settings.schedule import ScheduleSettings
+from crosspit.server.timetable import Standing, next_change, phase_at, standings_at, trade_date
 from exchange.commands import SetPhase
 from exchange.instruments import parse_osi
 from exchange.terms import BUY, SECOND, SELL
 from tests.crosspit.markets import exchange, market_in, move_to, new_york, order, symbol_of
+from tests.crosspit.test_docs import blocks
 
 HOURS = ScheduleSettings(enabled=True, holidays=(datetime.date(2027, 1, 18),))
 
@@ -97,3 +100,92 @@ async def test_a_roll_missed_while_down_happens_at_start_up(tmp_path):
     async with exchange("2027-01-07 10:00", data=tmp_path) as server:
         assert server.venue.engine.view.date == 20270107
         assert market_in(server) == (2, 1.00, 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("at", "phase"),
+    [
+        ("2027-01-05 13:59", "open"),
+        ("2027-01-05 14:00", "closed"),
+        ("2027-01-06 14:00", "open"),
+        ("2027-11-25 12:00", "closed"),  # Thanksgiving
+        ("2027-11-26 12:59", "open"),
+        ("2027-11-26 13:00", "closed"),
+    ],
+)
+def test_early_closes_by_date_and_by_the_calendar(at, phase):
+    own = {"enabled": True, "us_calendar": True, "early_closes": {"date": "2027-01-05", "close": "2:00 pm"}}
+    assert phase_at(convert(own, ScheduleSettings), new_york(at)) == phase
+
+
+@pytest.mark.parametrize(
+    ("at", "usual", "late", "extended"),
+    [
+        ("2027-01-03 20:00", "closed", "closed", "preopen global"),  # a Sunday
+        ("2027-01-04 03:00", "closed", "closed", "open global"),
+        ("2027-01-04 09:15", "preopen", "preopen", "preopen"),
+        ("2027-01-04 15:57", "open closing", "open", "open"),
+        ("2027-01-04 16:12", "closed", "open closing", "open closing"),
+        ("2027-01-04 16:15", "closed", "closed", "preopen curb"),
+        ("2027-01-04 16:30", "closed", "closed", "open curb"),
+        ("2027-01-08 20:15", "closed", "closed", "closed"),  # a Friday
+    ],
+)
+def test_classes_with_hours_of_their_own(at, usual, late, extended):
+    own = {"enabled": True, "late_roots": "SPY", "extended_roots": "SPX", "day_roll_at": "18:00"}
+    assert standings_at(convert(own, ScheduleSettings), new_york(at)) == {
+        roots: Standing(*words.split())
+        for roots, words in (((), usual), (("SPY",), late), (("SPX",), extended))
+    }
+
+
+@pytest.mark.parametrize(
+    ("own", "message"),
+    [
+        ({"early_closes": {"date": "2027-01-05", "close": "09:00"}}, "must be after the open"),
+        ({"early_closes": [{"date": "2027-01-05"}] * 2}, "2027-01-05 is given twice"),
+        ({"late_roots": "SPY", "day_roll_at": "16:10"}, "must lie outside 07:30:00 to 16:15:00"),
+        ({"extended_roots": "SPX"}, "set day_roll_at between 17:00 and 20:00"),
+    ],
+)
+def test_hours_that_cannot_be_kept(own, message):
+    with pytest.raises(ValueError, match=message):
+        convert({"enabled": True} | own, ScheduleSettings)
+
+
+def test_the_manuals_schedule(tmp_path):
+    (tmp_path / "a.toml").write_text(blocks("operations.md", "toml")[1])
+    hours = load_settings(tmp_path / "a.toml").schedule
+    assert [phase_at(hours, new_york(f"2030-10-29 {time}")) for time in ("13:59", "14:00")] == [
+        "open",
+        "closed",
+    ]
+
+
+async def test_an_operators_open_and_its_orders_survive_a_restart_until_the_next_change(tmp_path):
+    hours = {"data": tmp_path, "schedule": {"enabled": True}}
+    async with exchange("2027-01-04 05:00", **hours) as server:
+        server.venue.run(SetPhase("open"))
+        server.venue.run(order(symbol_of(server), BUY, 1, "1.00"))
+    for at, phase in (("2027-01-04 06:00", "open"), ("2027-01-04 08:00", "preopen")):
+        async with exchange(at, **hours) as server:
+            view = server.venue.engine.view
+            assert (view.phase, view.open_order_count) == (phase, 1)
+
+
+async def test_an_operators_close_survives_a_restart_and_the_last_minutes(tmp_path):
+    hours = {"data": tmp_path, "schedule": {"enabled": True}}
+    async with exchange("2027-01-04 10:00", **hours) as server:
+        server.venue.run(SetPhase("closed"))
+    async with exchange("2027-01-04 11:00", **hours) as server:
+        await move_to(server, "2027-01-04 15:58")
+        assert server.venue.engine.view.phase == "closed"
+
+
+async def test_a_close_missed_while_down_expires_day_orders_without_a_roll(tmp_path):
+    hours = {"data": tmp_path, "schedule": {"enabled": True, "day_roll": False}}
+    async with exchange("2027-01-04 10:00", **hours) as server:
+        server.venue.run(order(symbol_of(server), BUY, 1, "1.00"))
+    async with exchange("2027-01-05 10:00", **hours) as server:
+        view = server.venue.engine.view
+        assert (view.phase, view.open_order_count) == ("open", 0)
