@@ -11,7 +11,7 @@ from exchange.commands import AnyCommand, PortCommand, Tick
 from exchange.engine import Engine
 from exchange.events import AnyEvent
 from exchange.reports import Report
-from exchange.terms import Reason
+from exchange.terms import SECOND, Reason
 from gateways.clock import Clock, RealClock, Timer
 from gateways.ports.findings import Refusals
 from gateways.store import Journal, MemoryJournal, Step
@@ -150,9 +150,20 @@ class Sequencer(Generic[R]):
             raise StoppedError(self.stopped)
 
     def begin_batch(self, received_at: int) -> None:
-        """The caller is about to handle a read, and will flush after it."""
+        """The caller is about to handle a read, and will flush after it. A due auction goes first."""
+        if self._deadline is not None and self._deadline <= self.clock.now():
+            self._tick()
         self.received_at = received_at
         self._flush_due = True
+
+    def spare_ns(self) -> int:
+        """Concludes what is due, and says how long others may work before the next auction ends."""
+        if self._deadline is None or self.clock is not self.wall:
+            return SECOND
+        if (spare := self._deadline - self.clock.now()) > 0:
+            return spare
+        self._tick()
+        return SECOND if self._deadline is None else self._deadline - self.clock.now()
 
     def hold(self, outlet: Outlet) -> None:
         """The outlet has output, to be written once the journal has it."""
@@ -254,6 +265,8 @@ class Sequencer(Generic[R]):
 
     def _tick(self) -> None:
         self._deadline = None
+        if self._timer:
+            self._timer.cancel()
         if not self.stopped:
             self.begin_batch(0)
             with contextlib.suppress(StoppedError):

@@ -1,4 +1,4 @@
-"""One client's connection: fair reading, batched writing, and bounds on what it may cost."""
+"""One client's connection: its life, its batched writing, and bounds on what it may cost."""
 
 import asyncio
 import contextlib
@@ -15,16 +15,17 @@ import structlog
 from exchange.terms import MILLISECOND, SECOND
 from gateways.clock import Timer
 from gateways.ports.backlog import Backlog
-from gateways.ports.delay import DelayLine
 from gateways.ports.door import Door
 from gateways.ports.findings import FindingKind
 from gateways.ports.hooks import FaultHooks, Shaper
-from gateways.sequencer import Sequencer, StoppedError, Wiretap
+from gateways.ports.intake import Intake
+from gateways.sequencer import Sequencer, StoppedError
 
 log = structlog.get_logger()
 
-_INBOUND_HOLD = 1 << 20  # delayed input beyond this waits in the socket
-_LINGER_NS = 5 * SECOND
+_MOST_DELAYED = 1 << 20  # bytes of a resend
+_LINGER_NS = 5 * SECOND  # for a client to take more of its last output, or to close
+_LEAST_PROGRESS = 1 << 16  # bytes
 
 
 class Owner(Protocol):
@@ -57,17 +58,14 @@ class Link(asyncio.Protocol, ABC):
         self._transport: asyncio.Transport
         self._loop: asyncio.AbstractEventLoop
         self._timer: Timer | None = None
-        self._unread = bytearray()
-        self._read_at = self._read_before = 0  # when the latest read came, and the one before it
-        self._flood_began = 0  # since when its reads have been too large for one turn
-        self._inbound = DelayLine(venue.wall, self._arrived)
+        self._intake: Intake
         self._outbound = Shaper(venue.wall, self._write)
         self._batch: list[bytes] = []  # waiting for the journal
         self._backlog = Backlog()
-        self._taps: list[Wiretap] = []
+        self._dropped = 0  # bytes for which the connection was already gone
         self._ended_by_client = False
         self._writable = True
-        self._paused = False  # reading
+        self._blocked_at = 0
         self._heard_eof = False
         self._said_eof = False
         # Both outlive the session, for its last output.
@@ -101,10 +99,13 @@ class Link(asyncio.Protocol, ABC):
     @property
     def unread_since(self) -> int:
         """In `receive`: from when these bytes may have lain unread through our doing. It is rough."""
-        wall, latency = self.venue.wall, self._hooks and self._hooks.inbound_latency
-        held_up = self._read_at - wall.resumed_at < SECOND
-        since = self._flood_began or (self._read_before if held_up else self._read_at)
-        return since - (latency.longest if latency else 0)
+        latency = self._hooks and self._hooks.inbound_latency
+        return self._intake.unread_since - (latency.longest if latency else 0)
+
+    @property
+    def stalled(self) -> bool:
+        """The client has stopped reading."""
+        return not self._writable and self.venue.wall.now() - self._blocked_at > _LINGER_NS
 
     @property
     def hung_up(self) -> bool:
@@ -113,7 +114,7 @@ class Link(asyncio.Protocol, ABC):
 
     def put_back(self, data: bytes) -> None:
         """For `receive`, when it has done enough for one turn: the rest comes again in the next."""
-        self._unread[:0] = data
+        self._intake.unread[:0] = data
 
     def send(self, frame: bytes) -> None:
         if self._backlog:
@@ -147,7 +148,7 @@ class Link(asyncio.Protocol, ABC):
             self._write_off()
             return
         self.venue.hold(self)
-        self._timer = self.venue.wall.call_at(self.venue.wall.now() + _LINGER_NS, lambda: self.abort(why))
+        self._linger(sum(map(len, self._batch)) + self._unacknowledged())
         self.door.see_off(self)
 
     def abort(self, why: str) -> None:
@@ -186,11 +187,12 @@ class Link(asyncio.Protocol, ABC):
         self._loop = asyncio.get_running_loop()
         self.host, number = (transport.get_extra_info("peername") or ("0.0.0.0", 0))[:2]
         self.peer = f"{self.host}:{number}"
-        self.connected_at = self._read_at = self.venue.wall.now()
+        self.connected_at = self.venue.wall.now()
+        self._intake = Intake(self.venue, self._transport, self.read_slice, self._handle)
         if why := self.door.admit(self):
             self.abort(why)
             return
-        self._taps = [tap for make in self.venue.wiretaps if (tap := make(self.door.what.lower()))]
+        self._intake.taps = [tap for make in self.venue.wiretaps if (tap := make(self.door.what.lower()))]
         seconds = self.door.limits.logon_seconds
         self._timer = self.venue.wall.call_at(
             self.connected_at + int(seconds * SECOND), lambda: self.abort(f"no logon within {seconds:g} s")
@@ -198,12 +200,10 @@ class Link(asyncio.Protocol, ABC):
 
     def data_received(self, data: bytes) -> None:
         latency = self._hooks.inbound_latency if self._hooks and self.port else None
-        if latency is None and not self._inbound.size:
-            self._arrived(data)
-            return
-        self._inbound.push(data, latency.draw() if latency else 0)
-        if self._inbound.size > _INBOUND_HOLD:
-            self._pause()
+        if latency is None and not self._intake.delayed.size:
+            self._intake.arrived(data)
+        elif not self.closed:
+            self._intake.delay(data, latency.draw() if latency else 0)
 
     def eof_received(self) -> bool:
         self._heard_eof = True
@@ -219,7 +219,7 @@ class Link(asyncio.Protocol, ABC):
         self._finish(f"the connection was lost: {exc}" if exc else "the client closed the connection")
 
     def pause_writing(self) -> None:
-        self._writable = False
+        self._writable, self._blocked_at = False, self.venue.wall.now()
 
     def resume_writing(self) -> None:
         self._writable = True
@@ -229,7 +229,7 @@ class Link(asyncio.Protocol, ABC):
         """The client is gone, but what it sent first still counts."""
         if self.closed:
             return
-        if self._unread or self._inbound.size:
+        if self._intake.unread or self._intake.delayed.size:
             self.venue.wall.call_at(self.venue.wall.now() + MILLISECOND, lambda: self._finish(why))
         else:
             self._ended_by_client = True
@@ -237,61 +237,28 @@ class Link(asyncio.Protocol, ABC):
 
     def _untap(self) -> None:
         """Nothing more will be read or written."""
-        taps, self._taps = self._taps, []
+        taps, self._intake.taps = self._intake.taps, []
         for tap in taps:
             tap.closed(self._ended_by_client)
 
-    def _arrived(self, data: bytes) -> None:
-        if self.closed:
-            return
-        for tap in self._taps:
-            tap.received(data)
-        if self._unread:
-            self._unread += data
-            return
-        self._read_before, self._read_at = self._read_at, self.venue.wall.now()
-        if len(data) <= self.read_slice:
-            self._handle(data)
-        else:
-            self._unread += data
-        if self._unread:
-            self._flood_began = self._flood_began or self._read_at
-            self._loop.call_soon(self._handle_slice)
-            self._pause()
-        else:
-            self._flood_began = 0
-            if self._paused:
-                self._read_on()
+    def _linger(self, left: int) -> None:
+        def check() -> None:
+            if 0 < (still := self._unacknowledged()) < left - _LEAST_PROGRESS:
+                self._linger(still)
+            else:
+                self.abort("the client did not close")
 
-    def _handle_slice(self) -> None:
-        data = bytes(self._unread[: self.read_slice])
-        del self._unread[: self.read_slice]
-        if data:
-            self._handle(data)
-        if self._unread:
-            self._loop.call_soon(self._handle_slice)
-        else:
-            self._read_on()
+        self._timer = self.venue.wall.call_at(self.venue.wall.now() + _LINGER_NS, check)
 
-    def _pause(self) -> None:
-        if not self._transport.is_closing():
-            self._paused = True
-            self._transport.pause_reading()
-
-    def _read_on(self) -> None:
-        if self._paused and self._inbound.size <= _INBOUND_HOLD and not self._transport.is_closing():
-            self._paused = False
-            self._transport.resume_reading()
-
-    def _handle(self, data: bytes) -> None:
-        venue, received_at = self.venue, self._read_at
-        if venue.stopped:
-            self.abandon(venue.stopped)
-            return
+    def _handle(self, data: bytes, received_at: int) -> None:
+        venue = self.venue
         began_ns = monotonic_ns()
         venue.begin_batch(received_at)
         try:
-            self.receive(data, received_at)
+            if venue.stopped:
+                raise StoppedError
+            if not self.closed:
+                self.receive(data, received_at)
         except StoppedError:
             self.abandon(venue.stopped)
         except Exception:  # outside a command, a fault of ours costs only this client its connection
@@ -309,7 +276,7 @@ class Link(asyncio.Protocol, ABC):
         venue, port = self.venue, self.port
         if not self._backlog or not self._writable:
             return
-        if self._outbound.held or self._outbound.size > _INBOUND_HOLD:
+        if self._outbound.held or self._outbound.size > _MOST_DELAYED:
             venue.wall.call_at(venue.wall.now() + 10 * MILLISECOND, self._pump)
             return
         venue.begin_batch(0)
@@ -322,10 +289,11 @@ class Link(asyncio.Protocol, ABC):
     def _write(self, data: bytes) -> None:
         transport = self._transport
         if self._said_eof or transport.is_closing():
+            self._dropped += len(data)
             return
         if data:
             transport.write(data)
-            for tap in self._taps:
+            for tap in self._intake.taps:
                 tap.sent(data)
         if self.closed:
             if not self._outbound.size and not self._batch:
@@ -343,12 +311,12 @@ class Link(asyncio.Protocol, ABC):
         elif not self._said_eof:
             self._said_eof = True
             transport.write_eof()
-            self._read_on()
 
     def _write_off(self, in_transit: int = 0) -> None:
         """What is still queued will never arrive."""
         self._untap()
-        size = in_transit + sum(map(len, self._batch)) + self._outbound.size + len(self._outbound.held)
+        queued = sum(map(len, self._batch)) + self._outbound.size + len(self._outbound.held)
+        size, self._dropped = queued + in_transit + self._dropped, 0
         self._batch.clear()
         self._outbound.clear()
         self._outbound.held.clear()
@@ -379,8 +347,7 @@ class Link(asyncio.Protocol, ABC):
         self.closed = True
         self.door.forget(self)
         self._backlog.clear()
-        self._unread.clear()
-        self._inbound.clear()
+        self._intake.close()
         if self._timer:
             self._timer.cancel()
         port = self.port

@@ -124,8 +124,8 @@ class Port(FaultHooks):
     def roll(self) -> None:
         """The Logout is ours, so it cancels nothing. What the login was not sent begins its new day."""
         self._rolling = True
-        if self.link and self.silent:
-            self.link.abort("the day ended during a silence")
+        if self.link and (self.silent or self.link.stalled):
+            self.link.abort("the day ended while its output was held up")
         owed = list(self.unsent.messages())
         self.end_day()
         self._rolling = False

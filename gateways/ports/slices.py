@@ -45,11 +45,14 @@ class SlicedCancels:
 
     def _start(self, job: Iterator[bool]) -> None:
         self._jobs[job] = None
-        self._take_turn(job)
+        if self._advance(job):
+            asyncio.get_running_loop().call_soon(self._take_turn, job)
 
     def _take_turn(self, job: Iterator[bool]) -> None:
+        self._venue.begin_batch(0)
         if job in self._jobs and self._advance(job):
             asyncio.get_running_loop().call_soon(self._take_turn, job)
+        self._venue.flush()
 
     def _advance(self, job: Iterator[bool]) -> bool:
         with contextlib.suppress(StoppedError):
