@@ -1,9 +1,11 @@
 import asyncio
+import socket
+import time
 
 import pytest
 import uvloop
 
-from exchange.terms import MILLISECOND
+from exchange.terms import MILLISECOND, SECOND
 from gateways.clock import ManualClock, RealClock
 from gateways.identifiers import id_number, id_text
 from gateways.ports.delay import DelayLine, Latency
@@ -57,3 +59,58 @@ def test_jitter_is_seeded_never_negative_and_has_its_stated_mean(distribution):
 )
 def test_ids_in_base_36(number, text):
     assert (id_text(number, len(text)), id_number(text.lower())) == (text, number)
+
+
+class Machine:
+    """The two clocks of the operating system."""
+
+    def __init__(self, monkeypatch):
+        self.elapsed, self.epoch = 0, 1_000_000 * SECOND
+        monkeypatch.setattr(time, "monotonic_ns", lambda: self.elapsed)
+        monkeypatch.setattr(time, "time_ns", lambda: self.epoch + self.elapsed)
+        self.clock = RealClock()
+
+    def after(self, duration):
+        """How far the clock has moved."""
+        before = self.clock.now()
+        self.elapsed += duration
+        return self.clock.now() - before
+
+
+def test_after_a_step_back_time_goes_on_and_the_system_clock_catches_up(monkeypatch):
+    machine = Machine(monkeypatch)
+    machine.epoch -= 20 * SECOND
+    machine.clock.busy = lambda: True
+    assert machine.after(100 * MILLISECOND) == 100 * MILLISECOND
+    machine.clock.busy = bool
+    assert machine.after(SECOND) == 950 * MILLISECOND
+    assert all(machine.after(step) > 0 for step in (999_999, 1, 1, 1_000_001, 50_000) * 20)
+    machine.after(400 * SECOND)
+    assert machine.clock.now() == machine.clock.system_time()
+
+
+def test_a_step_forward_waits_for_running_auctions_and_is_no_clients_silence(monkeypatch):
+    machine = Machine(monkeypatch)
+    machine.clock.busy = lambda: True
+    machine.epoch += 3600 * SECOND
+    assert machine.after(SECOND) == SECOND
+    assert machine.after(11 * SECOND) == 3611 * SECOND
+    assert machine.clock.resumed_at == machine.clock.system_time()
+
+
+def test_after_a_pause_waiting_input_is_read_before_any_timer_looks_for_it():
+    async def order_of_events():
+        loop, clock, seen = asyncio.get_running_loop(), RealClock(), []
+        ours, theirs = socket.socketpair()
+        with ours, theirs:
+            loop.add_reader(ours, lambda: seen.append(ours.recv(9)))
+            clock.call_at(clock.now() + MILLISECOND, lambda: seen.append("timer"))
+            theirs.send(b"heartbeat")
+            clock._offset += SECOND
+            time.sleep(0.002)
+            while len(seen) < 2:
+                await asyncio.sleep(0.001)
+            loop.remove_reader(ours)
+        return seen, clock.resumed_at > 0
+
+    assert uvloop.run(order_of_events()) == ([b"heartbeat", "timer"], True)

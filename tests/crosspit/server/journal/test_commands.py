@@ -155,6 +155,18 @@ def test_csv_keeps_formulas_as_text_and_prices_as_numbers(desk, tmp_path):
     assert table(desk, "orders", "cl_ord_id")[0] == ("=1+1",)
 
 
+@pytest.mark.parametrize("style", ["csv", "jsonl"])
+def test_a_clients_text_cannot_steer_the_terminal(desk, tmp_path, style):
+    name = "\x1b[2J\x9b2J\r"
+    desk.order("FRMA", BUY, 1, 100, name=name)
+    arguments = ("--data", tmp_path / "data", "--table", "orders", "--format", style, "--out")
+    shown = invoke(export, *arguments, "-").stdout
+    assert all(line.isprintable() for line in shown.split("\n")) and "2J" in shown
+    invoke(export, *arguments, tmp_path)
+    assert not {"\x1b", "\x9b"} & set((tmp_path / f"orders.{style}").read_text())
+    assert table(desk, "orders", "cl_ord_id") == [(name,)]
+
+
 def test_export_replaces_files_only_when_told_to(desk, tmp_path):
     (tmp_path / "trades.csv").write_text("mine")
     arguments = (desk.journal.path, "--out", tmp_path)
