@@ -1,4 +1,4 @@
-"""A login's message rate."""
+"""A login's message rate. As at Cboe, each window of one second begins with a message."""
 
 from exchange.terms import SECOND
 
@@ -6,11 +6,11 @@ from exchange.terms import SECOND
 class Throttle:
     def __init__(self, per_second: int) -> None:
         self._limit = per_second
-        self._second = self._count = 0
+        self._ends_at = self._count = 0
 
     def exceeded(self, now: int) -> bool:
         """Counts a message."""
-        if now // SECOND != self._second:
-            self._second, self._count = now // SECOND, 0
+        if now >= self._ends_at:
+            self._ends_at, self._count = now + SECOND, 0
         self._count += 1
         return self._count > self._limit
