@@ -10,7 +10,7 @@ import structlog
 from exchange.commands import AnyCommand, PortCommand, Tick
 from exchange.engine import Engine
 from exchange.events import AnyEvent
-from exchange.reports import Report
+from exchange.reports import OrderReport, Report
 from exchange.terms import SECOND, Reason
 from gateways.clock import Clock, RealClock, Timer
 from gateways.ports.findings import Refusals
@@ -21,6 +21,7 @@ log = structlog.get_logger()
 E = TypeVar("E", bound=AnyEvent)
 
 _REPORTS = frozenset(get_args(Report))
+_ORDER_REPORTS = frozenset(kind for kind in _REPORTS if issubclass(kind, OrderReport))
 _TICK = Tick()
 
 
@@ -120,8 +121,9 @@ class Sequencer(Generic[R]):
             self._steps.append((now, command, events))
             event: Any
             for event in events:
-                if type(event) in _REPORTS:
-                    port = self.ports.get(event.port) or self.retired.get(event.port)
+                if (kind := type(event)) in _REPORTS:
+                    name = event.order.port if kind in _ORDER_REPORTS else event.port  # which saves a call
+                    port = self.ports.get(name) or self.retired.get(name)
                     if port is not None:
                         port.report(event, now)
                     for copier in self._copiers:

@@ -174,10 +174,18 @@ class Port(FaultHooks):
             return
         events = self.venue.submit(command)
         if type(command) is NewOrder:
-            self._note_id(command.cl_ord_id)
-            last = events[-1]
-            if type(last) is Rejected and last.reason.cause == "too_late":
-                self.find("late_response", f"{command.cl_ord_id}: {last.reason.text}")
+            cl_ord_id, used = command.cl_ord_id, self._used_ids
+            if cl_ord_id in used:
+                self.find("reused_cl_ord_id", f"ClOrdID {cl_ord_id} was used before")
+            elif len(used) >= _REMEMBERED_IDS:
+                used.clear()
+            used.add(cl_ord_id)
+            if (
+                command.auction_id
+                and type(last := events[-1]) is Rejected
+                and last.reason.cause == "too_late"
+            ):
+                self.find("late_response", f"{cl_ord_id}: {last.reason.text}")
 
     def refuse(self, command: PortCommand, reason: Reason) -> None:
         """Reject a command without showing it to the market."""
@@ -211,21 +219,13 @@ class Port(FaultHooks):
         self.findings.clear()
         self._used_ids.clear()
 
-    def _note_id(self, cl_ord_id: str) -> None:
-        used = self._used_ids
-        if cl_ord_id in used:
-            self.find("reused_cl_ord_id", f"ClOrdID {cl_ord_id} was used before")
-        elif len(used) >= _REMEMBERED_IDS:
-            used.clear()
-        used.add(cl_ord_id)
-
     def _throttled(self, command: PortCommand) -> bool:
         """As at Cboe: over the limit, cancels work, a replace becomes a cancel, and the rest is rejected."""
         if not self._throttle.exceeded(self.venue.wall.now()) or isinstance(command, Cancel | MassCancel):
             return False
         reason = Reason("rate", "", f"more than {self.login.messages_per_second} messages in a second")
         self.find("rate_exceeded", reason.text)
-        self.refuse(command, reason)
-        if isinstance(command, Replace):
+        self.refuse(replace(command, cancel_on_reject=False) if type(command) is Replace else command, reason)
+        if type(command) is Replace:
             self.venue.submit(Cancel(self.name, "", command.orig_cl_ord_id, command.order_id))
         return True

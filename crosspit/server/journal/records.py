@@ -43,7 +43,7 @@ def preamble(version: int = VERSION) -> bytes:
 PREAMBLE_SIZE = len(preamble())
 
 
-def seal(contents: bytes, messages: bytes | bytearray = b"") -> bytes:
+def seal(contents: bytes, messages: bytes = b"") -> bytes:
     size = len(messages) + len(contents)
     record = b"".join((_HEAD.pack(_MARKER, size, size ^ _ONES, len(messages)), messages, contents))
     return record + _CHECK.pack(zlib.crc32(record, _RESIDUE))

@@ -27,10 +27,6 @@ class Index(Struct, array_like=True):
         self.count += 1
         self.roots[self.count.bit_count() - 1 :] = (pointer,)
 
-    def children(self) -> list[Pointer]:
-        """The roots that the next chunk takes under it."""
-        return self.roots[(self.count + 1).bit_count() - 1 :]
-
 
 class FileStream:
     __slots__ = ("_changed", "_fetch", "_name", "_pending", "_was_reset", "index", "last")
@@ -64,20 +60,24 @@ class FileStream:
         self._was_reset = True
         self._changed.append(self)
 
-    def drain(self, messages: bytearray, offset: int, chunks: list[Chunk]) -> None:
-        """Add what is pending to a record's `messages`, which will lie at `offset` in the file."""
+    def drain(self, parts: list[bytes], offset: int, chunks: list[Chunk]) -> int:
+        """Add what is pending to a record's `parts`. It will lie at `offset`; returns where it will end."""
         if self._was_reset:
             self._was_reset = False
             chunks.append((self._name, 0, 0))
-        pending, index = self._pending, self.index
-        for start in range(0, len(pending), _CHUNK_MESSAGES):
-            part = pending[start : start + _CHUNK_MESSAGES]
-            data = _encode((index.children(), part))
+        pending, index, start = self._pending, self.index, 0
+        while part := pending[start : start + _CHUNK_MESSAGES]:
+            index.count += 1
+            kept = index.count.bit_count() - 1  # the other roots become the new chunk's children
+            data = _encode((index.roots[kept:], part))
             last, size = part[-1][0], len(data)
-            index.add((last, offset + len(messages), size))
+            index.roots[kept:] = ((last, offset, size),)
             chunks.append((self._name, last, size))
-            messages += data
+            parts.append(data)
+            offset += size
+            start += _CHUNK_MESSAGES
         pending.clear()
+        return offset
 
     def _walk(self, pointers: list[Pointer], first: int) -> Iterator[Message]:
         for last, offset, size in pointers:

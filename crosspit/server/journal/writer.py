@@ -143,8 +143,8 @@ class FileJournal:
 
     def give_up(self) -> None:
         self._failure = self._failure or OSError("the exchange has stopped")
-        with contextlib.suppress(OSError, ValueError):
-            os.ftruncate(self._file.fileno(), self.size)
+        with contextlib.suppress(OSError):
+            os.ftruncate(self._descriptor, self.size)
         with contextlib.suppress(OSError):
             failure_note(self.path.parent).touch()
 
@@ -157,15 +157,17 @@ class FileJournal:
 
     def _record(self, steps: Sequence[Step], offset: int) -> bytes:
         """The steps and all that is pending, as a record that will lie at `offset`."""
-        messages = bytearray()
+        parts: list[bytes] = []
         chunks: list[Chunk] = []
+        offset += HEAD_SIZE
         for stream in self._changed:
-            stream.drain(messages, offset + HEAD_SIZE, chunks)
+            offset = stream.drain(parts, offset, chunks)
         self._changed.clear()
-        return seal(encode_batch(steps, self._new_marks, chunks), messages)
+        return seal(encode_batch(steps, self._new_marks, chunks), b"".join(parts))
 
     def _open(self, path: Path) -> None:
         self._file = path.open("a+b", buffering=0)
+        self._descriptor = self._file.fileno()
         self.path = path
         self.size = self._opened_size = self._file.seek(0, os.SEEK_END)
 
@@ -175,11 +177,12 @@ class FileJournal:
             with contextlib.suppress(OSError):
                 self._append(seal(encode_batch((), {}, [])))
         self._file.close()
+        self._descriptor = -1
 
     def _append(self, record: bytes) -> None:
         if self._failure:
             raise self._failure
-        descriptor = self._file.fileno()
+        descriptor = self._descriptor
         try:
             written = os.write(descriptor, record)
             while written < len(record):
@@ -193,7 +196,7 @@ class FileJournal:
         self.size += written
 
     def _fetch(self, offset: int, size: int) -> bytes:
-        return os.pread(self._file.fileno(), size, offset)
+        return os.pread(self._descriptor, size, offset)
 
     def _auction_is_near(self) -> bool:
         """A snapshot waits for a pause between auction ends, but only for half as long again."""
