@@ -18,7 +18,8 @@ _MARGIN = 12
 def banner(server: Server, config: Path | None, data: Path, demo: bool) -> str:
     rows = _listeners(server) + _market(server, data)
     if server.profile.name != "lenient":
-        rows.append(("Profile", server.profile.name))
+        own = server.profile.departures(server.settings)
+        rows.append(("Profile", server.profile.name + f", but for your own {_some(own)}" * bool(own)))
     if config:
         rows.append(("Settings", str(config)))
     if demo:

@@ -11,7 +11,7 @@ from msgspec import Struct, inspect
 from crosspit.files.conversion import allowed, bare, type_info
 from crosspit.server.settings.exchange import Settings
 from crosspit.server.settings.market import ClassSettings
-from crosspit.server.settings.profiles import Profile
+from crosspit.server.settings.profiles import all_rules
 
 _INTRODUCTION = """\
 # Settings of a crosspit exchange. Every value here is the default, and any may be left out.
@@ -67,7 +67,7 @@ def _explain(field: inspect.Field) -> list[str]:
 
 def _table(section: Struct, prefix: str) -> Iterator[str]:
     fields = _fields(section)
-    by_profile = {"profile", *Profile().values(type(section))}
+    by_profile = {"profile", *(rule.key for rule in all_rules() if isinstance(section, rule.section))}
     for field in fields:
         if not table_of(field):
             yield from [""] if not prefix else []

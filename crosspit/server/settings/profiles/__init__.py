@@ -108,6 +108,17 @@ class Profile:
             filled[name] = mine[name] if unset else self.fill(own, given.get(key))
         return value if filled == structs.asdict(value) else type(value)(**filled)
 
+    def departures(self, value: object) -> list[str]:
+        """The keys of the profile that the user has set otherwise, anywhere inside `value`."""
+        if isinstance(value, tuple):
+            return sorted({key for item in value for key in self.departures(item)})
+        if not isinstance(value, Struct):
+            return []
+        own, mine = structs.asdict(value), self.values(type(value), getattr(value, "root", ""))
+        return sorted(
+            {*(key for key in mine if own[key] != mine[key]), *self.departures(tuple(own.values()))}
+        )
+
     def class_rules(self, listed: ClassRules, tables: Iterable[ClassSettings] = ()) -> ClassRules:
         """The rules of a class: as listed, then the profile's, then those of the user's filled `tables`."""
         by_root = {table.root or ANY_ROOT: table for table in tables}

@@ -35,6 +35,7 @@ def test_what_the_user_writes_stays_even_if_it_is_the_lenient_default(load):
     settings = with_profile(with_free_ports(load(f"fix.logins = [{logins}]", "c1")))
     assert [login.max_open_orders for login in settings.fix.logins] == [1_000_000, 200_000]
     assert {login.max_open_orders for login in settings.boe.logins} == {200_000}
+    assert Profile("c1").departures(settings) == ["max_open_orders"]
 
 
 def test_settings_made_in_python_get_their_profile():
