@@ -147,6 +147,9 @@ class Link(asyncio.Protocol, ABC):
         if self._transport.is_closing():
             self._write_off()
             return
+        if self.venue.closing and self._owner and (self._outbound.size or not self._writable):
+            queued = sum(map(len, self._batch)) + self._outbound.size  # the process may end before it leaves
+            self._owner.undelivered(queued + self._unacknowledged())
         self.venue.hold(self)
         self._linger(sum(map(len, self._batch)) + self._unacknowledged())
         self.door.see_off(self)

@@ -8,6 +8,8 @@ from crosspit.clients.orders import Order
 from exchange.commands import NewOrder, SetPhase
 from exchange.prices import DOLLAR
 from exchange.terms import BUY, SELL
+from gateways.ports.delay import Latency
+from gateways.ports.settings import Delay
 from tests.crosspit.markets import exchange, move_to, symbol_of
 from tests.gateways.fix.harness import until
 
@@ -88,6 +90,16 @@ async def test_what_a_silence_swallowed_counts_as_unsent(login):
         await move_to(server, "2027-01-05 10:00")
         server.venue.ports[login].silent = False
         assert await heard(server, login) == [("filled", 4)]
+
+
+async def test_what_was_still_delayed_at_a_shutdown_counts_as_unsent(tmp_path):
+    async with exchange(data=tmp_path) as server:
+        client = await rest(server, "FRMG:0001")
+        server.venue.ports["FRMG:0001"].outbound_latency = Latency(Delay(ms=500))
+        sell(server, 4)
+    await client.drop()
+    async with exchange("2027-01-05 10:00", data=tmp_path) as server:
+        assert await heard(server, "FRMG:0001") == [("filled", 4)]
 
 
 async def test_only_the_latest_reports_are_carried_beyond_the_limit():
