@@ -25,7 +25,7 @@ log = structlog.get_logger()
 
 _MOST_DELAYED = 1 << 20  # bytes of a resend
 _LINGER_NS = 5 * SECOND  # for a client to take more of its last output, or to close
-_LEAST_PROGRESS = 1 << 16  # bytes
+_SOCKETFUL = 1 << 16  # bytes: about what a socket takes at once
 
 
 class Owner(Protocol):
@@ -103,6 +103,12 @@ class Link(asyncio.Protocol, ABC):
         return self._intake.unread_since - (latency.longest if latency else 0)
 
     @property
+    def congested(self) -> bool:
+        """Output is backing up, so what can be conflated should wait."""
+        line = self._outbound
+        return not self._writable or bool(self._backlog or line.held) or line.size > _SOCKETFUL
+
+    @property
     def stalled(self) -> bool:
         """The client has stopped reading."""
         return not self._writable and self.venue.wall.now() - self._blocked_at > _LINGER_NS
@@ -149,7 +155,7 @@ class Link(asyncio.Protocol, ABC):
             return
         if self.venue.closing and self._owner and (self._outbound.size or not self._writable):
             queued = sum(map(len, self._batch)) + self._outbound.size  # the process may end before it leaves
-            self._owner.undelivered(queued + self._unacknowledged())
+            self._owner.undelivered(queued + self._transport.get_write_buffer_size())
         self.venue.hold(self)
         self._linger(sum(map(len, self._batch)) + self._unacknowledged())
         self.door.see_off(self)
@@ -246,7 +252,7 @@ class Link(asyncio.Protocol, ABC):
 
     def _linger(self, left: int) -> None:
         def check() -> None:
-            if 0 < (still := self._unacknowledged()) < left - _LEAST_PROGRESS:
+            if 0 < (still := self._unacknowledged()) < left - _SOCKETFUL:
                 self._linger(still)
             else:
                 self.abort("the client did not close")
