@@ -52,6 +52,7 @@ def new_order(order: Order) -> Request:
         MinQty=order.min_qty,
         AuctionId=order.auction_id,
         CustomGroupID=order.group_id,
+        RiskReset=order.risk_reset,
     )
     if not isinstance(order.instrument, ListedStrategy):
         display = DISPLAY_INDICATORS[order.away]

@@ -64,6 +64,7 @@ class Order(Struct, frozen=True):
     preferred: str = ""  # the EFID of a preferred market maker
     routing_firm: str = ""  # an EFID, by which a mass cancel can pick it
     sessions: Eligibility = "regular"
+    risk_reset: str = ""  # RiskReset's letters, which act before the order: "S" its root, "F" its EFID
 
 
 class Contra(Struct, frozen=True):

@@ -32,6 +32,8 @@ def on_strategy(order: NewOrder, message: Values, effects: Sequence[str], listin
     strategy = listing.strategies.get(message.get("Symbol", ""))
     if strategy is None:
         raise refused("Symbol", message.get("Symbol"), "no such strategy", "Y")
+    if len(effects) == len(strategy.legs) - 1 and strategy.legs[-1].stock:  # a stock has no position effect
+        effects = [*effects, "N"]
     if len(effects) != len(strategy.legs):
         raise RefusalError(f"{len(effects)} LegPositionEffects for {len(strategy.legs)} legs")
     for leg, effect in zip(strategy.legs, effects, strict=True):

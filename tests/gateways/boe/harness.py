@@ -8,15 +8,22 @@ from exchange.engine import Engine
 from exchange.rules import ClassRules
 from exchange.terms import MILLISECOND
 from gateways.boe.gateway import BoeGateway
-from gateways.boe.settings import DEFAULT_LOGINS, BoeSettings
+from gateways.boe.settings import DEFAULT_LOGINS, BoeLogin, BoeSettings
 from gateways.clock import ManualClock
 from gateways.ports.settings import Limits
 from gateways.venue import Venue
+from protocol.boe.bitfields import REQUESTABLE
 from protocol.boe.codec import decode, encode
 from protocol.boe.layouts import LAYOUTS
 from tests.gateways.fix.harness import SERIES, until
 from tests.protocol.boe import wire
 from tests.protocol.boe.wire import Seen
+
+EVERYTHING = [wire.returned(kind, *mask) for kind, mask in REQUESTABLE.items()]
+BY_TERMS = {"Symbol": "XYZ", "MaturityDate": 20301220, "StrikePrice": 1_000_000, "PutOrCall": "1"}
+ORDER = {"ClOrdID": "a", "Side": "1", "OrderQty": 10, "Price": 10_000, "Capacity": "M"} | BY_TERMS
+SELL = ORDER | {"ClOrdID": "s", "Side": "2"}
+AS_CBOE = {"refuse_as": "c1", "edition": "2.11.115", "efid_risk_reset": False}
 
 
 class Market:
@@ -125,6 +132,11 @@ class Raw:
         while (seen := await self.next())[4:15] != b"\x57\0\0\0\0\0rest\0":
             heard.append(decode(seen) | {"name": LAYOUTS[seen.kind].name})
         return heard
+
+
+def login(user="FRMA", **settings):
+    """Stands in for that user's default login."""
+    return BoeLogin(**{"username": user, "efids": (user,)} | settings)
 
 
 def pick(messages, *names):

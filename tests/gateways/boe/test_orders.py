@@ -10,17 +10,12 @@ from exchange.terms import Cause
 from gateways.boe.echo import order_fields
 from gateways.boe.settings import BoeLogin
 from gateways.ports.reasons import LETTERS
-from protocol.boe.bitfields import REQUESTABLE
 from protocol.boe.codec import as_text, encode
 from protocol.boe.framing import MalformedError
 from protocol.boe.shapes import shape_of
-from tests.gateways.boe.harness import Market, pick
+from tests.gateways.boe.harness import BY_TERMS, EVERYTHING, ORDER, Market, pick
 from tests.protocol.boe import wire
 from tests.protocol.boe.wire import bits, order, px, returned, text, u
-
-EVERYTHING = [returned(kind, *mask) for kind, mask in REQUESTABLE.items()]
-BY_TERMS = {"Symbol": "XYZ", "MaturityDate": 20301220, "StrikePrice": 1_000_000, "PutOrCall": "1"}
-ORDER = {"ClOrdID": "a", "Side": "1", "OrderQty": 10, "Price": 10_000, "Capacity": "M"} | BY_TERMS
 
 
 async def test_acknowledgment_and_fills_by_offset(market, firm):
