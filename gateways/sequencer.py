@@ -80,6 +80,7 @@ class Sequencer(Generic[R]):
         self.stopped = ""  # why it accepts nothing more
         self.watcher_failures = 0
         self.closing = False  # set at shutdown, when lost connections cancel nothing
+        self.rolling = False  # likewise, during the day roll
         self.received_at = 0  # wall time at which this batch's bytes arrived; 0 for any other batch
         self.sent_at = 0  # wall time at which the last batch's reports had been written
         self._steps: list[Step] = []

@@ -79,6 +79,7 @@ class Venue(Sequencer[Port]):
 
         A crash at any point loses nothing: the next start rolls again.
         """
+        self.rolling = True  # if the roll fails, the exchange has stopped
         with self.recording():
             self._finish_cancels()
             self.submit(EndDay(date))
@@ -87,6 +88,7 @@ class Venue(Sequencer[Port]):
         with self.recording():
             for port in (self.ports | self.retired).values():
                 port.roll()
+        self.rolling = False
         for watcher in self._day_watchers:
             try:
                 watcher()

@@ -66,6 +66,7 @@ class Link(asyncio.Protocol, ABC):
         self._ended_by_client = False
         self._writable = True
         self._blocked_at = 0
+        self._burst = 0  # bytes of one batch that is still leaving, and was too large for the limit
         self._heard_eof = False
         self._said_eof = False
         # Both outlive the session, for its last output.
@@ -231,7 +232,7 @@ class Link(asyncio.Protocol, ABC):
         self._writable, self._blocked_at = False, self.venue.wall.now()
 
     def resume_writing(self) -> None:
-        self._writable = True
+        self._writable, self._burst = True, 0
         self._loop.call_soon(self._pump)
 
     def _finish(self, why: str) -> None:
@@ -307,8 +308,12 @@ class Link(asyncio.Protocol, ABC):
         if self.closed:
             if not self._outbound.size and not self._batch:
                 self._hang_up()
-        elif not self._writable and transport.get_write_buffer_size() > self.door.limits.unsent_bytes:
-            self._drop_slow_reader()
+        elif not self._writable:
+            limit = self.door.limits.unsent_bytes
+            if len(data) > limit and not self._burst:  # such as the close's: nobody could have read it yet
+                self._burst = len(data)
+            if transport.get_write_buffer_size() > limit + self._burst:
+                self._drop_slow_reader()
 
     def _hang_up(self) -> None:
         """Closing over unread input resets the connection, which can destroy the last reports and the

@@ -53,7 +53,6 @@ class Port(FaultHooks):
         self.on_breach: list[Callable[[Breach], object]] = []  # every finding, as it is made
         self.on_session: list[Callable[[bool, str], object]] = []  # logged on, or gone and why
         self._used_ids: set[str] = set()
-        self._rolling = False
         self._most_carried = limits.carried_reports
         self.unsent = Unsent(venue.journal, name)
         self.cancels = SlicedCancels(venue)
@@ -115,20 +114,18 @@ class Port(FaultHooks):
         self.unsent.disconnected()
         scope = self.login.cancel_on_disconnect
         after_hours = not self.login.cancel_after_close and self.venue.engine.view.phase == "closed"
-        if scope != "none" and not self._rolling and not after_hours:
+        if scope != "none" and not self.venue.rolling and not after_hours:
             self.cancels.disconnected(self.name, keep_gtc=scope == "day")
 
     def undelivered(self, size: int) -> None:
         self.unsent.undelivered(size, (frame for _, way, frame in reversed(self.messages) if way == "out"))
 
     def roll(self) -> None:
-        """The Logout is ours, so it cancels nothing. What the login was not sent begins its new day."""
-        self._rolling = True
+        """Ends its session. What the login was not sent begins its new day."""
         if self.link and (self.silent or self.link.stalled):
             self.link.abort("the day ended while its output was held up")
         owed = list(self.unsent.messages())
         self.end_day()
-        self._rolling = False
         self.unsent.forget(rolled=True)
         if (excess := len(owed) - self._most_carried) > 0:
             log.warning("the oldest unsent reports are not carried over", login=self.name, count=excess)

@@ -4,6 +4,7 @@ import asyncio
 
 from crosspit.clients.fix import FixClient
 from crosspit.clients.orders import Cross, Order
+from exchange.commands import NewOrder, SetPhase
 from exchange.prices import DOLLAR
 from exchange.terms import BUY, MILLISECOND
 from gateways.ports.settings import Limits
@@ -114,3 +115,14 @@ async def test_a_huge_resend_goes_only_as_fast_as_it_is_read(both):
 
     assert await both.largest_turn(read, lambda: not both.port.link.streaming) <= 128
     assert both.port.sent_count - sent == 2 * FLOOD  # an acknowledgment and a fill for each order
+
+
+@beside(Limits(unsent_bytes=UNSENT_BYTES))
+async def test_the_close_does_not_make_a_slow_reader_of_a_login_with_many_orders(both):
+    venue = both.house.venue
+    both.wire.resume_reading()
+    for number in range(500):
+        venue.run(NewOrder("FIRM7", str(number), "FRMG", HIGH_CALL, BUY, 1, DOLLAR, "M"))
+        both.wire.deliver()
+    venue.run(SetPhase("closed"))
+    assert len(both.wire.inbox) > UNSENT_BYTES and both.port.link is not None
