@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from exchange import commands, reports
+from exchange.aftermath import expire, settle
 from exchange.commands import AnyCommand, PortCommand, Restart
 from exchange.events import AnyEvent
-from exchange.flow import expire, settle
 from exchange.market import Market
 from exchange.reports import Report
 from exchange.requests import crosses, mass_cancel, operations, orders, quotes, trading_day

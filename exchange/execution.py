@@ -120,7 +120,7 @@ def _prevent(market: Market, order: Order, step: Prevent) -> None:
     lowers_total = order.ticket.prevention.mode == "decrement"
     for party, cut, other in ((step.order, step.resting_cut, order), (order, step.incoming_cut, step.order)):
         if cut == party.leaves:
-            market.cancel(party, _SELF_MATCH)
+            market.cancel(party, _SELF_MATCH, other_id=other.id)
         elif cut:
             ticket = (
                 structs.replace(party.ticket, qty=party.ticket.qty - cut) if lowers_total else party.ticket

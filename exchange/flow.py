@@ -1,6 +1,5 @@
-"""The order in which things happen: an arrival, the auctions it ends first, and what follows from both."""
+"""The order in which things happen: an arrival, and the auctions that it ends first."""
 
-import heapq
 from collections import deque
 from collections.abc import Iterable
 
@@ -13,13 +12,9 @@ from exchange.books.order import Order
 from exchange.books.plan import Plan
 from exchange.commands import NewOrder
 from exchange.complex.matching import plan_complex
-from exchange.complex.synthetic import Synthetic
-from exchange.events import LockoutChanged
 from exchange.execution import Occasion, execute
 from exchange.market import Market
-from exchange.terms import BUY, SELL, Reason
-
-_EXPIRED = Reason("expired", "B3", "its expiry time has passed")
+from exchange.terms import Reason
 
 
 def plan_of(market: Market, book: Book, order: Order) -> Plan:
@@ -36,7 +31,7 @@ def interrupt(market: Market, book: Book, order: Order, price: int | None) -> bo
 
 
 def _would_end(market: Market, book: Book, order: Order, price: int | None) -> list[End]:
-    if price is None or order.ticket.aon or not market.auctions:
+    if price is None or order.ticket.aon or not (book.auctions or book.auctioned):
         return []
     return ended_by(market, book, order, price)
 
@@ -120,117 +115,11 @@ def _end_auction(market: Market, end: End, by: NewOrder | None) -> Order | None:
     return None
 
 
-def _timer(auction: Auction) -> End:
+def timer(auction: Auction) -> End:
     return End(auction, "timer", "E1", "its period ran out")
 
 
 def _due(market: Market, last_id: int) -> list[End]:
     """G7: those whose period has run out as well end by their timers, in the order they began."""
     auctions = market.auctions.values()
-    return [_timer(each) for each in auctions if each.id <= last_id and each.notice.ends_at <= market.now]
-
-
-def expire(market: Market) -> None:
-    """Conclude the auctions, and cancel the orders, whose time has come."""
-    while market.deadlines and market.deadlines[0][0] <= market.now:
-        _, id_ = heapq.heappop(market.deadlines)
-        if auction := market.auctions.get(id_):
-            end_auctions(market, [_timer(auction)])
-        elif order := market.orders.get(id_):
-            market.cancel(order, _EXPIRED)
-        settle(market)
-
-
-def settle(market: Market) -> None:
-    """Follow up every change until none is left: risk limits, then series, then the oldest strategy."""
-    touched = market.touched
-    strategies: list[str] = []  # a heap; a later strategy has a higher symbol
-    while touched or strategies or market.risk.tripped:
-        if market.risk.tripped:
-            _lock_out(market)
-        elif not touched:
-            symbol = heapq.heappop(strategies)
-            if not strategies or strategies[0] != symbol:
-                _reevaluate(market, market.books[symbol])
-        elif (book := touched.pop(next(iter(touched)))).strategy:
-            heapq.heappush(strategies, book.symbol)
-        else:
-            if book.adjusted and book.status == "open" and _may_move(book):
-                _readjust(market, book)
-            top = book.top()
-            if top != book.published:
-                book.published = top
-                market.events.append(top)
-                if book.dependents:
-                    touched.update(market.triggers.tripped(book))
-
-
-def _may_move(book: Book) -> bool:
-    """Price-adjusted orders stay put until the away quote changes, or an opposite order equals it."""
-    if book.followed is not book.away:
-        return True
-    for side in (BUY, SELL):
-        here, away = next(book.prices(side), None), book.away_price(side)
-        as_good = here is not None and away is not None and side * here >= side * away
-        if as_good and any(order.side != side for order in book.adjusted.values()):
-            return True
-    return False
-
-
-def _readjust(market: Market, book: Book) -> None:
-    """B4: price-adjusted orders follow the away quote back towards their limits."""
-    book.followed = book.away
-    for order in sorted(book.adjusted.values(), key=lambda order: order.rank):
-        away = book.away_price(-order.side)
-        if away is None or order.side * away > order.side * order.price:  # else it stands its ground
-            rearrive(market, book, order)
-
-
-def _reevaluate(market: Market, book: Book) -> None:
-    """K5: resting complex orders that the legs have reached, or have stopped holding back."""
-    if book.is_idle():
-        market.unwatch_legs(book)
-        return
-    if book.status != "open":
-        return
-    synthetic = Synthetic(market, book)
-    orders = dict(book.adjusted)
-    gaps: dict[int, int | None] = {}
-    for side in (BUY, SELL):
-        if (best := next(book.prices(side), None)) is not None:
-            reach = synthetic.reach(side, aon=True, short_sale=True)
-            gaps[side] = None if reach is None else side * (reach - best)
-            for price in book.prices(side):
-                if reach is None or side * price <= side * reach:
-                    break
-                orders.update((order.id, order) for order in book.orders_at(side, price))
-    if orders or book.has_stock:
-        market.triggers.on_any_change(book)
-    else:
-        market.triggers.on_closing(book, gaps)
-    for order in _in_turn(list(orders.values())):
-        rearrive(market, book, order)
-
-
-def _in_turn(orders: list[Order]) -> list[Order]:
-    """The side with the oldest order first; within a side, by limit, Priority Customers, then time."""
-    first = min(orders, key=lambda order: order.rank).side if orders else BUY
-    return sorted(orders, key=lambda o: (o.side != first, -o.side * (o.limit or 0), not o.customer, o.rank))
-
-
-def _lock_out(market: Market) -> None:
-    scope, limit = market.risk.tripped.popitem()
-    firm, efid, root, _ = scope
-    change = LockoutChanged(*scope, locked=True)
-    market.risk.change(change)
-    market.events.append(change)
-    text = f"{efid} reached its {limit.measure} limit of {limit.limit}" + (f" in {root}" if root else "")
-    reason = Reason("risk_root" if root else "risk_efid", "", text)
-    for order in sorted(market.members.orders_of(firm), key=lambda order: order.id):
-        ticket = order.ticket
-        if (
-            ticket.efid == efid
-            and not ticket.cross_id
-            and root in ("", market.books[ticket.symbol].rules.root)
-        ):
-            market.cancel(order, reason)
+    return [timer(each) for each in auctions if each.id <= last_id and each.notice.ends_at <= market.now]

@@ -86,7 +86,12 @@ class Market(State):
         self.restate(order, "decrement", other_id)
 
     def cancel(
-        self, order: Order, reason: Reason, request: Cancel | None = None, covered_by: CoveredBy = ""
+        self,
+        order: Order,
+        reason: Reason,
+        request: Cancel | None = None,
+        covered_by: CoveredBy = "",
+        other_id: int = 0,
     ) -> None:
         """Cancel what is left of an order, if anything is."""
         if not order.leaves:
@@ -94,9 +99,11 @@ class Market(State):
         self.unbook(order)
         left = order.leaves
         self.events.append(
-            Cancelled(order.ticket, order.id, left, order.cum, order.notional, reason, request, covered_by)
+            Cancelled(
+                order.ticket, order.id, left, order.cum, order.notional, reason, request, covered_by, other_id
+            )
         )
-        self.forget(order)
+        self.forget(order, reason.status)
         if self.exposed and order.id in self.exposed:
             self.close_auction(self.exposed[order.id], left, "cancelled", "K6", "its order was cancelled")
 

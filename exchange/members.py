@@ -1,17 +1,25 @@
 """Who may trade: each port's rules and live orders."""
 
+from collections import OrderedDict
+
 from exchange.books.order import Order
 from exchange.commands import NewOrder
 from exchange.rules import PortRules
 
 
 class Member:
-    __slots__ = ("orders", "rules", "strategies")
+    __slots__ = ("finished", "orders", "rules", "strategies")
 
     def __init__(self) -> None:
         self.rules: PortRules | None = None
         self.orders: dict[str, Order] = {}  # by `key_of`
+        self.finished: OrderedDict[str, Order] = OrderedDict()  # today's latest, by ClOrdID
         self.strategies = 0  # created today
+
+    def find_finished(self, cl_ord_id: str, order_id: int) -> Order | None:
+        if cl_ord_id:
+            return self.finished.get(cl_ord_id)
+        return next((order for order in reversed(self.finished.values()) if order.id == order_id), None)
 
 
 class Members(dict[str, Member]):

@@ -49,6 +49,7 @@ class Snapshot(Record, frozen=True):
     last_id: int
     last_exec_id: int
     last_rank: int
+    finished: tuple[Order, ...] = ()
 
 
 def snapshot(engine: Engine) -> Snapshot:
@@ -78,6 +79,7 @@ def snapshot(engine: Engine) -> Snapshot:
         state.last_id,
         state.last_exec_id,
         state.last_rank,
+        tuple(order for _, member in members for order in member.finished.values()),
     )
 
 
@@ -95,8 +97,10 @@ def load(engine: Engine, saved: Snapshot) -> None:
         state.members[port].strategies = count
     for quote in saved.away:
         _set_away(state, quote)
-    state.stocks = {stock.ticker: stock for stock in saved.stocks}
+    state.stocks.update((stock.ticker, stock) for stock in saved.stocks)
     _load_orders(state, saved)
+    for order in saved.finished:
+        state.members[order.ticket.port].finished[order.ticket.cl_ord_id] = order
     state.trades.extend(saved.trades)
     state.risk.lockouts = set(saved.lockouts)
     for each in saved.risk:
@@ -147,14 +151,19 @@ def _apply_report(state: State, event: reports.Event, now: int) -> None:
             state.book(event.order.symbol)
             state.admit(new_order(event.order, event.order.qty), event.order_id)
         case reports.Cancelled():
-            state.forget(state.orders[event.order_id])
+            state.forget(state.orders[event.order_id], event.reason.status)
         case reports.Filled():
             order = state.orders[event.order_id]
             if not event.leaves:
                 _unbook(state, order)
             state.last_exec_id = event.exec_id + len(event.legs)
             state.record(order, event, now)
-        case reports.Replaced() | reports.Restated():
+        case reports.Replaced():
+            order = state.orders[event.order_id]
+            order.replaces += 1
+            order.cum, order.notional = event.cum, event.notional  # a quote's begin again
+            state.amend(order, event.order, event.leaves)
+        case reports.Restated():
             state.amend(state.orders[event.order_id], event.order, event.leaves)
         case reports.CrossAccepted():
             state.book(event.cross.agency.symbol)

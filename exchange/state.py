@@ -15,7 +15,7 @@ from exchange.members import Members
 from exchange.reports import Filled, TradeAmended
 from exchange.risk import Risk
 from exchange.rules import MarketLimits
-from exchange.terms import Phase, Status
+from exchange.terms import FinalStatus, Phase, Status
 
 FIRST_ORDER_ID = 36**11  # twelve base-36 digits, as Cboe's are
 
@@ -23,6 +23,7 @@ FIRST_ORDER_ID = 36**11  # twelve base-36 digits, as Cboe's are
 class Trade(Struct, gc=False):
     traded_at: int
     fills: tuple[Filled, ...]
+    corrections: tuple[tuple[int, int], ...] = ()  # a fill's ExecID and that of a correction, oldest first
 
 
 class State:
@@ -37,7 +38,7 @@ class State:
         self.halts: set[str] = set()
         self.stocks: dict[str, SetStock] = {}
         self.books: dict[str, Book] = {}  # made on first use
-        self.triggers = Triggers(self.books)
+        self.triggers = Triggers(self.books, self.stocks)
         self.stock_dependents: dict[str, dict[str, Book]] = {}
         self.orders: dict[int, Order] = {}
         self.auctions: dict[int, Auction] = {}
@@ -83,6 +84,7 @@ class State:
         self.listing.classes.update((each.root, each) for each in rules.classes)
         for book in self.books.values():
             book.rules = self.listing.classes[book.rules.root]
+            book.seen.clear()
         ports = {port.port: port for port in rules.ports}
         for name in (*ports, *self.members):
             self.members[name].rules = ports.get(name)
@@ -104,6 +106,7 @@ class State:
         self.trades.clear()
         for member in self.members.values():
             member.strategies = 0
+            member.finished.clear()
 
     def reset(self) -> None:
         self._start_afresh()
@@ -122,12 +125,19 @@ class State:
         elif ticket.tif == "gtd":
             self.set_deadline(ticket.expire_at, order_id)
 
-    def forget(self, order: Order) -> None:
+    def forget(self, order: Order, status: FinalStatus) -> None:
         """The order is finished, and is no longer booked."""
         ticket = order.ticket
-        order.leaves = 0
+        order.leaves, order.status = 0, status
         del self.orders[order.id]
-        del self.members[ticket.port].orders[key_of(ticket)]
+        member = self.members[ticket.port]
+        del member.orders[key_of(ticket)]
+        if not ticket.quote:
+            finished = member.finished
+            finished[ticket.cl_ord_id] = order
+            finished.move_to_end(ticket.cl_ord_id)
+            if len(finished) > self.limits.finished_orders:
+                finished.popitem(last=False)
         self.books[ticket.symbol].queue.pop(order.id, None)
         if ticket.auction_id:
             del self.auctions[ticket.auction_id].responses[order.id]
@@ -143,11 +153,13 @@ class State:
         if key_of(ticket) != key_of(old):
             orders = self.members[ticket.port].orders
             orders[key_of(ticket)] = orders.pop(key_of(old))
+        if ticket.aon:  # a smaller one may now be filled
+            self.books[ticket.symbol].seen.clear()
         order.ticket = ticket
         order.limit = new_order(ticket, leaves).limit
         order.leaves = leaves
         if not leaves:
-            self.forget(order)
+            self.forget(order, "filled" if order.cum >= ticket.qty else "cancelled")
 
     def place(self, book: Book, order: Order, price: int, shown: int, display_id: int) -> None:
         self.last_rank = order.rank = self.last_rank + 1
@@ -177,7 +189,7 @@ class State:
         if rules is not None and rules.risk:
             self.risk.count(rules, self.books[fill.order.symbol].rules, fill, now)
         if not fill.leaves:
-            self.forget(order)
+            self.forget(order, "filled")
 
     def find_trade(self, exec_id: int) -> Trade | None:
         for trade in reversed(self.trades):
@@ -194,6 +206,7 @@ class State:
         if trade and amended.qty:
             corrected = structs.replace(fill, qty=amended.qty, price=amended.price)
             trade.fills = tuple(corrected if each.exec_id == fill.exec_id else each for each in trade.fills)
+            trade.corrections += ((fill.exec_id, amended.exec_id),)
         elif trade:
             self.trades.remove(trade)
 
@@ -206,9 +219,14 @@ class State:
             self.exposed[auction.agency.id] = auction
         if book.strategy:
             self.watch_legs(book)
+            for leg in self.leg_books(book):
+                leg.auctioned[auction.id] = auction
 
     def unregister(self, auction: Auction) -> None:
-        del self.auctions[auction.id], self.books[auction.notice.symbol].auctions[auction.id]
+        book = self.books[auction.notice.symbol]
+        del self.auctions[auction.id], book.auctions[auction.id]
+        for leg in self.leg_books(book) if book.strategy else ():
+            del leg.auctioned[auction.id]
         self.exposed.pop(auction.agency.id, None)
 
     def next_rank(self) -> int:
@@ -228,6 +246,15 @@ class State:
             self.triggers.on_any_change(book)
             for dependents in self._dependents_of_legs(book):
                 dependents[book.symbol] = book
+            for leg in book.strategy.legs if book.strategy else ():
+                if not leg.stock:
+                    leg_book = self.books[leg.symbol]
+                    leg_book.largest_ratio = max(leg_book.largest_ratio, abs(leg.ratio))
+
+    def leg_books(self, book: Book) -> list[Book]:
+        return [
+            self.books[leg.symbol] for leg in (book.strategy.legs if book.strategy else ()) if not leg.stock
+        ]
 
     def unwatch_legs(self, book: Book) -> None:
         self.triggers.clear(book)

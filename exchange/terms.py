@@ -107,6 +107,11 @@ class Reason(Record, frozen=True):
     def __str__(self) -> str:
         return f"{self.clause} {self.text}" if self.clause else self.text
 
+    @property
+    def status(self) -> FinalStatus:
+        """Of an order that is cancelled for this reason."""
+        return "expired" if self.cause == "expired" else "cancelled"
+
 
 class Prevention(Record, frozen=True):
     """Match trade prevention (B3). Orders conflict if level and identity agree, and no groups differ."""

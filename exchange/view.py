@@ -146,6 +146,12 @@ class MarketView:
         order = self._state.orders.get(order_id)
         return _open_order(order) if order else None
 
+    def finished(self, port: str, cl_ord_id: str = "", order_id: int = 0) -> OpenOrder | None:
+        """The last state of one of the port's recently finished orders."""
+        member = self._state.members.get(port)
+        order = member.find_finished(cl_ord_id, order_id) if member else None
+        return _open_order(order) if order else None
+
     def trades(self) -> list[Trade]:
         """The recent ones, which can still be busted, oldest first."""
         return list(self._state.trades)
@@ -163,4 +169,16 @@ def _depth(ladder: Ladder, levels: int) -> list[DepthLevel]:
 
 def _open_order(order: Order) -> OpenOrder:
     price = order.as_written(order.price) if order.display_id else None
-    return OpenOrder(order.id, order.ticket, order.leaves, order.cum, order.notional, price)
+    return OpenOrder(
+        order.id,
+        order.ticket,
+        order.leaves,
+        order.cum,
+        order.notional,
+        price,
+        order.prior_cum,
+        order.prior_notional,
+        order.replaces,
+        order.held,
+        order.status,
+    )

@@ -27,14 +27,14 @@ def ended_by(state: State, book: Book, order: Order, price: int) -> list[End]:
         for auction in book.auctions.values()
         if auction.agency.side == order.side and _passes(order, order.side, price, auction.stop)
     ]
+    if not book.auctioned:
+        return own
     best = book.best(order.side)
     if best is not None and order.side * price < order.side * best:
         return own
+    symbols = dict.fromkeys(auction.notice.symbol for auction in book.auctioned.values())
     strategies = [
-        end
-        for strategy in book.dependents.values()
-        if strategy.auctions
-        for end in _ended_by_leg(state, strategy, order, price, posts)
+        end for symbol in symbols for end in _ended_by_leg(state, state.books[symbol], order, price, posts)
     ]
     if not strategies:
         return own
@@ -46,13 +46,13 @@ def ended_by_stock(state: State, ticker: str) -> list[End]:
     stock = state.stock(ticker)
     quoted = [price for price in (stock.bid, stock.ask) if price is not None]
     outside = any(price < (stock.lower_band or 0) or price > (stock.upper_band or price) for price in quoted)
-    ends = [
+    books = state.stock_dependents.get(ticker, {})
+    return [
         _forbidden(auction)
-        for book in state.stock_dependents.get(ticker, {}).values()
-        for auction in book.auctions.values()
-        if outside or Synthetic(state, book).stock_forbids(auction.stop, auction.short_sale)
+        for auction in state.auctions.values()
+        if (book := books.get(auction.notice.symbol))
+        and (outside or Synthetic(state, book).stock_forbids(auction.stop, auction.short_sale))
     ]
-    return sorted(ends, key=lambda end: end.auction.id)
 
 
 def _ended_by_leg(state: State, book: Book, order: Order, price: int, posts: str) -> list[End]:

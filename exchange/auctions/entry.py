@@ -183,8 +183,8 @@ class Entry:
             yield _rule("G6", f"a small order of {self.size} cannot start while another AIM runs")
 
     def _within_market(self, clause: str) -> Reasons:
-        """The NBBO, or only this exchange's BBO for an ISO or a sweep (A10)."""
-        for side in (-self.side, self.side):
+        """The NBBO. A10: only this exchange's BBO for an ISO, and only its bid for Sweep and AIM."""
+        for side in (self.side,) if self.cross.sweep == "route" else (-self.side, self.side):
             if self.cross.sweep:
                 yield from self._bound("A10", "BBO", side, self.book.best(side))
             else:

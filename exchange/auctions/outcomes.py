@@ -153,7 +153,7 @@ def exposed_outcome(state: State, book: Book, auction: Auction) -> list[Step]:
     at = gather(book, auction, floor, order.limit)
 
     def take(walk: Walk, standing: int, price: int, short_sellers: bool) -> None:
-        inside = price not in (synthetic.best(BUY), synthetic.best(SELL))
+        inside = synthetic.is_inside(price)
         orders = [
             other
             for other in at[standing]

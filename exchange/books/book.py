@@ -20,15 +20,20 @@ if TYPE_CHECKING:
 class Book:
     __slots__ = (
         "adjusted",
+        "adjusted_sides",
         "aons",
+        "auctioned",
         "auctions",
         "away",
         "dependents",
-        "followed",
+        "has_stock",
         "ladders",
+        "largest_ratio",
+        "lopsided",
         "published",
         "queue",
         "rules",
+        "seen",
         "status",
         "strategy",
         "symbol",
@@ -39,19 +44,21 @@ class Book:
         self.rules = rules
         self.status = status
         self.strategy = strategy
+        self.has_stock = strategy is not None and strategy.legs[-1].stock
+        ratios = [abs(leg.ratio) for leg in strategy.legs if not leg.stock] if strategy else [1]
+        self.lopsided = max(ratios) > 3 * min(ratios)
         self.ladders = {BUY: Ladder(BUY, {}, []), SELL: Ladder(SELL, {}, [])}
         self.aons: dict[int, Ladder] = {}  # undisplayed, so kept apart; made on first use
         self.queue: dict[int, Order] = {}  # waiting for the opening
-        self.adjusted: dict[int, Order] = {}  # booked short of their limit
+        self.adjusted: dict[int, Order] = {}  # booked short of their limit, oldest first
+        self.adjusted_sides = {BUY: 0, SELL: 0}  # how many
         self.auctions: dict[int, Auction] = {}
         self.dependents: dict[str, Book] = {}  # strategies with this leg that hold an order or an auction
+        self.auctioned: dict[int, Auction] = {}  # the auctions in those strategies
+        self.largest_ratio = 1  # that this leg has had in them
         self.away: SetAwayQuote | None = None
-        self.followed: SetAwayQuote | None = None  # the away quote that `adjusted` last moved for
+        self.seen: dict[int, tuple[object, ...]] = {}  # by side: what its resting orders were last judged on
         self.published = TopOfBook(symbol, 0, 0, 0, 0)
-
-    @property
-    def has_stock(self) -> bool:
-        return self.strategy is not None and self.strategy.legs[-1].stock
 
     def ladder_of(self, order: Order) -> Ladder:
         if not order.ticket.aon:
@@ -62,11 +69,14 @@ class Book:
         self.ladder_of(order).add(order)
         if order.price != order.limit:
             self.adjusted[order.id] = order
+            self.adjusted_sides[order.side] += 1
 
     def remove(self, order: Order) -> None:
         self.ladder_of(order).remove(order)
-        if self.adjusted:
-            self.adjusted.pop(order.id, None)
+        if self.adjusted and self.adjusted.pop(order.id, None):
+            self.adjusted_sides[order.side] -= 1
+            if not self.adjusted_sides[order.side]:
+                self.seen.pop(order.side, None)
         order.display_id = order.shown = order.price = 0
 
     def note_replaced(self, order: Order) -> None:
@@ -86,6 +96,13 @@ class Book:
     def orders_at(self, side: int, price: int) -> list[Order]:
         levels = (ladder.levels.get(price) for ladder in (self.ladders[side], self.aons.get(side)) if ladder)
         return [order for level in levels if level for order in level.orders()]
+
+    def sizes_at(self, side: int, price: int) -> tuple[tuple[int, int], ...]:
+        """The size and the number of orders here, displayed and AON: enough to tell that it has changed."""
+        levels = (ladder.levels.get(price) for ladder in (self.ladders[side], self.aons.get(side)) if ladder)
+        return tuple(
+            (level.whole_size(), len(level.customers) + len(level.others)) for level in levels if level
+        )
 
     def booked(self, side: int) -> Iterator[Order]:
         return (order for price in self.prices(side) for order in self.orders_at(side, price))

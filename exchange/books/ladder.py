@@ -24,6 +24,10 @@ class Level(Struct, gc=False):
         """Priority Customers first, then by time."""
         return [*self.customers.values(), *self.others.values()]
 
+    def whole_size(self) -> int:
+        """Reserve size included."""
+        return sum(order.leaves for order in self.orders()) if self.reserves else self.size
+
     def largest(self, count: int) -> list[Order]:
         """The first of the other orders in B2's ranking: by displayed size, then by time."""
         ranking = self.ranking

@@ -3,6 +3,7 @@
 from msgspec import Struct
 
 from exchange.commands import NewOrder
+from exchange.terms import FinalStatus
 
 
 class Order(Struct, gc=False, omit_defaults=True):
@@ -10,7 +11,7 @@ class Order(Struct, gc=False, omit_defaults=True):
 
     ticket: NewOrder
     side: int
-    limit: int | None
+    limit: int | None  # the ticket's price, unless a protection or Price Adjust has cut it
     leaves: int
     customer: bool = False  # has Priority Customer standing, which a response never has (R5)
     id: int = 0
@@ -20,6 +21,19 @@ class Order(Struct, gc=False, omit_defaults=True):
     display_id: int = 0  # 0 unless booked
     cum: int = 0
     notional: int = 0  # in the ticket's terms
+    prior_cum: int = 0  # these two as they stood when the day began
+    prior_notional: int = 0
+    replaces: int = 0
+    alias: int = 0  # a reserve order's latest id on the feed, once it has reloaded
+    held: bool = False  # B6: not yet elected
+    step: int = 0  # P3: how far `limit` moves on at `step_at`
+    step_at: int = 0
+    status: FinalStatus | None = None
+
+    @property
+    def asked(self) -> int | None:
+        """The ticket's price, as listed."""
+        return None if self.ticket.price is None else self.as_written(self.ticket.price)
 
     def as_written(self, price: int) -> int:
         return -price if self.ticket.inverted else price

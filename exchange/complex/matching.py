@@ -1,6 +1,7 @@
 """K5: the plan of a complex order, across the complex book and the books of its legs."""
 
 from collections.abc import Callable, Iterator
+from itertools import chain
 
 from exchange.books.book import Book, best_of
 from exchange.books.ladder import Ladder, Level
@@ -32,7 +33,7 @@ class _LegWalk:
         if not self.size:
             level = self.level = next(self._levels, None)
             if level:
-                self.size = sum(order.leaves for order in level.orders()) if level.reserves else level.size
+                self.size = level.whole_size()
                 self.customer_size = level.customer_size
         self._quote.set(self._side, self.level.price if self.level else None, self.customer_size > 0)
 
@@ -45,7 +46,7 @@ def plan_complex(state: State, book: Book, order: Order) -> Plan:
             walk.passed.update(
                 other.id for other in book.orders_at(side, booked_at) if other.ticket.short_sale
             )
-        if side in book.aons and price in (synthetic.best(side), synthetic.best(-side)):  # K3
+        if side in book.aons and not synthetic.is_inside(price):  # K3
             walk.passed.update(other.id for other in book.orders_at(side, booked_at) if other.ticket.aon)
         walk.through_price(book, side, booked_at, price, True)
 
@@ -135,6 +136,7 @@ def _resting_price(book: Book, walk: Walk, synthetic: Synthetic) -> int | None:
     for level in book.ladders[-side]:
         if side * level.price > side * price:
             break
-        if any(other.leaves > gone.get(other.id, 0) for other in level.orders()):
+        others = chain(level.customers.values(), level.others.values())
+        if any(other.leaves > gone.get(other.id, 0) for other in others):
             return level.price - side * synthetic.tick
     return price

@@ -10,9 +10,10 @@ from exchange.complex.synthetic import Synthetic, net_tick
 from exchange.market import Market
 from exchange.prices import MAX_PRICE, format_price
 from exchange.rules import PortRules
-from exchange.terms import BUY, SELL, Reason
+from exchange.terms import BUY, MAX_QTY, SELL, Reason
 
 _MAX_NET_PRICE = 1000 * MAX_PRICE
+_MAX_SHARES = 100 * MAX_QTY
 
 
 def resolve(market: Market, ticket: NewOrder) -> NewOrder | Reason:
@@ -114,6 +115,10 @@ def _check_instructions(market: Market, book: Book, order: Order) -> Reason | No
         return Reason("rule", "B3", "a reserve order needs a displayed size above zero, and cannot be AON")
     if book.strategy and ticket.iso:
         return Reason("rule", "B4", "a complex order cannot be an ISO")
+    for leg in book.strategy.legs if book.strategy else ():
+        size, most = ticket.qty * abs(leg.ratio), _MAX_SHARES if leg.stock else MAX_QTY
+        if size > most:
+            return Reason("size", "K1", f"size times ratio must be at most {most} in each leg, not {size}")
     return check_short_sale(book, order)
 
 

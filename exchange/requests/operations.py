@@ -69,10 +69,12 @@ def set_stock(market: Market, stock: SetStock) -> None:
     elif stock.lower_band and stock.upper_band and stock.lower_band > stock.upper_band:
         market.events.append(Refused("the lower band must not be above the upper band"))
     else:
+        only_quote = stock == structs.replace(market.stock(stock.ticker), bid=stock.bid, ask=stock.ask)
         market.stocks[stock.ticker] = stock
         market.events.append(StockChanged(stock))
         end_auctions(market, ended_by_stock(market, stock.ticker))
-        market.touched.update(market.stock_dependents.get(stock.ticker, {}))
+        everyone = market.stock_dependents.get(stock.ticker, {})
+        market.touched.update(market.triggers.tripped_by_stock(stock.ticker) if only_quote else everyone)
 
 
 def admin_cancel(market: Market, command: AdminCancel) -> None:
@@ -98,7 +100,8 @@ def bust_trade(market: Market, command: BustTrade) -> None:
         market.events.append(LastSale(first.order.symbol, qty, price, "regular"))
     for fill in trade.fills:
         exec_id = market.last_exec_id + 1
-        amended = TradeAmended(fill.order, fill, trade.traded_at, exec_id, qty, price)
+        previous_id = dict(trade.corrections).get(fill.exec_id, 0)
+        amended = TradeAmended(fill.order, fill, trade.traded_at, exec_id, qty, price, previous_id)
         market.amend_trade(amended)
         market.events.append(amended)
 

@@ -70,48 +70,65 @@ def _respond(market: Market, book: Book, response: Order) -> Reason | None:
         return Reason("open_orders", "", f"a login may have {most} responses in one auction")
     market.accept(response)
     if market.members.conflict(ticket, auction.agency.ticket):
-        market.cancel(response, Reason("self_match", "R2", "match trade prevention with the auctioned order"))
+        reason = Reason("self_match", "R2", "match trade prevention with the auctioned order")
+        market.cancel(response, reason, other_id=auction.agency.id)
     return None
 
 
 def find(market: Market, request: Cancel | Replace) -> Order | None:
-    """A port sees only its own orders. Quotes change only through quote updates."""
-    if request.orig_cl_ord_id:
-        order = market.members[request.port].orders.get(request.orig_cl_ord_id)
-    else:
-        order = market.orders.get(request.order_id)
-    return order if order and order.ticket.port == request.port and not order.ticket.quote else None
+    """A port sees only its own orders, live or lately finished. Quotes change only through quote updates."""
+    member, cl_ord_id = market.members[request.port], request.orig_cl_ord_id
+    order = member.orders.get(cl_ord_id) if cl_ord_id else market.orders.get(request.order_id)
+    if order and order.ticket.port == request.port and not order.ticket.quote:
+        return order
+    return member.find_finished(cl_ord_id, request.order_id)
 
 
-def cancel_rejected(request: Cancel | Replace, order: Order | None, reason: Reason | None) -> CancelRejected:
-    if order is None or reason is None:
-        unknown = Reason("unknown_order", "", f"no live order {request.orig_cl_ord_id}".rstrip())
-        return CancelRejected(request.port, request, reason or unknown)
-    return CancelRejected(request.port, request, reason, order.ticket, order.id, order.cum)
+def cancel_rejected(request: Cancel | Replace, order: Order | None, reason: Reason) -> CancelRejected:
+    if order is None:
+        return CancelRejected(request.port, request, reason)
+    return CancelRejected(request.port, request, reason, order.ticket, order.id, order.cum, order.status)
+
+
+def _out_of_reach(request: Cancel | Replace, order: Order | None) -> Reason:
+    if order is None:
+        return Reason("unknown_order", "", f"no live order {request.orig_cl_ord_id}".rstrip())
+    return Reason("too_late", "B3", f"too late: the order is {order.status}") if order.status else PAIRED
 
 
 def cancel_order(market: Market, request: Cancel) -> None:
     order = find(market, request)
-    if order is None or order.ticket.cross_id:
-        market.events.append(cancel_rejected(request, order, PAIRED if order else None))
+    if order is None or order.status or order.ticket.cross_id:
+        market.events.append(cancel_rejected(request, order, _out_of_reach(request, order)))
+    elif request.cl_ord_id and market.members[request.port].orders.get(request.cl_ord_id, order) is not order:
+        market.events.append(cancel_rejected(request, order, duplicate(request.cl_ord_id)))
     else:
         market.cancel(order, USER_CANCEL, request)
 
 
 def replace_order(market: Market, request: Replace) -> None:
     order = find(market, request)
-    if order is None or order.ticket.cross_id:
-        market.events.append(cancel_rejected(request, order, PAIRED if order else None))
-        return
-    old = order.ticket
-    max_floor = old.max_floor if request.max_floor is None else request.max_floor
-    ticket = structs.replace(
-        old, cl_ord_id=request.cl_ord_id, qty=request.qty, price=request.price, max_floor=max_floor
-    )
-    if reason := replace(market, order, ticket):
-        market.events.append(cancel_rejected(request, order if order.leaves else None, reason))
-        if request.cancel_on_reject:
+    if order is None or order.status or order.ticket.cross_id:
+        reason = request.refusal or _out_of_reach(request, order)
+        market.events.append(cancel_rejected(request, order, reason))
+    elif refusal := request.refusal or replace(market, order, _replacement(order.ticket, request)):
+        market.events.append(cancel_rejected(request, order, refusal))
+        rules = market.members[request.port].rules
+        if request.cancel_on_reject or (
+            request.cancel_on_reject is None and rules and rules.cancel_on_reject
+        ):
             market.cancel(order, Reason("user", "B3", "its replace was rejected"))
+
+
+def _replacement(old: NewOrder, request: Replace) -> NewOrder:
+    return structs.replace(
+        old,
+        cl_ord_id=request.cl_ord_id,
+        qty=request.qty,
+        price=request.price,
+        max_floor=old.max_floor if request.max_floor is None else request.max_floor,
+        stop_price=old.stop_price if request.stop_price is None else request.stop_price,
+    )
 
 
 def replace(market: Market, order: Order, ticket: NewOrder) -> Reason | None:
@@ -142,8 +159,11 @@ def replace(market: Market, order: Order, ticket: NewOrder) -> Reason | None:
         market.close_auction(
             market.exposed[order.id], order.leaves, "cancelled", "K6", "its order was replaced"
         )
+    if ticket.qty < order.cum:  # no report shows more filled than ordered
+        ticket = structs.replace(ticket, qty=order.cum)
+    order.replaces += 1
     market.amend(order, ticket, leaves)
-    if not ticket.auction_id:
+    if not ticket.auction_id and (ticket.qty, ticket.price) != (old.qty, old.price):
         book.note_replaced(order)
     price = working_price(order, plan.price)
     market.events.append(Replaced(ticket, order.id, old.cl_ord_id, leaves, order.cum, order.notional, price))

@@ -44,6 +44,8 @@ def halt_or_resume(market: Market, command: Halt | Resume) -> None:
 
 def restart(market: Market, _: Restart) -> None:
     """Uses nothing that recovery does not rebuild."""
+    for book in market.books.values():
+        book.seen.clear()
     left = {auction.id: auction.agency.leaves for auction in market.auctions.values()}
     text = "the exchange restarted during the auction"
     exposed, market.exposed = market.exposed, {}

@@ -3,7 +3,7 @@
 import sys
 from unittest.mock import patch
 
-from exchange import flow
+from exchange import resting
 from exchange.books.ladder import Level
 from exchange.commands import SetAwayQuote, Tick
 from exchange.events import AuctionEnded
@@ -43,7 +43,7 @@ def test_price_adjusted_orders_are_left_alone_until_they_can_move_or_trade():
     desk.do(SetAwayQuote(desk.a, to_price(1), to_price(1.05), 10, 10))
     for _ in range(50):
         desk.order(BUY, 1, 2, away="adjust")
-    with patch.object(flow, "rearrive", side_effect=flow.rearrive) as rearrivals:
+    with patch.object(resting, "rearrive", side_effect=resting.rearrive) as rearrivals:
         desk.order(BUY, 1, 0.5)
     assert not rearrivals.called
     assert [fill.price for fill in only(Filled, desk.order(SELL, 1, 1.05))] == [to_price(1.05)] * 2

@@ -1,0 +1,75 @@
+"""What follows by itself from a change in the market, or from the passing of time."""
+
+import heapq
+
+from exchange.books.book import Book
+from exchange.events import LockoutChanged, TopOfBook
+from exchange.flow import end_auctions, timer
+from exchange.market import Market
+from exchange.resting import readjust, reevaluate
+from exchange.terms import Reason
+
+_EXPIRED = Reason("expired", "B3", "its expiry time has passed")
+
+
+def expire(market: Market) -> None:
+    """Conclude the auctions, and cancel the orders, whose time has come."""
+    while market.deadlines and market.deadlines[0][0] <= market.now:
+        _, id_ = heapq.heappop(market.deadlines)
+        if auction := market.auctions.get(id_):
+            end_auctions(market, [timer(auction)])
+        elif order := market.orders.get(id_):
+            market.cancel(order, _EXPIRED)
+        settle(market)
+
+
+def settle(market: Market) -> None:
+    """Follow up every change until none is left: risk limits, then series, then the oldest strategy."""
+    touched = market.touched
+    strategies: list[str] = []  # a heap; a later strategy has a higher symbol
+    while touched or strategies or market.risk.tripped:
+        if market.risk.tripped:
+            _lock_out(market)
+        elif not touched:
+            symbol = heapq.heappop(strategies)
+            if not strategies or strategies[0] != symbol:
+                reevaluate(market, market.books[symbol])
+        elif (book := touched.pop(next(iter(touched)))).strategy:
+            heapq.heappush(strategies, book.symbol)
+        else:
+            if book.adjusted and book.status == "open":
+                readjust(market, book)
+            old, top = book.published, book.top()
+            if top != old:
+                book.published = top
+                market.events.append(top)
+                if book.dependents and _matters_to_strategies(book, old, top):
+                    touched.update(market.triggers.tripped(book))
+
+
+def _matters_to_strategies(book: Book, old: TopOfBook, new: TopOfBook) -> bool:
+    """A change of size alone does not, unless there was too little for one unit of some strategy."""
+    return (
+        (old.bid, old.ask, old.bid_customer, old.ask_customer)
+        != (new.bid, new.ask, new.bid_customer, new.ask_customer)
+        or 0 < old.bid_size < book.largest_ratio
+        or 0 < old.ask_size < book.largest_ratio
+    )
+
+
+def _lock_out(market: Market) -> None:
+    scope, limit = market.risk.tripped.popitem()
+    firm, efid, root, _ = scope
+    change = LockoutChanged(*scope, locked=True)
+    market.risk.change(change)
+    market.events.append(change)
+    text = f"{efid} reached its {limit.measure} limit of {limit.limit}" + (f" in {root}" if root else "")
+    reason = Reason("risk_root" if root else "risk_efid", "", text)
+    for order in sorted(market.members.orders_of(firm), key=lambda order: order.id):
+        ticket = order.ticket
+        if (
+            ticket.efid == efid
+            and not ticket.cross_id
+            and root in ("", market.books[ticket.symbol].rules.root)
+        ):
+            market.cancel(order, reason)

@@ -1,0 +1,114 @@
+"""Resting orders that the market has moved: price-adjusted ones (B4), and complex ones (K5).
+
+Planning an order again is dear, so each side of a book remembers what its orders were last judged on.
+While that stays as it is, none of them can move or trade, however many there are.
+"""
+
+from itertools import takewhile
+
+from exchange.books.book import Book
+from exchange.books.order import Order
+from exchange.complex.synthetic import Synthetic
+from exchange.flow import rearrive
+from exchange.market import Market
+from exchange.terms import BUY, SELL
+
+
+def readjust(market: Market, book: Book) -> None:
+    """B4: adjusted orders follow the NBBO back towards their limits, and take what equals the away quote."""
+    moved, offered = set(), set()
+    for side in (BUY, SELL):
+        if not book.adjusted_sides[side]:
+            continue
+        bounds, here = (book.away_price(-side), book.national(-side)), _offer_here(book, side)
+        sizes = book.sizes_at(-side, here) if here is not None and book.aons else None
+        before, book.seen[side] = book.seen.get(side), (bounds, here, sizes)
+        if before is None or before[0] != bounds:
+            moved.add(side)
+        elif here is not None and before != book.seen[side]:
+            offered.add(side)
+    for order in list(book.adjusted.values()) if moved or offered else ():
+        side = order.side
+        if side in offered and _offer_here(book, side) is None:
+            offered.remove(side)
+            book.seen[side] = ((book.away_price(-side), book.national(-side)), None, None)
+        if not moved and not offered:
+            return
+        away = book.away_price(-side)
+        stands_its_ground = away is not None and side * away <= side * order.price
+        if (side in moved or side in offered) and order.display_id and not stands_its_ground:
+            rearrive(market, book, order)
+
+
+def _offer_here(book: Book, side: int) -> int | None:
+    """The best price opposite an order on this side, AON included, unless the away quote is better."""
+    here, away = next(book.prices(-side), None), book.away_price(-side)
+    return here if here is None or away is None or side * here <= side * away else None
+
+
+def reevaluate(market: Market, book: Book) -> None:
+    """K5: resting complex orders that the legs have reached, or have stopped holding back."""
+    if book.is_idle():
+        market.unwatch_legs(book)
+        return
+    if book.status != "open":
+        return
+    synthetic = Synthetic(market, book)
+    gaps: dict[int, int | None] = {}
+    circumstances = {}
+    for side in (BUY, SELL):
+        if (best := next(book.prices(side), None)) is not None:
+            reach = synthetic.reach(side, aon=True, short_sale=True)
+            gaps[side] = None if reach is None else side * (reach - best)
+            if book.adjusted_sides[side] or (gaps[side] or 0) < 0:
+                circumstances[side] = _circumstances(market, book, synthetic, side)
+    if circumstances:
+        market.triggers.on_any_change(book)
+    else:
+        market.triggers.on_closing(book, gaps)
+    if circumstances == book.seen:
+        return
+    events = len(market.events)
+    sides = [side for side in circumstances if circumstances[side] != book.seen.get(side)]
+    for order in _in_turn([order for side in sides for order in _candidates(book, synthetic, side)]):
+        rearrive(market, book, order)
+    book.seen = circumstances if len(market.events) == events else {}
+
+
+def _circumstances(market: Market, book: Book, synthetic: Synthetic, side: int) -> tuple[object, ...]:
+    """All that decides where this side's orders may rest, and whether they can trade."""
+    assert book.strategy is not None
+    reaches = [
+        synthetic.reach(side, aon=aon, short_sale=short_sale)
+        for aon in (False, True)
+        for short_sale in {False, book.has_stock}
+    ]
+    can_leg = not book.has_stock and all(
+        (level := market.books[leg.symbol].ladders[-side if leg.ratio > 0 else side].best)
+        and level.whole_size() >= abs(leg.ratio)
+        for leg in book.strategy.legs
+    )
+    furthest = reaches[0]
+    near = list(
+        takewhile(lambda price: furthest is None or side * price <= side * furthest, book.prices(-side))
+    )
+    # Whether it can trade with those depends on every leg, and with AON orders or short sellers on sizes too.
+    legs = (synthetic.quotes, synthetic.stock) if near else None
+    sizes = [book.sizes_at(-side, price) for price in near] if book.aons or book.has_stock else None
+    return reaches, synthetic.best(-side), can_leg, near, legs, sizes
+
+
+def _candidates(book: Book, synthetic: Synthetic, side: int) -> list[Order]:
+    orders = {order.id: order for order in book.adjusted.values() if order.side == side}
+    reach = synthetic.reach(side, aon=True, short_sale=True)
+    for price in takewhile(
+        lambda price: reach is not None and side * price > side * reach, book.prices(side)
+    ):
+        orders.update((order.id, order) for order in book.orders_at(side, price))
+    return list(orders.values())
+
+
+def _in_turn(orders: list[Order]) -> list[Order]:
+    """The side with the oldest order first; within a side, by limit, Priority Customers, then time."""
+    first = min(orders, key=lambda order: order.rank).side if orders else BUY
+    return sorted(orders, key=lambda o: (o.side != first, -o.side * (o.limit or 0), not o.customer, o.rank))
