@@ -181,6 +181,7 @@ class CancelOnDisconnect(Command, frozen=True):
     through_order_id: int
     keep_gtc: bool
     most: int
+    keep_closed: bool = False  # spare orders in instruments that are closed
 
 
 class ResetRisk(Command, frozen=True):
@@ -271,6 +272,18 @@ class AdminCancel(Command, frozen=True):
     text: str = "cancelled by the exchange"
 
 
+class FillOrder(Command, frozen=True):
+    """A counterparty's order that trades with one booked order alone: at its price, or at a better one."""
+
+    order_id: int
+    port: str
+    cl_ord_id: str
+    efid: str
+    capacity: Capacity
+    qty: int
+    price: int | None = None  # in the terms of that order's ticket
+
+
 class BustTrade(Command, frozen=True):
     """Busts a recent trade or, with a price or a smaller size, corrects it. Any of its ExecIDs names it."""
 
@@ -318,6 +331,7 @@ AnyCommand = (
     | SetAwayQuote
     | SetStock
     | AdminCancel
+    | FillOrder
     | BustTrade
     | Tick
     | Restart

@@ -10,7 +10,7 @@ from exchange.commands import AnyCommand, PortCommand, Restart
 from exchange.events import AnyEvent
 from exchange.market import Market
 from exchange.reports import Report
-from exchange.requests import crosses, mass_cancel, operations, orders, quotes, trading_day
+from exchange.requests import crosses, directed, mass_cancel, operations, orders, quotes, trading_day
 from exchange.terms import Reason
 from exchange.view import MarketView
 
@@ -30,6 +30,7 @@ _HANDLERS: dict[type, Callable[[Market, Any], None]] = {
     commands.SetAwayQuote: operations.set_away_quote,
     commands.SetStock: operations.set_stock,
     commands.AdminCancel: operations.admin_cancel,
+    commands.FillOrder: directed.fill_order,
     commands.BustTrade: operations.bust_trade,
     commands.SetPhase: trading_day.set_phase,
     commands.Halt: trading_day.halt_or_resume,

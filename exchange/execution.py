@@ -8,13 +8,14 @@ from exchange.books.book import Book
 from exchange.books.order import Order
 from exchange.books.plan import Legging, LegPrices, Prevent, Route, Step, Take
 from exchange.books.walk import Walk
-from exchange.events import AuctionTraded, AwayChanged, Executed, LastSale, Printed
+from exchange.events import AuctionTraded, AwayChanged, Executed, Printed
 from exchange.market import Market
 from exchange.reports import Filled, LegFill
-from exchange.terms import BUY, Condition, Liquidity, Mechanism, Reason
+from exchange.terms import BUY, ROUTED, Condition, Liquidity, Mechanism, Reason
 
 _SELF_MATCH = Reason("self_match", "B3", "match trade prevention")
 
+_LEGGED: Condition = "complex_against_legs"
 # Simple, simple as an ISO, complex, and with a stock leg.
 _AUCTION: tuple[Condition, ...] = ("auction", "auction_iso", "complex_auction", "stock_option_auction")
 _CROSS: tuple[Condition, ...] = ("cross", "cross_iso", "complex_cross", "stock_option_cross")
@@ -59,16 +60,19 @@ def trade(market: Market, book: Book, order: Order, take: Take, occasion: Occasi
     if order.display_id:  # the trade is printed once, against the other order
         market.show_at_most(order, order.leaves - qty)
     opening = occasion.mechanism == "opening"
-    _fill(market, book, other, order, take, trade_id, "opening" if opening else "added", occasion)
-    _fill(market, book, order, other, take, trade_id, "opening" if opening else "removed", occasion)
+    first = _fill(
+        market, book, other, order, take, trade_id, "opening" if opening else "added", occasion, condition
+    )
+    _fill(
+        market, book, order, other, take, trade_id, "opening" if opening else "removed", occasion, condition
+    )
     _announce(market, book, occasion, trade_id, qty, price)
     if book.strategy is None:
-        market.events.append(LastSale(book.symbol, qty, price, condition))
-        return
-    for index, count, leg_price in take.legs:
-        leg = book.strategy.legs[index]
+        market.sale(book, qty, price, condition)
+    for leg in first.legs:
         if not leg.stock:
-            market.events.append(LastSale(leg.symbol, qty * count, leg_price, condition))
+            market.events.append(Printed(leg.symbol, leg.exec_id, leg.qty, leg.price, condition))
+            market.sale(market.books[leg.symbol], leg.qty, leg.price, condition)
 
 
 def _route(market: Market, book: Book, order: Order, route: Route, occasion: Occasion) -> None:
@@ -80,7 +84,7 @@ def _route(market: Market, book: Book, order: Order, route: Route, occasion: Occ
         book.away = structs.replace(book.away, ask=price, ask_size=left)
     else:
         book.away = structs.replace(book.away, bid=price, bid_size=left)
-    trade_id = market.last_exec_id + 1
+    trade_id = ROUTED + market.last_exec_id + 1
     market.events += (
         AwayChanged(book.away),
         Printed(book.symbol, trade_id, route.qty, route.price, "routed"),
@@ -89,17 +93,28 @@ def _route(market: Market, book: Book, order: Order, route: Route, occasion: Occ
     market.show_at_most(order, order.leaves - route.qty)
     clause = "A10" if occasion.auction_id else "B4"
     take = Take(order, route.qty, route.price, clause, "routed to a better away quote")
-    _fill(market, book, order, None, take, trade_id, "routed", Occasion("route"))
+    _fill(market, book, order, None, take, trade_id, "routed", Occasion("route"), "routed")
+    market.note_sale(book, route.price)
 
 
 def _leg(market: Market, book: Book, order: Order, legging: Legging, occasion: Occasion) -> None:
     assert book.strategy is not None
     legs = list(enumerate(zip(book.strategy.legs, legging.leg_prices, strict=True)))
     trade_id = market.last_exec_id + 1
-    _print(market, book, order, trade_id, legging.qty, legging.price, "complex_against_legs")
+    _print(market, book, order, trade_id, legging.qty, legging.price, _LEGGED)
     prices = tuple((index, abs(leg.ratio), price) for index, (leg, price) in legs)
     package = Take(order, legging.qty, legging.price, "K5", legging.text, prices)
-    _fill(market, book, order, None, package, trade_id, "removed", Occasion("legging", occasion.auction_id))
+    _fill(
+        market,
+        book,
+        order,
+        None,
+        package,
+        trade_id,
+        "removed",
+        Occasion("legging", occasion.auction_id),
+        _LEGGED,
+    )
     _announce(market, book, occasion, trade_id, legging.qty, legging.price)
     for _, (leg, price) in legs:
         leg_book = market.books[leg.symbol]
@@ -108,11 +123,9 @@ def _leg(market: Market, book: Book, order: Order, legging: Legging, occasion: O
         walk.through_level(level, price, leg_book.rules.algorithm == "pro-rata")
         for take in walk.steps:
             assert isinstance(take, Take)  # the plan found no prevented match at this price
-            _print(
-                market, leg_book, take.order, market.last_exec_id + 1, take.qty, price, "complex_against_legs"
-            )
-            _fill(market, leg_book, take.order, order, take, trade_id, "added", Occasion("legging"))
-            market.events.append(LastSale(leg.symbol, take.qty, price, "complex_against_legs"))
+            _print(market, leg_book, take.order, market.last_exec_id + 1, take.qty, price, _LEGGED)
+            _fill(market, leg_book, take.order, order, take, trade_id, "added", Occasion("legging"), _LEGGED)
+            market.sale(leg_book, take.qty, price, _LEGGED)
 
 
 def _prevent(market: Market, order: Order, step: Prevent) -> None:
@@ -174,14 +187,15 @@ def _fill(
     trade_id: int,
     liquidity: Liquidity,
     occasion: Occasion,
-) -> None:
+    condition: Condition,
+) -> Filled:
     exec_id = market.last_exec_id = market.last_exec_id + 1
     qty, price = take.qty, order.as_written(take.price)
     other = take.order
     fill = Filled(
         order.ticket,
         order.id,
-        exec_id,
+        trade_id if liquidity == "routed" else exec_id,
         trade_id,
         qty,
         price,
@@ -197,9 +211,13 @@ def _fill(
         occasion.auction_id,
         0 < occasion.auction_id < other.id and not other.ticket.cross_id,
         _leg_fills(market, book, order, qty, take.legs) if take.legs else (),
+        order.prior_cum,
+        order.prior_notional,
+        condition,
     )
     market.events.append(fill)
     market.record(order, fill, market.now)
+    return fill
 
 
 def _leg_fills(

@@ -1,15 +1,16 @@
 """The steps of an order's life. Each changes the state and says so in an event."""
 
+from collections import Counter
 from typing import Literal
 
 from exchange.auctions.auction import Auction
 from exchange.books.book import Book
 from exchange.books.order import Order
 from exchange.commands import Cancel, NewOrder
-from exchange.events import AnyEvent, AuctionEnded, Booked, Queued, Reduced, Unbooked
+from exchange.events import AnyEvent, AuctionEnded, Booked, LastSale, Queued, Reduced, Unbooked
 from exchange.reports import Accepted, Cancelled, Restated
 from exchange.state import State
-from exchange.terms import Ending, Reason
+from exchange.terms import Condition, Ending, Reason
 
 CoveredBy = Literal["", "summary", "cross", "quotes"]
 
@@ -23,6 +24,8 @@ class Market(State):
         self.events: list[AnyEvent] = []
         self.touched: dict[str, Book] = {}  # books changed by the command in hand
         self.spent: list[Order] = []  # reserve orders whose displayed size has all traded
+        # For each mass cancel under way, by its port and id: its count so far, by port and root.
+        self.tallies: dict[tuple[str, str], dict[str, Counter[str]]] = {}
 
     def accept(self, order: Order, price: int | None = None) -> None:
         """`price` is where it will rest, if that is known."""
@@ -32,7 +35,7 @@ class Market(State):
     def rest(self, book: Book, order: Order, price: int, display_id: int = 0) -> None:
         floor = order.ticket.max_floor
         shown = floor if 0 < floor < order.leaves else order.leaves
-        self.place(book, order, price, shown, display_id or order.id)
+        self.place(book, order, price, shown, display_id or order.alias or order.id)
         best = book.ladders[order.side].best
         if best is None or best.price == price or book.strategy or book.adjusted:  # else nothing follows
             self.touched[book.symbol] = book
@@ -71,6 +74,17 @@ class Market(State):
                 self.rest(self.books[order.ticket.symbol], order, price, self.last_id)
                 self.restate(order, "reload", self.last_id)
         self.spent.clear()
+
+    def sale(self, book: Book, qty: int, price: int, condition: Condition) -> None:
+        self.events.append(LastSale(book.symbol, qty, price, condition))
+        if book.stops:
+            self.note_sale(book, price)
+
+    def note_sale(self, book: Book, price: int) -> None:
+        """B6: a sale here or away may elect stop orders."""
+        if book.stops:
+            book.stops.note_sale(price)
+            self.touched[book.symbol] = book
 
     def restate(
         self, order: Order, why: Literal["reload", "reprice", "decrement"], other_id: int = 0

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from operator import attrgetter
 from typing import get_args
 
-from msgspec import structs
+from msgspec import field, structs
 
 from exchange import events, reports
 from exchange.auctions.auction import Auction
@@ -16,7 +16,7 @@ from exchange.instruments import Series, Strategy
 from exchange.risk import Counter, Scope
 from exchange.rules import RiskLimit
 from exchange.state import State, Trade
-from exchange.terms import Phase, Record
+from exchange.terms import ROUTED, Phase, Record, Session
 
 _REPORTS = frozenset(get_args(reports.Report))
 _NEWS = frozenset({events.LastSale, events.Printed, events.AuctionTraded})  # frequent, and change nothing
@@ -49,7 +49,14 @@ class Snapshot(Record, frozen=True):
     last_id: int
     last_exec_id: int
     last_rank: int
+    session: Session = "regular"
+    apart: dict[str, tuple[Phase, Session]] = field(default_factory=dict)
+    waiting: dict[str, bool] = field(default_factory=dict)
+    stale: tuple[str, ...] = ()
+    self_imposed: tuple[Scope, ...] = ()
     finished: tuple[Order, ...] = ()
+    volumes: dict[str, int] = field(default_factory=dict)
+    last_prices: dict[str, int] = field(default_factory=dict)
 
 
 def snapshot(engine: Engine) -> Snapshot:
@@ -79,7 +86,14 @@ def snapshot(engine: Engine) -> Snapshot:
         state.last_id,
         state.last_exec_id,
         state.last_rank,
+        state.session,
+        dict(state.apart),
+        dict(state.waiting),
+        tuple(sorted(state.stale)),
+        tuple(sorted(state.risk.self_imposed)),
         tuple(order for _, member in members for order in member.finished.values()),
+        dict(state.volumes),
+        dict(state.last_prices),
     )
 
 
@@ -88,6 +102,8 @@ def load(engine: Engine, saved: Snapshot) -> None:
     state = engine.market
     state.configure(saved.rules)
     state.date, state.phase, state.halts = saved.date, saved.phase, set(saved.halts)
+    state.session, state.apart = saved.session, dict(saved.apart)
+    state.waiting, state.stale = dict(saved.waiting), set(saved.stale)
     for series in saved.series:
         state.listing.add_series(series)
     for strategy in saved.strategies:
@@ -101,8 +117,9 @@ def load(engine: Engine, saved: Snapshot) -> None:
     _load_orders(state, saved)
     for order in saved.finished:
         state.members[order.ticket.port].finished[order.ticket.cl_ord_id] = order
+    state.volumes, state.last_prices = dict(saved.volumes), dict(saved.last_prices)
     state.trades.extend(saved.trades)
-    state.risk.lockouts = set(saved.lockouts)
+    state.risk.lockouts, state.risk.self_imposed = set(saved.lockouts), set(saved.self_imposed)
     for each in saved.risk:
         counter = state.risk.counters[each.scope, each.limit] = Counter()
         counter.total = each.total
@@ -156,7 +173,7 @@ def _apply_report(state: State, event: reports.Event, now: int) -> None:
             order = state.orders[event.order_id]
             if not event.leaves:
                 _unbook(state, order)
-            state.last_exec_id = event.exec_id + len(event.legs)
+            state.last_exec_id = event.exec_id % ROUTED + len(event.legs)
             state.record(order, event, now)
         case reports.Replaced():
             order = state.orders[event.order_id]
@@ -220,8 +237,16 @@ def _apply_operation(state: State, event: AnyEvent) -> None:
             state.set_halt(event.target, event.halted)
             state.refresh_statuses()
         case events.PhaseChanged():
-            state.phase = event.phase
+            state.set_phase(event)
             state.refresh_statuses()
+        case events.WaitChanged():
+            state.set_waiting(event)
+        case events.StatusChanged():
+            for symbol in event.symbols:
+                if book := state.books.get(symbol):
+                    book.status = event.status
+        case events.StaleChanged():
+            state.set_stale(event.root, event.stale)
         case events.Configured():
             state.configure(event.rules)
         case events.DayStarted():

@@ -13,7 +13,7 @@ from exchange.commands import (
     ResetRisk,
 )
 from exchange.instruments import Strategy
-from exchange.terms import FinalStatus, Liquidity, Mechanism, Reason, Record
+from exchange.terms import Condition, FinalStatus, Liquidity, Mechanism, Reason, Record
 
 
 class Event(Record, frozen=True, tag=True, tag_field="type"):
@@ -111,6 +111,7 @@ class Filled(OrderReport, frozen=True):
     # `cum` and `notional` as they stood when the day began.
     prior_cum: int = 0
     prior_notional: int = 0
+    condition: Condition = "regular"  # as the trade was printed
 
 
 class TradeAmended(OrderReport, frozen=True):

@@ -34,6 +34,7 @@ class Risk:
     def __init__(self) -> None:
         self.counters: dict[tuple[Scope, RiskLimit], Counter] = {}
         self.lockouts: set[Scope] = set()
+        self.self_imposed: set[Scope] = set()  # those that no limit stands behind
         self.tripped: dict[Scope, RiskLimit] = {}  # acted on once the trade in progress is complete
 
     def count(self, port: PortRules, rules: ClassRules, fill: Filled, now: int) -> None:
@@ -48,19 +49,27 @@ class Risk:
     def change(self, change: LockoutChanged) -> None:
         scope = (change.firm, change.efid, change.root, change.group_id)
         if change.locked:
+            if change.by_member and scope not in self.lockouts:
+                self.self_imposed.add(scope)
             self.lockouts.add(scope)
-        else:
+        elif not change.by_member or scope in self.self_imposed:
             self.lockouts.discard(scope)
+            self.self_imposed.discard(scope)
+        if not change.locked and not change.by_member:
             self.counters = {key: counter for key, counter in self.counters.items() if key[0] != scope}
 
     def refusal(self, firm: str, ticket: NewOrder, root: str) -> Reason | None:
         efid = ticket.efid
-        if (firm, efid, "", 0) in self.lockouts:
-            return Reason("risk_efid", "", f"EFID {efid} is locked out until a risk reset")
-        if (firm, efid, root, 0) in self.lockouts:
-            return Reason("risk_root", "", f"EFID {efid} is locked out of {root} until a risk reset")
+        if (scope := (firm, efid, "", 0)) in self.lockouts:
+            text = f"EFID {efid} is locked out until a risk reset"
+            return Reason("risk_efid", "", text, "efid" if scope in self.self_imposed else "")
+        if (scope := (firm, efid, root, 0)) in self.lockouts:
+            text = f"EFID {efid} is locked out of {root} until a risk reset"
+            return Reason("risk_root", "", text, "root" if scope in self.self_imposed else "")
         if (firm, efid, "", ticket.group_id) in self.lockouts:
-            return Reason("risk_efid", "", f"group {ticket.group_id} is locked out until a risk reset")
+            return Reason(
+                "risk_efid", "", f"group {ticket.group_id} is locked out until a risk reset", "group"
+            )
         return None
 
 

@@ -93,6 +93,10 @@ class ClassRules(Record, frozen=True):
         """A size threshold, given in standard contracts, in this class's contracts."""
         return standard * 10 if self.mini else standard
 
+    def is_appointed(self, efid: str) -> bool:
+        """For quoting (B9, O1): in a class that appoints nobody, every market maker counts."""
+        return not self.appointed_market_makers or efid in self.appointed_market_makers
+
     def tick_at(self, price: int) -> int:
         return _TICKS[self.ticks][price >= 3 * DOLLAR]
 

@@ -10,12 +10,13 @@ from exchange.books.book import Book
 from exchange.books.order import Order, key_of, new_order
 from exchange.commands import Configure, NewOrder, SetStock
 from exchange.complex.triggers import Triggers
+from exchange.events import PhaseChanged, WaitChanged
 from exchange.listing import Listing
 from exchange.members import Members
 from exchange.reports import Filled, TradeAmended
 from exchange.risk import Risk
 from exchange.rules import MarketLimits
-from exchange.terms import FinalStatus, Phase, Status
+from exchange.terms import ROUTED, FinalStatus, Phase, Session, Status
 
 FIRST_ORDER_ID = 36**11  # twelve base-36 digits, as Cboe's are
 
@@ -34,6 +35,10 @@ class State:
         self.profile = ""
         self.risk = Risk()
         self.phase: Phase = "open"
+        self.session: Session = "regular"
+        self.apart: dict[str, tuple[Phase, Session]] = {}  # classes that keep other hours, by root
+        self.waiting: dict[str, bool] = {}  # O1: series that cannot open yet, and whether after a halt
+        self.stale: set[str] = set()  # P8: roots
         self.date = 0
         self.halts: set[str] = set()
         self.stocks: dict[str, SetStock] = {}
@@ -45,6 +50,8 @@ class State:
         self.exposed: dict[int, Auction] = {}  # COAs, by the id of their order
         self.deadlines: list[tuple[int, int]] = []  # a heap of times and the ids of auctions and GTD orders
         self.trades: deque[Trade] = deque(maxlen=self.limits.bustable_trades)
+        self.volumes: dict[str, int] = {}  # traded here today, legs included
+        self.last_prices: dict[str, int] = {}  # as listed
         self.last_id = FIRST_ORDER_ID
         self.last_exec_id = 0
         self.last_rank = 0
@@ -61,20 +68,58 @@ class State:
     def stock(self, ticker: str) -> SetStock:
         return self.stocks.get(ticker) or SetStock(ticker)
 
+    def hours_of(self, root: str) -> tuple[Phase, Session]:
+        return self.apart.get(root) or (self.phase, self.session)
+
     def status_of(self, symbol: str) -> Status:
-        if self.phase == "closed" or not self.halts:
+        if not (self.halts or self.apart or self.waiting):
             return self.phase
         rules = self.listing.rules_of(symbol)
+        phase = self.hours_of(rules.root)[0] if rules else self.phase
         strategy = self.listing.strategies.get(symbol)
         names = [symbol, *(leg.symbol for leg in (strategy.legs if strategy else ()))]
-        names += [rules.root, rules.stock] if rules else []
-        return self.phase if self.halts.isdisjoint(names) else "halted"
+        if phase != "closed" and not self.halts.isdisjoint(
+            [*names, rules.root, rules.stock] if rules else names
+        ):
+            return "halted"
+        return "preopen" if phase == "open" and any(name in self.waiting for name in names) else phase
+
+    def set_phase(self, change: PhaseChanged) -> None:
+        hours = (change.phase, change.session)
+        if change.roots:
+            self.apart.update(dict.fromkeys(change.roots, hours))
+        else:
+            self.apart = {root: self.hours_of(root) for root in change.spare}
+            self.phase, self.session = hours
+
+    def set_waiting(self, change: WaitChanged) -> None:
+        if change.waiting:
+            self.waiting[change.symbol] = change.reopening
+        else:
+            del self.waiting[change.symbol]
+
+    def in_session(self, book: Book, ticket: NewOrder) -> bool:
+        """B8: whether the order may trade in its class's present session."""
+        session = self.hours_of(book.rules.root)[1]
+        if session in ("regular", "closing"):
+            return True
+        return ticket.price is not None and ticket.sessions in ("all", session)
+
+    def arrivals(self, book: Book) -> list[Order]:
+        """The queued orders that the next opening takes in."""
+        return [order for order in book.queue.values() if self.in_session(book, order.ticket)]
 
     def set_halt(self, target: str, halted: bool) -> None:
         if halted:
             self.halts.add(target)
         else:
             self.halts.discard(target)
+
+    def set_stale(self, root: str, stale: bool) -> None:
+        if stale:
+            self.stale.add(root)
+        else:
+            self.stale.discard(root)
 
     def refresh_statuses(self) -> None:
         for book in self.books.values():
@@ -98,7 +143,12 @@ class State:
             if book and book.strategy:
                 self.unwatch_legs(book)
             self.halts.discard(symbol)
+            self.waiting.pop(symbol, None)
             self.listing.remove(symbol)
+        for order in self.orders.values():
+            order.prior_cum, order.prior_notional = order.cum, order.notional
+        self.volumes.clear()
+        self.last_prices.clear()
         self._start_afresh()
 
     def _start_afresh(self) -> None:
@@ -111,6 +161,7 @@ class State:
     def reset(self) -> None:
         self._start_afresh()
         self.stocks.clear()
+        self.stale.clear()
         for book in self.books.values():
             book.away = None
 
@@ -166,6 +217,8 @@ class State:
         order.price = price
         order.shown = shown
         order.display_id = display_id
+        if display_id != order.id:
+            order.alias = display_id
         book.add(order)
         if book.queue:
             book.queue.pop(order.id, None)
@@ -185,17 +238,38 @@ class State:
             trades[-1].fills += (fill,)
         else:
             trades.append(Trade(now, (fill,)))
+            self._count(fill)
         rules = self.members[fill.order.port].rules
         if rules is not None and rules.risk:
             self.risk.count(rules, self.books[fill.order.symbol].rules, fill, now)
         if not fill.leaves:
             self.forget(order, "filled")
 
+    def _count(self, first: Filled) -> None:
+        """Add a trade, by its first fill, to the day's figures."""
+        if first.liquidity == "routed":
+            return
+        symbol, volumes = first.order.symbol, self.volumes
+        volumes[symbol] = volumes.get(symbol, 0) + first.qty
+        self.last_prices[symbol] = -first.price if first.order.inverted else first.price
+        for leg in first.legs:
+            if not leg.stock:
+                volumes[leg.symbol] = volumes.get(leg.symbol, 0) + leg.qty
+                self.last_prices[leg.symbol] = leg.price
+
+    def _recount(self, first: Filled, qty: int) -> None:
+        """The trade is now of this size. Only a simple one can be corrected."""
+        if first.liquidity != "routed":
+            cuts = [(leg.symbol, leg.qty) for leg in first.legs if not leg.stock]
+            for symbol, cut in ((first.order.symbol, first.qty - qty), *cuts):
+                self.volumes[symbol] = max(self.volumes.get(symbol, 0) - cut, 0)
+
     def find_trade(self, exec_id: int) -> Trade | None:
+        number = exec_id - ROUTED if exec_id > ROUTED else exec_id
         for trade in reversed(self.trades):
-            if trade.fills[0].trade_id <= exec_id:  # a trade's ExecIDs run on from its id
+            if trade.fills[0].trade_id % ROUTED <= number:  # a trade's ExecIDs run on from its id
                 last = trade.fills[-1]
-                return trade if exec_id <= last.exec_id + len(last.legs) else None
+                return trade if last.trade_id <= exec_id <= last.exec_id + len(last.legs) else None
         return None
 
     def amend_trade(self, amended: TradeAmended) -> None:
@@ -203,6 +277,8 @@ class State:
         fill = amended.fill
         self.last_exec_id = amended.exec_id + len(fill.legs)
         trade = self.find_trade(fill.exec_id)
+        if trade and fill.exec_id == fill.trade_id:
+            self._recount(fill, amended.qty)
         if trade and amended.qty:
             corrected = structs.replace(fill, qty=amended.qty, price=amended.price)
             trade.fills = tuple(corrected if each.exec_id == fill.exec_id else each for each in trade.fills)

@@ -1,6 +1,6 @@
 """A read-only view of the market, for feeds, the control API and tests."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import islice
 from operator import attrgetter
 
@@ -11,9 +11,10 @@ from exchange.commands import NewOrder, SetAwayQuote, SetStock
 from exchange.complex.synthetic import Synthetic
 from exchange.events import AuctionStarted, Booked, LockoutChanged, TopOfBook
 from exchange.market import booked
+from exchange.opening import Opening, Outlook
 from exchange.rules import PortRules
 from exchange.state import State, Trade
-from exchange.terms import BUY, SELL, FinalStatus, Phase, Record, Status
+from exchange.terms import BUY, SELL, FinalStatus, Phase, Record, Session, Status
 
 
 class DepthLevel(Record, frozen=True):
@@ -48,6 +49,26 @@ class MarketView:
         return self._state.phase
 
     @property
+    def session(self) -> Session:
+        return self._state.session
+
+    @property
+    def stale(self) -> frozenset[str]:
+        """The roots whose NBBO is stale."""
+        return frozenset(self._state.stale)
+
+    def hours(self, root: str) -> tuple[Phase, Session]:
+        return self._state.hours_of(root)
+
+    def queuing(self) -> list[str]:
+        """The instruments that hold an order for their opening."""
+        books = self._state.books.values()
+        return [book.symbol for book in books if book.status in ("preopen", "halted") and not book.is_idle()]
+
+    def opening(self, symbol: str) -> Outlook:
+        return Opening(self._state, self._state.books[symbol]).outlook()
+
+    @property
     def date(self) -> int:
         """YYYYMMDD, or 0 before the first StartDay."""
         return self._state.date
@@ -58,7 +79,9 @@ class MarketView:
 
     @property
     def open_order_count(self) -> int:
-        return len(self._state.orders)
+        """Without the orders in running auctions and their responses, which it must not give away."""
+        auctions = self._state.auctions.values()
+        return len(self._state.orders) - sum(1 + len(each.contras) + len(each.responses) for each in auctions)
 
     @property
     def halts(self) -> frozenset[str]:
@@ -122,6 +145,18 @@ class MarketView:
     def auction(self, auction_id: int) -> AuctionStarted | None:
         auction = self._state.auctions.get(auction_id)
         return auction.notice if auction else None
+
+    def is_exposed(self, order_id: int) -> bool:
+        """Whether it is the order of a running COA or SUM."""
+        return order_id in self._state.exposed
+
+    def volumes(self) -> Mapping[str, int]:
+        """What has traded here today in each series, legs included, and strategy, net of busts."""
+        return self._state.volumes
+
+    def last_prices(self) -> Mapping[str, int]:
+        """Of today's latest trade here, as it was first printed."""
+        return self._state.last_prices
 
     def logins(self) -> tuple[PortRules, ...]:
         return tuple(member.rules for member in self._state.members.values() if member.rules)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from exchange.books.ladder import Ladder
 from exchange.books.order import Order
+from exchange.books.stops import Stops
 from exchange.commands import SetAwayQuote
 from exchange.events import TopOfBook
 from exchange.instruments import Strategy
@@ -35,6 +36,7 @@ class Book:
         "rules",
         "seen",
         "status",
+        "stops",
         "strategy",
         "symbol",
     )
@@ -50,6 +52,7 @@ class Book:
         self.ladders = {BUY: Ladder(BUY, {}, []), SELL: Ladder(SELL, {}, [])}
         self.aons: dict[int, Ladder] = {}  # undisplayed, so kept apart; made on first use
         self.queue: dict[int, Order] = {}  # waiting for the opening
+        self.stops: Stops | None = None  # None while there are none
         self.adjusted: dict[int, Order] = {}  # booked short of their limit, oldest first
         self.adjusted_sides = {BUY: 0, SELL: 0}  # how many
         self.auctions: dict[int, Auction] = {}
@@ -73,7 +76,8 @@ class Book:
 
     def remove(self, order: Order) -> None:
         self.ladder_of(order).remove(order)
-        if self.adjusted and self.adjusted.pop(order.id, None):
+        if order.id in self.adjusted:
+            del self.adjusted[order.id]
             self.adjusted_sides[order.side] -= 1
             if not self.adjusted_sides[order.side]:
                 self.seen.pop(order.side, None)

@@ -82,6 +82,10 @@ def price_legs(spans: list[Span], value: int, options: Bounds = (None, None)) ->
     return _prices(spans, room)
 
 
+def can_price(spans: list[Span], value: int, options: Bounds) -> bool:
+    return _room(spans, value, options) is not None
+
+
 def _room(spans: list[Span], value: int, options: Bounds) -> _Room | None:
     """None if no prices make the value. It needs no search, as a leg can always be split."""
     starts, widths = [], []

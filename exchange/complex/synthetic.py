@@ -5,7 +5,7 @@ from msgspec import Struct
 from exchange.books.book import Book, best_of
 from exchange.books.plan import LegPrices
 from exchange.commands import SetStock
-from exchange.complex.leg_prices import Span, extreme, price_legs
+from exchange.complex.leg_prices import Span, can_price, extreme, price_legs
 from exchange.prices import CENT, round_passive
 from exchange.state import State
 from exchange.terms import BUY, SELL
@@ -97,6 +97,11 @@ class Synthetic:
             return self._price(self._spans(short_sale, self.buffer), net)
         return prices
 
+    def permits(self, net: int, *, short_sale: bool = False) -> bool:
+        """Whether there are leg prices, without the search for the best of them."""
+        options = (self._improved(BUY), self._improved(SELL))
+        return can_price(self._spans(short_sale, self.buffer), net * self.multiplier, options)
+
     def permit(
         self, net: int, *, aon: bool = False, short_sale: bool = False
     ) -> tuple[LegPrices, bool] | None:
@@ -113,7 +118,7 @@ class Synthetic:
 
     def stock_forbids(self, net: int, short_sale: bool) -> bool:
         """Whether K7, and nothing else, keeps this net price from trading."""
-        if self.stock is None or self.leg_prices(net, short_sale=short_sale):
+        if self.stock is None or self.permits(net, short_sale=short_sale):
             return False
         free = Span(self.shares, 1, 1, self.stock.bid or 1, self.stock.ask)
         return self._price([*self._spans(False)[:-1], free], net) is not None

@@ -8,6 +8,7 @@ from exchange.events import (
     AwayChanged,
     Configured,
     LastSale,
+    Printed,
     Refused,
     SeriesListed,
     StockChanged,
@@ -31,9 +32,12 @@ def list_series(market: Market, command: ListSeries) -> None:
     listing = market.listing
     listed = []
     for series in command.series:
-        if series.expiry < market.date or listing.find_like(series):
+        known = listing.find_like(series)
+        if series.expiry < market.date or (known and known.closing_only == series.closing_only):
             continue
-        if not series.symbol or listing.rules_of(series.symbol):
+        if known:
+            series = structs.replace(series, symbol=known.symbol)
+        elif not series.symbol or listing.rules_of(series.symbol):
             series = structs.replace(series, symbol=listing.next_symbol())
         listing.add_series(series)
         listed.append(series)
@@ -95,9 +99,7 @@ def bust_trade(market: Market, command: BustTrade) -> None:
     corrects = command.price is not None or command.qty is not None
     qty = (first.qty if command.qty is None else command.qty) if corrects else 0
     price = (first.price if command.price is None else command.price) if corrects else 0
-    _withdraw_prints(market, trade.fills)
-    if corrects and first.mechanism != "route":
-        market.events.append(LastSale(first.order.symbol, qty, price, "regular"))
+    _reprint(market, trade.fills, qty, price)
     for fill in trade.fills:
         exec_id = market.last_exec_id + 1
         previous_id = dict(trade.corrections).get(fill.exec_id, 0)
@@ -119,12 +121,23 @@ def _refusal(trade: Trade | None, command: BustTrade) -> str:
     return ""
 
 
-def _withdraw_prints(market: Market, fills: tuple[Filled, ...]) -> None:
+def _reprint(market: Market, fills: tuple[Filled, ...], qty: int, price: int) -> None:
+    """Withdraw every print of a trade and, if it is corrected to `qty`, print it again."""
     first = fills[0]
-    if first.legs and first.mechanism != "legging":
-        sales = [(leg.symbol, leg.qty, leg.price) for leg in first.legs if not leg.stock]
+    symbol, condition, routed = first.order.symbol, first.condition, first.mechanism == "route"
+    if first.mechanism == "legging":
+        sales = [(fill.order.symbol, fill.exec_id, fill.qty, fill.price) for fill in fills[1:]]
+    elif first.legs:
+        sales = [(leg.symbol, leg.exec_id, leg.qty, leg.price) for leg in first.legs if not leg.stock]
     else:
-        printed = fills[1:] if first.legs else fills[:1]
-        market.events += [TradeBroken(fill.order.symbol, fill.exec_id) for fill in printed]
-        sales = [(fill.order.symbol, fill.qty, fill.price) for fill in printed if fill.mechanism != "route"]
-    market.events += [LastSale(symbol, qty, price, "regular", busted=True) for symbol, qty, price in sales]
+        sales = [(symbol, first.trade_id, first.qty, first.price)]
+    if first.legs:
+        net = -first.price if first.order.inverted else first.price
+        market.events.append(TradeBroken(symbol, first.trade_id, first.qty, net))
+    market.events += [TradeBroken(*sale, routed) for sale in sales]
+    if qty:
+        market.events.append(Printed(symbol, first.trade_id, qty, price, condition))
+    if not routed:
+        market.events += [LastSale(each, size, at, condition, busted=True) for each, _, size, at in sales]
+        if qty:
+            market.events.append(LastSale(symbol, qty, price, condition))

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable
 
 from exchange.auctions.endings import End
 from exchange.books.book import Book
-from exchange.books.opening import opening_cross
 from exchange.books.order import Order
 from exchange.books.plan import Take
 from exchange.commands import EndDay, Halt, ResetMarket, Restart, Resume, SetPhase, StartDay
@@ -20,6 +19,7 @@ from exchange.events import (
 from exchange.execution import Occasion, trade
 from exchange.flow import end_auctions, rearrive
 from exchange.market import Market
+from exchange.opening import Opening
 from exchange.terms import Ending, Phase, Reason, Status
 
 
@@ -171,7 +171,8 @@ def _open(market: Market, book: Book, reopening: bool) -> None:
     if not book.queue:
         return
     if book.strategy is None:
-        price, trades = opening_cross(book)
+        opening = Opening(market, book)
+        price, trades = opening.price or 0, opening.trades(opening.price) if opening.price else []
         for newer, older, qty in trades:
             trade(
                 market, book, newer, Take(older, qty, price, "B5", "the opening cross"), Occasion("opening")

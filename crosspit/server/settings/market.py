@@ -1,6 +1,5 @@
-"""Settings of the market itself: what is listed, each class's rules, and the trading day."""
+"""Settings of the market itself: what is listed, and each class's rules."""
 
-import datetime
 from decimal import Decimal
 from typing import Annotated, Any, Literal
 
@@ -8,6 +7,7 @@ from msgspec import Meta, structs
 
 from crosspit.files import ConversionError
 from crosspit.files.spellings import DateOrder, DecimalMark
+from crosspit.server.settings.schedule import ScheduleSettings as ScheduleSettings
 from exchange.prices import CENT, MAX_PRICE, to_price
 from exchange.rules import (
     CAPACITIES,
@@ -23,9 +23,6 @@ from gateways.feeds.settings import MAX_UNITS
 from gateways.ports.settings import Efid, Section
 
 ANY_ROOT = "*"
-
-Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
-WEEKDAYS: tuple[Weekday, ...] = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 _LIMITS = MarketLimits()
 _PRICES = ("auction_tick", "complex_drill_through", "net_tick", "stock_leg_buffer")
@@ -255,32 +252,3 @@ class MarketSettings(Section, frozen=True, kw_only=True):
             finished_orders=self.finished_orders,
             seed=self.seed,
         )
-
-
-class ScheduleSettings(Section, frozen=True, kw_only=True):
-    """Times are New York's."""
-
-    enabled: Annotated[bool, Meta(description="Keep trading hours; otherwise open at any hour")] = False
-    preopen: Annotated[datetime.time, Meta(description="Orders queue from here")] = datetime.time(7, 30)
-    open: Annotated[datetime.time, Meta(description="The opening cross")] = datetime.time(9, 30)
-    close: Annotated[datetime.time, Meta(description="Auctions conclude, and Day orders expire")] = (
-        datetime.time(16)
-    )
-    days: Annotated[tuple[Weekday, ...], Meta(description="Days of the week with trading")] = WEEKDAYS[:5]
-    holidays: Annotated[tuple[datetime.date, ...], Meta(description="Dates without trading")] = ()
-    day_roll: Annotated[
-        bool, Meta(description="Start a new trade date every day, with or without trading hours")
-    ] = True
-    day_roll_at: Annotated[
-        datetime.time, Meta(description="When; from noon on, it starts the next day's date")
-    ] = datetime.time(0)
-
-    def __post_init__(self) -> None:
-        if not self.preopen <= self.open < self.close:
-            raise ValueError(
-                f"preopen {self.preopen}, open {self.open} and close {self.close} must be in that order"
-            )
-        if self.enabled and self.day_roll and self.preopen < self.day_roll_at < self.close:
-            raise ConversionError(
-                ("day_roll_at",), f"{self.day_roll_at} must lie outside {self.preopen} to {self.close}"
-            )
