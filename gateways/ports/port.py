@@ -112,10 +112,8 @@ class Port(FaultHooks):
         """The session is over, by logout or by loss."""
         self.link = None
         self.unsent.disconnected()
-        scope = self.login.cancel_on_disconnect
-        after_hours = not self.login.cancel_after_close and self.venue.engine.view.phase == "closed"
-        if scope != "none" and not self.venue.rolling and not after_hours:
-            self.cancels.disconnected(self.name, keep_gtc=scope == "day")
+        if self.login.cancel_on_disconnect != "none" and not self.venue.rolling:
+            self.cancels.disconnected(self.name, self.login)
 
     def undelivered(self, size: int) -> None:
         self.unsent.undelivered(size, (frame for _, way, frame in reversed(self.messages) if way == "out"))

@@ -97,7 +97,7 @@ class Login(Section, frozen=True, kw_only=True):
         Meta(description="Which orders a halt cancels; if empty, as the class says"),
     ] = ""
     cancel_after_close: Annotated[
-        bool, Meta(description="Cancel on disconnect also acts while the market is closed")
+        bool, Meta(description="Cancel on disconnect also takes orders whose class is closed")
     ] = True
     messages_per_second: Annotated[
         int, Meta(ge=0, description="Above it orders are rejected, and cancels still work; 0 is no limit")

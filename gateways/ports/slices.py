@@ -9,6 +9,7 @@ from typing import Any
 from exchange.commands import CancelOnDisconnect, MassCancel, MassCancelSlice
 from exchange.reports import Cancelled
 from exchange.terms import Reason
+from gateways.ports.settings import Login
 from gateways.sequencer import Sequencer, StoppedError
 
 _SLICE = 64  # about 2 ms of work
@@ -34,9 +35,10 @@ class SlicedCancels:
             self._start(self._mass_cancel(request, order_ids))
         return None
 
-    def disconnected(self, port: str, *, keep_gtc: bool) -> None:
-        last = self._venue.engine.view.last_order_id
-        self._start(self._cancel_orders(CancelOnDisconnect(port, last, keep_gtc, _SLICE)))
+    def disconnected(self, port: str, login: Login) -> None:
+        last, keep_gtc = self._venue.engine.view.last_order_id, login.cancel_on_disconnect == "day"
+        command = CancelOnDisconnect(port, last, keep_gtc, _SLICE, keep_closed=not login.cancel_after_close)
+        self._start(self._cancel_orders(command))
 
     def finish(self) -> None:
         """Before a shutdown or the day roll, which must not leave a cancel half done."""

@@ -140,6 +140,15 @@ async def test_a_sliced_cancel_on_disconnect_is_finished_first(ending):
         assert venue.engine.view.open_order_count == 0
 
 
+@pytest.mark.parametrize(("profile", "left"), [("lenient", 0), ("c1", 1)])
+async def test_at_cboe_a_logout_after_the_close_cancels_nothing(profile, left):
+    async with exchange(profile=profile) as server:
+        client = await rest(server, "FRMA:0001")
+        server.venue.run(SetPhase("closed"))
+        await leave(server, "FRMA:0001", client)
+        assert server.venue.engine.view.open_order_count == left
+
+
 async def test_orders_are_restated_at_the_close_to_who_is_there_and_in_the_morning_to_all():
     restating = {"efids": "A", "carried_restatements": True, "done_for_day_restatements": True}
     logins = [{"comp_id": name, "cancel_on_disconnect": "none"} | restating for name in ("HERE", "GONE")]
