@@ -83,7 +83,7 @@ class Unsent:
         for _, stream, gaps in self._each():
             unknown = size
             for seq, frame in _backwards(stream, gaps.away_from - 1):
-                if frame not in known:
+                if frame and frame not in known:  # an empty one only uses up numbers
                     if unknown <= 0:
                         break
                     unknown -= len(frame)
