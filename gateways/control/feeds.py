@@ -1,8 +1,10 @@
 """Feed subscriptions, what the feeds and OPRA carried, and trouble on the way."""
 
+from contextlib import suppress
 from typing import Annotated, Any, cast
 
 import msgspec
+from aiohttp import web
 from msgspec import Meta
 
 from gateways.control import views
@@ -10,13 +12,23 @@ from gateways.control.errors import ApiError
 from gateways.control.paging import Limit
 from gateways.control.requests import Name, Shaping, Subscription, UdpPort
 from gateways.control.routing import route
+from gateways.feeds.path import Path
 from gateways.feeds.service import FeedError, Feeds
-from gateways.feeds.settings import FeedFaults
+from gateways.feeds.settings import STREAM_PORT_HEADER, FeedFaults, LineName
 from gateways.feeds.subscriber import Subscriber
 from gateways.opra.service import Opra, StubUnavailableError
 from gateways.ports.settings import FEEDS, Delay
 
+# The second asks a reverse proxy not to hold the body back.
+_STREAM_HEADERS = {"Content-Type": "application/octet-stream", "X-Accel-Buffering": "no"}
+
 Host = Annotated[Name, Meta(description="The subscriber's address, if not the caller's")]
+
+Login = Annotated[str, Meta(max_length=4, description="Its username at the Gap Request Proxy")]
+
+
+class LineSubscription(Subscription, frozen=True, kw_only=True):
+    line: Annotated[LineName, Meta(description="Which of the feed's two lines")] = "A"
 
 
 class FeedRoutes:
@@ -35,17 +47,43 @@ class FeedRoutes:
         )
 
     @route("POST", "/api/feeds/{name}/subscribers")
-    def subscribe(self, name: Name, body: Subscription, caller: str) -> dict[str, Any]:
+    def subscribe(self, name: Name, body: LineSubscription, caller: str) -> dict[str, Any]:
         """Have a feed sent to a UDP port at the caller's own address."""
         known = self._subscribers(name)
         try:
-            answer = self._feeds.subscribe(name, caller, body.port, body.login)
+            answer = self._feeds.subscribe(name, caller, body.port, body.login, body.line)
         except FeedError as error:
             raise ApiError(409, error) from None
         subscriber = self._subscriber(name, caller, body.port)
         if name in self._faults and subscriber not in known:
             subscriber.faults = self._faults[name]
         return answer
+
+    @route("GET", "/api/feeds/{name}/stream")
+    async def stream(
+        self, name: Name, request: web.Request, caller: str, line: LineName = "A", login: Login = ""
+    ) -> web.StreamResponse:
+        """The feed as an endless body: its datagrams end to end, each beginning with its own length."""
+        self._subscribers(name)
+        response = web.StreamResponse(headers=_STREAM_HEADERS)
+        if request.method == "HEAD" or request.transport is None:
+            return response
+        try:
+            port = request.transport.get_extra_info("peername")[1]
+            subscriber = self._feeds.stream(name, caller, port, login, line)
+        except FeedError as error:
+            raise ApiError(409, error) from None
+        subscriber.faults = self._faults.get(name, subscriber.faults)
+        response.headers[STREAM_PORT_HEADER] = str(subscriber.port)
+        try:
+            with suppress(ConnectionError):
+                await response.prepare(request)
+                while data := await subscriber.take():
+                    await response.write(data)
+        finally:
+            if self._feeds.subscriber(name, caller, subscriber.port) is subscriber:
+                self._feeds.unsubscribe(name, caller, subscriber.port)
+        return response
 
     @route("DELETE", "/api/feeds/{name}/subscribers/{port}")
     def unsubscribe(self, name: Name, port: UdpPort, caller: str) -> None:
@@ -69,6 +107,14 @@ class FeedRoutes:
             self._apply(subscriber, Shaping(faults=body))
         self._faults[name] = body
 
+    @route("PATCH", "/api/feeds/{name}/lines/{line}")
+    def shape_line(self, name: Name, line: LineName, body: Shaping) -> Shaping:
+        """Set the delay or the faults of line A or B, for its subscribers and its multicast groups alike."""
+        self._subscribers(name)
+        shaped = self._feeds.line(name, line)
+        _shape(shaped, body)
+        return Shaping(delay=shaped.delay, faults=shaped.faults)
+
     @route("GET", "/api/feeds/{name}/messages")
     def messages(self, name: Name, limit: Annotated[int, Meta(ge=1, le=200)] = 100) -> views.Messages:
         """The feed's latest messages."""
@@ -87,6 +133,7 @@ class FeedRoutes:
     def calm(self) -> None:
         """Back to the settings."""
         self._faults.clear()
+        self._feeds.calm_lines()
         for name in FEEDS:
             for subscriber in self._subscribers(name):
                 if not subscriber.standing:
@@ -97,10 +144,7 @@ class FeedRoutes:
     def _apply(self, subscriber: Subscriber, shaping: Shaping) -> None:
         if subscriber.standing:
             self._unshaped.setdefault(subscriber, Shaping(delay=subscriber.delay, faults=subscriber.faults))
-        if shaping.delay is not None:
-            subscriber.delay = shaping.delay
-        if shaping.faults is not None:
-            subscriber.faults = shaping.faults
+        _shape(subscriber, shaping)
 
     def _subscribers(self, name: str) -> list[Subscriber]:
         try:
@@ -117,6 +161,13 @@ class FeedRoutes:
         if subscriber is None:
             raise ApiError(404, f"{host}:{port} does not subscribe to {name}", field="port")
         return subscriber
+
+
+def _shape(path: Path, shaping: Shaping) -> None:
+    if shaping.delay is not None:
+        path.delay = shaping.delay
+    if shaping.faults is not None:
+        path.faults = shaping.faults
 
 
 def _view(subscriber: Subscriber) -> views.Subscriber:

@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable
-from functools import partial
 from typing import Any, Generic, TypeVar
 
 from exchange.instruments import Series, Strategy
@@ -13,7 +12,6 @@ from gateways.feeds.reference import Pacer
 from gateways.feeds.subscriber import Subscriber
 from gateways.feeds.unit import Recent, Unit
 from gateways.venue import Venue
-from protocol.pitch.blocks import frame
 from protocol.pitch.describe import describe
 from protocol.pitch.messages import Message
 
@@ -46,7 +44,7 @@ class Feed(Generic[U]):
 
     def start(self, mapping_seconds: int) -> None:
         self._cycle_ns = mapping_seconds * SECOND
-        self._next_cycle = self._venue.wall.now() + (0 if self.audience.group else self._cycle_ns)
+        self._next_cycle = self._venue.wall.now() + (0 if self.audience.multicast else self._cycle_ns)
         self._beat()
 
     def close(self) -> None:
@@ -58,9 +56,10 @@ class Feed(Generic[U]):
     def welcome(self, subscriber: Subscriber) -> None:
         """A newcomer learns the symbols and each unit's sequence now, and the time with the next message."""
 
-        def send(_: int, datagram: bytes) -> None:
+        def send(unit: int, parts: list[bytes]) -> None:
             if self.audience.subscribers.get(address) is subscriber:
-                subscriber.send(datagram, background=True)
+                for datagram in self.audience.lines[subscriber.line].frame(unit, 0, parts):
+                    subscriber.send(datagram, background=True)
 
         address = (subscriber.host, subscriber.port)
         self._pacer.begin(address, self.instruments(), send, prompt=True)
@@ -78,9 +77,7 @@ class Feed(Generic[U]):
 
     def tell_all(self, instruments: Iterable[Series | Strategy]) -> None:
         if self.audience:
-            self._pacer.begin(
-                object(), instruments, partial(self.audience.send, background=True), prompt=True
-            )
+            self._pacer.begin(object(), instruments, self.audience.send_background, prompt=True)
 
     def start_day(self) -> None:
         self._pacer.clear()  # what it has yet to send may have been delisted
@@ -108,14 +105,12 @@ class Feed(Generic[U]):
         for unit in self.units:
             if not 0 <= now - unit.sent_at < SECOND - _SLACK_NS:
                 unit.sent_at = now
-                audience.send(unit.number, unit.heartbeat(), background=True)
-                if audience.gap_group:
-                    audience.gap_group.send(unit.number, frame(unit.number, 0, []))
+                audience.send_heartbeat(unit.heartbeat())
+        audience.beat_gap_groups(now, SECOND - _SLACK_NS)
         audience.drop_departed()
         if now >= self._next_cycle and self not in self._pacer:
             self._next_cycle = now + self._cycle_ns
             if audience:
-                self._pacer.begin(
-                    self, self.instruments(), partial(audience.send, background=True), prompt=False
-                )
-        self._timer = self._venue.wall.call_at(min(unit.sent_at for unit in self.units) + SECOND, self._beat)
+                self._pacer.begin(self, self.instruments(), audience.send_background, prompt=False)
+        oldest = min(audience.gaps_sent_at(now), *(unit.sent_at for unit in self.units))
+        self._timer = self._venue.wall.call_at(oldest + SECOND, self._beat)

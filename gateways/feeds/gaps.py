@@ -11,7 +11,7 @@ from gateways.feeds.settings import RecoveryLogin
 from gateways.feeds.unit import SequencedUnit
 from gateways.ports.listener import Door
 from gateways.venue import Venue
-from protocol.pitch.blocks import pack, unwrap
+from protocol.pitch.blocks import unwrap
 from protocol.pitch.messages import Message
 from protocol.pitch.recovery import ACCEPTED, MAX_GAP_COUNT, GapRequest, GapResponse
 
@@ -85,8 +85,8 @@ class GapSession(RecoverySession):
         for unit, first, end in runs[:_REPLAYS_PER_TURN]:
             history = self.feed.units[unit - 1].history
             if history.holds(first, end - first):
-                for datagram in pack(unit, first, history.read(first, end - first)):
-                    self.feed.audience.replay(unit, datagram, plain_host(self.host), self.login.username)
+                parts = history.read(first, end - first)
+                self.feed.audience.replay(unit, first, parts, plain_host(self.host), self.login.username)
         if self._wanted:
             asyncio.get_running_loop().call_soon(self._replay)
 

@@ -9,10 +9,9 @@ from exchange.instruments import Series, Strategy
 from exchange.listing import Listing
 from gateways.venue import Venue
 from protocol.pitch import messages
-from protocol.pitch.blocks import pack
 from protocol.pitch.codec import LEG, packer
 
-Send = Callable[[int, bytes], object]
+Send = Callable[[int, list[bytes]], object]  # takes a unit and its messages
 
 _MAPPING = packer(messages.SymbolMapping)
 _DEFINITION = packer(messages.ComplexInstrumentDefinitionExpanded)
@@ -91,7 +90,6 @@ class Pacer:
             message = reference_message(self._venue.engine.listing, instrument)
             by_unit[self._venue.unit_of(instrument.symbol)].append(message)
         for unit, parts in by_unit.items():
-            for datagram in pack(unit, 0, parts):
-                send(unit, datagram)
+            send(unit, parts)
         if len(taken) == count:
             self._runs[key] = run

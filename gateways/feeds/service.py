@@ -11,14 +11,15 @@ from gateways.feeds.audience import Audience, FeedError, plain_host
 from gateways.feeds.depth import UNIT_CLEAR, DepthPublisher
 from gateways.feeds.feed import Feed, RequestTap
 from gateways.feeds.gaps import Allowance, GapSession
-from gateways.feeds.multicast import Group
-from gateways.feeds.settings import FeedSettings, RecoveryLogin
+from gateways.feeds.line import Line
+from gateways.feeds.multicast import address_table, describe_table
+from gateways.feeds.settings import FeedFaults, FeedSettings, LineName, RecoveryLogin
 from gateways.feeds.spin import SpinSession
-from gateways.feeds.subscriber import Subscriber
+from gateways.feeds.subscriber import StreamSubscriber, Subscriber
 from gateways.feeds.unit import SequencedUnit, Unit
 from gateways.ports.link import Link
 from gateways.ports.listener import Door, ListenError, listen
-from gateways.ports.settings import FEEDS, Limits
+from gateways.ports.settings import FEEDS, Delay, Limits
 from gateways.store import Step
 from gateways.venue import Venue
 from protocol.pitch.blocks import wrap
@@ -86,17 +87,40 @@ class Feeds:
         for feed in self._feeds.values():
             feed.close()
 
-    def subscribe(self, name: str, host: str, port: int, login: str = "") -> dict[str, object]:
+    def subscribe(
+        self, name: str, host: str, port: int, login: str = "", line: LineName = "A"
+    ) -> dict[str, object]:
         """Returns the feed's units and recovery ports. Subscribing again sends the mappings again.
 
         `login` is the username that it will use with the Gap Request Proxy, if it is to get only the
         replays that it asks for. Raises FeedError.
         """
         feed = self._feed(name)
-        subscriber = feed.audience.add(host, port)
+        subscriber = feed.audience.add(host, port, line)
         subscriber.login = login
         feed.welcome(subscriber)
-        return {"feed": name, "host": subscriber.host, "port": port, **self._facts[name]}
+        return {"feed": name, "host": subscriber.host, "port": port, "line": line, **self._facts[name]}
+
+    def stream(self, name: str, host: str, port: int, login: str, line: LineName) -> StreamSubscriber:
+        """Subscribes a TCP connection from that address. Raises FeedError."""
+        feed = self._feed(name)
+        subscriber = feed.audience.add_stream(host, port, line)
+        subscriber.login = login
+        feed.welcome(subscriber)
+        return subscriber
+
+    def line(self, name: str, line: LineName) -> Line:
+        """Its `delay` and `faults` can be set at any time."""
+        return self._feed(name).audience.lines[line]
+
+    def calm_lines(self) -> None:
+        """Back to the settings."""
+        for name, feed in self._feeds.items():
+            for line in feed.audience.lines.values():
+                line.delay, line.faults = Delay(), FeedFaults()
+                for given in self._settings.lines:
+                    if given.line == line.name and name in given.feeds:
+                        line.delay, line.faults = given.delay, given.faults
 
     def unsubscribe(self, name: str, host: str, port: int) -> bool:
         """Whether there was such a subscriber."""
@@ -130,18 +154,18 @@ class Feeds:
         return self._feeds[name]
 
     def _join_audiences(self) -> None:
-        multicast, units = self._settings.multicast, self._venue.units
+        multicast = self._settings.multicast
+        self.calm_lines()
         for name, feed in self._feeds.items() if multicast.enabled else ():
-            key = name.replace("-", "_")
-            feed.audience.group = Group(multicast, getattr(multicast, key))
-            self._facts[name]["multicast"] = feed.audience.group.describe(units)
-            if feed in self._depth_feeds:
-                feed.audience.gap_group = Group(multicast, getattr(multicast, f"{key}_gaps"))
-                self._facts[name]["gap_multicast"] = feed.audience.gap_group.describe(units)
+            table = address_table(multicast, name, self._venue.units)
+            feed.audience.join(multicast, table)
+            self._facts[name] |= describe_table(table)
         for standing in self._settings.subscribers:
             for name in standing.feeds:
                 try:
-                    subscriber = self._feeds[name].audience.add(standing.host, standing.udp, standing=True)
+                    subscriber = self._feeds[name].audience.add(
+                        standing.host, standing.udp, standing.line, standing=True
+                    )
                 except FeedError as error:
                     raise ListenError(f"feeds.subscribers: {error}") from None
                 subscriber.delay, subscriber.faults = standing.delay, standing.faults

@@ -32,7 +32,7 @@ class RecoverySession(Link):
         self.spoke_at = 0
         self._logins = logins
         self._reader = BlockReader()
-        self._heard_at = 0
+        self._silent_beats = 0  # counted, not timed, so that a pause of ours is not taken for its silence
         self._pulse: Timer | None = None
 
     @abstractmethod
@@ -44,7 +44,7 @@ class RecoverySession(Link):
         """Called at the login, and every second after it."""
 
     def receive(self, data: bytes, now: int) -> None:
-        self._heard_at = now
+        self._silent_beats = 0
         self._reader.feed(data)
         try:
             while not self.closed and (block := self._reader.next_block()):
@@ -103,8 +103,9 @@ class RecoverySession(Link):
 
     def _beat(self) -> None:
         now = self.venue.wall.now()
-        if now - self._heard_at > _SILENCE_SECONDS * SECOND:
+        if self._silent_beats > _SILENCE_SECONDS:
             self.close(f"no heartbeat for {_SILENCE_SECONDS} s")
             return
+        self._silent_beats += 1
         self._pulse = self.venue.wall.call_at(now + SECOND, self._beat)
         self.pulse(now)

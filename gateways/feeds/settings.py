@@ -1,18 +1,24 @@
 """Settings of the market data feeds."""
 
 import ipaddress
-from typing import Annotated
+from collections import Counter
+from typing import Annotated, Literal
 
 from msgspec import Meta
 
 from gateways.ports.settings import FEEDS, Delay, FeedName, Section
 
 MAX_UNITS = 35
+STREAM_PORT_HEADER = "Crosspit-Subscriber-Port"  # the port by which a stream is listed among the subscribers
 _TOP_PORT = 65_535
+
+LineName = Literal["A", "B"]
+LINES: tuple[LineName, ...] = ("A", "B")
+UnitNumber = Annotated[int, Meta(ge=1, le=MAX_UNITS)]
 
 
 class FeedFaults(Section, frozen=True, kw_only=True):
-    """Chances, from 0 to 1, of what befalls each datagram on its way to one subscriber."""
+    """Chances, from 0 to 1, of what befalls each datagram on its way to a subscriber, or along a line."""
 
     loss: Annotated[float, Meta(ge=0, le=1, description="Chance that a datagram is lost")] = 0.0
     duplication: Annotated[float, Meta(ge=0, le=1, description="Chance that it arrives twice")] = 0.0
@@ -26,6 +32,7 @@ class StandingSubscriber(Section, frozen=True, kw_only=True):
     host: Annotated[str, Meta(description="Its IP address")] = "127.0.0.1"
     udp: Annotated[int, Meta(ge=1, le=_TOP_PORT, description="Its UDP port")]
     feeds: Annotated[tuple[FeedName, ...], Meta(description="The feeds that it elects")] = FEEDS[:1]
+    line: Annotated[LineName, Meta(description="Which of their two lines")] = "A"
     delay: Annotated[Delay, Meta(description="Injected delay towards it")] = Delay()
     faults: Annotated[FeedFaults, Meta(description="Injected loss and disorder")] = FeedFaults()
 
@@ -34,6 +41,15 @@ class StandingSubscriber(Section, frozen=True, kw_only=True):
             ipaddress.ip_address(self.host)
         except ValueError:
             raise ValueError(f"host must be an IP address such as 127.0.0.1, not {self.host!r}") from None
+
+
+class LineSettings(Section, frozen=True, kw_only=True):
+    """Trouble on one line, which all of its subscribers and multicast groups share."""
+
+    line: Annotated[LineName, Meta(description="Which line")]
+    feeds: Annotated[tuple[FeedName, ...], Meta(description="Of which feeds")] = FEEDS
+    delay: Annotated[Delay, Meta(description="Injected delay along it")] = Delay()
+    faults: Annotated[FeedFaults, Meta(description="Injected loss and disorder")] = FeedFaults()
 
 
 class RecoveryLogin(Section, frozen=True, kw_only=True):
@@ -52,8 +68,37 @@ def split_group(text: str) -> tuple[str, int]:
     raise ValueError(f"{text!r} is not a multicast group and port such as 239.255.67.1:30400")
 
 
+class UnitAddress(Section, frozen=True, kw_only=True):
+    """A row of an address table, as in Cboe's specifications."""
+
+    feed: Annotated[FeedName, Meta(description="Which feed")]
+    line: Annotated[LineName, Meta(description="Which line")] = "A"
+    unit: Annotated[UnitNumber, Meta(description="Which unit")]
+    last_unit: Annotated[
+        UnitNumber | None, Meta(description="The units up to this one too, each on the next port")
+    ] = None
+    group: Annotated[str, Meta(description="The real-time multicast group")]
+    port: Annotated[int, Meta(ge=1, le=_TOP_PORT - MAX_UNITS, description="The unit's UDP port")]
+    gap_group: Annotated[str, Meta(description="Where its gaps are replayed, on the same port")] = ""
+
+    def __post_init__(self) -> None:
+        for group in (self.group, self.gap_group or self.group):
+            try:
+                split_group(f"{group}:1")
+            except ValueError:
+                raise ValueError(f"{group!r} is not a multicast group such as 224.0.74.0") from None
+        if not self.units:
+            raise ValueError(f"last_unit {self.last_unit} is below unit {self.unit}")
+        if self.gap_group and self.feed.endswith("auction"):
+            raise ValueError(f"{self.feed} has no gap requests, so it takes no gap_group")
+
+    @property
+    def units(self) -> range:
+        return range(self.unit, (self.last_unit or self.unit) + 1)
+
+
 class Multicast(Section, frozen=True, kw_only=True):
-    """Each group is written GROUP:PORT, and unit n is sent to PORT + n."""
+    """Line A's groups are written GROUP:PORT, and unit n is sent to PORT + n."""
 
     enabled: Annotated[bool, Meta(description="Send the feeds to these groups, beside any subscribers")] = (
         False
@@ -68,11 +113,27 @@ class Multicast(Section, frozen=True, kw_only=True):
     complex_depth_gaps: Annotated[str, Meta(description="Where gaps of complex-depth are replayed")] = (
         "239.255.67.6:30350"
     )
+    top: Annotated[str, Meta(description="GROUP:PORT of top")] = "239.255.67.7:30200"
+    complex_top: Annotated[str, Meta(description="Likewise")] = "239.255.67.8:30250"
+    top_gaps: Annotated[str, Meta(description="Where gaps of top are replayed")] = "239.255.67.9:30200"
+    complex_top_gaps: Annotated[str, Meta(description="Where gaps of complex-top are replayed")] = (
+        "239.255.67.10:30250"
+    )
+    lines: Annotated[
+        tuple[LineName, ...], Meta(description="The lines to send. B's groups are 239.255.68.x")
+    ] = LINES
+    addresses: Annotated[
+        tuple[UnitAddress, ...], Meta(description="Groups and ports by unit and line, in place of the above")
+    ] = ()
 
     def __post_init__(self) -> None:
-        live = (self.auction, self.complex_auction, self.depth, self.complex_depth)
-        for group in (*live, self.depth_gaps, self.complex_depth_gaps):
-            split_group(group)
+        for name in self.__struct_fields__:
+            if name.removesuffix("_gaps").replace("_", "-") in FEEDS:
+                split_group(getattr(self, name))
+        placed = Counter((row.feed, row.line, unit) for row in self.addresses for unit in row.units)
+        for (feed, line, unit), count in placed.most_common(1):
+            if count > 1:
+                raise ValueError(f"addresses has {count} rows for unit {unit} of {feed}, line {line}")
         try:
             ipaddress.IPv4Address(self.interface)
         except ValueError:
@@ -80,7 +141,7 @@ class Multicast(Section, frozen=True, kw_only=True):
 
 
 class FeedSettings(Section, frozen=True, kw_only=True):
-    """The auction and depth feeds, and their recovery servers."""
+    """The auction, depth and TOP feeds, and their recovery servers."""
 
     gap_port: Annotated[int, Meta(ge=0, le=_TOP_PORT, description="Gap Request Proxy of depth")] = 9881
     complex_gap_port: Annotated[
@@ -93,6 +154,20 @@ class FeedSettings(Section, frozen=True, kw_only=True):
     complex_spin_port: Annotated[
         int, Meta(ge=0, le=_TOP_PORT - MAX_UNITS, description="The same for complex-depth")
     ] = 9951
+    top_gap_port: Annotated[int, Meta(ge=0, le=_TOP_PORT, description="Gap Request Proxy of top")] = 9885
+    complex_top_gap_port: Annotated[
+        int, Meta(ge=0, le=_TOP_PORT, description="Gap Request Proxy of complex-top")
+    ] = 9886
+    top_spin_port: Annotated[
+        int, Meta(ge=0, le=_TOP_PORT - MAX_UNITS, description="Spin server of top unit 1")
+    ] = 9801
+    complex_top_spin_port: Annotated[
+        int, Meta(ge=0, le=_TOP_PORT - MAX_UNITS, description="The same for complex-top")
+    ] = 9841
+    c1_messages: Annotated[
+        bool,
+        Meta(description="Send what only C1 does: Time Reference, epoch time and TOP's customer quotes"),
+    ] = True
     gap_messages: Annotated[
         int, Meta(ge=100, le=10_000_000, description="Messages of each unit that can still be replayed")
     ] = 1_000_000
@@ -103,6 +178,15 @@ class FeedSettings(Section, frozen=True, kw_only=True):
     subscribers: Annotated[
         tuple[StandingSubscriber, ...], Meta(description="Addresses that get feeds without asking")
     ] = ()
+    lines: Annotated[tuple[LineSettings, ...], Meta(description="Delay and faults of the A and B lines")] = ()
     logins: Annotated[
         tuple[RecoveryLogin, ...], Meta(description="Logins of the Gap Request Proxies and Spin servers")
     ] = tuple(RecoveryLogin(username=f"FRM{letter}") for letter in "ABCDEFGH")
+
+    def recovery_port(self, feed: str, server: Literal["gap", "spin"]) -> int:
+        """Where depth's port has been moved and TOP's has not, another exchange may well have the usual
+        ports, so TOP takes a free one."""
+        of_depth = f"complex_{server}_port" if feed.startswith("complex") else f"{server}_port"
+        own = f"{feed.replace('-', '_')}_{server}_port" if feed.endswith("top") else of_depth
+        moved = {name for name in (own, of_depth) if getattr(self, name) != getattr(FeedSettings(), name)}
+        return 0 if moved and own not in moved else int(getattr(self, own))

@@ -20,6 +20,9 @@ _RESERVED = 1_000_000
 class Unit:
     """Unsequenced, as on the auction feeds."""
 
+    history: History | None = None
+    _renew_at = 0
+
     def __init__(
         self, number: int, venue: Venue, audience: Audience, recent: Recent, due: list["Unit"]
     ) -> None:
@@ -50,18 +53,33 @@ class Unit:
             self._midnight = -1
 
     def flush(self) -> None:
-        for datagram in pack(self.number, 0, self.pending):
-            self._send(datagram)
-        self.pending.clear()
+        """Sends what is pending."""
+        pending, history, heard = self.pending, self.history, self._audience.heard
+        count, first = len(pending), history.last + 1 if history else 0
+        if 0 < count <= _ALWAYS_FIT:  # nearly always, and then line A's one datagram is quickly made
+            body = b"".join(pending)
+            sequence = first and (first - 1) % LAST_SEQUENCE + 1
+            datagrams = [HEADER.pack(8 + len(body), count, self.number, sequence) + body]
+        else:
+            datagrams = list(pack(self.number, first, pending))
+        for line in heard:
+            for datagram in datagrams if line.name == "A" else line.frame(self.number, first, pending):
+                line.send(datagram)
+        for datagram in datagrams:
+            self._recent.append((self._second_sent, datagram))
+            self._second_sent = self.second
+            self.sent_at = self._venue.sent_at
+            if history:
+                history.append(datagram[8:], datagram[2])
+        pending.clear()
+        if history and history.last > self._renew_at:
+            self._reserve()
 
     def heartbeat(self) -> bytes:
-        return HEADER.pack(HEADER.size, 0, self.number, 0)
+        return HEADER.pack(HEADER.size, 0, self.number, wrap(self.history.last + 1) if self.history else 0)
 
-    def _send(self, datagram: bytes) -> None:
-        self._audience.send(self.number, datagram)
-        self._recent.append((self._second_sent, datagram))
-        self._second_sent = self.second
-        self.sent_at = self._venue.sent_at
+    def _reserve(self) -> None:
+        """Only sequence numbers need it."""
 
     def _tell_time(self, now: int) -> None:
         second, offset = divmod(now, SECOND)
@@ -95,26 +113,6 @@ class SequencedUnit(Unit):
     def leave_gap(self) -> None:
         """Nothing up to here can be replayed, so nobody can build the book without a spin."""
         self.history = History(self._capacity, self.history.last + 1)
-
-    def flush(self) -> None:
-        pending, history = self.pending, self.history
-        count = len(pending)
-        if 0 < count <= _ALWAYS_FIT:
-            body = b"".join(pending)
-            self._send(
-                HEADER.pack(8 + len(body), count, self.number, history.last % LAST_SEQUENCE + 1) + body
-            )
-            history.append(body, count)
-        else:
-            for datagram in pack(self.number, history.last + 1, pending):
-                self._send(datagram)
-                history.append(datagram[HEADER.size :], datagram[2])
-        pending.clear()
-        if history.last > self._renew_at:
-            self._reserve()
-
-    def heartbeat(self) -> bytes:
-        return HEADER.pack(HEADER.size, 0, self.number, wrap(self.history.last + 1))
 
     def _reserve(self) -> None:
         # The journal hears of numbers half a million ahead of their use, and not at every message.

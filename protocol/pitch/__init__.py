@@ -1,1 +1,1 @@
-"""Cboe's Multicast PITCH: the depth and auction feeds, the Gap Request Proxy and the Spin server."""
+"""Cboe's Multicast PITCH: the depth, TOP and auction feeds, the Gap Request Proxy and the Spin server."""

@@ -68,13 +68,13 @@ def frame(unit: int, sequence: int, parts: list[bytes]) -> bytes:
     return HEADER.pack(HEADER.size + len(body), len(parts), unit, sequence) + body
 
 
-def pack(unit: int, first: int, parts: Iterable[bytes]) -> Iterator[bytes]:
+def pack(unit: int, first: int, parts: Iterable[bytes], room: int = MAX_DATAGRAM) -> Iterator[bytes]:
     """Fill datagrams with messages numbered from `first`, or with unsequenced ones if that is 0."""
     held: list[bytes] = []
     size = HEADER.size
     for part in parts:
         size += len(part)
-        if size > MAX_DATAGRAM or len(held) == MAX_COUNT:
+        if size > room or len(held) == MAX_COUNT:
             yield frame(unit, wrap(first), held)
             first = first and first + len(held)
             held = []

@@ -12,7 +12,9 @@ from protocol.pitch import types as t
 
 DISPLAYED = 0x01  # in the flags of Add Order and Modify Order
 KEEPS_PRIORITY = 0x02  # Modify Order
-ALL_OR_NONE = 0x08  # Add Order
+ALL_OR_NONE = 0x08  # Add Order, and the updates of TOP
+CUSTOMER = 0x10  # an update of TOP that gives the best customer quote
+TRADE_BREAK = "X"  # the trade condition of a Top Trade that withdraws an earlier one
 
 
 class Message(msgspec.Struct, frozen=True):
@@ -271,7 +273,7 @@ class OptionsAuctionUpdate(Message, frozen=True):
     sell_quantity: t.U32
     indicative_price: t.Price
     auction_only_price: t.Price
-    opening_condition: t.A1
+    opening_condition: t.OpeningCondition
     composite_bid: t.Price = 0
     composite_offer: t.Price = 0
 
@@ -285,7 +287,68 @@ class AuctionSummary(Message, frozen=True):
     quantity: t.U32
 
 
+class SingleSideUpdateShort(Message, frozen=True):
+    TYPE = 0xD4
+    time_offset: t.U32
+    symbol: t.A6
+    side: t.Side
+    flags: t.U8
+    price: t.ShortPrice
+    quantity: t.U16
+    customer_quantity: t.U16
+
+
+class SingleSideUpdateLong(Message, frozen=True):
+    TYPE = 0xD5
+    time_offset: t.U32
+    symbol: t.A6
+    side: t.Side
+    flags: t.U8
+    price: t.Price
+    quantity: t.U32
+    customer_quantity: t.U32
+
+
+class TwoSideUpdateShort(Message, frozen=True):
+    TYPE = 0xD6
+    time_offset: t.U32
+    symbol: t.A6
+    flags: t.U8
+    bid_price: t.ShortPrice
+    bid_quantity: t.U16
+    bid_customer_quantity: t.U16
+    ask_price: t.ShortPrice
+    ask_quantity: t.U16
+    ask_customer_quantity: t.U16
+
+
+class TwoSideUpdateLong(Message, frozen=True):
+    TYPE = 0xD7
+    time_offset: t.U32
+    symbol: t.A6
+    flags: t.U8
+    bid_price: t.Price
+    bid_quantity: t.U32
+    bid_customer_quantity: t.U32
+    ask_price: t.Price
+    ask_quantity: t.U32
+    ask_customer_quantity: t.U32
+
+
+class TopTrade(Message, frozen=True):
+    TYPE = 0xB8
+    time_offset: t.U32
+    symbol: t.A6
+    quantity: t.U32
+    price: t.Price
+    execution_id: t.ExecutionId
+    total_volume: t.U32
+    trade_condition: t.TradeCondition
+
+
 AddOrder = AddOrderShort | AddOrderLong | AddOrderExpanded
 ModifyOrder = ModifyOrderShort | ModifyOrderLong
 ReduceSize = ReduceSizeShort | ReduceSizeLong
 Trade = TradeShort | TradeLong | TradeExpanded
+SingleSideUpdate = SingleSideUpdateShort | SingleSideUpdateLong
+TwoSideUpdate = TwoSideUpdateShort | TwoSideUpdateLong

@@ -64,6 +64,10 @@ AuctionType = Annotated[
 OpeningType = Annotated[
     str, letter(G="global hours opening", O="regular opening", H="reopening", V="volatility opening")
 ]
+OpeningCondition = Annotated[
+    str,
+    letter(O="would open", Q="needs a quote", B="needs buyers", S="needs sellers", C="crossed market"),
+]
 TradeCondition = Annotated[
     str,
     letter(
@@ -71,6 +75,7 @@ TradeCondition = Annotated[
         S="intermarket sweep",
         O="opening",
         K="cabinet",
+        X="trade break",
         a="auction",
         b="auction, intermarket sweep",
         c="cross",
