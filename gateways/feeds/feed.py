@@ -1,6 +1,6 @@
 """One feed: its units, its audience, and the traffic that goes on when the market is quiet."""
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterable
 from typing import Any, Generic, TypeVar
 
@@ -10,7 +10,8 @@ from gateways.clock import Timer
 from gateways.feeds.audience import Audience
 from gateways.feeds.reference import Pacer
 from gateways.feeds.subscriber import Subscriber
-from gateways.feeds.unit import Recent, Unit
+from gateways.feeds.times import epoch_second_of
+from gateways.feeds.unit import BookChange, Recent, Unit
 from gateways.venue import Venue
 from protocol.pitch.describe import describe
 from protocol.pitch.messages import Message
@@ -25,14 +26,20 @@ _SLACK_NS = 20 * MILLISECOND  # heartbeats that are nearly due share a timer
 
 
 class Feed(Generic[U]):
-    def __init__(self, name: str, kind: type[U], venue: Venue, audience: Audience, due: list[Unit]) -> None:
+    def __init__(
+        self, name: str, kind: type[U], venue: Venue, audience: Audience, due: list[Unit], c1: bool
+    ) -> None:
         self.name = name
+        self.c1 = c1
         self.complex = name.startswith("complex")
         self.audience = audience
         self.request_taps: list[RequestTap] = []
+        # Its publisher sets these: to send what it has put off, and to give an instrument's part of a spin.
+        self.catch_up: Callable[[], object] = lambda: None
+        self.image_of: Callable[[str], Iterable[BookChange]] = lambda _: ()
         self._recent: Recent = deque(maxlen=_RECENT_DATAGRAMS)
         self.units = [
-            kind(number, venue, audience, self._recent, due) for number in range(1, venue.units + 1)
+            kind(number, venue, audience, self._recent, due, c1) for number in range(1, venue.units + 1)
         ]
         self._venue = venue
         self._pacer = Pacer(venue)
@@ -41,6 +48,15 @@ class Feed(Generic[U]):
 
     def unit_of(self, symbol: str) -> U:
         return self.units[self._venue.unit_of(symbol) - 1]
+
+    def by_unit(self, symbols: Iterable[str]) -> list[tuple[U, list[str]]]:
+        """Those of the symbols that this feed carries."""
+        strategies, unit_of = self._venue.engine.listing.strategies, self._venue.unit_of
+        groups = defaultdict(list)
+        for symbol in symbols:
+            if (symbol in strategies) == self.complex:
+                groups[unit_of(symbol)].append(symbol)
+        return [(self.units[number - 1], group) for number, group in groups.items()]
 
     def start(self, mapping_seconds: int) -> None:
         self._cycle_ns = mapping_seconds * SECOND
@@ -85,7 +101,9 @@ class Feed(Generic[U]):
 
     def recent(self, limit: int) -> list[dict[str, Any]]:
         """Each message's `time` is worked out from its unit's last Time message."""
+        self.catch_up()
         found: list[dict[str, Any]] = []
+        near = self._venue.clock.now() // SECOND
         for second, datagram in reversed(self._recent):
             if len(found) >= limit:
                 break
@@ -93,9 +111,10 @@ class Feed(Generic[U]):
             for message in described:
                 fields = message["fields"]
                 if message["name"] == "time":
-                    second = fields["epoch_time"] * SECOND
+                    second = (fields.get("epoch_time") or epoch_second_of(fields["time"], near)) * SECOND
                 elif message["name"] == "time_reference":
-                    second = (fields["midnight_reference"] + fields["time"]) * SECOND
+                    noon = fields["midnight_reference"] + 12 * 3600
+                    second = epoch_second_of(fields["time"], noon) * SECOND
                 message["time"] = second + fields.get("time_offset", 0)
             found[:0] = described
         return found[max(len(found) - limit, 0) :]

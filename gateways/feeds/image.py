@@ -15,7 +15,7 @@ from msgspec.structs import replace
 
 from exchange.events import Booked, StatusChanged, Unbooked
 from exchange.terms import Status
-from gateways.feeds.unit import BookChange
+from gateways.feeds.unit import BookChange, Shown
 
 T = TypeVar("T")
 
@@ -41,6 +41,7 @@ class Image:
 
     def __init__(self) -> None:
         self.statuses: dict[str, Status] = {}
+        self.shown: dict[tuple[str, int], bytes] = {}  # of a TOP feed
         self._shards: list[dict[int, _Resting]] = [{} for _ in range(_SHARDS)]
         self._arrivals = 0
 
@@ -58,6 +59,8 @@ class Image:
         other._arrivals = self._arrivals
         async for statuses in in_slices(self.statuses.items(), 16 * _SLICE):
             other.statuses.update(statuses)
+        async for shown in in_slices(self.shown.items(), 16 * _SLICE):
+            other.shown.update(shown)
         async for indexes in in_slices(range(_SHARDS), 2):
             for index in indexes:
                 other._shards[index] = self._shards[index].copy()
@@ -76,6 +79,9 @@ class Image:
     def _apply(self, change: BookChange) -> None:
         if isinstance(change, StatusChanged):
             self.statuses.update(dict.fromkeys(change.symbols, change.status))
+            return
+        if isinstance(change, Shown):
+            self.shown[change.symbol, change.slot] = change.message
             return
         key = change.display_id
         shard = self._shards[key % _SHARDS]

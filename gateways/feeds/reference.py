@@ -26,7 +26,8 @@ def padded(text: str, width: int) -> bytes:
 
 def mapping(listing: Listing, series: Series) -> bytes:
     underlying = listing.classes[series.root].stock
-    return _MAPPING(padded(series.symbol, 6), padded(series.osi, 21), b"N", padded(underlying, 8))
+    condition = b"C" if series.closing_only else b"N"
+    return _MAPPING(padded(series.symbol, 6), padded(series.osi, 21), condition, padded(underlying, 8))
 
 
 def definition(listing: Listing, strategy: Strategy, offset: int = 0) -> bytes:

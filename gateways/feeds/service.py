@@ -1,4 +1,4 @@
-"""The four feeds as one service."""
+"""The six feeds as one service."""
 
 import asyncio
 from collections.abc import Callable, Sequence
@@ -8,27 +8,35 @@ from typing import Any
 from exchange.events import DayStarted, SeriesListed
 from gateways.feeds.auctions import AuctionPublisher
 from gateways.feeds.audience import Audience, FeedError, plain_host
-from gateways.feeds.depth import UNIT_CLEAR, DepthPublisher
-from gateways.feeds.feed import Feed, RequestTap
+from gateways.feeds.depth import DepthPublisher
+from gateways.feeds.feed import Feed, RequestTap, U
 from gateways.feeds.gaps import Allowance, GapSession
 from gateways.feeds.line import Line
 from gateways.feeds.multicast import address_table, describe_table
+from gateways.feeds.openings import OpeningPublisher
 from gateways.feeds.settings import FeedFaults, FeedSettings, LineName, RecoveryLogin
 from gateways.feeds.spin import SpinSession
+from gateways.feeds.statuses import StatusPublisher
 from gateways.feeds.subscriber import StreamSubscriber, Subscriber
+from gateways.feeds.top import TopPublisher
 from gateways.feeds.unit import SequencedUnit, Unit
 from gateways.ports.link import Link
 from gateways.ports.listener import Door, ListenError, listen
-from gateways.ports.settings import FEEDS, Delay, Limits
+from gateways.ports.settings import Delay, Limits
 from gateways.store import Step
 from gateways.venue import Venue
 from protocol.pitch.blocks import wrap
 from protocol.pitch.codec import packer
-from protocol.pitch.messages import EndOfSession
+from protocol.pitch.messages import EndOfSession, UnitClear
 
 __all__ = ["FeedError", "Feeds"]
 
 _END_OF_SESSION = packer(EndOfSession)
+_UNIT_CLEAR = packer(UnitClear)
+_CLEARED_DAILY = ("auction", "top", "complex-top")  # the depth feeds are cleared only after a restart
+
+# With nobody listening, a larger market is not worth a slower start: whoever comes later gets it by a spin.
+_MOST_RESTATED_UNHEARD = 20_000
 
 
 class Feeds:
@@ -40,16 +48,18 @@ class Feeds:
         self._settings = settings
         self._limits = limits
         self._due: list[Unit] = []  # those with pending messages
-        audiences = {name: Audience(name, venue.wall, limits.subscribers) for name in FEEDS}
-        auction_feeds = [Feed(name, Unit, venue, audiences[name], self._due) for name in FEEDS[:2]]
-        self._depth_feeds = [
-            Feed(name, SequencedUnit, venue, audiences[name], self._due) for name in FEEDS[2:]
-        ]
+        self._auction_feeds = self._pair("auction", Unit)
+        self._depth_feeds = self._pair("depth", SequencedUnit)
+        self._top_feeds = self._pair("top", SequencedUnit)
+        self._sequenced = [*self._depth_feeds, *self._top_feeds]
         self._feeds: dict[str, Feed[Unit]] = {
-            feed.name: feed for feed in (*auction_feeds, *self._depth_feeds)
+            feed.name: feed for feed in (*self._auction_feeds, *self._sequenced)
         }
-        self._facts: dict[str, dict[str, object]] = {name: {"units": venue.units} for name in FEEDS}
-        self._allowances: dict[str, dict[RecoveryLogin, Allowance]] = {name: {} for name in FEEDS}
+        self._facts: dict[str, dict[str, object]] = {name: {"units": venue.units} for name in self._feeds}
+        self._allowances: dict[str, dict[RecoveryLogin, Allowance]] = {name: {} for name in self._feeds}
+        self._tops = [TopPublisher(venue, feed, self._flush) for feed in self._top_feeds]
+        self._openings: OpeningPublisher | None = None
+        self._statuses: StatusPublisher
         self._servers: list[asyncio.Server] = []
         self._doors: list[Door] = []
         self._day_started = False
@@ -58,24 +68,27 @@ class Feeds:
     async def start(self, host: str) -> None:
         settings, venue = self._settings, self._venue
         venue.flush()
-        for feed in self._depth_feeds:
+        for feed in self._sequenced:
             for unit in feed.units:
                 unit.open(feed.name, settings.gap_messages)
         self._join_audiences()
-        AuctionPublisher(venue, list(self._feeds.values()))
-        self._depth = DepthPublisher(venue, *self._depth_feeds)
+        AuctionPublisher(venue, [*self._auction_feeds, *self._depth_feeds])
+        self._openings = OpeningPublisher(venue, list(self._feeds.values()), self._flush)
+        self._statuses = StatusPublisher(venue, self._sequenced)
+        self._depth = DepthPublisher(venue, self._depth_feeds, self._tops)
         venue.watch(SeriesListed, self._series_listed)
         venue.watch(DayStarted, self._note_day_start)
         venue.after_batch(self._flush)
         venue.at_day_end(self._end_day)
         self._restate(venue.clock.now())
-        self._flush(())
+        self._flush()
         venue.flush()  # the journal now knows which sequences are taken
         for any_feed in self._feeds.values():
             any_feed.start(settings.mapping_seconds)
-        simple, complex_ = self._depth_feeds
-        await self._serve_recovery(simple, host, settings.gap_port, settings.spin_port)
-        await self._serve_recovery(complex_, host, settings.complex_gap_port, settings.complex_spin_port)
+            if any_feed.audience:
+                any_feed.catch_up()
+        for feed in self._sequenced:
+            await self._serve_recovery(feed, host)
         self.addresses = {"feeds": self._facts}
 
     async def close(self) -> None:
@@ -84,8 +97,9 @@ class Feeds:
         for door in self._doors:
             door.close()
         self._venue.flush()
-        for feed in self._feeds.values():
-            feed.close()
+        for part in (*self._tops, self._openings, *self._feeds.values()):
+            if part:
+                part.close()
 
     def subscribe(
         self, name: str, host: str, port: int, login: str = "", line: LineName = "A"
@@ -96,6 +110,7 @@ class Feeds:
         replays that it asks for. Raises FeedError.
         """
         feed = self._feed(name)
+        feed.catch_up()
         subscriber = feed.audience.add(host, port, line)
         subscriber.login = login
         feed.welcome(subscriber)
@@ -104,6 +119,7 @@ class Feeds:
     def stream(self, name: str, host: str, port: int, login: str, line: LineName) -> StreamSubscriber:
         """Subscribes a TCP connection from that address. Raises FeedError."""
         feed = self._feed(name)
+        feed.catch_up()
         subscriber = feed.audience.add_stream(host, port, line)
         subscriber.login = login
         feed.welcome(subscriber)
@@ -141,6 +157,7 @@ class Feeds:
 
     def next_sequences(self, name: str) -> dict[int, int]:
         """By unit. Empty for an auction feed, which has no sequences."""
+        self._feed(name).catch_up()
         units = self._feed(name).units
         return {u.number: wrap(u.history.last + 1) for u in units if isinstance(u, SequencedUnit)}
 
@@ -148,9 +165,17 @@ class Feeds:
         """Add to this list to see what clients ask of a feed's recovery servers."""
         return self._feed(name).request_taps
 
+    def _pair(self, name: str, kind: type[U]) -> list[Feed[U]]:
+        """A simple feed, and its complex twin."""
+        venue, limit, c1 = self._venue, self._limits.subscribers, self._settings.c1_messages
+        return [
+            Feed(each, kind, venue, Audience(each, venue.wall, limit), self._due, c1)
+            for each in (name, f"complex-{name}")
+        ]
+
     def _feed(self, name: str) -> Feed[Unit]:
         if name not in self._feeds:
-            raise FeedError(f"there is no feed {name!r}; the feeds are {', '.join(FEEDS)}")
+            raise FeedError(f"there is no feed {name!r}; the feeds are {', '.join(self._feeds)}")
         return self._feeds[name]
 
     def _join_audiences(self) -> None:
@@ -170,9 +195,9 @@ class Feeds:
                     raise ListenError(f"feeds.subscribers: {error}") from None
                 subscriber.delay, subscriber.faults = standing.delay, standing.faults
 
-    async def _serve_recovery(
-        self, feed: Feed[SequencedUnit], host: str, gap_port: int, spin_port: int
-    ) -> None:
+    async def _serve_recovery(self, feed: Feed[SequencedUnit], host: str) -> None:
+        gap_port = self._settings.recovery_port(feed.name, "gap")
+        spin_port = self._settings.recovery_port(feed.name, "spin")
         facts = self._facts[feed.name]
         gaps = partial(GapSession, feed=feed, allowances=self._allowances[feed.name])
         facts["gap_port"] = await self._listen(f"{feed.name} gap request", gaps, host, gap_port)
@@ -195,13 +220,18 @@ class Feeds:
         self._servers.append(server)
         return port
 
-    def _flush(self, steps: Sequence[Step]) -> None:
+    def _flush(self, steps: Sequence[Step] = ()) -> None:
+        """If a watcher has submitted a command, the books are ahead of this batch: the next one reads them."""
         if self._day_started:
-            self._restate(steps[-1][0])
-        if self._due:
-            for unit in self._due:
-                unit.flush()
-            self._due.clear()
+            if not self._venue.at_rest:
+                return
+            self._restate(steps[-1][0] if steps else self._venue.clock.now())
+        for top in self._tops:
+            if steps and top.changed and top.feed.audience.heard and self._venue.at_rest:
+                top.publish(steps[-1][0])
+        for unit in self._due:
+            unit.flush()
+        self._due.clear()
 
     def _series_listed(self, event: SeriesListed, now: int) -> None:
         for feed in self._feeds.values():
@@ -220,22 +250,41 @@ class Feeds:
                 unit.pending.clear()
                 unit.repeat_time(reference=True)
                 offset = unit.stamp(now)
-                if feed.name == "auction":  # of the four, only it begins every day with one
-                    unit.pending.append(UNIT_CLEAR(offset))
-        for depth_feed in self._depth_feeds:
-            self._depth.restate(depth_feed, now)
+                if feed.name in _CLEARED_DAILY or (unit.history and unit.history.last):
+                    unit.pending.append(_UNIT_CLEAR(offset))
+        engine = self._venue.engine
+        self._depth.start_day()
+        for sequenced in self._sequenced:
+            instruments = engine.listing.strategies if sequenced.complex else engine.listing.series
+            if (
+                sequenced.audience
+                or len(instruments) + engine.view.open_order_count <= _MOST_RESTATED_UNHEARD
+            ):
+                self._statuses.restate(sequenced, now)
+                if sequenced in self._depth_feeds:
+                    self._depth.restate(sequenced, now)
+            else:
+                for sequenced_unit in sequenced.units:
+                    sequenced_unit.leave_gap()
+        for top in self._tops:
+            top.restate()
+        if self._openings:
+            self._openings.wake(None, now)
 
     def _end_day(self) -> None:
         self._drop_sessions("the trading day is over")
         now = self._venue.clock.now()
+        for depth_feed, top in zip(self._depth_feeds, self._tops, strict=True):
+            self._depth.withdraw(depth_feed, now)
+            top.withdraw(now)
         for feed in self._feeds.values():
             self._allowances[feed.name].clear()
             for unit in feed.units:
                 unit.pending.append(_END_OF_SESSION(unit.stamp(now)))
-        self._flush(())
-        for depth_feed in self._depth_feeds:
-            for depth_unit in depth_feed.units:
-                depth_unit.start_day()
+        self._flush()
+        for sequenced in self._sequenced:
+            for sequenced_unit in sequenced.units:
+                sequenced_unit.start_day()
 
     def _drop_sessions(self, why: str) -> None:
         for door in self._doors:

@@ -128,7 +128,7 @@ class Multicast(Section, frozen=True, kw_only=True):
 
     def __post_init__(self) -> None:
         for name in self.__struct_fields__:
-            if name.removesuffix("_gaps").replace("_", "-") in FEEDS:
+            if name.removesuffix("_gaps").endswith(("auction", "depth", "top")):
                 split_group(getattr(self, name))
         placed = Counter((row.feed, row.line, unit) for row in self.addresses for unit in row.units)
         for (feed, line, unit), count in placed.most_common(1):

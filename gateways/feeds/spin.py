@@ -13,10 +13,11 @@ from exchange.instruments import Series, Strategy
 from exchange.terms import SECOND
 from gateways.feeds.feed import Feed
 from gateways.feeds.image import Image, in_slices
-from gateways.feeds.orders import OrderWriter, trading_status
+from gateways.feeds.orders import OrderWriter
 from gateways.feeds.reference import definition, reference_message
 from gateways.feeds.session import RecoverySession
 from gateways.feeds.settings import RecoveryLogin
+from gateways.feeds.statuses import STATUS_LETTERS, trading_statuses
 from gateways.feeds.times import time_message, time_reference
 from gateways.feeds.unit import BookChange, SequencedUnit
 from gateways.ports.listener import Door
@@ -133,7 +134,7 @@ class SpinSession(RecoverySession):
         for symbol in list(listing.strategies if self.feed.complex else listing.series):
             if self.feed.unit_of(symbol) is self._unit:
                 yield StatusChanged((symbol,), view.status(symbol))
-                yield from view.walk_booked(symbol)
+                yield from self.feed.image_of(symbol)
             else:
                 yield None
 
@@ -143,6 +144,7 @@ class SpinSession(RecoverySession):
     async def _offer(self) -> None:
         self._offer_due = False
         self.venue.flush()  # so that the feed has caught up with whatever the scan saw
+        self.feed.catch_up()
         self._offers.append(Offer(self._unit.history.last, self._unit.second // SECOND, self._tap))
         self._untap()
         self._tap = []
@@ -159,15 +161,19 @@ class SpinSession(RecoverySession):
 
     def _books(self, image: Image, second: int) -> Iterator[bytes]:
         listing = self.venue.engine.listing
-        yield time_message(second)
-        yield time_reference(second, 0, self.venue.engine.view.date)
+        yield time_message(second, self.feed.c1)
+        if self.feed.c1:
+            yield time_reference(second, 0, self.venue.engine.view.date)
         for symbol, status in image.statuses.items():
             if self.feed.complex:
                 yield definition(listing, listing.strategies[symbol])
-            yield trading_status(0, symbol, status)
+            yield from trading_statuses(0, [symbol], STATUS_LETTERS[status], self.feed.c1)
+        yield from filter(None, image.shown.values())
         writer = OrderWriter(complex_book=self.feed.complex)
         for order in image.orders():
             yield writer.add(0, order)
+        if self._unit.second // SECOND > second:
+            yield time_message(self._unit.second // SECOND, self.feed.c1)
         self._spun = None
         image.discard()
 

@@ -2,15 +2,26 @@
 
 from collections import deque
 
+from msgspec import Struct
+
 from exchange.events import Booked, Executed, Reduced, StatusChanged, Unbooked
 from exchange.terms import SECOND
 from gateways.feeds.audience import Audience
 from gateways.feeds.history import History
-from gateways.feeds.times import midnight_before, time_message, time_reference
+from gateways.feeds.times import time_message, time_reference, wall_clock
 from gateways.venue import Venue
 from protocol.pitch.blocks import HEADER, LAST_SEQUENCE, pack, wrap
 
-BookChange = Booked | Reduced | Unbooked | Executed | StatusChanged
+
+class Shown(Struct, frozen=True, gc=False):
+    """The message by which a TOP spin gives one of an instrument's quotes, or its last trade, if any."""
+
+    symbol: str
+    slot: int
+    message: bytes
+
+
+BookChange = Booked | Reduced | Unbooked | Executed | StatusChanged | Shown
 Recent = deque[tuple[int, bytes]]  # datagrams, each with the second of its unit's Time before it
 
 _ALWAYS_FIT = 6  # so many of the longest message fit one datagram
@@ -24,9 +35,10 @@ class Unit:
     _renew_at = 0
 
     def __init__(
-        self, number: int, venue: Venue, audience: Audience, recent: Recent, due: list["Unit"]
+        self, number: int, venue: Venue, audience: Audience, recent: Recent, due: list["Unit"], c1: bool
     ) -> None:
         self.number = number
+        self.c1 = c1  # whether it sends what only that exchange does
         self.pending: list[bytes] = []
         self.second = 0  # of the last Time message, in nanoseconds
         self.sent_at = 0
@@ -34,7 +46,7 @@ class Unit:
         self._audience = audience
         self._recent = recent
         self._due = due
-        self._next_second = 0
+        self.next_second = 0
         self._second_sent = 0
         self._midnight = -1
 
@@ -42,13 +54,13 @@ class Unit:
         """Call before adding to `pending`. Returns the time offset, after a Time message if one is due."""
         if not self.pending:
             self._due.append(self)
-        if not self.second <= now < self._next_second:
+        if not self.second <= now < self.next_second:
             self._tell_time(now)
         return now - self.second
 
     def repeat_time(self, *, reference: bool) -> None:
         """For a newcomer: the next message will be preceded by Time, and perhaps by Time Reference."""
-        self._next_second = 0
+        self.next_second = 0
         if reference:
             self._midnight = -1
 
@@ -84,15 +96,16 @@ class Unit:
     def _tell_time(self, now: int) -> None:
         second, offset = divmod(now, SECOND)
         self.second = now - offset
-        self._next_second = self.second + SECOND
-        if self._midnight != midnight_before(second):
-            self._midnight = midnight_before(second)
+        self.next_second = self.second + SECOND
+        midnight, _ = wall_clock(second)
+        if self.c1 and self._midnight != midnight:
+            self._midnight = midnight
             self.pending.append(time_reference(second, offset, self._venue.engine.view.date))
-        self.pending.append(time_message(second))
+        self.pending.append(time_message(second, self.c1))
 
 
 class SequencedUnit(Unit):
-    """Numbers its messages and keeps the latest, as on the depth feeds."""
+    """Numbers its messages and keeps the latest, as on the depth and TOP feeds."""
 
     history: History
     taps: list[list[BookChange]]  # of the Spin server's connections

@@ -6,7 +6,7 @@ import pytest
 from crosspit.clients.book import Book
 from exchange import commands as c
 from exchange.terms import BUY, SECOND, SELL
-from gateways.feeds import depth
+from gateways.feeds import service
 from protocol.pitch import messages as m
 from protocol.pitch import recovery as r
 from tests.gateways.feeds.rig import CALL, CALL_105, START, Market, held, running, until
@@ -140,7 +140,7 @@ async def test_the_day_roll_ends_recovery_sessions(rig):
 
 @pytest.mark.parametrize(("most_restated", "status"), [(100, "A"), (0, "O")])
 async def test_restored_orders_are_spun_even_if_too_many_to_restate(monkeypatch, most_restated, status):
-    monkeypatch.setattr(depth, "_MOST_RESTATED_UNHEARD", most_restated)
+    monkeypatch.setattr(service, "_MOST_RESTATED_UNHEARD", most_restated)
     market = Market()
     market.order(BUY, 3, "1.00")
     async with running(market.venue.engine) as rig:
