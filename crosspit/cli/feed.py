@@ -2,14 +2,17 @@
 
 import asyncio
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
+from crosspit.cli import feed_relay
 from crosspit.cli.errors import fail
+from crosspit.cli.feed_relay import LineChoice, LineOption, Name, Token, Url, warn
 from crosspit.clients.control import DEFAULT_URL
 from crosspit.clients.feed import Datagram, FeedClient, FeedClientError
 from crosspit.server.process.running import on_stop_signal
@@ -19,6 +22,17 @@ from crosspit.tools.capture.display import as_json, as_text
 from crosspit.tools.capture.pcap import PcapWriter
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+
+
+class WithRelay(TyperCommand):
+    """`relay` stands where a feed's name does, so a group of commands cannot spell it."""
+
+    def main(self, args: Sequence[str] | None = None, *rest: Any, **options: Any) -> Any:
+        if args and args[0] == "relay":
+            relay = typer.main.get_command(feed_relay.app)
+            return relay.main(args[1:], *rest, **options | {"prog_name": "crosspit feed relay"})
+        return super().main(args, *rest, **options)
+
 
 _BACKGROUND = ("heartbeat", "symbol_mapping", "time", "time_reference")
 
@@ -58,13 +72,11 @@ def _is_news(decoded: Decoded) -> bool:
     return message["name"] not in _BACKGROUND and bool(message["sequence"] or "legs" not in message["fields"])
 
 
-@app.command()
+@app.command(cls=WithRelay)
 def feed(
-    name: Annotated[str, typer.Argument(help="auction, complex-auction, depth or complex-depth.")],
-    url: Annotated[
-        str, typer.Option(envvar="CROSSPIT_URL", help="The exchange's HTTP address.")
-    ] = DEFAULT_URL,
-    token: Annotated[str, typer.Option(envvar="CROSSPIT_TOKEN", help="Its token, if it has one.")] = "",
+    name: Name,
+    url: Url = DEFAULT_URL,
+    token: Token = "",
     pcap: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also record every datagram, for Wireshark.")
     ] = None,
@@ -74,10 +86,22 @@ def feed(
     ] = False,
     count: Annotated[int, typer.Option(min=0, metavar="N", help="Stop after this many messages.")] = 0,
     multicast: Annotated[bool, typer.Option("--multicast", help="Join the feed's multicast groups.")] = False,
+    line: LineOption = LineChoice.A,
+    http: Annotated[
+        bool, typer.Option("--http", help="Take it through the HTTP port, as is done if no UDP arrives.")
+    ] = False,
 ) -> None:
-    """Print a feed of a running exchange, decoded, until Ctrl-C. Times are those of arrival, in UTC."""
+    """Print a feed of a running exchange, decoded, until Ctrl-C. Times are those of arrival, in UTC.
+
+    `crosspit feed relay` turns a feed into UDP on this machine, for an exchange in Docker.
+    """
+    if http and multicast:
+        fail("--http and --multicast are two ways to get a feed: choose one")
     try:
-        client = FeedClient(name, url, token=token, multicast=multicast)
+        client = FeedClient(
+            name, url, token=token, multicast=multicast, line=line.line, carrier="http" if http else "auto"
+        )
+        client.on_silence = warn
         asyncio.run(
             _follow(client, Printer(client.signed, as_json if json else as_text, everything, count), pcap)
         )

@@ -1,15 +1,17 @@
-"""Keeps the books of a depth feed, and recovers by itself from joining late, loss and restarts."""
+"""Keeps the books of a depth or TOP feed, and recovers by itself from joining late, loss and restarts."""
 
 import asyncio
 import ssl
 from collections.abc import Callable
 from contextlib import closing
-from typing import Self
+from functools import partial
+from typing import Literal, Self
 
 from crosspit.clients.book import Book
 from crosspit.clients.control import DEFAULT_URL
-from crosspit.clients.feed import FeedClient, FeedClientError
+from crosspit.clients.feed import Carrier, FeedClient, FeedClientError
 from crosspit.clients.feed_recovery import LoginRefusedError, RecoveryClient
+from gateways.feeds.settings import LINES
 from protocol.pitch import recovery as r
 from protocol.pitch.blocks import Block, wrap
 from protocol.pitch.messages import EndOfSession, Message
@@ -43,12 +45,36 @@ class BookBuilder:
         session_sub_id: str = "0001",
         password: str = "TEST",
         multicast: bool = False,
+        lines: Literal["A", "B", "AB"] = "A",
+        carrier: Carrier = "auto",
+        patience: float = 0.1,
     ) -> None:
-        if not name.endswith("depth"):
-            raise ValueError(f"books are built from depth or complex-depth, not from {name!r}")
+        """With both `lines`, it takes each message from whichever brings it first, and requests a gap only
+        when both have passed it, or after `patience` seconds."""
+        if not name.endswith(("depth", "top")):
+            raise ValueError(f"books are built from the depth and top feeds, not from {name!r}")
         self.book = Book()
-        self.feed = FeedClient(name, url, token=token, tls=tls, login=username, multicast=multicast)
-        self.feed.on_block = self._arrived
+        self.feeds = [
+            FeedClient(
+                name,
+                url,
+                token=token,
+                tls=tls,
+                login=username,
+                multicast=multicast,
+                line=line,
+                carrier=carrier,
+            )
+            for line in LINES
+            if line in lines
+        ]
+        if not self.feeds:
+            raise ValueError(f"lines must be A, B or AB, not {lines!r}")
+        self.feed = self.feeds[0]
+        for feed in self.feeds:
+            feed.on_block = partial(self._arrived, feed.line)
+            feed.symbols, feed.strategies = self.feed.symbols, self.feed.strategies
+        self._patience = patience
         # Each sees a unit and a message: once and in order, but not those that a spin stood in for.
         self.listeners: list[Callable[[int, Message], object]] = []
         self.spins = 0
@@ -69,7 +95,12 @@ class BookBuilder:
         await self.close()
 
     async def connect(self) -> None:
-        await self.feed.connect()
+        try:
+            for feed in self.feeds:
+                await feed.connect()
+        except BaseException:
+            await self.close()
+            raise
         for unit in range(1, self.feed.facts["units"] + 1):
             self._units[unit] = Sequencer()
             self._to_spin.add(unit)
@@ -82,7 +113,8 @@ class BookBuilder:
             task.cancel()
         await asyncio.gather(*self._tasks, return_exceptions=True)
         self._drop_proxy()
-        await self.feed.close()
+        for feed in self.feeds:
+            await feed.close()
 
     @property
     def in_sync(self) -> bool:
@@ -103,9 +135,9 @@ class BookBuilder:
         self._changed.set()
         self._changed.clear()
 
-    def _arrived(self, block: Block) -> None:
+    def _arrived(self, line: str, block: Block) -> None:
         if block.sequence and block.unit in self._units:
-            self._units[block.unit].add(block)
+            self._units[block.unit].add(block, line)
             self._release(block.unit)
 
     def _release(self, unit: int) -> None:
@@ -158,6 +190,7 @@ class BookBuilder:
         """Whether gap requests were enough."""
         sequencer, fruitless = self._units[unit], 0
         await asyncio.sleep(_REORDER_SECONDS)
+        await self._await_other_line(sequencer)
         while sequencer.missing and not sequencer.adrift:
             if sequencer.missing > _LARGEST_GAP or fruitless == _FRUITLESS_ROUNDS:
                 return False
@@ -170,13 +203,21 @@ class BookBuilder:
             fruitless = 0 if sequencer.next != before else fruitless + 1
         return True
 
-    async def _await_replay(self, sequencer: Sequencer, until: int) -> None:
+    async def _await_other_line(self, sequencer: Sequencer) -> None:
+        """A line that keeps bringing what is due is given its time again."""
+        while len(self.feeds) > 1 and sequencer.missing and sequencer.may_come:
+            due = sequencer.next
+            await self._await_replay(sequencer, due + 1, self._patience)
+            if sequencer.next == due:
+                return
+
+    async def _await_replay(self, sequencer: Sequencer, until: int, seconds: float = _REPLAY_SECONDS) -> None:
         try:
-            async with asyncio.timeout(_REPLAY_SECONDS):
-                while sequencer.next < until:
+            async with asyncio.timeout(seconds):
+                while sequencer.next < until and sequencer.missing:
                     await self._changed.wait()
         except TimeoutError:
-            pass  # the replay was lost too
+            pass  # it was lost too
 
     async def _request(self, requests: list[r.GapRequest]) -> list[str]:
         async with self._proxy_turn:

@@ -1,19 +1,23 @@
 """A client of one market data feed."""
 
 import asyncio
+import logging
 import socket
 import ssl
 import time
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, Self, TypeVar
+from typing import Any, Literal, Self, TypeVar
 from urllib.parse import quote, urlsplit
 
 import msgspec
 
 from crosspit.clients.control import DEFAULT_URL, ControlClient, ControlError
+from crosspit.clients.feed_stream import FeedStream
 from exchange.terms import SECOND
+from gateways.feeds.settings import LineName
+from gateways.feeds.times import epoch_second_of
 from protocol.pitch.blocks import Block, decode_block, wrap
 from protocol.pitch.messages import (
     ComplexInstrumentDefinitionExpanded,
@@ -25,8 +29,11 @@ from protocol.pitch.types import PitchError
 
 M = TypeVar("M", bound=Message)
 Address = tuple[str, int]
+Carrier = Literal["auto", "udp", "http"]
 
-_RECEIVE_BUFFER = 8 << 20  # the system may grant less
+log = logging.getLogger(__name__)
+
+_RECEIVE_BUFFERS = (8 << 20, 4 << 20, 1 << 20, 256 << 10)  # Linux grants what it can, and the BSDs refuse
 _QUEUED_MESSAGES = 100_000
 _SILENCE_SECONDS = 3.0  # three heartbeats missed
 _HTTP_SECONDS = 10.0
@@ -70,9 +77,14 @@ class FeedClient:
         tls: ssl.SSLContext | None = None,
         login: str = "",
         multicast: bool = False,
+        line: LineName = "A",
+        carrier: Carrier = "auto",
     ) -> None:
-        """With `multicast` it joins the exchange's groups instead of subscribing."""
+        """With `multicast` it joins the exchange's groups instead of subscribing. The `carrier` "auto" is
+        UDP, or the HTTP port if not one datagram gets through."""
         self.name = name
+        self.line = line
+        self.carrier = carrier
         try:
             self._control = ControlClient(url, token, tls=tls, timeout=_HTTP_SECONDS)
         except ControlError as error:
@@ -88,12 +100,17 @@ class FeedClient:
         self.overflowed = 0  # messages dropped because nobody was reading
         self.on_datagram: Callable[[Datagram], object] | None = None  # instead of decoding
         self.on_block: Callable[[Block], object] | None = None  # instead of queueing
+        self.on_silence: Callable[[str], object] = log.warning  # told when heartbeats stop, and why
         self._login = login
+        self._stream = FeedStream(self.url, token, tls, name, line, login)
         self._multicast = multicast
         self._seconds: dict[int, int] = {}
         self._queue: deque[Received] = deque(maxlen=_QUEUED_MESSAGES)
         self._ready = asyncio.Event()
-        self._heard = self._closed = False
+        self._heard = 0  # datagrams
+        self._local = ""
+        self._subscribed = self._closed = False
+        self._streaming: asyncio.Task[None] | None = None
         self._sockets: list[socket.socket] = []
         self._watchdog: asyncio.Task[None] | None = None
 
@@ -106,10 +123,19 @@ class FeedClient:
 
     async def connect(self) -> None:
         try:
-            local = await self._find_route()
-            await (self._join(local) if self._multicast else self._subscribe_from(local))
+            self._local = await self._find_route()
+            if self._multicast:
+                await self._join()
+            elif self.carrier == "http":
+                await self._open_stream()
+            else:
+                # On every address: behind a published port, the exchange sees another one of this machine.
+                self.port = self._listen("::" if ":" in self._local else "0.0.0.0", 0).getsockname()[1]
+                await self._subscribe()
+            self._watchdog = asyncio.create_task(self._watch())
         except BaseException as error:
             self._close_sockets()
+            await self._stream.close()
             if isinstance(error, OSError | ValueError):
                 raise FeedClientError(f"cannot get {self.name} from {self.url}: {error}") from None
             raise
@@ -118,11 +144,12 @@ class FeedClient:
         self._closed = True
         self._ready.set()
         self._close_sockets()
-        if self._watchdog:
-            self._watchdog.cancel()
-            self._watchdog = None
-            with suppress(FeedClientError):  # the exchange drops a subscriber whose port has closed
-                await self._ask("DELETE", f"/{quote(self.name, '')}/subscribers/{self.port}")
+        tasks = [task for task in (self._watchdog, self._streaming) if task]
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+        await self._stream.close()
+        await self._unsubscribe()
 
     def __aiter__(self) -> Self:
         return self
@@ -159,36 +186,86 @@ class FeedClient:
             probe.connect(address)  # sends nothing
             return str(probe.getsockname()[0])
 
-    async def _subscribe_from(self, local: str) -> None:
-        self.port = self._listen(local, 0).getsockname()[1]
-        await self._subscribe()
-        self._watchdog = asyncio.create_task(self._stay_subscribed())
-
     async def _subscribe(self) -> None:
-        body = {"port": self.port} | ({"login": self._login} if self._login else {})
+        body = {"port": self.port, "login": self._login} | ({} if self.line == "A" else {"line": self.line})
         self.facts = await self._ask("POST", f"/{quote(self.name, '')}/subscribers", body)
+        self._subscribed = True
 
-    async def _stay_subscribed(self) -> None:
-        """A restarted exchange has forgotten its subscribers."""
-        while True:
-            self._heard = False
-            await asyncio.sleep(_SILENCE_SECONDS)
-            if not self._heard:
-                with suppress(FeedClientError):
-                    await self._subscribe()
+    async def _unsubscribe(self) -> None:
+        if self._subscribed:
+            self._subscribed = False
+            with suppress(FeedClientError):  # the exchange drops a subscriber whose port has closed
+                await self._ask("DELETE", f"/{quote(self.name, '')}/subscribers/{self.port}")
 
-    async def _join(self, local: str) -> None:
+    async def _look_up(self) -> None:
         feeds = {feed["name"]: feed["addresses"] for feed in (await self._ask("GET", ""))["feeds"]}
         if self.name not in feeds:
             raise FeedClientError(f"there is no feed {self.name!r}; the feeds are {', '.join(feeds)}")
         self.facts = feeds[self.name]
-        if "multicast" not in self.facts:
-            raise FeedClientError("the exchange sends no multicast: set feeds.multicast.enabled")
-        for group in filter(None, (self.facts["multicast"], self.facts.get("gap_multicast"))):
-            membership = socket.inet_aton(group["group"]) + socket.inet_aton(local)
-            for port in group["ports"]:
-                joined = self._listen(group["group"], port, shared=True)
-                joined.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, membership)
+
+    async def _join(self) -> None:
+        await self._look_up()
+        rows = [row for row in self.facts.get("multicast_addresses", ()) if row["line"] == self.line]
+        if not rows:
+            raise FeedClientError(
+                f"the exchange sends no multicast on line {self.line}: see feeds.multicast.enabled and .lines"
+            )
+        live = {(row["group"], row["port"]) for row in rows}
+        for group, port in live | {(row["gap_group"], row["gap_port"]) for row in rows if "gap_group" in row}:
+            membership = socket.inet_aton(group) + socket.inet_aton(self._local)
+            joined = self._listen(group, port, shared=True)
+            joined.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, membership)
+
+    async def _open_stream(self) -> None:
+        await self._look_up()
+        if self._streaming:
+            self._streaming.cancel()
+        self.port = await self._stream.open()
+        ends = ((self.host, urlsplit(self.url).port or 80), (self._local, self.port))
+        self._streaming = asyncio.create_task(self._stream.read(lambda data: self._arrived(data, *ends)))
+
+    async def _watch(self) -> None:
+        """Says once when the feed falls silent, and keeps trying to get it back."""
+        told = ""
+        while True:
+            heard = self._heard
+            await asyncio.sleep(_SILENCE_SECONDS)
+            if self._heard != heard:
+                told = ""
+                continue
+            try:
+                cause = await self._recover()
+            except (FeedClientError, OSError) as error:
+                cause = f"The exchange may have stopped: {error}"
+            if cause != told:
+                told = cause
+                self.on_silence(f"No heartbeat from {self.name} for {_SILENCE_SECONDS:g} s. {cause}")
+
+    async def _recover(self) -> str:
+        """Returns why the feed may be silent."""
+        if self._multicast:
+            await self._look_up()
+            return (
+                f"The exchange answers, but its multicast does not reach {self._local}: see "
+                "feeds.multicast.interface and .ttl. Multicast does not cross Docker's published ports."
+            )
+        if self.carrier == "http":
+            await self._open_stream()
+            return "The exchange has restarted, or a proxy holds the stream back. Asking for it again."
+        await self._subscribe()
+        if self._heard:
+            return "The exchange has restarted, or loses this line on purpose. Subscribing again."
+        cause = (
+            f"The exchange sends it to UDP port {self.port} of {self.facts['host']}, and nothing arrives: "
+            "Docker Desktop, NAT or a firewall may be in the way."
+        )
+        if self.carrier == "udp":
+            return f"{cause} `crosspit feed relay` brings a feed through the HTTP port."
+        await self._unsubscribe()
+        self._close_sockets()
+        self.carrier = "http"
+        await self._open_stream()
+        return f"{cause} Taking it through the HTTP port instead."
 
     async def _ask(self, method: str, path: str, body: object = None) -> Any:
         try:
@@ -201,10 +278,13 @@ class FeedClient:
         self._sockets.append(udp)
         udp.setblocking(False)
         udp.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, shared)
-        with suppress(OSError):
-            udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _RECEIVE_BUFFER)
+        for size in _RECEIVE_BUFFERS:
+            with suppress(OSError):
+                udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, size)
+                break
         udp.bind((host, port))
-        asyncio.get_running_loop().add_reader(udp.fileno(), self._read, udp, udp.getsockname()[:2])
+        destination = (host if shared else self._local, udp.getsockname()[1])
+        asyncio.get_running_loop().add_reader(udp.fileno(), self._read, udp, destination)
         return udp
 
     def _close_sockets(self) -> None:
@@ -219,11 +299,14 @@ class FeedClient:
                 data, source = udp.recvfrom(65_535)
             except OSError:
                 return
-            self._heard = True
-            if self.on_datagram:
-                self.on_datagram(Datagram(data, time.time_ns(), source[:2], destination))
-            else:
-                self._decode(data, time.time_ns())
+            self._arrived(data, source[:2], destination)
+
+    def _arrived(self, data: bytes, source: Address, destination: Address) -> None:
+        self._heard += 1
+        if self.on_datagram:
+            self.on_datagram(Datagram(data, time.time_ns(), source, destination))
+        else:
+            self._decode(data, time.time_ns())
 
     def _decode(self, data: bytes, now: int) -> None:
         try:
@@ -237,8 +320,9 @@ class FeedClient:
             self.on_block(block)
             return
         for index, message in enumerate(block.messages):
-            if isinstance(message, Time) and message.epoch_time:
-                self._seconds[block.unit] = message.epoch_time * SECOND
+            if isinstance(message, Time):
+                second = message.epoch_time or epoch_second_of(message.time, now // SECOND)
+                self._seconds[block.unit] = second * SECOND
             self.overflowed += len(self._queue) == _QUEUED_MESSAGES
             sequence = block.sequence and wrap(block.sequence + index)
             self._queue.append(Received(message, block.unit, sequence, self._seconds.get(block.unit, 0), now))

@@ -1,4 +1,4 @@
-"""A receiver's view of one unit: it puts messages in order, and knows which are missing."""
+"""A receiver's view of one unit: it merges the lines' messages in order, and knows which are missing."""
 
 from collections.abc import Iterator
 
@@ -16,6 +16,10 @@ class Sequencer:
         self.head = 0  # of the first that the exchange is not known to have sent; 0 until it is heard
         self.adrift = False  # the numbering began again unannounced, so only a spin can help
         self._ahead: dict[int, Message] = {}
+        self._positions: dict[str, int] = {}  # by line: the number after its latest block
+        self._ended: set[str] = set()  # the lines that have brought today's End of Session
+        self._behind: set[str] = set()  # those that are still in yesterday
+        self._last_end = 0  # the number of yesterday's End of Session
         self._epoch_time = self._trade_date = self._stale_heartbeats = 0
 
     @property
@@ -26,9 +30,16 @@ class Sequencer:
     def missing(self) -> int:
         return max(self.head - self.next - len(self._ahead), 0)
 
-    def add(self, block: Block) -> None:
+    @property
+    def may_come(self) -> bool:
+        """Whether some line has not yet passed the message that is due, and so may still bring it."""
+        return bool(self._behind) or any(position <= self.next for position in self._positions.values())
+
+    def add(self, block: Block, line: str = "A") -> None:
         """Takes a sequenced block, whether it is early, late, repeated or a heartbeat."""
         first = unwrap(block.sequence, self.next)
+        if self._is_yesterdays(block, first, line):
+            return
         self.head = max(self.head, first + len(block.messages))
         self._stale_heartbeats = self._stale_heartbeats + 1 if first < self.next and not block.messages else 0
         self.adrift |= self._stale_heartbeats >= _STALE_HEARTBEATS
@@ -44,6 +55,11 @@ class Sequencer:
             self.next += 1
             self._note_time(message)
             if isinstance(message, EndOfSession):
+                self._last_end = self.next - 1
+                self._behind, self._ended = self._positions.keys() - self._ended, set()
+                self._positions = {
+                    line: n if line in self._behind else 1 for line, n in self._positions.items()
+                }
                 self.forget()
             yield message
 
@@ -73,6 +89,23 @@ class Sequencer:
         self._ahead = {number: message for number, message in self._ahead.items() if number >= self.next}
         for message in image[:2]:
             self._note_time(message)
+
+    def _is_yesterdays(self, block: Block, first: int, line: str) -> bool:
+        """A slower line goes on with the old day's numbers until its own End of Session, or, if that is
+        lost, until its numbers fall."""
+        end = first + len(block.messages)
+        fell, self._positions[line] = first < self._positions.get(line, 0), end
+        if block.messages and isinstance(block.messages[-1], EndOfSession):
+            if line in self._behind or end - 1 == self._last_end > self.head:  # or it came twice
+                self._behind.discard(line)
+                self._positions[line] = 1
+                return True
+            self._ended.add(line)
+        elif line in self._behind:
+            if not fell or (block.messages and first > max(self.head, 1)):
+                return True
+            self._behind.discard(line)
+        return False
 
     def _note_time(self, message: Message) -> None:
         if isinstance(message, Time):

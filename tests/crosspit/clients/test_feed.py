@@ -21,7 +21,7 @@ async def test_it_subscribes_learns_the_symbols_and_unsubscribes():
 
 @pytest.mark.parametrize(
     ("name", "multicast", "cause"),
-    [("top", False, "no feed 'top'"), ("top", True, "no feed 'top'"), ("depth", True, "sends no multicast")],
+    [("tip", False, "no feed 'tip'"), ("tip", True, "no feed 'tip'"), ("depth", True, "sends no multicast")],
 )
 async def test_a_refusal_names_the_cause(name, multicast, cause):
     async with serving() as rig:
