@@ -221,7 +221,7 @@ class Feeds:
         return port
 
     def _flush(self, steps: Sequence[Step] = ()) -> None:
-        """If a watcher has submitted a command, the books are ahead of this batch: the next one reads them."""
+        """If a watcher has submitted a command, the books are ahead of this batch, and wait for the next."""
         if self._day_started:
             if not self._venue.at_rest:
                 return

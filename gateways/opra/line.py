@@ -4,6 +4,7 @@ import asyncio
 from collections import deque
 from contextlib import suppress
 from itertools import islice
+from typing import Any
 
 import structlog
 
@@ -15,19 +16,22 @@ from protocol.opra.layouts import OpraError
 
 log = structlog.get_logger()
 
-_LINGER_NS = 5 * MILLISECOND  # one write and one read serve all the orders of this long
 _BLOCK_SPAN_NS = MILLISECOND  # a block has one time for all its messages
 _INTEGRITY_NS = 4 * SECOND
-_BLOCKS_PER_WRITE = 128
+_BLOCKS_PER_WRITE = 24
 _RETRY_SECONDS = (0.05, 2.0)  # the first wait, and the longest
 _ANSWER_SECONDS = 2.0
 
 
 class Line:
-    def __init__(self, wall: Clock, buffer_bytes: int) -> None:
+    def __init__(self, wall: Clock, buffer_bytes: int, participant: bytes, linger_ns: int) -> None:
+        """One write serves all the messages of `linger_ns`."""
         self.sequence = 0  # of the last block made
         self.connected = False
         self._wall = wall
+        self._participant = participant
+        self._linger_ns = linger_ns
+        self._written = 0  # the sequence of the last block written
         self._messages: list[bytes] = []
         self._room = 0
         self._time = 0
@@ -62,7 +66,7 @@ class Line:
             self._seal()
             self._room, self._time = writing.MAX_BODY - len(message), now
             if not self._linger:
-                self._linger = self._wall.call_at(self._wall.now() + _LINGER_NS, self.flush)
+                self._linger = self._wall.call_at(self._wall.now() + self._linger_ns, self.flush)
         self._messages.append(message)
 
     def flush(self) -> None:
@@ -72,7 +76,11 @@ class Line:
         self._seal()
         self._wake.set()
 
-    def start_day(self) -> None:
+    def end_day(self, now: int) -> None:
+        """The summary's two marks are a participant's last blocks of the day. Then numbers begin again."""
+        for kind in (writing.START_OF_SUMMARY, writing.END_OF_SUMMARY):
+            self._seal()
+            self.send(writing.control(self._participant, kind), now)
         self.flush()
         self.sequence = 0
 
@@ -104,13 +112,13 @@ class Line:
         )
 
     async def _keep_connected(self, host: str, port: int) -> None:
-        wait, resuming = _RETRY_SECONDS[0], False
+        wait = _RETRY_SECONDS[0]
         while True:
             try:
                 async with asyncio.timeout(_ANSWER_SECONDS):
                     reader, writer = await asyncio.open_connection(host, port)
-                wait, again, resuming = _RETRY_SECONDS[0], resuming, True
-                await self._converse(reader, writer, resuming=again)
+                wait = _RETRY_SECONDS[0]
+                await self._converse(reader, writer)
             except (OSError, OpraError) as error:
                 if wait == _RETRY_SECONDS[0]:
                     why = str(error) or "no answer"
@@ -118,18 +126,16 @@ class Line:
             await asyncio.sleep(wait)
             wait = min(2 * wait, _RETRY_SECONDS[1])
 
-    async def _converse(
-        self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, *, resuming: bool
-    ) -> None:
+    async def _converse(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         answer: asyncio.Future[int] = asyncio.get_running_loop().create_future()
         listening = asyncio.create_task(_listen(reader, answer))
         listening.add_done_callback(lambda _: self._wake.set())
         try:
-            if resuming:
-                writer.write(writing.block(0, self._wall.now(), [writing.sequence_inquiry()]))
-                await asyncio.wait([answer], timeout=_ANSWER_SECONDS)
-                if answer.done():
-                    self._rewind(answer.result())
+            writer.write(writing.block(0, self._wall.now(), [writing.sequence_inquiry(self._participant)]))
+            waits: list[asyncio.Future[Any]] = [answer, listening]
+            await asyncio.wait(waits, timeout=_ANSWER_SECONDS, return_when=asyncio.FIRST_COMPLETED)
+            if answer.done():
+                self._go_on_from(answer.result())
             self.connected, self._overflowed = True, False
             while not listening.done():
                 self._wake.clear()
@@ -141,21 +147,36 @@ class Line:
             listening.cancel()
             writer.close()
 
-    def _rewind(self, last_received: int) -> None:
-        newer = (count for count, (number, _) in enumerate(reversed(self._blocks)) if number == last_received)
-        self._unsent = next(newer, len(self._blocks))
+    def _go_on_from(self, last_received: int) -> None:
+        """What OPRA missed is sent again. If it is ahead, as after our restart, our numbers follow its own."""
+        written = list(islice(reversed(self._blocks), self._unsent, None))  # the newest first
+        for missed, (number, block) in enumerate(written):
+            if number == last_received or (not last_received and writing.ends_summary(block)):
+                self._unsent += missed
+                return
+        if last_received <= self._written:
+            self._unsent = len(self._blocks)
+            return
+        unsent = [self._blocks.pop()[1] for _ in range(self._unsent)]
+        self.sequence = last_received
+        for block in reversed(unsent):
+            number = self.sequence % writing.LAST_SEQUENCE + 1
+            self._blocks.append((number, writing.renumbered(block, number)))
+            self.sequence = 0 if writing.ends_summary(block) else number
 
     async def _write(self, writer: asyncio.StreamWriter) -> None:
         while self._unsent:
-            unsent = list(islice(reversed(self._blocks), self._unsent))[-_BLOCKS_PER_WRITE:]
+            later = max(self._unsent - _BLOCKS_PER_WRITE, 0)
+            unsent = list(islice(reversed(self._blocks), later, self._unsent))
             self._unsent -= len(unsent)
+            self._written = unsent[0][0]
             _write_to(writer, b"".join([block for _, block in reversed(unsent)]))
             await writer.drain()
             if self._unsent:
                 await asyncio.sleep(0)
         if self._integrity_due:
             self._integrity_due = False
-            message = writing.control(writing.EXCHANGE, writing.LINE_INTEGRITY)
+            message = writing.control(self._participant, writing.LINE_INTEGRITY)
             _write_to(writer, writing.block(self.sequence, self._wall.now(), [message]))
             await writer.drain()
 

@@ -4,17 +4,19 @@ G5 keeps auctions away from OPRA. The publisher is given no venue and no engine,
 three events only, none of which tells of an auction before it trades.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from exchange.events import LastSale, StatusChanged, TopOfBook
 from exchange.instruments import Series
 from exchange.terms import Status
 from gateways.dates import calendar_date
 from gateways.feeds.conditions import OPRA_LETTERS
-from protocol.opra.writing import SeriesWriter
+from protocol.opra.layouts import MAX_SIZE
+from protocol.opra.writing import EXCHANGE, SeriesWriter, why_unreportable
 
 # By whether a customer is at the bid, then at the offer.
 _QUOTE_TYPES = ((b" ", b"O"), (b"B", b"C"))
+_MANY = 1 << 32
 _NOT_TRADING: dict[Status, bytes] = {"halted": b"T", "preopen": b"F", "closed": b"F"}
 
 
@@ -23,11 +25,13 @@ class _Reported:
 
     __slots__ = ("first_sale", "last_sale", "sales", "top", "writer")
 
-    def __init__(self, series: Series) -> None:
+    def __init__(self, series: Series, participant: bytes, sales: int) -> None:
         expiry = calendar_date(series.expiry)
-        self.writer = SeriesWriter(series.root, expiry, series.strike, call=series.right == "C")
+        self.writer = SeriesWriter(
+            series.root, expiry, series.strike, call=series.right == "C", participant=participant
+        )
         self.top = TopOfBook(series.symbol, 0, 0, 0, 0)
-        self.sales = 0
+        self.sales = sales
         self.first_sale: tuple[int, int] | None = None
         self.last_sale: tuple[int, int] | None = None
 
@@ -44,7 +48,14 @@ class _Reported:
 
 
 class OpraPublisher:
-    def __init__(self, series: Mapping[str, Series], send: Callable[[bytes, int], object]) -> None:
+    def __init__(
+        self,
+        series: Mapping[str, Series],
+        send: Callable[[bytes, int], object],
+        participant: bytes = EXCHANGE,
+    ) -> None:
+        self._participant = participant
+        self._traded_earlier: set[str] = set()
         self._series = series
         self._send = send
         self._reported: dict[str, _Reported] = {}
@@ -52,6 +63,8 @@ class OpraPublisher:
 
     def quote(self, top: TopOfBook, now: int) -> None:
         reported = self._reported.get(top.symbol) or self._begin(top.symbol)
+        if reported is None:
+            return
         reported.top = top
         if top.symbol not in self._not_trading:
             kind = _QUOTE_TYPES[top.bid_customer][top.ask_customer]
@@ -59,6 +72,8 @@ class OpraPublisher:
 
     def sale(self, trade: LastSale, now: int) -> None:
         reported = self._reported.get(trade.symbol) or self._begin(trade.symbol)
+        if reported is None:
+            return
         terms = (trade.qty, trade.price)
         if trade.busted:
             kind = reported.withdraw(terms)
@@ -68,7 +83,8 @@ class OpraPublisher:
                 reported.first_sale = terms
             reported.sales += 1
             reported.last_sale = terms
-        self._send(reported.writer.sale(kind, *terms), now)
+        for left in range(trade.qty, 0, -MAX_SIZE):  # more than the field holds goes in parts
+            self._send(reported.writer.sale(kind, min(left, MAX_SIZE), trade.price), now)
 
     def status(self, change: StatusChanged, now: int) -> None:
         """OPRA hears of every halt, and of other states only where it holds a quote."""
@@ -80,15 +96,22 @@ class OpraPublisher:
         for symbol in symbols:
             if change.status == "halted" or symbol in self._reported:
                 reported = self._reported.get(symbol) or self._begin(symbol)
-                if change.status == "open":
+                if reported and change.status == "open":
                     self.quote(reported.top, now)
-                else:
+                elif reported:
                     self._send(reported.writer.quote(_NOT_TRADING[change.status], 0, 0, 0, 0), now)
 
-    def forget(self) -> None:
+    def forget(self, traded_earlier: Iterable[str] = ()) -> None:
+        """After a restart, some series have sales today that this publisher has not seen."""
         self._reported.clear()
         self._not_trading.clear()
+        self._traded_earlier = set(traded_earlier)
 
-    def _begin(self, symbol: str) -> _Reported:
-        reported = self._reported[symbol] = _Reported(self._series[symbol])
+    def _begin(self, symbol: str) -> _Reported | None:
+        """None for a series that OPRA's fields cannot name."""
+        series = self._series[symbol]
+        if why_unreportable(series.root, series.strike):
+            return None
+        sales = _MANY if symbol in self._traded_earlier else 0
+        reported = self._reported[symbol] = _Reported(series, self._participant, sales)
         return reported

@@ -6,6 +6,7 @@ from typing import Any
 import aiohttp
 
 from exchange.events import DayStarted, LastSale, StatusChanged, TopOfBook
+from exchange.terms import MILLISECOND
 from gateways.opra.line import Line
 from gateways.opra.publisher import OpraPublisher
 from gateways.opra.settings import STUB_HTTP_PORT, OpraSettings, split_address
@@ -14,6 +15,10 @@ from gateways.venue import Venue
 
 _LOOPBACK = "127.0.0.1"
 _CATCH_UP_SECONDS = 2.0
+_LINGER_NS = 5 * MILLISECOND
+# The stub inside shares the exchange's loop, and is brought up to date before anybody reads it. Seldom woken,
+# it holds up fewer than one order in a hundred.
+_INSIDE_LINGER_NS = 50 * MILLISECOND
 
 
 class StubUnavailableError(Exception):
@@ -28,12 +33,22 @@ class Opra:
         self._venue = venue
         self._settings = settings
         self._stub = None if settings.stub else OpraStub(venue.wall, settings.kept_messages)
-        self._line = Line(venue.wall, settings.buffer_bytes)
+        self._line = Line(
+            venue.wall,
+            settings.buffer_bytes,
+            settings.participant.encode(),
+            _INSIDE_LINGER_NS if self._stub else _LINGER_NS,
+        )
         self._publisher: OpraPublisher
 
     @property
     def connected(self) -> bool:
         return self._line.connected
+
+    @property
+    def rejects(self) -> int:
+        """Blocks and messages that the stub inside has turned down."""
+        return self._stub.reject_count if self._stub else 0
 
     async def start(self, host: str) -> None:
         """The stub inside has one client, this exchange, so it listens on loopback whatever `host` is."""
@@ -43,12 +58,14 @@ class Opra:
         else:
             self._line.start(*split_address(self._settings.stub))
         venue.flush()
-        self._publisher = OpraPublisher(venue.engine.listing.series, self._line.send)
+        self._publisher = OpraPublisher(
+            venue.engine.listing.series, self._line.send, self._settings.participant.encode()
+        )
         venue.watch(TopOfBook, self._publisher.quote)
         venue.watch(LastSale, self._publisher.sale)
         venue.watch(StatusChanged, self._publisher.status)
         venue.watch(DayStarted, self._start_day)
-        venue.at_day_end(self._line.start_day)
+        venue.at_day_end(lambda: self._line.end_day(venue.clock.now()))
         self._restate(venue.clock.now())
 
     async def close(self) -> None:
@@ -63,15 +80,17 @@ class Opra:
         """
         self._venue.flush()
         self._line.flush()
-        sequence, stub = self._line.sequence, self._stub
+        line, stub, sequence = self._line, self._stub, None
         deadline = asyncio.get_running_loop().time() + _CATCH_UP_SECONDS
         while True:
             late = asyncio.get_running_loop().time() > deadline
+            if sequence is None and line.connected:  # until then, the blocks' numbers may change
+                sequence = line.sequence
             if stub is None:
                 received, messages = await self._ask_outside()
-                if late or received >= sequence:
+                if late or (sequence is not None and received >= sequence):
                     return messages[-limit:] if limit else messages
-            elif late or sequence <= stub.last_sequence <= self._line.sequence or not sequence:
+            elif late or (sequence is not None and sequence <= stub.last_sequence <= line.sequence):
                 return await stub.messages(limit)
             await asyncio.sleep(0.001 if stub else 0.05)
 
@@ -97,7 +116,7 @@ class Opra:
 
     def _restate(self, now: int) -> None:
         view, series = self._venue.engine.view, self._venue.engine.listing.series
-        self._publisher.forget()
+        self._publisher.forget(symbol for symbol, volume in view.volumes().items() if volume)
         for symbol in view.active_symbols():
             if symbol in series:
                 status, top = view.status(symbol), view.top(symbol)

@@ -1,6 +1,6 @@
 """Settings of the line to OPRA."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from msgspec import Meta
 
@@ -27,6 +27,9 @@ class OpraSettings(Section, frozen=True, kw_only=True):
     stub_http: Annotated[
         str, Meta(description=f"HOST:PORT of that stub's HTTP; empty is its host, port {STUB_HTTP_PORT}")
     ] = ""
+    participant: Annotated[
+        Literal["C", "E"], Meta(description="The exchange's code at OPRA: C for C1, E for EDGX")
+    ] = "C"
     kept_messages: Annotated[
         int, Meta(ge=1, le=100_000, description="Latest messages that GET /api/opra gives")
     ] = KEPT_MESSAGES

@@ -41,7 +41,9 @@ class StandaloneStub:
 
     @route("GET", "/api/health")
     def health(self) -> dict[str, object]:
-        return {"status": "ok", "lines": len(self._stub.lines), "messages": self._stub.message_count}
+        stub = self._stub
+        counts = {"lines": len(stub.lines), "messages": stub.message_count, "rejects": stub.reject_count}
+        return {"status": "ok", **counts, "latest_rejects": list(stub.rejects)}
 
     @route("GET", "/api/opra")
     async def opra(self) -> dict[str, object]:

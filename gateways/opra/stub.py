@@ -11,7 +11,8 @@ from gateways.clock import Clock, Timer
 from gateways.ports.listener import listen
 from gateways.ports.settings import admits
 from protocol.opra import writing
-from protocol.opra.codec import BlockReader, check_input, decode_block
+from protocol.opra.acceptance import Reject, judge
+from protocol.opra.codec import BlockReader
 from protocol.opra.describe import describe
 from protocol.opra.layouts import BLOCK_HEADER, OpraError
 
@@ -21,8 +22,9 @@ _MAX_LINES = 16
 _INTEGRITY_NS = 10 * SECOND
 _SILENCE_NS = 20 * SECOND
 _UNREAD_BYTES = 65_536
-_SESSION_CATEGORIES = b"HN"
-_FIRST_CATEGORY = BLOCK_HEADER.size + 1
+_SESSION_REJECTS = 100  # on one line, which is then dropped
+_DENIAL_NS = 60 * SECOND
+_BLOCKS_PER_TURN = 24
 
 
 class OpraStub:
@@ -32,6 +34,9 @@ class OpraStub:
         self.lines: set[_Input] = set()
         self.last_sequence = 0
         self.message_count = 0
+        self.reject_count = 0
+        self.rejects: deque[str] = deque(maxlen=20)
+        self.denied_until = 0
         self._kept_messages = kept_messages
         self._blocks: deque[tuple[int, bytes]] = deque()  # each with its message count
         self._held = 0
@@ -55,22 +60,29 @@ class OpraStub:
         for _, block in reversed(list(self._blocks)):
             if len(found) >= wanted:
                 break
-            try:
-                found.extendleft(reversed(describe(block)))
-            except OpraError as error:
-                log.warning("OPRA block dropped", reason=str(error))
+            found.extendleft(reversed(describe(block)))
             if len(found) - paused_at >= 32:
                 paused_at = len(found)
                 await asyncio.sleep(0)
         return list(found)[-wanted:]
 
-    def accept(self, sequence: int, count: int, block: bytes) -> None:
-        if sequence <= self.last_sequence and sequence != 1:  # 1 is a new day, or a restarted exchange
-            log.warning("OPRA block dropped: its sequence is too low", got=sequence, last=self.last_sequence)
-            return
+    def reject(self, why: str) -> None:
+        """OPRA never answers a reject. One that keeps coming does not fill the log."""
+        self.reject_count += 1
+        self.rejects.append(why)
+        if self.reject_count.bit_count() == 1:
+            log.warning("OPRA input rejected", reason=why, rejects=self.reject_count)
+
+    def advance(self, sequence: int) -> bool:
+        """Whether the block is new."""
+        if sequence <= self.last_sequence and (sequence, self.last_sequence) != (1, writing.LAST_SEQUENCE):
+            return False
         if sequence > self.last_sequence + 1:
             log.warning("OPRA blocks are missing", first=self.last_sequence + 1, last=sequence - 1)
         self.last_sequence = sequence
+        return True
+
+    def keep(self, count: int, block: bytes) -> None:
         self.message_count += count
         self._blocks.append((count, block))
         self._held += count
@@ -85,12 +97,15 @@ class _Input(asyncio.Protocol):
         self._reader = BlockReader()
         self._heard_at = stub.wall.now()
         self._timer: Timer | None = None
+        self._session_rejects = 0
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self.transport = cast(asyncio.Transport, transport)
         host = (transport.get_extra_info("peername") or ("0.0.0.0",))[0]
         if not admits(self._stub.sources, host):
             self._drop(f"{host} is not allowed")
+        elif self._stub.wall.now() < self._stub.denied_until:
+            self._drop("service is denied for a minute after too many session rejects")
         elif len(self._stub.lines) >= _MAX_LINES:
             self._drop(f"{_MAX_LINES} lines are open already")
         else:
@@ -106,23 +121,54 @@ class _Input(asyncio.Protocol):
     def data_received(self, data: bytes) -> None:
         self._heard_at = self._stub.wall.now()
         self._reader.feed(data)
-        try:
-            while block := self._reader.next_block():
-                sequence, count = check_input(block)
-                if count and block[_FIRST_CATEGORY] in _SESSION_CATEGORIES:
-                    self._answer(block)
-                elif count:
-                    self._stub.accept(sequence, count, block)
-        except OpraError as error:
-            self._drop(str(error))
+        self._read()
 
-    def _answer(self, block: bytes) -> None:
-        message = decode_block(block).messages[0]
-        match message["category"] + message["type"]:
-            case "NL":
+    def _read(self) -> None:
+        """A few blocks in each turn of the loop, which may be the exchange's."""
+        try:
+            for _ in range(_BLOCKS_PER_TURN):
+                if self.transport.is_closing():
+                    return
+                block = self._reader.next_block()
+                if block is None:
+                    self.transport.resume_reading()
+                    return
+                self._take(block)
+        except OpraError as error:
+            self._stub.reject(str(error))
+            self._drop(str(error))
+            return
+        if not self.transport.is_closing():
+            self.transport.pause_reading()
+            asyncio.get_running_loop().call_soon(self._read)
+
+    def _take(self, block: bytes) -> None:
+        stub = self._stub
+        sequence, accepted, rejects = judge(block)
+        kind = block[BLOCK_HEADER.size + 1 : BLOCK_HEADER.size + 3]
+        if kind not in (b"NL", b"NR", b"HO") and not stub.advance(sequence):  # those take no number
+            accepted, rejects = [], [Reject(f"its sequence is not above {stub.last_sequence}", True)]
+        for reject in rejects:
+            stub.reject(f"block {sequence}: {reject.text}")
+            self._session_rejects += reject.session_level
+        if self._session_rejects >= _SESSION_REJECTS:
+            stub.denied_until = stub.wall.now() + _DENIAL_NS
+            self._drop(f"{_SESSION_REJECTS} session rejects")
+        elif accepted and kind[0] in b"HN":
+            self._answer(kind)
+        elif accepted:
+            stub.keep(len(accepted), _only(block, accepted) if rejects else block)
+
+    def _answer(self, kind: bytes) -> None:
+        match kind:
+            case b"NL":
                 self._say(writing.sequence_status(self._stub.last_sequence))
-            case "NR":
+            case b"NR":
                 self._say(writing.count_status(self._stub.message_count))
+            case b"HF":  # the exchange's day is over, whatever the hour, and so the stub's is too
+                self._stub.last_sequence = 0
+                self._say(writing.control(writing.OPRA, writing.END_OF_DAY))
+                self._say(writing.control(writing.OPRA, writing.START_OF_DAY))
 
     def _say(self, message: bytes) -> None:
         if self.transport.get_write_buffer_size() > _UNREAD_BYTES:
@@ -134,7 +180,7 @@ class _Input(asyncio.Protocol):
         self._timer = self._stub.wall.call_at(self._stub.wall.now() + _INTEGRITY_NS, self._beat)
 
     def _beat(self) -> None:
-        if self._stub.wall.now() - self._heard_at > _SILENCE_NS:
+        if self._stub.wall.now() - max(self._heard_at, self._stub.wall.resumed_at) > _SILENCE_NS:
             self._drop(f"silent for {_SILENCE_NS // SECOND} s")
         else:
             self._say(writing.control(writing.OPRA, writing.LINE_INTEGRITY))
@@ -143,3 +189,10 @@ class _Input(asyncio.Protocol):
     def _drop(self, why: str) -> None:
         log.warning("OPRA line dropped", reason=why)
         self.transport.abort()
+
+
+def _only(block: bytes, messages: list[bytes]) -> bytes:
+    header = BLOCK_HEADER.read(block, 0)
+    return writing.block(
+        header["block_sequence"], header["seconds"] * SECOND + header["nanoseconds"], messages
+    )

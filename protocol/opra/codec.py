@@ -1,5 +1,6 @@
 """OPRA blocks to their fields and back. Values are as on the wire; `describe` makes them readable."""
 
+from itertools import pairwise
 from zlib import adler32
 
 import msgspec
@@ -9,7 +10,6 @@ from protocol.opra.layouts import BLOCK_HEADER, INPUT_HEADER, MAX_BLOCK, SEPARAT
 
 _CHECKSUM_AT = BLOCK_HEADER.size - 2
 _MESSAGE_HEADERS = {layouts.INPUT_VERSION: INPUT_HEADER, layouts.OUTPUT_VERSION: layouts.OUTPUT_HEADER}
-_MARKET_DATA_SIZES = {ord(category): INPUT_HEADER.size + layouts.BODIES[category].size for category in "akq"}
 
 
 class Block(msgspec.Struct, frozen=True):
@@ -36,7 +36,7 @@ def _appendages(message: Fields) -> tuple[str, ...]:
     return layouts.APPENDAGES.get(message.get("indicator", ""), ()) if message["category"] in "kq" else ()
 
 
-def _check_header(block: bytes) -> tuple[int, int]:
+def check_header(block: bytes) -> tuple[int, int]:
     """A block's sequence and its message count."""
     if len(block) < BLOCK_HEADER.size:
         raise OpraError(f"a block of {len(block)} bytes is shorter than its header")
@@ -74,7 +74,7 @@ def _read_message(block: bytes, at: int) -> tuple[Fields, int]:
 def decode_block(block: bytes) -> Block:
     """Decode an input block, with or without its separator, or an output block."""
     block = block.removeprefix(SEPARATOR)
-    _, count = _check_header(block)
+    _, count = check_header(block)
     messages = []
     at = BLOCK_HEADER.size
     for _ in range(count):
@@ -84,19 +84,14 @@ def decode_block(block: bytes) -> Block:
     return Block(BLOCK_HEADER.read(block, 0), messages)
 
 
-def check_input(block: bytes) -> tuple[int, int]:
-    """Check an input block as `decode_block` would, but cheaply. Returns its sequence and message count."""
-    sequence, count = _check_header(block)
-    if block[0] != layouts.INPUT_VERSION:
-        raise OpraError(f"block version {block[0]} is not 4, which input must be")
-    at = BLOCK_HEADER.size
+def split_messages(block: bytes) -> list[bytes]:
+    """Of a block without its separator."""
+    _, count = check_header(block)
+    ends = [BLOCK_HEADER.size]
     for _ in range(count):
-        try:
-            at += _MARKET_DATA_SIZES[block[at + 1]]
-        except LookupError:
-            _, at = _read_message(block, at)
-    _check_end(block, at)
-    return sequence, count
+        ends.append(_read_message(block, ends[-1])[1])
+    _check_end(block, ends[-1])
+    return [block[start:end] for start, end in pairwise(ends)]
 
 
 def encode_block(block: Block) -> bytes:

@@ -38,6 +38,8 @@ class Layout:
 
 SEPARATOR = b"\xa5\x5a"  # before each input block, and not counted in its size
 MAX_BLOCK = 998
+MAX_SIZE = MAX_STRIKE = 999_999  # as written, before the denominator
+MAX_PRICE = 99_999_999
 INPUT_VERSION = 4
 OUTPUT_VERSION = 6
 
