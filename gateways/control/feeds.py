@@ -121,6 +121,11 @@ class FeedRoutes:
         self._subscribers(name)
         return views.Messages(self._feeds.recent(name, limit))
 
+    @route("GET", "/api/symbols.csv")
+    async def symbols(self) -> web.StreamResponse:
+        """Cboe's symbol reference file: each series' feed symbol, OSI symbol, underlying and unit."""
+        return web.Response(text=await self._feeds.symbol_file(), content_type="text/csv")
+
     @route("GET", "/api/opra")
     async def opra(self, limit: Limit | None = None) -> views.Messages:
         """The latest messages that the OPRA stub decoded."""

@@ -18,6 +18,7 @@ from gateways.feeds.settings import FeedFaults, FeedSettings, LineName, Recovery
 from gateways.feeds.spin import SpinSession
 from gateways.feeds.statuses import StatusPublisher
 from gateways.feeds.subscriber import StreamSubscriber, Subscriber
+from gateways.feeds.symbol_file import symbol_file
 from gateways.feeds.top import TopPublisher
 from gateways.feeds.unit import SequencedUnit, Unit
 from gateways.ports.link import Link
@@ -154,6 +155,9 @@ class Feeds:
     def recent(self, name: str, limit: int = 200) -> list[dict[str, Any]]:
         """The latest messages, decoded, oldest first, without heartbeats and repeated reference data."""
         return self._feed(name).recent(limit)
+
+    async def symbol_file(self) -> str:
+        return await symbol_file(self._venue)
 
     def next_sequences(self, name: str) -> dict[int, int]:
         """By unit. Empty for an auction feed, which has no sequences."""

@@ -148,7 +148,7 @@ class Line:
             writer.close()
 
     def _go_on_from(self, last_received: int) -> None:
-        """What OPRA missed is sent again. If it is ahead, as after our restart, our numbers follow its own."""
+        """What OPRA missed is sent again. If it is ahead, as after a restart, our numbers follow it."""
         written = list(islice(reversed(self._blocks), self._unsent, None))  # the newest first
         for missed, (number, block) in enumerate(written):
             if number == last_received or (not last_received and writing.ends_summary(block)):

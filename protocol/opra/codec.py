@@ -94,6 +94,13 @@ def split_messages(block: bytes) -> list[bytes]:
     return [block[start:end] for start, end in pairwise(ends)]
 
 
+def check_input(block: bytes) -> tuple[int, int]:
+    """An input block's sequence and message count, if it is whole. `acceptance` judges its fields."""
+    if split_messages(block) and block[0] != layouts.INPUT_VERSION:
+        raise OpraError(f"block version {block[0]} is not 4, which input must be")
+    return check_header(block)
+
+
 def encode_block(block: Block) -> bytes:
     """Encode a block without the separator. Its size, count and checksum are worked out here."""
     header = _MESSAGE_HEADERS[block.header["version"]]
