@@ -105,6 +105,8 @@ def _repair(line: str, at: int) -> str:
 
 def _hint(line: str) -> str:
     """The line itself is never shown, as it may hold a password."""
+    if "\ufffd" in line:  # in Shift-JIS, the second byte of a letter may be that of a backslash
+        return ". The file may be in a legacy code page: save it as UTF-8"
     if re.search("[\u201c\u201d\u201e\u2018\u2019]", line):
         return ". Use straight quotes, not curly ones"
     if re.search(r'"[^"]*\\', line):

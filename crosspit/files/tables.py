@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 from crosspit.files.text import FileError
@@ -57,6 +58,23 @@ def find_table(text: str, path: Path | str, is_header: Callable[[list[str]], boo
             cells = split(line.lstrip("# "), delimiter)
             if is_header(cells):
                 return Table(path, lines, number, delimiter, cells)
+    return None
+
+
+def table_above(text: str, path: Path | str, is_datum: Callable[[str], bool]) -> Table | None:
+    """For a header of unknown names: the line above the first row with such a cell, if it is as wide."""
+    lines = text.split("\n")
+    filled = [
+        (at, line) for at, line in enumerate(lines[:_MOST_TITLE_LINES], 1) if line.strip(f"{_DELIMITERS} ")
+    ]
+    for (number, above), (_, line) in pairwise(filled):
+        delimiter = max(_DELIMITERS, key=above.count)
+        header, row = split(above, delimiter), split(line, delimiter)
+        if any(map(is_datum, header)):
+            break
+        data = [cell for cell in row if is_datum(cell)]
+        if data and len(header) == len(row) and len(data) < sum(map(bool, row)):
+            return Table(path, lines, number, delimiter, header)
     return None
 
 

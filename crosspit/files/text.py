@@ -1,6 +1,10 @@
 """Bytes to text, whichever editor or spreadsheet saved them."""
 
 import codecs
+import gzip
+import io
+import zipfile
+import zlib
 from pathlib import Path
 
 MAX_BYTES = 256 << 20
@@ -45,6 +49,23 @@ def read_bytes(path: Path | str) -> bytes:
         raise FileError(repr(str(path)), "is not a file name") from None
     if len(data) > MAX_BYTES:
         raise FileError(path, f"is larger than {MAX_BYTES >> 20} MiB")
+    return data
+
+
+def unpacked(data: bytes, path: Path | str) -> bytes:
+    """What a gzip file holds, or a zip archive of one file. Anything else comes back as it is."""
+    try:
+        if data.startswith(b"\x1f\x8b"):
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
+        elif data.startswith(b"PK\x03\x04"):
+            archive = zipfile.ZipFile(io.BytesIO(data))
+            names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
+            if len(names) == 1:
+                data = archive.open(names[0]).read(MAX_BYTES + 1)
+    except (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
+        raise FileError(path, f"is an archive or a workbook that cannot be unpacked: {error}") from None
+    if len(data) > MAX_BYTES:
+        raise FileError(path, f"unpacks to more than {MAX_BYTES >> 20} MiB")
     return data
 
 

@@ -8,7 +8,7 @@ import structlog
 
 from crosspit.files import FileError
 from crosspit.server.listings.catalogue import Catalogue
-from crosspit.server.listings.reader import Entry
+from crosspit.server.listings.entries import Entry
 from crosspit.server.settings.market import MarketSettings
 from exchange.commands import Configure, ListSeries, NewOrder, SetAwayQuote
 from exchange.events import DayStarted, PhaseChanged

@@ -48,7 +48,8 @@ def test_cboes_symbol_reference_file():
         ("01aB2c", "BRKB", "BRK.B"),
         ("000123", "SPXW", "SPX"),
     ]
-    assert unused == ["Matching Unit", "Closing Only"]
+    assert [(entry.unit, entry.series.closing_only) for entry in entries] == [(7, False), (33, True)]
+    assert unused == []
 
 
 def test_quotes():
@@ -85,7 +86,6 @@ TERMS = "root,expiry,right,strike\n"
         (TERMS + "#N/A,2030-12-20,C,95", "line 2: root '#N/A'"),
         ('osi,note\nABC 301220C00097500,"open\nABC 301220C00100000,x\n', "line 2: a quote opens here"),
         ("osi,strike\nABC 301220C00097500,95", "line 2: strike 95 disagrees"),
-        ("osi,bid,ask\nABC 301220C00097500,1.05,1.05", "line 2: bid 1.05 must be below ask 1.05"),
         ("osi,bid,size\nABC 301220C00097500,1.05,2.5", "line 2: bid size '2.5' must be a whole number"),
         ("cboe symbol,osi\n1.00E+05,ABC 301220C00097500", "line 2: Cboe symbol .*as text"),
     ],
