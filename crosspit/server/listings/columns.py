@@ -83,12 +83,14 @@ _MEANINGS = _meanings()
 
 
 def is_header(cells: list[str]) -> bool:
-    """Two known names, or one that can identify a series by itself. Not "Calls" and "Puts" above a header."""
+    """Two known names, or one that can identify a series by itself. A title may have the stock's Bid and Ask,
+    and the line above a header Calls and Puts, so neither pair is enough."""
     folded = [name for name in map(_fold, cells) if name not in _SIDE_NAMES]
     known = [found.column for name in folded if (found := _MEANINGS.get(name)) and found.column not in TIMES]
-    if len(known) < 2 and len(folded) < len(cells):
-        return False
-    return len(known) >= 2 or known in (["osi"], ["symbol"])
+    if len(folded) < len(cells):
+        return len(known) >= 2
+    identifying = not {"symbol", *IDENTITY, *TERMS}.isdisjoint(known)
+    return (identifying and len(known) >= 2) or known in (["osi"], ["symbol"])
 
 
 class Layout:

@@ -94,3 +94,23 @@ def test_a_stored_market_keeps_its_symbols(catalogue):
         catalogue("cboe symbol,osi\n000001,ABC 301220P00100000").missing_from(listing, TODAY)
     with pytest.raises(FileError, match="already listed as 000001"):
         catalogue("cboe symbol,osi\n000002,ABC 301220C00100000").missing_from(listing, TODAY)
+
+
+def test_what_cannot_stand_is_left_out_with_one_warning_for_each_cause(catalogue):
+    rows = ("00abcd,WIDG 301220C00050000,1", "00abce,WIDG 301220C00050000,1", ",WIDG 301220C01234567,1.02")
+    with capture_logs() as logs:
+        found = catalogue("cboe symbol,osi,bid\n" + "\n".join(rows))
+    assert ([entry.series.symbol for entry in found.entries], len(found.quoted)) == (["00abcd", ""], 1)
+    assert [(log["event"].rpartition(" ")[2], log["first_line"]) for log in logs] == [
+        ("already", 3),
+        ("ticks", 4),
+        ("digits", 4),
+    ]
+
+
+def test_roots_that_are_in_no_file_are_named(catalogue):
+    with capture_logs() as logs:
+        assert len(catalogue("ABC 301220C00100000\nDEF 301220C00100000", roots=("abc,GHI",)).entries) == 1
+    assert logs[0]["roots"] == "GHI"
+    with pytest.raises(FileError, match="no series has the root or underlying GHI"):
+        catalogue("ABC 301220C00100000", roots=("GHI",))

@@ -62,3 +62,35 @@ async def test_they_wait_for_a_closed_market_every_day(market):
         for day in ("2027-01-04", "2027-01-05"):
             await move_to(server, f"{day} 09:30")
             assert (market_in(server, SERIES), server.venue.engine.view.open_order_count) == (QUOTED, 2)
+
+
+async def test_a_class_changes_its_unit_only_with_the_day(tmp_path):
+    path, data = tmp_path / "series.csv", tmp_path / "data"
+
+    def started(unit, at, **market):
+        path.write_text(f"osi,underlying,matching unit\n{SERIES},ABC,{unit}\nABC7 301220C00100000,ABC,\n")
+        return exchange(at, market={"instruments": str(path), **market}, data=data)
+
+    def units(server):
+        names = (SERIES, "ABC7 301220C00100000", "XYZ 301220C00100000")
+        return [server.venue.unit_of(symbol_of(server, name)) for name in names]
+
+    async with started(9, "2027-01-04 10:00") as server:
+        first_day = units(server)
+        assert (first_day[:2], server.venue.units, first_day[2] in (2, 3, 4)) == ([9, 9], 9, True)
+    async with started(6, "2027-01-04 11:00", units=1) as server:
+        assert units(server) == first_day
+        await move_to(server, "2027-01-05 00:00")
+        assert units(server) == [6, 6, 1]
+    async with started(7, "2027-01-05 11:00") as server:
+        assert units(server) == [6, 6, 1]
+
+
+async def test_the_symbol_file_that_it_writes_is_the_one_that_it_read(tmp_path):
+    text = (
+        "Cboe Symbol,OSI Symbol,Underlying,Matching Unit,Closing Only\n"
+        "01aB2c,BRKB  301220C00400000,BRK.B,7,False\n000123,SPXW  301220P05000000,SPX,2,True\n"
+    )
+    (tmp_path / "c1.csv").write_text(text)
+    async with exchange(market={"instruments": str(tmp_path / "c1.csv"), "default_series": False}) as server:
+        assert await server.feeds.symbol_file() == text
