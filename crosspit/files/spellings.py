@@ -36,7 +36,7 @@ _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)", re.ASCII)
 _DAY, _NAME, _YEAR = r"(?P<d>\d\d?)(?:st|nd|rd|th)?", r"(?P<m>[a-z]{3,9})", r"'?(?P<y>\d{4}|\d\d)"
 _NAMED_MONTH = (
     re.compile(rf"{_DAY}[-/. ]*{_NAME}[-/., ]*{_YEAR}", re.ASCII),
-    re.compile(rf"{_NAME}[-/. ]*{_DAY}[-/., ]+{_YEAR}", re.ASCII),
+    re.compile(rf"{_NAME}[-/. ]*{_DAY}[-/., ']+{_YEAR}", re.ASCII),
     re.compile(rf"(?P<y>\d{{4}})[-/. ]*{_NAME}[-/. ]*{_DAY}", re.ASCII),
 )
 

@@ -158,7 +158,7 @@ class Layout:
             (
                 right,
                 {column: [places[side]] if len(places) == 2 else places for column, places in shared.items()}
-                | {column: places for (column, its), places in columns.items() if its == right},
+                | {column: places for (column, its), places in columns.items() if its == right != ""},
             )
             for side, right in enumerate(rights)
         ]

@@ -58,7 +58,7 @@ def test_a_chain_without_a_root_takes_the_one_that_is_asked_for():
     )
     quotes = {CALL: Quote(40_000, 5, 41_000, 6), PUT: Quote(12_000, 7, 13_000, 8)}
     assert read(text, roots=["ABC"]) == (quotes, {})
-    with pytest.raises(FileError, match="line 1: no column gives the root.*--roots"):
+    with pytest.raises(FileError, match=r"line 1: no column gives the root.*--roots"):
         read(text)
 
 
@@ -66,7 +66,8 @@ def test_occs_series_search():
     text = (
         "Series Search Results for ABC\n\n\t\tSeries/contract\t\tStrike\t\tOpen Interest\n"
         "ProductSymbol\tyear\tMonth\tDay\tInteger\tDec\tC/P\tCall\tPut\tPosition Limit\n"
-        "ABC   \t\t2030\t12\t20\t97\t500\tC P \t1\t2\t250000\nABC1  \t\t2031\t01\t17\t5\t000\tP \t0\t2\t250000\n"
+        "ABC   \t\t2030\t12\t20\t97\t500\tC P \t1\t2\t250000\n"
+        "ABC1  \t\t2031\t01\t17\t5\t000\tP \t0\t2\t250000\n"
     )
     assert list(read(text)[0]) == [CALL, PUT, Series("ABC1", 20310117, "P", 50_000)]
     with pytest.raises(FileError, match="line 5: not a row of OCC's series list"):
@@ -105,7 +106,7 @@ def test_marks_on_a_root():
 
 
 def test_a_symbols_date_is_never_guessed():
-    with pytest.raises(FileError, match="line 1: .*could be.*market.date_order"):
+    with pytest.raises(FileError, match=r"line 1: .*could be.*market.date_order"):
         read("ABC 01/02/2031 97.50 C")
     assert next(iter(read("ABC 01/02/2031 97.50 C\nABC 12/20/2030 97.50 C")[0])).expiry == 20310102
 
