@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 from crosspit.cli import decode, feed
 from protocol.pitch.blocks import decode_block
 from protocol.pitch.messages import AuctionNotification
-from tests.gateways.feeds.rig import serving
+from tests.gateways.feeds.rig import Listener, serving, until
 
 
 async def record(pcap):
@@ -61,3 +61,29 @@ def test_without_an_exchange_it_says_so_and_leaves_the_file_alone(tmp_path, unus
         feed.app, ["depth", "--url", f"127.0.0.1:{unused_tcp_port}", "--pcap", str(pcap)]
     )
     assert (result.exit_code, str(unused_tcp_port) in result.output, pcap.read_bytes()) == (2, True, b"kept")
+
+
+async def test_the_relay_turns_the_http_stream_back_into_the_same_datagrams():
+    async with serving() as rig:
+        handler = Listener()
+        rig.opened.append(handler.socket)
+        arguments = ["feed", "relay", "depth", "--line", "b", "--to", str(handler.port), "--url", rig.url]
+        process = await asyncio.create_subprocess_exec(
+            sys.executable, "-m", "crosspit", *arguments, stderr=subprocess.PIPE
+        )
+        assert b"Relaying line B of depth" in await process.stderr.readline()
+        direct, relayed = rig.listen("depth", line="B"), []
+        rig.auction(100, "1.10")
+        rig.wait(100)
+        sent = [datagram for datagram in direct.datagrams() if datagram[2]]
+        await until(
+            lambda: relayed.extend(x for x in handler.datagrams() if x[2]) or relayed[-len(sent) :] == sent
+        )
+        process.terminate()
+        assert await process.wait() == 0
+
+
+@pytest.mark.parametrize("target", ["example.com:1", "70000", "239.1.1.1:65535", ""])
+def test_the_relay_refuses_what_is_no_address(target):
+    result = CliRunner().invoke(feed.app, ["relay", "depth", "--to", target])
+    assert (result.exit_code, "is not a port" in result.output) == (2, True)

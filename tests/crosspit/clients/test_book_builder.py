@@ -12,6 +12,7 @@ from crosspit.clients.book_builder import BookBuilder
 from crosspit.clients.feed import FeedClientError
 from exchange.terms import BUY, SELL
 from gateways.feeds.settings import FeedFaults, Multicast
+from gateways.ports.settings import Delay
 from protocol.pitch.messages import AuctionNotification
 from tests.gateways.feeds.rig import CALL, CALL_105, PUT, held, serving, until
 
@@ -136,3 +137,39 @@ def test_multicast_and_its_gap_groups_in_a_network_namespace():
     root = Path(__file__).parents[3]
     result = subprocess.run([*inside, sys.executable, "-c", code], cwd=root, capture_output=True, timeout=150)
     assert result.returncode == 0, result.stderr.decode()
+
+
+@pytest.mark.parametrize("name", ["depth", "top"])
+async def test_with_both_lines_it_needs_no_gap_request_for_what_one_of_them_loses(name):
+    dice = random.Random(5)
+    async with serving() as rig, BookBuilder(name, rig.url, lines="AB", patience=30) as builder:
+        await builder.synced()
+        lines = [rig.feeds.line(name, line) for line in "AB"]
+        lines[1].delay = Delay(ms=20)
+        for lossy in lines:
+            lossy.faults = FeedFaults(loss=0.3, seed=1)
+            await churn(rig, dice, [CALL], 100)
+            lossy.faults = FeedFaults()
+        await churn(rig, dice, [CALL], 10)
+        best = [[(level.price, level.size) for level in side] for side in rig.view.depth(CALL, 1)]
+        await until(
+            lambda: builder.in_sync and [builder.book.levels(CALL, side)[:1] for side in "BS"] == best
+        )
+        assert (builder.gap_requests, builder.spins, min(line.lost for line in lines) > 5) == (0, 4, True)
+
+
+async def test_it_recovers_top_through_the_http_port():
+    async with serving() as rig, BookBuilder("top", rig.url, carrier="http") as builder:
+        await builder.synced()
+        [subscriber] = rig.feeds.subscribers("top")
+        subscriber.faults = FeedFaults(loss=1)
+        rig.order(SELL, 9, "1.10", efid="FRMB")
+        rig.order(BUY, 4, "1.10")
+        subscriber.faults = FeedFaults()
+        rig.order(BUY, 1, "1.00")
+        await until(lambda: builder.book.levels(CALL, "B"))
+        assert (builder.book.levels(CALL, "S"), builder.book.volume(CALL), builder.gap_requests) == (
+            [(11_000, 5)],
+            4,
+            1,
+        )

@@ -156,12 +156,12 @@ class Rig(Market):
         self.opened.append(client)
         return client
 
-    async def gap_proxy(self, **login):
-        return await self.connect(self.facts()["gap_port"], **login)
+    async def gap_proxy(self, name="depth", **login):
+        return await self.connect(self.facts(name)["gap_port"], **login)
 
     async def spin_server(self, name="depth", **login):
         port = self.facts(name)["spin_ports"][self.unit - 1]
-        return await self.connect(port, signed=name != "depth", **login)
+        return await self.connect(port, signed=name.startswith("complex"), **login)
 
 
 @asynccontextmanager

@@ -6,12 +6,13 @@ import pytest
 
 from exchange import commands as c
 from exchange.events import AnyEvent, DayStarted, LastSale, StatusChanged, TopOfBook
-from exchange.instruments import Leg
+from exchange.instruments import Leg, Series
 from exchange.terms import BUY, MILLISECOND, SECOND, SELL, Condition
 from gateways.feeds.conditions import OPRA_LETTERS
 from gateways.opra.service import Opra, StubUnavailableError
 from gateways.opra.settings import OpraSettings
 from gateways.opra.stub import OpraStub
+from protocol.opra import writing
 from protocol.opra.codec import BlockReader, decode_block
 from tests.gateways.feeds.rig import CALL, CALL_105, PUT, START, Market, until
 
@@ -33,22 +34,24 @@ async def running(market=None, **settings):
 async def market():
     async with running() as started:
         yield started
+        assert started.opra.rejects == 0
 
 
 @asynccontextmanager
-async def recording():
-    """A receiver that says nothing, and keeps the bytes until the line closes."""
-    captured, connected, closed = bytearray(), asyncio.Event(), asyncio.Event()
+async def recording(last=0, market=None):
+    """A receiver that answers the first inquiry, and keeps the bytes that follow until the line closes."""
+    captured, closed = bytearray(), asyncio.Event()
 
     async def record(reader, writer):
-        connected.set()
+        await reader.readexactly(len(writing.block(0, 0, [writing.sequence_inquiry()])))
+        writer.write(writing.block(0, 0, [writing.sequence_status(last)]))
         while data := await reader.read(65_536):
             captured.extend(data)
         writer.close()
         closed.set()
 
     server = await asyncio.start_server(record, "127.0.0.1", 0)
-    async with running(stub=f"127.0.0.1:{server.sockets[0].getsockname()[1]}") as market:
+    async with running(market, stub=f"127.0.0.1:{server.sockets[0].getsockname()[1]}") as market:
         await until(lambda: market.opra.connected)
         market.captured = captured
         yield market
@@ -245,3 +248,47 @@ async def test_a_stub_that_starts_late_gets_what_the_buffer_held():
     stub.close()
     assert sizes == list(range(sizes[0], 3001))
     assert 2400 < len(sizes) < 65_536 / 25
+
+
+async def test_after_a_restart_blocks_go_on_from_the_last_that_opra_has():
+    restored = Market()
+    restored.order(BUY, 1, "1.00")
+    async with recording(last=700, market=restored) as market:
+        market.wait(1)
+        market.order(BUY, 1, "1.00")
+    assert [block.header["block_sequence"] for block in blocks_of(market.captured)] == [701, 702]
+
+
+async def test_the_day_ends_with_the_summarys_marks_and_the_next_begins_at_1():
+    async with recording() as market:
+        market.order(BUY, 1, "1.00", tif="gtc")
+        market.venue.roll_day(20300103)
+    found = [(b.header["block_sequence"], b.messages[0]["type"]) for b in blocks_of(market.captured)]
+    assert found == [(1, " "), (2, "E"), (3, "F"), (1, " ")]
+
+
+@pytest.mark.parametrize(
+    ("root", "strike", "reported"),
+    [
+        ("SPX", 50_000_000, True),
+        ("NDXP", 199_995_000, True),
+        ("BIG", 12_345_670, False),
+        ("SIXSIX", 10_000, False),
+    ],
+)
+async def test_a_series_is_reported_if_opras_fields_can_name_it(market, root, strike, reported):
+    series = Series(root, 20301220, "C", strike, "BIG000")
+    market.run(c.ListSeries((series,)))
+    market.order(SELL, 999_999, "999999.99", series.symbol, "FRMC")
+    market.order(SELL, 999_999, "999999.99", series.symbol, "FRMC")
+    market.order(BUY, 999_999, "999999.99", series.symbol)
+    assert {x["fields"]["series"] for x in await market.opra.messages()} == (
+        {series.osi} if reported else set()
+    )
+    assert market.venue.watcher_failures == 0
+
+
+async def test_edgx_reports_under_its_own_code():
+    async with running(participant="E") as market:
+        market.order(BUY, 1, "1.00")
+        assert [x["fields"]["participant_id"] for x in await market.opra.messages()] == ["E"]

@@ -35,14 +35,65 @@ async def line():
 async def test_a_block_whose_sequence_is_too_low_is_dropped(line):
     stub, reader, writer = line
     count_inquiry = writing.block(0, 0, [b"CNR" + bytes(13)])
-    writer.write(b"".join(map(sale, (1, 2, 2, 5, 3))))
+    writer.write(b"".join(map(sale, (1, 2, 2, 5, 3, 1))))
     writer.write(writing.block(0, 0, [writing.sequence_inquiry()]) + count_inquiry)
     assert (await read_message(reader))["last_block_sequence"] == 5
     assert (await read_message(reader))["message_count"] == 3
     assert [x["fields"]["volume"] for x in await stub.messages()] == [1, 2, 5]
 
 
-@pytest.mark.parametrize("data", [b"GET / HTTP/1.1\r\n", sale(1)[:-1] + b"\1", b"\xa5\x5a\x04\xff\xff"])
+def changed(at, value):
+    message = SERIES.sale(b"I", 1, 10_000)
+    return message[:at] + value + message[at + len(value) :]
+
+
+async def settled(reader, writer):
+    writer.write(writing.block(0, 0, [writing.sequence_inquiry()]))
+    return (await read_message(reader))["last_block_sequence"]
+
+
+@pytest.mark.parametrize(
+    ("message", "cause"),
+    [
+        (changed(0, b"O"), "participant id 'O'"),
+        (changed(3, b"\6"), "session 6"),
+        (changed(8, b"X Z"), "symbol 'X Z  '"),
+        (changed(14, b"Y"), "expiration month"),
+        (changed(15, b"\x20"), "expiration day 32"),
+        (changed(17, b"F"), "strike denominator"),
+        (changed(17, b"C" + (1_000_000).to_bytes(4)), "strike 1000000"),
+        (changed(22, (1_000_000).to_bytes(4)), "volume 1000000"),
+        (changed(27, (100_000_000).to_bytes(4)), "price 100000000"),
+        (changed(27, b"\xff" * 4), "price -1"),
+    ],
+)
+async def test_a_message_with_a_bad_field_is_rejected_alone(line, message, cause):
+    stub, reader, writer = line
+    writer.write(writing.block(1, 0, [message, SERIES.sale(b"I", 999_999, 9_999_999_900)]))
+    assert await settled(reader, writer) == 1
+    assert [x["fields"]["volume"] for x in await stub.messages()] == [999_999]
+    assert [cause in text for text in stub.rejects] == [True]
+
+
+async def test_a_hundred_session_rejects_cost_the_line_for_a_minute(line):
+    stub, reader, writer = line
+    writer.write(sale(1) * 100)
+    assert await settled(reader, writer) == 1
+    writer.write(sale(1))
+    assert (await reader.read(), stub.reject_count, stub.denied_until) == (b"", 100, 60 * SECOND)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        b"GET / HTTP/1.1\r\n",
+        sale(1)[:-1] + b"\1",
+        b"\xa5\x5a\x04\xff\xff",
+        writing.block(1, 0, [changed(2, b"?")]),
+        writing.block(1, 0, [writing.control(b"C", writing.START_OF_DAY)]),
+        writing.block(1, 0, [changed(2, b"I"), writing.sequence_inquiry()]),
+    ],
+)
 async def test_a_malformed_block_ends_the_line(line, data):
     stub, reader, writer = line
     writer.write(data)

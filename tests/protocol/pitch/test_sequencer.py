@@ -1,3 +1,4 @@
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -56,3 +57,26 @@ def test_a_lost_end_of_session_is_noticed():
         assert not sequencer.adrift
         released(sequencer, *signs)
         assert sequencer.adrift
+
+
+def merged(*arrivals):
+    sequencer, found = Sequencer(), []
+    for line, arrival in arrivals:
+        sequencer.add(arrival, line)
+        found += [getattr(message, "order_id", "end") for message in sequencer.release()]
+    return found, sequencer
+
+
+def test_lines_are_merged_by_message_and_a_gap_is_real_once_both_have_passed_it():
+    arrivals = [("B", block(1)), ("A", block(1, 3)), ("A", block(6, 2)), ("B", block(2, 3))]
+    found, sequencer = merged(*arrivals)
+    assert (found, sequencer.missing, sequencer.may_come) == ([1, 2, 3, 4], 1, True)
+    assert not merged(*arrivals, ("B", block(7)))[1].may_come
+
+
+@pytest.mark.parametrize("second_end", [[("B", Block(1, 4, (m.EndOfSession(0),)))], []])
+def test_a_slower_lines_yesterday_is_not_taken_for_today(second_end):
+    end = ("A", Block(1, 4, (m.EndOfSession(0),)))
+    yesterday = [("B", block(1)), ("A", block(1, 3)), end, end, ("A", block(1)), ("B", block(2, 2))]
+    found, sequencer = merged(*yesterday, *second_end, ("B", block(1, 2)))
+    assert (found, sequencer.current) == ([1, 2, 3, "end", 1, 2], True)
