@@ -77,7 +77,7 @@ class OpeningPublisher:
         self._timer = asyncio.get_running_loop().call_soon(self._begin_round)
 
     def _begin_round(self) -> None:
-        symbols: list[str] = []
+        symbols = self._venue.engine.view.queuing()
         if not any(feed.audience for feed in self._feeds):  # enough for the console to show
             del symbols[_SLICE:]
         self._told = {symbol: self._told[symbol] for symbol in symbols if symbol in self._told}

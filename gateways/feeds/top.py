@@ -45,7 +45,7 @@ class TopPublisher:
         self._published.clear()
         self.changed.clear()
         self.changed.update((symbol, None) for symbol in engine.view.active_symbols() if symbol in mine)
-        self._volumes = {symbol: volume for symbol, volume in self._volumes.items() if symbol in mine}
+        self._volumes = {symbol: volume for symbol, volume in engine.view.volumes().items() if symbol in mine}
         self._last_trades = {
             symbol: _TOP_TRADE(0, symbol.encode().ljust(6), 0, 0, 0, min(volume, LARGEST_SIZE), b" ")
             for symbol, volume in self._volumes.items()

@@ -116,7 +116,7 @@ class Opra:
 
     def _restate(self, now: int) -> None:
         view, series = self._venue.engine.view, self._venue.engine.listing.series
-        self._publisher.forget()
+        self._publisher.forget(symbol for symbol, volume in view.volumes().items() if volume)
         for symbol in view.active_symbols():
             if symbol in series:
                 status, top = view.status(symbol), view.top(symbol)
