@@ -17,7 +17,7 @@ from gateways.feeds.service import FeedError, Feeds
 from gateways.feeds.settings import STREAM_PORT_HEADER, FeedFaults, LineName
 from gateways.feeds.subscriber import Subscriber
 from gateways.opra.service import Opra, StubUnavailableError
-from gateways.ports.settings import FEEDS, Delay
+from gateways.ports.settings import Delay
 
 # The second asks a reverse proxy not to hold the body back.
 _STREAM_HEADERS = {"Content-Type": "application/octet-stream", "X-Accel-Buffering": "no"}
@@ -43,7 +43,10 @@ class FeedRoutes:
         """The feeds, with their recovery ports and subscribers."""
         addresses = cast(dict[str, dict[str, Any]], self._feeds.addresses["feeds"])
         return views.Feeds(
-            [views.Feed(name, addresses[name], list(map(_view, self._subscribers(name)))) for name in FEEDS]
+            [
+                views.Feed(name, addresses[name], list(map(_view, self._subscribers(name))))
+                for name in addresses
+            ]
         )
 
     @route("POST", "/api/feeds/{name}/subscribers")
@@ -139,7 +142,7 @@ class FeedRoutes:
         """Back to the settings."""
         self._faults.clear()
         self._feeds.calm_lines()
-        for name in FEEDS:
+        for name in self._feeds.names:
             for subscriber in self._subscribers(name):
                 if not subscriber.standing:
                     self._apply(subscriber, Shaping(delay=Delay(), faults=FeedFaults()))

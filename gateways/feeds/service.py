@@ -56,6 +56,7 @@ class Feeds:
         self._feeds: dict[str, Feed[Unit]] = {
             feed.name: feed for feed in (*self._auction_feeds, *self._sequenced)
         }
+        self.names = tuple(self._feeds)
         self._facts: dict[str, dict[str, object]] = {name: {"units": venue.units} for name in self._feeds}
         self._allowances: dict[str, dict[RecoveryLogin, Allowance]] = {name: {} for name in self._feeds}
         self._tops = [TopPublisher(venue, feed, self._flush) for feed in self._top_feeds]

@@ -24,7 +24,7 @@ LAST_SEQUENCE = 0xFFFF_FFFF
 START_OF_DAY, START_OF_SUMMARY, END_OF_SUMMARY, END_OF_DAY, LINE_INTEGRITY = b"C", b"E", b"F", b"J", b"O"
 
 _CENT = 100
-_STRIKE_DENOMINATORS = ((b"I", 10_000), (b"A", 1000), (b"B", 100), (b"C", 10))
+_STRIKE_DENOMINATORS = ((b"C", 10), (b"B", 100), (b"A", 1000), (b"I", 10_000))
 
 
 def _message(series: layouts.Layout, rest: layouts.Layout) -> struct.Struct:
@@ -44,10 +44,9 @@ def why_unreportable(root: str, strike: int) -> str:
 
 
 def _strike(strike: int) -> tuple[bytes, int]:
-    """In the fewest digits."""
-    return next(
-        ((code, strike // unit) for code, unit in _STRIKE_DENOMINATORS if not strike % unit), (b"D", strike)
-    )
+    """In thousandths, as OSI has it, or with fewer decimals if that is more than six digits."""
+    exact = [(code, strike // unit) for code, unit in _STRIKE_DENOMINATORS if not strike % unit]
+    return next((each for each in exact if each[1] <= MAX_STRIKE), (b"D", strike))
 
 
 class SeriesWriter:

@@ -103,6 +103,7 @@ class Market:
         return [
             (o.display_id, "B" if o.side == BUY else "S", o.price, o.size, o.customer)
             for o in self.view.booked(symbol)
+            if not (o.aon and symbol in self.venue.engine.listing.strategies)
         ]
 
 

@@ -61,7 +61,7 @@ async def test_only_the_elected_feed_arrives_and_only_until_it_is_given_up(rig):
 @pytest.mark.parametrize(
     ("name", "host", "port", "cause"),
     [
-        ("top", "127.0.0.1", 1, "no feed 'top'"),
+        ("tip", "127.0.0.1", 1, "no feed 'tip'"),
         ("depth", "localhost", 1, "not an IP address"),
         ("depth", "127.0.0.1", 0, "1 to 65535"),
     ],

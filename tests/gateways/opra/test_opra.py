@@ -5,7 +5,7 @@ from typing import get_args
 import pytest
 
 from exchange import commands as c
-from exchange.events import AnyEvent, DayStarted, LastSale, StatusChanged, TopOfBook
+from exchange.events import DayStarted, LastSale, StatusChanged, TopOfBook
 from exchange.instruments import Leg, Series
 from exchange.terms import BUY, MILLISECOND, SECOND, SELL, Condition
 from gateways.feeds.conditions import OPRA_LETTERS
@@ -102,9 +102,11 @@ async def test_an_auction_that_a_halt_ends_leaves_no_trace_in_the_bytes(kind, co
     assert [x["type"] for block in blocks_of(quiet) for x in block.messages] == [" "] * 5 + ["T"] * 2
 
 
-async def test_opra_is_shown_no_event_but_quotes_trades_and_statuses(market):
-    watched = {kind for kind in get_args(AnyEvent) if market.venue._watchers.get(kind)}
-    assert watched == {TopOfBook, LastSale, StatusChanged, DayStarted}
+async def test_opra_is_shown_no_event_but_quotes_trades_and_statuses():
+    market, watched = Market(), set()
+    market.venue.watch = lambda kind, _: watched.add(kind)
+    async with running(market):
+        assert watched == {TopOfBook, LastSale, StatusChanged, DayStarted}
 
 
 async def test_quotes_follow_the_displayed_bbo(market):
