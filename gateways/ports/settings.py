@@ -2,7 +2,7 @@
 
 import ipaddress
 from decimal import Decimal
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from msgspec import Meta, Struct
 
@@ -11,8 +11,8 @@ from exchange.rules import PortRules, RiskLimit
 from exchange.terms import MAX_QTY, Prevention
 
 Efid = Annotated[str, Meta(pattern=r"^[A-Z0-9]{1,4}\Z")]
-FeedName = Literal["auction", "complex-auction", "depth", "complex-depth"]
-FEEDS: tuple[FeedName, ...] = ("auction", "complex-auction", "depth", "complex-depth")
+FeedName = Literal["auction", "complex-auction", "depth", "complex-depth", "top", "complex-top"]
+FEEDS: tuple[FeedName, ...] = get_args(FeedName)
 
 _PREVENTION_MODES: dict[str, Any] = {
     "N": "newest",
