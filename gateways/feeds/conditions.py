@@ -18,6 +18,7 @@ OPRA_LETTERS: dict[Condition, bytes] = {
     "stock_option": b"n",
     "stock_option_auction": b"k",
     "stock_option_cross": b"o",
+    "curb": b"v",
 }
 
 # Cboe's own feeds use OPRA's letters, and have one more.

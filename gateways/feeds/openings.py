@@ -8,6 +8,7 @@ from exchange.terms import SECOND
 from gateways.clock import Timer
 from gateways.feeds.feed import Feed
 from gateways.feeds.reference import padded
+from gateways.feeds.statuses import session_of
 from gateways.feeds.unit import Unit
 from gateways.venue import Venue
 from protocol.pitch import messages as m
@@ -63,7 +64,7 @@ class OpeningPublisher:
             self.wake(event, now)
 
     def _summarize(self, symbols: Sequence[str], price: int, qty: int, now: int) -> None:
-        letters = {symbol: b"H" if self._rotating.pop(symbol) else b"O" for symbol in symbols}
+        letters = {symbol: self._kind(symbol, self._rotating.pop(symbol)) for symbol in symbols}
         for feed in self._feeds:
             for unit, some in feed.by_unit(symbols):
                 offset = unit.stamp(now)
@@ -71,6 +72,9 @@ class OpeningPublisher:
                     _SUMMARY(offset, padded(each, 8), letters[each], price, min(qty, _LARGEST))
                     for each in some
                 ]
+
+    def _kind(self, symbol: str, reopening: bool) -> bytes:
+        return b"H" if reopening else b"G" if session_of(self._venue.engine, symbol) == "global" else b"O"
 
     def _round_due(self) -> None:
         # In a later turn, so that one long step of a manual clock makes one round and not thousands.
@@ -119,7 +123,7 @@ class OpeningPublisher:
     def _terms(self, symbol: str, is_strategy: bool) -> Terms:
         view = self._venue.engine.view
         outlook = view.opening(symbol)
-        head = (padded(symbol, 8), b"H" if outlook.reopening else b"O")
+        head = (padded(symbol, 8), self._kind(symbol, outlook.reopening))
         sizes = (min(outlook.buy_qty, _LARGEST), min(outlook.sell_qty, _LARGEST))
         if is_strategy:  # the complex feeds use only the sizes and the indicative price
             return (*head, 0, *sizes, outlook.price, 0, b"\0", 0, 0)

@@ -17,7 +17,7 @@ from gateways.feeds.orders import OrderWriter
 from gateways.feeds.reference import definition, reference_message
 from gateways.feeds.session import RecoverySession
 from gateways.feeds.settings import RecoveryLogin
-from gateways.feeds.statuses import STATUS_LETTERS, trading_statuses
+from gateways.feeds.statuses import session_of, trading_status
 from gateways.feeds.times import time_message, time_reference
 from gateways.feeds.unit import BookChange, SequencedUnit
 from gateways.ports.listener import Door
@@ -167,7 +167,7 @@ class SpinSession(RecoverySession):
         for symbol, status in image.statuses.items():
             if self.feed.complex:
                 yield definition(listing, listing.strategies[symbol])
-            yield from trading_statuses(0, [symbol], STATUS_LETTERS[status], self.feed.c1)
+            yield trading_status(0, symbol, status, session_of(self.venue.engine, symbol), self.feed.c1)
         yield from filter(None, image.shown.values())
         writer = OrderWriter(complex_book=self.feed.complex)
         for order in image.orders():

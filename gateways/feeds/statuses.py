@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from typing import Literal
 
 from exchange import events as e
-from exchange.terms import Status
+from exchange.engine import Engine
+from exchange.terms import SECOND, Session, Status
 from gateways.feeds.feed import Feed
 from gateways.feeds.reference import definition
 from gateways.feeds.unit import SequencedUnit
@@ -12,17 +14,31 @@ from gateways.venue import Venue
 from protocol.pitch.codec import packer
 from protocol.pitch.messages import TradingStatus
 
-STATUS_LETTERS: dict[Status, bytes] = {"preopen": b"Q", "open": b"T", "halted": b"H", "closed": b"H"}
-_ROTATION = b"R"
+Stage = Status | Literal["rotation"]
+
+_LETTERS: dict[Stage, bytes] = {
+    "preopen": b"Q",
+    "rotation": b"R",
+    "open": b"T",
+    "halted": b"H",
+    "closed": b"H",
+}
 _TRADING_STATUS = packer(TradingStatus)
 
 
-def trading_statuses(offset: int, symbols: Iterable[str], letter: bytes, c1: bool) -> list[bytes]:
-    overnight = b"H" if c1 else b" "
-    return [
-        _TRADING_STATUS(offset, symbol.encode().ljust(6), b"  ", letter, b" ", overnight, b" ")
-        for symbol in symbols
-    ]
+def session_of(engine: Engine, symbol: str) -> Session:
+    instrument = engine.listing.series.get(symbol) or engine.listing.strategies.get(symbol)
+    return engine.view.hours(instrument.root)[1] if instrument else "regular"
+
+
+def trading_status(offset: int, symbol: str, stage: Stage, session: Session, c1: bool) -> bytes:
+    """Global trading hours have a field of their own. Whichever session is not running shows as halted."""
+    letter, overnight = _LETTERS[stage], b"H" if c1 else b" "
+    if c1 and session == "global":
+        letter, overnight = b"H", letter
+    elif session == "curb" and stage == "open":
+        letter = b"L"
+    return _TRADING_STATUS(offset, symbol.encode().ljust(6), b"  ", letter, b" ", overnight, b" ")
 
 
 class StatusPublisher:
@@ -61,17 +77,22 @@ class StatusPublisher:
 
     def _rotating(self, event: e.RotationStarted, now: int) -> None:
         """The complex feeds have no such status. It is over within the batch, so no spin shows it."""
-        for feed in self._feeds:
-            for unit, some in () if feed.complex else feed.by_unit(event.symbols):
-                offset = unit.stamp(now)
-                unit.pending += trading_statuses(offset, some, _ROTATION, unit.c1)
+        self._tell([feed for feed in self._feeds if not feed.complex], event.symbols, "rotation", now)
 
     def _tell(
-        self, feeds: Sequence[Feed[SequencedUnit]], symbols: Sequence[str], status: Status, now: int
+        self, feeds: Sequence[Feed[SequencedUnit]], symbols: Sequence[str], stage: Stage, now: int
     ) -> None:
+        engine, offset = self._venue.engine, now % SECOND
+        written: dict[str, bytes] = {}  # depth and TOP send the same message
         for feed in feeds:
             for unit, some in feed.by_unit(symbols):
-                offset = unit.stamp(now)
-                unit.pending += trading_statuses(offset, some, STATUS_LETTERS[status], unit.c1)
-                for tap in unit.taps:
-                    tap += [e.StatusChanged((symbol,), status) for symbol in some]
+                if some[0] not in written:
+                    for symbol in some:
+                        written[symbol] = trading_status(
+                            offset, symbol, stage, session_of(engine, symbol), feed.c1
+                        )
+                unit.stamp(now)
+                unit.pending += map(written.__getitem__, some)
+                if stage != "rotation":
+                    for tap in unit.taps:
+                        tap += [e.StatusChanged((symbol,), stage) for symbol in some]

@@ -40,7 +40,7 @@ BACKGROUND = (m.Time, m.TimeReference, m.SymbolMapping)
 
 
 async def until(condition):
-    async with asyncio.timeout(60):
+    async with asyncio.timeout(30):
         while not condition():
             await asyncio.sleep(0.002)
 
