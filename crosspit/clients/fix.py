@@ -14,6 +14,7 @@ from crosspit.clients.fix_reports import execution_report, listed_strategy, reas
 from crosspit.clients.fix_session import FixSession, text_of
 from crosspit.clients.order_client import OrderClient
 from crosspit.clients.orders import Cross, ListedStrategy, MassCancel, Order, Report, ReportKind, WantedLeg
+from gateways.identifiers import id_number
 from protocol.fix import tags
 from protocol.fix.values import timestamp_text
 
@@ -44,8 +45,13 @@ class FixClient(OrderClient):
         version: str = "4.2",
         heartbeat_seconds: int = 30,
         reset: bool = True,
+        sub_id: str = "0001",
+        target_sub_id: str = "TEST",
     ) -> None:
-        """With `reset`, the first logon restarts both sequence numbers. Later ones carry on from them."""
+        """With `reset`, the first logon restarts both sequence numbers. Later ones carry on from them.
+
+        The sub ids are those of the default logins. An empty one is not sent.
+        """
         super().__init__()
         self.session = self.session_class(
             comp_id,
@@ -55,11 +61,13 @@ class FixClient(OrderClient):
             on_message=self.on_message,
             on_end=self.on_end,
         )
+        self.session.sub_id, self.session.target_sub_id = sub_id, target_sub_id
         self.reset = reset
         self.taps: list[Callable[[FixMessage], object]] = []
         self._password = password
         self._requests: OrderedDict[int, _Request] = OrderedDict()
         self._parties: dict[str, tuple[str, ...]] = {}  # of crosses not yet answered, by CrossID
+        self._corrected: dict[int, int] = {}  # a fill's ExecID, by that of its correction
         self._wanted_legs: dict[str, tuple[WantedLeg, ...]] = {}
 
     @property
@@ -114,7 +122,7 @@ class FixClient(OrderClient):
             (tags.CL_ORD_ID, order.cl_ord_id),
             (tags.ORIG_CL_ORD_ID, orig_cl_ord_id),
         ]
-        fields += requests.limit_fields(order.qty, order.price)
+        fields += requests.limit_fields(order)
         self._send("G", fields, _Request("cancel_rejected", (order.cl_ord_id,)))
 
     def _send_mass_cancel(self, request: MassCancel) -> None:
@@ -134,6 +142,9 @@ class FixClient(OrderClient):
         report = execution_report(message)
         if report is None:
             return
+        if report.kind == "amended":  # a second amendment names the first, and not the fill
+            report = replace(report, exec_id=self._corrected.get(report.exec_id, report.exec_id))
+            self._corrected[id_number(text_of(message, tags.EXEC_ID))] = report.exec_id
         state, leg_number = self.orders.get(report.cl_ord_id), text_of(message, tags.LEG_REF_ID)
         if state and leg_number and isinstance(state.order.instrument, ListedStrategy):
             report = replace(report, symbol=state.order.instrument.legs[int(leg_number) - 1].symbol)

@@ -25,6 +25,7 @@ _KINDS: dict[str, ReportKind] = {
     "4": "cancelled",
     "5": "replaced",
     "8": "rejected",
+    "C": "cancelled",
     "D": "restated",
 }
 _SERIES_TERMS = {tags.MATURITY_MONTH_YEAR, tags.MATURITY_DAY, tags.PUT_OR_CALL, tags.STRIKE_PRICE}
@@ -58,7 +59,9 @@ def execution_report(message: FixMessage) -> Report | None:
         symbol="" if part == "3" else _symbol(fields),
         side=BUY if fields[tags.SIDE] == "1" else SELL,
         qty=0 if busted else int(fields.get(tags.CORRECTED_SIZE, fields[tags.LAST_SHARES])),
-        price=read_price(fields.get(tags.CORRECTED_PRICE, fields[tags.LAST_PX])),
+        price=read_price(
+            fields.get(tags.CORRECTED_PRICE) or fields.get(tags.WORKING_PRICE) or fields[tags.LAST_PX]
+        ),
         leaves=int(fields.get(tags.LEAVES_QTY, 0)),
         exec_id=id_number(fields.get(tags.EXEC_REF_ID, fields[tags.EXEC_ID])),
         contra_efid=fields.get(tags.CONTRA_TRADER, ""),

@@ -1,6 +1,16 @@
 """The typed requests as FIX fields."""
 
-from crosspit.clients.codes import CROSS_TYPES, SWEEPS, leg_effects, prevent_match, routing_instruction
+from crosspit.clients.codes import (
+    CROSS_TYPES,
+    DISPLAY_INDICATORS,
+    SESSIONS,
+    SWEEPS,
+    TIMES_IN_FORCE,
+    leg_effects,
+    order_type,
+    prevent_match,
+    routing_instruction,
+)
 from crosspit.clients.orders import (
     Contra,
     Cross,
@@ -12,7 +22,6 @@ from crosspit.clients.orders import (
 )
 from exchange.instruments import Series
 from gateways.fix.echo import side_code
-from gateways.fix.terms import TIME_IN_FORCE_CODES
 from gateways.identifiers import id_text
 from protocol.fix import tags
 from protocol.fix.values import price_text, timestamp_text
@@ -20,8 +29,13 @@ from protocol.fix.values import price_text, timestamp_text
 FieldList = list[tuple[int, object]]
 
 
-def limit_fields(qty: int, price: int | None) -> FieldList:
-    return [(tags.ORDER_QTY, qty), (tags.ORD_TYPE, 1 if price is None else 2), (tags.PRICE, _price(price))]
+def limit_fields(order: Order) -> FieldList:
+    return [
+        (tags.ORDER_QTY, order.qty),
+        (tags.ORD_TYPE, order_type(order)),
+        (tags.PRICE, _price(order.price)),
+        (tags.STOP_PX, _price(order.stop_price)),
+    ]
 
 
 def order_fields(order: Order) -> FieldList:
@@ -32,18 +46,21 @@ def order_fields(order: Order) -> FieldList:
         (tags.CL_ORD_ID, order.cl_ord_id),
         *_instrument_fields(instrument),
         (tags.SIDE, side_code(order.side)),
-        *limit_fields(order.qty, order.price),
+        *limit_fields(order),
         (tags.CAPACITY, order.capacity),
-        (tags.TIME_IN_FORCE, TIME_IN_FORCE_CODES[order.tif]),
+        (tags.TIME_IN_FORCE, TIMES_IN_FORCE[order.tif]),
         (tags.EXPIRE_TIME, timestamp_text(order.expire_at) if order.expire_at else None),
         (tags.ACCOUNT, order.account),
         (tags.AUCTION_ID, id_text(order.auction_id) if order.auction_id else None),
         (tags.EXEC_INST, " ".join("G" * order.aon + "f" * order.iso)),
         (tags.ROUTING_INST, routing_instruction(order)),
-        (tags.DISPLAY_INDICATOR, "R" if order.away == "cancel" else None),
+        (tags.DISPLAY_INDICATOR, DISPLAY_INDICATORS[order.away]),
         (tags.MAX_FLOOR, order.max_floor or None),
+        (tags.DISPLAY_RANGE, order.display_range or None),
         (tags.MIN_QTY, order.min_qty or None),
+        (tags.RISK_RESET, order.risk_reset),
         (tags.CUSTOM_GROUP_ID, order.group_id or None),
+        *_handling(order),
         *_agency_options(order),
     ]
     if isinstance(instrument, ListedStrategy):
@@ -60,12 +77,13 @@ def cross_fields(cross: Cross) -> FieldList:
         (tags.CROSS_TYPE, CROSS_TYPES[cross.kind]),
         (tags.CROSS_PRIORITIZATION, side_code(agency.side)),
         *_instrument_fields(instrument),
-        *limit_fields(agency.qty, agency.price),
+        *limit_fields(agency),
         (tags.EXEC_INST, SWEEPS[cross.sweep]),
         (tags.ROUTING_INST, "P" if agency.post_only else None),
         (tags.AUTO_MATCH, (1 if cross.auto_match_limit is None else 2) if cross.auto_match else None),
         (tags.AUTO_MATCH_PRICE, _price(cross.auto_match_limit)),
         (tags.LAST_PRIORITY, 1 if cross.last_priority else None),
+        *_handling(agency),
     ]
     side_options = _agency_options(agency)
     if isinstance(instrument, ListedStrategy):
@@ -92,6 +110,8 @@ def mass_cancel_fields(request: MassCancel) -> FieldList:
         (tags.MASS_CANCEL_INST, request.instruction),
         (tags.MASS_CANCEL_ID, request.request_id),
         (tags.SYMBOL, request.root),
+        (tags.ROUTING_FIRM_ID, request.routing_firm),
+        (tags.MATCHING_UNIT, request.unit or None),
         (tags.CUSTOM_GROUP_ID_CNT, len(request.group_ids) or None),
         *((tags.CUSTOM_GROUP_ID, group_id) for group_id in request.group_ids),
     ]
@@ -134,9 +154,21 @@ def _instrument_fields(instrument: Instrument) -> FieldList:
     ]
 
 
+def _handling(order: Order) -> FieldList:
+    return [
+        (tags.DRILL_THRU_PROTECTION, _price(order.drill_through)),
+        (tags.ROUTING_FIRM_ID, order.routing_firm),
+        (tags.SESSION_ELIGIBILITY, None if order.sessions == "regular" else SESSIONS[order.sessions]),
+    ]
+
+
 def _agency_options(order: Order) -> FieldList:
     attributed = "Y" if order.attributed else None
-    return [(tags.PREVENT_MATCH, prevent_match(order.prevention)), (tags.ATTRIBUTED_QUOTE, attributed)]
+    return [
+        (tags.PREVENT_MATCH, prevent_match(order.prevention)),
+        (tags.ATTRIBUTED_QUOTE, attributed),
+        (tags.TARGET_PARTY_ID, order.preferred),
+    ]
 
 
 def _short_legs(order: Order, strategy: ListedStrategy, effects: str) -> FieldList:

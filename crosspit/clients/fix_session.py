@@ -38,6 +38,8 @@ class FixSession(asyncio.Protocol):
         """`on_message` gets each message once, in sequence. `on_end` gets why a connection ended."""
         self.comp_id = comp_id
         self.target = target
+        self.sub_id = "0001"
+        self.target_sub_id = "TEST"
         self.version = version
         self.heartbeat_seconds = heartbeat_seconds
         self.next_out = 1
@@ -119,6 +121,8 @@ class FixSession(asyncio.Protocol):
             (tags.SENDER_COMP_ID, self.comp_id),
             (tags.SENDING_TIME, timestamp_text(time.time_ns())),
             (tags.TARGET_COMP_ID, self.target),
+            (tags.SENDER_SUB_ID, self.sub_id),
+            (tags.TARGET_SUB_ID, self.target_sub_id),
         ]
         for tag, value in (*header, *fields):
             if isinstance(value, str) and "\x01" in value:

@@ -2,10 +2,12 @@
 
 from gateways.fix.echo import printable
 from gateways.fix.port import FixPort
+from gateways.fix.refusal import Refusal
 from gateways.ports.link import Link
 from gateways.ports.listener import Door
 from gateways.venue import Venue
 from protocol.fix import tags
+from protocol.fix.checks import header_breaches
 from protocol.fix.decoder import Decoder, Message
 from protocol.fix.flaws import cited
 from protocol.fix.framing import ENCODING, Garbled, OversizeError, cut
@@ -95,7 +97,13 @@ class FixLink(Link):
         if logon.get(tags.TARGET_COMP_ID) != exchange_id:
             return f"{cited(logon, tags.TARGET_COMP_ID)}, but this exchange is {exchange_id}"
         password = logon.get(tags.PASSWORD) or logon.get(tags.RAW_DATA, "")
-        return login.refuses(self.host, password.encode(ENCODING).decode(errors="replace"))
+        if why := login.refuses(self.host, password.encode(ENCODING).decode(errors="replace")):
+            return why
+        try:
+            login.judge(header_breaches(logon, login.settings.sub_id, login.settings.target_sub_id))
+        except Refusal as refusal:
+            return str(refusal)
+        return ""
 
 
 def _not_a_logon(message: Message) -> str:

@@ -1,121 +1,116 @@
 """New Order Cross (s) and New Order Cross Multileg (As) as commands."""
 
-from typing import Literal
-
 from msgspec.structs import replace
 
 from exchange.commands import NewCross, NewOrder
-from exchange.listing import Listing
-from exchange.terms import BUY, CrossKind
+from exchange.terms import CrossKind
 from gateways.fix import terms
-from gateways.fix.instruments import find_package, find_series
-from gateways.fix.orders import leg_effects, on_package, order_echo
-from gateways.fix.refusal import Refusal, checked_id, checked_order_id, refused
-from gateways.fix.settings import FixLogin
-from protocol.fix import tags
+from gateways.fix.instruments import Package, find_package, find_series
+from gateways.fix.orders import Orders, on_package, short_mark
+from gateways.fix.refusal import Refusal, refused
+from protocol.fix import checks, tags
 from protocol.fix.decoder import Message
 from protocol.fix.flaws import missing
+from protocol.fix.parties import agency_side, parties
 
 _KINDS: dict[int, CrossKind] = {1: "aim", 2: "qcc", 3: "sam"}
-_AGENCY_ONLY = (tags.ATTRIBUTED_QUOTE, tags.TARGET_PARTY_ID, tags.PREVENT_MATCH)
-_MATCH_TO_A_LIMIT = 2
+_MATCH_TO_A_LIMIT = (2, 4)  # this market never adjusts a starting price, so 3 and 4 are as 1 and 2
 
 
-def agency_side(message: Message) -> str:
-    return str(message.get(tags.SIDE) or message.get(tags.CROSS_PRIORITIZATION, 1))
-
-
-def parties(message: Message) -> list[Message]:
-    """Each allocation, the agency's first, merged with its side and the cross to read like an order."""
-    sides: list[Message] = message[tags.NO_SIDES]
-    merged: list[Message] = []
-    for side in sorted(sides, key=lambda side: side[tags.SIDE] != agency_side(message)):
-        for allocation in side[tags.NO_ALLOCS]:
-            party = message | side | allocation
-            if merged:
-                party = {tag: value for tag, value in party.items() if tag not in _AGENCY_ONLY}
-            elif message[tags.MSG_TYPE] == "As":
-                # These belong at the top level, but when they follow the group they read as its last side's.
-                party = {tag: sides[-1][tag] for tag in _AGENCY_ONLY if tag in sides[-1]} | party
-            merged.append(party)
-    return merged
-
-
-def new_cross(port: str, login: FixLogin, message: Message, listing: Listing) -> NewCross:
-    multileg = message[tags.MSG_TYPE] == "As"
-    _check_shape(message, multileg)
-    agency, *contras = [_party(port, login, party, listing, multileg) for party in parties(message)]
-    contras = [replace(contra, short_sale=False) for contra in contras]  # LegSide is the agency's
-    if agency.legs:  # the long form is a buy of the legs as written, whichever side marks the agency
-        agency, contras = replace(agency, side=BUY), [replace(contra, side=-BUY) for contra in contras]
-    elif tags.SIDE not in message and tags.CROSS_PRIORITIZATION not in message:
-        raise missing(tags.SIDE, "before the sides, to name the agency's in the short form")
+def new_cross(orders: Orders, message: Message, kind: CrossKind | None = None) -> NewCross:
+    """Its kind is that of Cboe's CrossType, unless one is given."""
+    everyone = parties(message) or [message]
+    _check_shape(message, everyone)
+    if message[tags.MSG_TYPE] == "As":
+        package = find_package(message, orders.listing)
+        agency, *contras = _on_package(orders, message, package, everyone)
+    else:
+        symbol, named = find_series(message, orders.listing)
+        agency, *contras = [_party(orders, party, symbol, named) for party in everyone]
+    if tags.NO_LEGS in message or len(message.get(tags.SYMBOL, "")) > checks.LONGEST_SYMBOL:
+        orders.judge(tuple(checks.value_breaches(message)))
     if agency.qty != message[tags.ORDER_QTY]:
-        raise refused(
-            tags.ALLOC_QTY, agency.qty, f"the agency's must equal OrderQty, {message[tags.ORDER_QTY]}"
-        )
+        expected = f"the agency's must equal OrderQty, {message[tags.ORDER_QTY]}"
+        raise refused(tags.ALLOC_QTY, agency.qty, expected)
+    marks = message.get(tags.EXEC_INST, "")
     return NewCross(
-        cross_id=checked_order_id(tags.CROSS_ID, message[tags.CROSS_ID]),
-        kind=_KINDS[message[tags.CROSS_TYPE]],
+        cross_id=orders.checked_order_id(tags.CROSS_ID, message[tags.CROSS_ID]),
+        kind=kind or _KINDS[message[tags.CROSS_TYPE]],
         price=message[tags.PRICE],
         agency=agency,
         contras=tuple(contras),
         auto_match=bool(message.get(tags.AUTO_MATCH)),
-        auto_match_limit=_auto_match_limit(message, long_form=bool(agency.legs)),
+        auto_match_limit=_auto_match_limit(message, bool(agency.legs))
+        if tags.AUTO_MATCH in message
+        else None,
         last_priority=bool(message.get(tags.LAST_PRIORITY)),
-        sweep=_sweep(message),
+        sweep="route" if "s" in marks else "iso" if "f" in marks else "",
     )
 
 
-def _check_shape(message: Message, multileg: bool) -> None:
-    sides = {side[tags.SIDE]: side[tags.NO_ALLOCS] for side in message[tags.NO_SIDES]}
-    if sides.keys() != terms.SIDES.keys():
+def _check_shape(message: Message, everyone: list[Message]) -> None:
+    sides, agency = message[tags.NO_SIDES], agency_side(message)
+    if len(sides) != 2 or {sides[0][tags.SIDE], sides[1][tags.SIDE]} != terms.SIDES.keys():
         raise Refusal("NoSides (552) must hold one side with 54=1 and one with 54=2")
-    if agency_side(message) not in sides:
-        raise refused(tags.SIDE, agency_side(message), "expected 1 or 2")
-    if not all(sides.values()) or len(sides[agency_side(message)]) != 1:
+    if agency not in terms.SIDES:
+        raise refused(tags.SIDE, agency, "expected 1 or 2")
+    if len(everyone) < 2 or everyone[0][tags.SIDE] != agency or everyone[1][tags.SIDE] == agency:
         raise Refusal("NoAllocs (78) must be 1 on the agency side, and 1 to 10 on the other")
+    if int(agency) != (message.get(tags.CROSS_PRIORITIZATION) or int(agency)):
+        raise refused(tags.SIDE, agency, "CrossPrioritization (550) names the other side as the agency's")
     if message.get(tags.ORD_TYPE, "2") != "2":
         raise refused(tags.ORD_TYPE, message[tags.ORD_TYPE], "a cross takes 2")
-    terms.check_security_type(message, "MLEG" if multileg else "OPT")
-    terms.check_instructions(message, "fs")
+    if message.get(tags.TIME_IN_FORCE) in ("2", "7"):
+        raise refused(tags.TIME_IN_FORCE, message[tags.TIME_IN_FORCE], "a cross takes effect when it arrives")
 
 
-def _party(port: str, login: FixLogin, party: Message, listing: Listing, multileg: bool) -> NewOrder:
-    order = terms.ticket(port, login.efids[0], party, multileg=multileg)
-    if multileg:
-        package = find_package(party, listing)
-        order = on_package(order, party, package, leg_effects(party, package), party[tags.SIDE])
-    else:
-        symbol, written = find_series(party, listing)
-        effect = party.get(tags.OPEN_CLOSE, "")
-        terms.check_position_effect(effect, tags.OPEN_CLOSE, order.capacity)
-        written = order_echo(party, party[tags.SIDE], "OPT") + written
-        order = replace(order, symbol=symbol, open_close=effect, echo=written)
+def _party(orders: Orders, party: Message, symbol: str, named: bytes) -> NewOrder:
+    template, written = orders.template(party)
     # A give-up must not hide an OnBehalfOfCompID that the market would refuse.
-    efid = party.get(tags.GIVE_UP_FIRM_ID, order.efid) if order.efid in login.efids else order.efid
+    efid = template.efid
     return replace(
-        order,
-        cl_ord_id=checked_id(tags.CL_ORD_ID, party[tags.CL_ORD_ID]),
-        efid=efid,
-        side=terms.side_of(party),
+        template,
+        cl_ord_id=orders.checked_id(tags.CL_ORD_ID, party[tags.CL_ORD_ID]),
+        efid=party.get(tags.GIVE_UP_FIRM_ID, efid) if efid in orders.login.efids else efid,
+        symbol=symbol,
+        side=terms.SIDES[party[tags.SIDE]],
         qty=party[tags.ALLOC_QTY],
         price=party[tags.PRICE],
         tif="day",
+        echo=written + named,
+        aon=False,
         iso=False,
         coa=False,
     )
 
 
+def _on_package(
+    orders: Orders, message: Message, package: Package, everyone: list[Message]
+) -> list[NewOrder]:
+    if not package.legs and tags.SIDE not in message and tags.CROSS_PRIORITIZATION not in message:
+        raise missing(tags.SIDE, "before the sides, to name the agency's in the short form")
+    side = orders.package_side(everyone[0], package)
+    shares = side * sum(leg.ratio for leg in package.listed_legs if leg.stock)
+    # LegSide is the agency's. A top-level mark that follows the sides reads as their last allocation's.
+    last = message[tags.NO_SIDES][-1][tags.NO_ALLOCS][-1]
+    own = short_mark(everyone[0]) or short_mark(last) if shares <= 0 else ""
+    if shares > 0 and short_mark({tags.NO_LEGS: message.get(tags.NO_LEGS, ())}):
+        raise Refusal("LegSide (624) marks a short sale, but the agency buys the stock")
+    marks = [
+        own,
+        *(party.get(tags.EQUITY_LEG_SHORT_SELL, "") if shares > 0 else "" for party in everyone[1:]),
+    ]
+    tickets = [_party(orders, party, "", b"") for party in everyone]
+    return [
+        on_package(order, order.echo, party, package, orders.leg_effects(party, package), mark)
+        for order, party, mark in zip(tickets, everyone, marks, strict=True)
+    ]
+
+
 def _auto_match_limit(message: Message, long_form: bool) -> int | None:
-    if message.get(tags.AUTO_MATCH) != _MATCH_TO_A_LIMIT:
+    if message[tags.AUTO_MATCH] not in _MATCH_TO_A_LIMIT:
         return None
     if tags.AUTO_MATCH_PRICE not in message:
-        raise missing(tags.AUTO_MATCH_PRICE, "with AutoMatch 2")
+        raise missing(tags.AUTO_MATCH_PRICE, f"with AutoMatch {message[tags.AUTO_MATCH]}")
     limit: int = message[tags.AUTO_MATCH_PRICE]
     return -limit if long_form else limit  # the long form gives it as what the contra pays
-
-
-def _sweep(message: Message) -> Literal["", "iso", "route"]:
-    instructions = message.get(tags.EXEC_INST, "").split()
-    return "route" if "s" in instructions else "iso" if "f" in instructions else ""

@@ -11,13 +11,14 @@ from gateways.fix.executions import Executions
 from gateways.fix.port import FixPort
 from gateways.fix.replies import Replies
 from gateways.fix.settings import FixLogin
+from gateways.identifiers import id_text
 from gateways.ports.settings import Limits
 from gateways.venue import Venue
 from protocol.fix import tags
 from protocol.fix.decoder import Message
+from protocol.fix.flaws import Unsupported
 from protocol.fix.framing import join_fields
 
-_UNSUPPORTED_MESSAGE_TYPE = 3
 _ADDRESS = re.compile("(?:50=.*?\x01)?(?:57=(.*?)\x01)?(?:128=(.*?)\x01)?")
 
 
@@ -28,29 +29,19 @@ class DropPort(FixPort):
         super().__init__(venue, login, limits, exchange_id)
         engine, origins = venue.engine, (False, True)
         self._executions = {own: Executions(engine, exec_ids, self, self._emit_copy, own) for own in origins}
-        self._replies = {
-            own: Replies(engine.listing, exec_ids, self, self._emit_copy, own) for own in origins
-        }
+        self._replies = {own: Replies(venue, exec_ids, self, self._emit_copy, own) for own in origins}
         self._origin = self._efid = ""
+        self._replaces: int | None = None
         venue.copy_reports(self._copy)
 
     def deliver(self, message: Message) -> None:
-        text = "a drop-copy login takes no orders"
-        self.find("invalid_message", text)
-        fields = [
-            (tags.REF_SEQ_NUM, message[tags.MSG_SEQ_NUM]),
-            (tags.REF_MSG_TYPE, message[tags.MSG_TYPE]),
-            (tags.BUSINESS_REJECT_REF_ID, message.get(tags.CL_ORD_ID) or message.get(tags.CROSS_ID)),
-            (tags.BUSINESS_REJECT_REASON, _UNSUPPORTED_MESSAGE_TYPE),
-            (tags.TEXT, text),
-        ]
-        self.emit("j", join_fields(fields))
+        raise Unsupported("a drop-copy login takes no orders")
 
     def report(self, report: Report, now: int) -> None:
         """It has orders of its own only if they were stored before its role was changed."""
         executions = self._executions[True]
         if write := executions.writers.get(type(report)):
-            self._origin, self._efid = self.name, ""
+            self._origin, self._efid, self._replaces = self.name, "", None
             write(report, now)
 
     def _copy(self, report: Report, now: int) -> None:
@@ -64,17 +55,24 @@ class DropPort(FixPort):
         self._origin = report.port
         # A reject may name any EFID, and a strategy names none: those go by the EFIDs of their login.
         shared = set(source.login.efids if source else ()).intersection(self.login.efids)
-        self._efid = ""
+        self._efid, self._replaces = "", None
         match report:
             case reports.Rejected(order=order) | reports.CrossRejected(cross=NewCross(agency=order)):
                 if order.efid in shared and self._covers(order):
                     executions.writers[type(report)](report, now)
             case reports.OrderReport(order=order) if self._covers(order):
+                if self.settings.current_reports:
+                    self._replaces = self._count_replaces(report)
                 executions.writers[type(report)](report, now)
             case reports.CrossAccepted():
                 executions.cross_accepted(report, now, self._covers)
             case reports.StrategyDefined() if shared:
                 self._replies[by_fix].strategy_defined(report, now)
+
+    def _count_replaces(self, report: reports.OrderReport) -> int | None:
+        view, order_id = self.venue.engine.view, getattr(report, "order_id", 0)
+        found = view.order_by_id(order_id) or view.finished(report.port, order_id=order_id)
+        return found.replaces if found else None
 
     def _covers(self, order: NewOrder) -> bool:
         self._efid = order.efid
@@ -86,5 +84,7 @@ class DropPort(FixPort):
         address = _ADDRESS.match(body)
         assert address
         origin = [(tags.ORIG_COMP_ID, comp_id), (tags.ORIG_SUB_ID, address[1] or sub_id)]
+        if self._replaces is not None:
+            origin.append((tags.MODIFY_SEQUENCE, id_text(self._replaces, 2).lstrip("0") or "0"))
         efid = join_fields([(tags.DELIVER_TO_COMP_ID, address[2] or printable(self._efid))])
         self.emit(kind, efid + body[address.end() :] + join_fields(origin))

@@ -5,7 +5,7 @@ instrument, and then one line for each leg. Journals store echoes, so this layou
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from exchange.commands import NewOrder
 from exchange.instruments import Series
@@ -15,27 +15,31 @@ from gateways.fix.terms import TIME_IN_FORCE_CODES
 from protocol.fix import tags
 from protocol.fix.decoder import Message
 from protocol.fix.flaws import bad_value
-from protocol.fix.framing import ENCODING, join_fields
+from protocol.fix.framing import ENCODING, SOH, join_fields
+from protocol.fix.uses import ROWS, Use, having
 from protocol.fix.values import price_text
 
 LINE = "\n"
 
+# The sub ids come back swapped, and OnBehalfOf as DeliverTo.
+ROUTE = {
+    tags.TARGET_SUB_ID: tags.SENDER_SUB_ID,
+    tags.SENDER_SUB_ID: tags.TARGET_SUB_ID,
+    tags.ON_BEHALF_OF_COMP_ID: tags.DELIVER_TO_COMP_ID,
+    tags.ON_BEHALF_OF_SUB_ID: tags.DELIVER_TO_SUB_ID,
+}
+# CrossID, and the echoed fields that are as likely to be new in every order.
+ID_TAGS = (tags.CROSS_ID, 70, 376, 526, 583, 659)
+TERM_TAGS = tuple(tag for tag in having(Use.REPEATED, Use.ECHOED) if tag not in ID_TAGS)
 # fmt: off
-TERM_TAGS = (
-    tags.ACCOUNT, tags.EXEC_INST, tags.CAPACITY, tags.TIME_IN_FORCE, tags.CLIENT_ID, tags.MIN_QTY,
-    tags.EXPIRE_TIME, tags.CLEARING_FIRM, tags.CLEARING_ACCOUNT, tags.ORDER_CAPACITY, tags.TARGET_PARTY_ID,
-    tags.DRILL_THRU_PROTECTION, tags.CUSTOM_GROUP_ID, tags.PREVENT_MATCH, tags.ROUTING_FIRM_ID,
-    tags.DISPLAY_RANGE, tags.ROUTING_INST, tags.CLEARING_OPTIONAL_DATA, tags.DISPLAY_INDICATOR,
-    tags.ATTRIBUTED_QUOTE, tags.FREQUENT_TRADER_ID, tags.ORS, tags.COMPRESSION, tags.SESSION_ELIGIBILITY,
-)
-CROSS_TAGS = (tags.CROSS_ID, tags.CROSS_TYPE, tags.CROSS_PRIORITIZATION, tags.GIVE_UP_FIRM_ID)
 SERIES_TAGS = (
     tags.SYMBOL, tags.MATURITY_MONTH_YEAR, tags.MATURITY_DAY, tags.PUT_OR_CALL, tags.STRIKE_PRICE,
-    tags.MATURITY_DATE, tags.CFI_CODE,
+    tags.MATURITY_DATE, tags.CFI_CODE, tags.SECURITY_ID, tags.SECURITY_ID_SOURCE, tags.CONTRACT_MULTIPLIER,
 )
 # fmt: on
 
-_ECHOABLE = re.compile(r"[^\x00-\x1f]{1,40}")
+_LONGEST = 40
+_CONTROL = re.compile(r"[\x00-\x1f]")
 _CONTROLS = dict.fromkeys(range(32), " ")
 
 
@@ -48,27 +52,42 @@ def strike_text(strike: int) -> str:
     return price_text(strike).removesuffix(".00")
 
 
+_SPELLERS: dict[int, Callable[[int], str]] = {
+    tags.STRIKE_PRICE: strike_text,
+    tags.DRILL_THRU_PROTECTION: strike_text,
+    tags.PRICE: price_text,
+    tags.STOP_PX: price_text,
+}
+
+
 def _written(message: Message, tag: int) -> str:
     value = message[tag]
-    text = strike_text(value) if tag in (tags.STRIKE_PRICE, tags.DRILL_THRU_PROTECTION) else str(value)
-    if _ECHOABLE.fullmatch(text) is None:
-        raise bad_value(tag, text, "expected at most 40 characters, and no control character")
+    text = _SPELLERS[tag](value) if tag in _SPELLERS else str(value)
+    longest = ROWS[tag].longest if tag in ROWS else _LONGEST
+    if len(text) > longest or _CONTROL.search(text):
+        raise bad_value(tag, text, f"expected at most {longest} characters, and no control character")
     return text
 
 
 def fields_of(message: Message, wanted: Iterable[int]) -> str:
-    return "".join(f"{tag}={_written(message, tag)}\x01" for tag in wanted if tag in message)
+    return "".join([f"{tag}={_written(message, tag)}\x01" for tag in wanted if tag in message])
 
 
 def route_of(message: Message) -> str:
-    """The sub ids come back swapped, and OnBehalfOf as DeliverTo."""
-    back = {
-        tags.TARGET_SUB_ID: tags.SENDER_SUB_ID,
-        tags.SENDER_SUB_ID: tags.TARGET_SUB_ID,
-        tags.ON_BEHALF_OF_COMP_ID: tags.DELIVER_TO_COMP_ID,
-        tags.ON_BEHALF_OF_SUB_ID: tags.DELIVER_TO_SUB_ID,
-    }
-    return join_fields((back[tag], _written(message, tag)) for tag in back if tag in message)
+    return "".join([f"{ROUTE[tag]}={_written(message, tag)}\x01" for tag in ROUTE if tag in message])
+
+
+def order_lines(message: Message, security_type: str) -> tuple[bytes, bytes]:
+    """An order's echo in two parts. `ID_TAGS` go between them, and the instrument's name follows."""
+    effect = fields_of(message, [tags.OPEN_CLOSE]) if security_type == "OPT" else ""
+    instrument = f"54={message.get(tags.SIDE, '1')}\x01{effect}167={security_type}\x01"
+    return pack(route_of(message), fields_of(message, TERM_TAGS)), pack("", instrument)
+
+
+def terms_of(echo: bytes) -> Message:
+    """The instructions of the order that has this echo."""
+    fields = (field.partition("=") for field in unpack(echo)[1].split(SOH)[:-1])
+    return {int(tag): tags.FIELDS[int(tag)].kind.read(text) for tag, _, text in fields}
 
 
 def pack(*lines: str) -> bytes:

@@ -5,101 +5,147 @@ from collections.abc import Callable
 from typing import Any
 
 from exchange import reports
-from exchange.commands import PortCommand
+from exchange.commands import NewOrder, PortCommand
 from exchange.reports import Report
-from gateways.fix import crosses, orders, requests
+from exchange.terms import MILLISECOND
+from exchange.view import OpenOrder
+from gateways.fix import requests
+from gateways.fix.crosses import new_cross
 from gateways.fix.exec_ids import ExecIds
 from gateways.fix.executions import Executions
+from gateways.fix.kills import KillSwitches
+from gateways.fix.orders import Orders
 from gateways.fix.port import FixPort
 from gateways.fix.refusal import Refusal, refused
 from gateways.fix.replies import Replies
 from gateways.fix.settings import FixLogin
 from gateways.fix.stubs import stub_of
+from gateways.ports.port import Restatement
 from gateways.ports.settings import Limits
 from gateways.venue import Venue
-from protocol.fix import tags
+from protocol.fix import checks, tags
 from protocol.fix.decoder import Message
-from protocol.fix.flaws import quoted
+from protocol.fix.fields import OBJECTION
+from protocol.fix.flaws import Flaw, quoted
 
-_NEW_ORDERS = frozenset({"D", "AB", "s", "As"})
 _REMEMBERED_REQUESTS = 1024
+_UNUSUAL = frozenset({tags.POSS_DUP_FLAG, tags.POSS_RESEND, OBJECTION})
+_SAME_VERDICT_NS = 20 * MILLISECOND
 
 
 class EntryPort(FixPort):
+    translator = Orders
+
     def __init__(
         self, venue: Venue, login: FixLogin, limits: Limits, exchange_id: str, exec_ids: ExecIds
     ) -> None:
         super().__init__(venue, login, limits, exchange_id)
-        self._listing = venue.engine.listing
-        self._efid = login.efids[0]
-        self._picky = login.role == "purge" or login.reject_during_resend
-        self._requests: deque[str] = deque(maxlen=_REMEMBERED_REQUESTS)
-        self._executions = executions = Executions(venue.engine, exec_ids, self, self.emit, own_echo=True)
-        replies = Replies(self._listing, exec_ids, self, self.emit, own_echo=True)
-        self._writers: dict[type, Callable[[Any, int], None]] = {
-            **executions.writers,
+        self.orders = self.translator(login, venue.engine.listing, self.judge)
+        self.executions = Executions(venue.engine, exec_ids, self, self.emit, own_echo=True)
+        replies = Replies(venue, exec_ids, self, self.emit, own_echo=True)
+        self.writers: dict[type, Callable[[Any, int], None]] = {
+            **self.executions.writers,
             reports.Cancelled: self._cancelled,
             reports.CancelRejected: replies.cancel_rejected,
             reports.MassCancelled: replies.mass_cancelled,
+            reports.Purged: replies.purged,
             reports.StrategyDefined: replies.strategy_defined,
             reports.StrategyRejected: replies.strategy_rejected,
         }
+        self._kills = KillSwitches(venue, self)
+        self._picky = login.role == "purge" or login.reject_during_resend
+        self._requests: deque[str] = deque(maxlen=_REMEMBERED_REQUESTS)
+        self._passed: tuple[object, ...] = ()  # the latest header that was let through
+        self._passed_until = 0
 
     def deliver(self, message: Message) -> None:
-        if message.get(tags.POSS_RESEND) == "Y" and self._drops_resent(message):
-            return
+        get = message.get
         try:
-            if self._picky or tags.POSS_DUP_FLAG in message:
-                self._check_admission(message)
-            command = self._translate(message)
+            if (self._picky or not _UNUSUAL.isdisjoint(message)) and not self._admits(message):
+                return
+            header = get(tags.SENDING_TIME), get(tags.SENDER_SUB_ID), get(tags.TARGET_SUB_ID)
+            if header != self._passed or self.venue.received_at > self._passed_until:
+                self._check_header(message, header)
+            command = self.orders.single(message) if get(tags.MSG_TYPE) == "D" else self.translate(message)
+            if tags.RISK_RESET in message and type(command) is NewOrder:
+                self._kills.reset_before(command, message[tags.RISK_RESET])
         except Refusal as refusal:
-            self.find("invalid_message", str(refusal))
-            self.refuse(stub_of(self.name, message), refusal.reason)
+            self.turn_down(message, refusal)
+        except Flaw as flaw:
+            if not self.answers_as_refusal(message):
+                raise
+            self.turn_down(message, Refusal(str(flaw)))
         else:
             self.submit(command)
 
-    def report(self, report: Report, now: int) -> None:
-        if write := self._writers.get(type(report)):
-            write(report, now)
-
-    def _cancelled(self, report: reports.Cancelled, now: int) -> None:
-        if report.covered_by != "summary":
-            self._executions.cancelled(report, now)
-
-    def _translate(self, message: Message) -> PortCommand:
-        kind, name, listing = message[tags.MSG_TYPE], self.name, self._listing
-        if kind in ("D", "AB"):
-            translate = orders.single_order if kind == "D" else orders.multileg_order
-            order = translate(name, self._efid, message, listing)
-            if tags.RISK_RESET in message:
-                self.submit(orders.risk_reset(order, message[tags.RISK_RESET], listing))
-            return order
+    def translate(self, message: Message) -> PortCommand:
+        """Of any request but a New Order Single."""
+        kind, orders = message[tags.MSG_TYPE], self.orders
         if kind in ("s", "As"):
-            return crosses.new_cross(name, self.settings, message, listing)
+            return new_cross(orders, message)
+        if kind == "AB":
+            return orders.multileg(message)
         if kind == "c":
-            return requests.define_strategy(name, message, listing)
+            return requests.define_strategy(orders, message)
         if tags.MASS_CANCEL_INST in message:
-            return requests.mass_cancel(name, message, purge=self.settings.role == "purge")
-        request = (requests.cancel if kind == "F" else requests.cancel_replace)(
-            name, message, self.venue.engine
-        )
+            return self._kills.mass_cancel(message)
+        translate = requests.cancel if kind == "F" else requests.cancel_replace
+        request = translate(orders, message, self.venue.engine.view)
         self._requests.append(request.cl_ord_id)
         return request
 
-    def _drops_resent(self, message: Message) -> bool:
-        """With PossResend a new order is dropped, and so is a cancel or replace that was seen before."""
-        cl_ord_id = message.get(tags.CL_ORD_ID) or message.get(tags.CROSS_ID, "")
-        if message[tags.MSG_TYPE] not in _NEW_ORDERS:
-            return cl_ord_id in self._requests
-        self.find("invalid_message", f"order {quoted(cl_ord_id)} was dropped, as it has PossResend (97) Y")
-        return True
+    def answers_as_refusal(self, message: Message) -> bool:
+        """Whether a request that lacks a field gets its own kind of reject, and not the session's."""
+        cancels = requests.cancels_on_reject(message)
+        return message[tags.MSG_TYPE] == "G" and (self.login.cancel_on_reject if cancels is None else cancels)
 
-    def _check_admission(self, message: Message) -> None:
+    def turn_down(self, message: Message, refusal: Refusal) -> None:
+        stub = stub_of(self.name, self.login.efids[0], message)
+        if not refusal.recorded:
+            self.find("invalid_message", str(refusal))
+        self.refuse(stub, refusal.reason)
+
+    def report(self, report: Report, now: int) -> None:
+        if write := self.writers.get(type(report)):
+            write(report, now)
+
+    def restate(self, order: OpenOrder, why: Restatement, now: int) -> None:
+        self.executions.carried(order, now, done_for_day=why == "done_for_day")
+
+    def _cancelled(self, report: reports.Cancelled, now: int) -> None:
+        if report.covered_by != "summary":
+            self.executions.cancelled(report, now)
+
+    def _check_header(self, message: Message, header: tuple[object, ...]) -> None:
+        """Messages with the same header get the same verdict for a moment, and add no finding."""
+        login, wall = self.settings, self.venue.wall
+        if header[1:] != self._passed[1:]:
+            self.judge(checks.header_breaches(message, login.sub_id, login.target_sub_id))
+        now, sent = wall.now(), None
+        if message[tags.MSG_TYPE] in checks.TIMED:
+            sent, latest = header[0], wall.system_time()
+            if checks.stale_order(message, latest, latest):  # perhaps only because we kept it waiting
+                since = min(self.link.unread_since if self.link else now, self.session.held_since or now)
+                if stale := checks.stale_order(message, latest - (now - since), latest):
+                    self.judge([stale])
+        self._passed, self._passed_until = (sent, *header[1:]), now + _SAME_VERDICT_NS
+
+    def _admits(self, message: Message) -> bool:
+        """With PossResend a new order is dropped, and so is a cancel or replace that was seen before."""
+        is_order = message[tags.MSG_TYPE] in checks.NEW_ORDERS
+        if message.get(tags.POSS_RESEND) == "Y":
+            cl_ord_id = message.get(tags.CL_ORD_ID) or message.get(tags.CROSS_ID, "")
+            if is_order:
+                text = f"order {quoted(cl_ord_id)} was dropped, as it has PossResend (97) Y"
+                self.find("invalid_message", text)
+            if is_order or cl_ord_id in self._requests:
+                return False
         if self.settings.role == "purge" and tags.MASS_CANCEL_INST not in message:
             raise Refusal("a purge login takes only Order Cancel Requests with a MassCancelInst (7700)")
-        if message[tags.MSG_TYPE] not in _NEW_ORDERS:
-            return
-        if message.get(tags.POSS_DUP_FLAG) == "Y":
+        if OBJECTION in message:
+            raise Refusal(message[OBJECTION])
+        if is_order and message.get(tags.POSS_DUP_FLAG) == "Y":
             raise refused(tags.POSS_DUP_FLAG, "Y", "an order that is resent may be stale; send a new one")
-        if self.settings.reject_during_resend and self.link and self.link.streaming:
+        if is_order and self.settings.reject_during_resend and self.link and self.link.streaming:
             raise Refusal("the order arrived during a resend", "replay")
+        return True

@@ -3,21 +3,24 @@
 import asyncio
 import re
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from exchange.terms import SECOND
+from exchange.terms import SECOND, Cause
 from gateways.clock import Timer
 from gateways.fix.echo import printable
+from gateways.fix.refusal import breached
 from gateways.fix.settings import FixLogin
 from gateways.ports.link import Link
 from gateways.ports.port import Port
 from gateways.ports.settings import Limits
 from gateways.store import FAILURES
 from gateways.venue import Venue
+from protocol.checks import Breach
 from protocol.fix import tags
 from protocol.fix.decoder import Message
 from protocol.fix.describe import describe, masked
 from protocol.fix.framing import join_fields
+from protocol.fix.messages import CBOE
 from protocol.fix.profile import QUICKFIX, Habits, Profile
 from protocol.fix.session import Session
 from protocol.fix.versions import FIX44, VERSIONS
@@ -28,6 +31,7 @@ _NO_SEQUENCE = 10**9
 
 class FixPort(Port):
     protocol = "fix"
+    dialect = CBOE
 
     def __init__(self, venue: Venue, login: FixLogin, limits: Limits, exchange_id: str) -> None:
         super().__init__(venue, login.comp_id, login, limits)
@@ -42,6 +46,7 @@ class FixPort(Port):
             max_clock_skew_seconds=login.max_clock_skew_seconds,
             strict_tags=login.strict_tags,
             habits=QUICKFIX if login.quickfix_habits else Habits(),
+            dialect=self.dialect,
         )
         self._record = f"fix:{self.name}"
         next_in = venue.journal.marked(self._record) + 1
@@ -56,6 +61,11 @@ class FixPort(Port):
     @abstractmethod
     def deliver(self, message: Message) -> None:
         """Act on an application message."""
+
+    def judge(self, breaches: Iterable[Breach], cause: Cause = "rule") -> None:
+        """Records what Cboe would refuse, and raises `Refusal` if this login is held to it."""
+        if objection := self.objection(breaches):
+            raise breached(objection, cause, recorded=True)
 
     def accept(self, link: Link, frame: bytes, logon: Message, now: int) -> None:
         """Begin a connection. Its version also shapes the reports that are made after it has ended."""

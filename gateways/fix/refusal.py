@@ -3,6 +3,8 @@
 import re
 
 from exchange.terms import Cause, Reason
+from protocol.checks import Breach
+from protocol.checks.instructions import TAGS
 from protocol.fix.flaws import naming
 
 _CLIENT_ID = re.compile(r"(?!~)[!-+\--:<-{}~]{1,20}")
@@ -12,13 +14,21 @@ _ORDER_ID = re.compile(r"(?!~)[!#-+\--:<-?A-{}~]{1,20}")
 class Refusal(Exception):
     """Answered like a reject from the market: with an Execution Report, a Cancel Reject or the like."""
 
-    def __init__(self, text: str, cause: Cause = "rule") -> None:
+    def __init__(self, text: str, cause: Cause = "rule", *, recorded: bool = False) -> None:
+        """`recorded` says that the login has its finding already."""
         super().__init__(text)
+        self.recorded = recorded
         self.reason = Reason(cause, "", text)
 
 
 def refused(tag: int, value: object, why: str) -> Refusal:
     return Refusal(f"{naming(tag, value)}; {why}")
+
+
+def breached(breach: Breach, cause: Cause = "rule", *, recorded: bool = False) -> Refusal:
+    """The checks that BOE shares know a field only by its name there."""
+    tag = TAGS.get(breach.field) if isinstance(breach.field, str) else None
+    return Refusal(breach.cause + (f" (tag {tag})" if tag else ""), cause, recorded=recorded)
 
 
 def checked_id(tag: int, text: str) -> str:

@@ -1,15 +1,18 @@
 """Answers to requests that are not orders: Cancel Reject (9), Security Definition (d), mass cancels."""
 
+from collections.abc import Sequence
+
 from exchange.commands import Cancel
 from exchange.instruments import Leg
-from exchange.listing import Listing
-from exchange.reports import CancelRejected, MassCancelled, StrategyDefined, StrategyRejected
+from exchange.reports import CancelRejected, MassCancelled, Purged, StrategyDefined, StrategyRejected
 from exchange.terms import Cause
 from gateways.fix.echo import printable, side_code, strike_text, unpack
 from gateways.fix.exec_ids import ExecIds
-from gateways.fix.executions import NO_ORDER, Emit, reason_text
+from gateways.fix.executions import NO_ORDER, Emit, final_status, reason_fields, reason_text
 from gateways.fix.port import FixPort
 from gateways.identifiers import id_text
+from gateways.ports.cancels import by_unit
+from gateways.venue import Venue
 from protocol.fix import tags
 from protocol.fix.framing import join_fields
 from protocol.fix.values import timestamp_text
@@ -26,13 +29,17 @@ _CANCEL_REJECT_REASONS: dict[Cause, int | None] = {
 }
 
 
+def _has_cl_ord_id(echo: bytes) -> bool:
+    return "\x0111=" in f"\x01{unpack(echo)[-1]}"
+
+
 class Replies:
     """Writes for one login. Unless `own_echo`, the requests' echoes are another protocol's."""
 
-    def __init__(
-        self, listing: Listing, exec_ids: ExecIds, port: FixPort, emit: Emit, own_echo: bool
-    ) -> None:
-        self._listing = listing
+    def __init__(self, venue: Venue, exec_ids: ExecIds, port: FixPort, emit: Emit, own_echo: bool) -> None:
+        self._venue = venue
+        self._listing = venue.engine.listing
+        self._login = port.settings
         self._exec_ids = exec_ids
         self._session = port.session
         self._emit = emit
@@ -40,38 +47,62 @@ class Replies:
 
     def cancel_rejected(self, report: CancelRejected, now: int) -> None:
         request, order = report.request, report.order
+        status = final_status(report.status, self._login) if report.status else "1" if report.cum else "0"
         fields: _Fields = [
             (tags.ORDER_ID, id_text(report.order_id) if order else NO_ORDER),
             (tags.CL_ORD_ID, request.cl_ord_id),
             (tags.ORIG_CL_ORD_ID, request.orig_cl_ord_id or (order.cl_ord_id if order else NO_ORDER)),
-            (tags.ORD_STATUS, ("1" if report.cum else "0") if order else "8"),
+            (tags.ORD_STATUS, status if order else "8"),
             (tags.CXL_REJ_RESPONSE_TO, "1" if isinstance(request, Cancel) else "2"),
             (tags.CXL_REJ_REASON, _CANCEL_REJECT_REASONS.get(report.reason.cause, _OTHER_REASON)),
-            (tags.TEXT, reason_text(report.reason)),
+            *reason_fields(report.reason, self._login),
         ]
         self._answer("9", request.echo, fields, now)
 
     def mass_cancelled(self, report: MassCancelled, now: int) -> None:
         request = report.request
-        fields: _Fields = [(tags.MASS_CANCEL_ID, request.request_id)]
+        fields: _Fields = [(tags.MASS_CANCEL_ID, printable(request.request_id))]
         if report.reason:
             fields += [
                 (tags.ORDER_ID, NO_ORDER),
+                (tags.CL_ORD_ID, None if _has_cl_ord_id(request.echo) else NO_ORDER),
+                (tags.ORIG_CL_ORD_ID, NO_ORDER),
                 (tags.ORD_STATUS, "8"),
                 (tags.CXL_REJ_RESPONSE_TO, "1"),
                 (tags.CXL_REJ_REASON, _OTHER_REASON),
                 (tags.TEXT, reason_text(report.reason)),
             ]
             self._answer("9", request.echo, fields, now)
+        elif request.acknowledge == "units":  # the last, for no unit, has the total
+            self._summaries(
+                report, "M", request.echo, [*by_unit(self._venue, report.counts), (0, report.count)], now
+            )
         elif request.acknowledge != "orders":
-            fields += [
-                (tags.EXEC_ID, id_text(self._exec_ids.take(report), 9)),
-                (tags.EXEC_TYPE, "M"),
-                (tags.CANCELLED_ORDER_COUNT, report.count),
+            self._summaries(report, "M", request.echo, [(None, report.count)], now)
+
+    def purged(self, report: Purged, now: int) -> None:
+        """The purge came by another login, so its echo is not this one's to read."""
+        self._summaries(report, "P", b"", by_unit(self._venue, report.counts), now)
+
+    def _summaries(
+        self,
+        report: MassCancelled | Purged,
+        kind: str,
+        echo: bytes,
+        counts: Sequence[tuple[int | None, int]],
+        now: int,
+    ) -> None:
+        transaction = ("3" if report.request.purge else "0") if self._session.version is FIX42 else None
+        for exec_id, (unit, count) in enumerate(counts, self._exec_ids.take(report, len(counts))):
+            fields: _Fields = [
+                (tags.MASS_CANCEL_ID, printable(report.request.request_id)),
+                (tags.EXEC_ID, id_text(exec_id, 9)),
+                (tags.EXEC_TYPE, kind),
+                (tags.CANCELLED_ORDER_COUNT, count),
+                (tags.MATCHING_UNIT, unit),
+                (tags.EXEC_TRANS_TYPE, transaction),
             ]
-            if self._session.version is FIX42:
-                fields.append((tags.EXEC_TRANS_TYPE, "3" if request.purge else "0"))
-            self._answer("8", request.echo, fields, now)
+            self._answer("8", echo, fields, now)
 
     def strategy_defined(self, report: StrategyDefined, now: int) -> None:
         legs = report.strategy.legs

@@ -7,10 +7,21 @@ from msgspec import Meta
 from gateways.ports.settings import Login, Section, Tls
 
 _COMP_ID = r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,31}\Z"
+_SUB_ID = r"^[!-~]{0,32}\Z"
 
 
 class FixLogin(Login, frozen=True, kw_only=True):
     comp_id: Annotated[str, Meta(pattern=_COMP_ID, description="The client's SenderCompID")] = "FIRM1"
+    sub_id: Annotated[
+        str, Meta(pattern=_SUB_ID, description="The SenderSubID that Cboe would want of it; empty is any")
+    ] = ""
+    target_sub_id: Annotated[
+        str, Meta(pattern=_SUB_ID, description="The TargetSubID that Cboe would want; empty is TEST or PROD")
+    ] = ""
+    dialect: Annotated[
+        Literal["cboe", "standard"],
+        Meta(description="Cboe's messages and tags, or only the FIX standard's, with market data"),
+    ] = "cboe"
     version: Annotated[
         Literal["any", "4.2", "4.4"],
         Meta(description="FIX version, or whichever its Logon uses; Cboe speaks 4.2"),
@@ -21,6 +32,20 @@ class FixLogin(Login, frozen=True, kw_only=True):
             description="Order entry; purges only; a drop copy of its EFIDs' fills, or of all their reports"
         ),
     ] = "orders"
+    capacity: Annotated[
+        Literal["", "C", "F", "M", "N", "B", "U", "J", "L"],
+        Meta(description="Capacity of an order that gives none; if empty, C in the standard dialect"),
+    ] = ""
+    open_close: Annotated[
+        Literal["", "O", "C"],
+        Meta(description="Position effect of an order that gives none; if empty, O in the standard dialect"),
+    ] = ""
+    current_reports: Annotated[
+        bool,
+        Meta(
+            description="Report as Cboe does today: subreasons, day quantities, OCC numbers, marketing fees"
+        ),
+    ] = False
     extended_reports: Annotated[
         bool, Meta(description="Add Cboe's opt-in fields: 7694, 1824 and the second character of 9730")
     ] = False
@@ -53,6 +78,8 @@ class FixLogin(Login, frozen=True, kw_only=True):
 DEFAULT_LOGINS = tuple(
     FixLogin(
         comp_id=f"FIRM{number}",
+        sub_id="0001",
+        target_sub_id="TEST",
         efids=(f"FRM{letter}",),
         cancel_on_disconnect="all" if number <= 6 else "none",
     )

@@ -1,19 +1,19 @@
 """The least of a refused request that its reject must repeat."""
 
-from contextlib import suppress
-
 from exchange.commands import Cancel, DefineStrategy, MassCancel, NewOrder, PortCommand, Replace
 from exchange.terms import BUY
 from gateways.fix import echo
-from gateways.fix.crosses import parties
-from gateways.fix.orders import order_echo
-from gateways.fix.requests import definition_echo
-from gateways.identifiers import id_number
+from gateways.fix.requests import cancels_on_reject, definition_echo, order_id_of
 from protocol.fix import tags
 from protocol.fix.decoder import Message
+from protocol.fix.framing import ENCODING
+from protocol.fix.parties import parties
+
+# An order that is taken has these in its ticket, as a replace may change them.
+_AS_SENT = (tags.ORD_TYPE, tags.PRICE, tags.STOP_PX, tags.MAX_FLOOR, tags.AUCTION_ID)
 
 
-def stub_of(port: str, message: Message) -> PortCommand:
+def stub_of(port: str, efid: str, message: Message) -> PortCommand:
     """A command that is only fit to be refused. A cross is refused under its agency's ClOrdID."""
     kind, cl_ord_id = message[tags.MSG_TYPE], message.get(tags.CL_ORD_ID, "")
     if kind == "c":
@@ -22,20 +22,20 @@ def stub_of(port: str, message: Message) -> PortCommand:
         written = echo.request_echo(message, tags.CL_ORD_ID)
         return MassCancel(port, message.get(tags.MASS_CANCEL_ID, ""), echo=written)
     if kind in ("s", "As"):
-        return _order(port, next(iter(parties(message)), message))
+        return _order(port, efid, {tags.ORD_TYPE: "2"} | next(iter(parties(message)), message))
     if kind in ("D", "AB"):
-        return _order(port, message)
-    named, order_id = message.get(tags.ORIG_CL_ORD_ID, ""), 0
-    with suppress(ValueError):
-        order_id = id_number(message.get(tags.ORDER_ID, ""))
+        return _order(port, efid, message)
+    named, order_id = message.get(tags.ORIG_CL_ORD_ID, ""), order_id_of(message)
+    written = echo.request_echo(message)
     if kind == "F":
-        return Cancel(port, cl_ord_id, named, order_id, echo.request_echo(message))
-    return Replace(port, cl_ord_id, named, 0, None, order_id, echo=echo.request_echo(message))
+        return Cancel(port, cl_ord_id, named, order_id, written)
+    return Replace(port, cl_ord_id, named, 0, None, order_id, None, cancels_on_reject(message), written)
 
 
-def _order(port: str, message: Message) -> NewOrder:
-    security_type = "OPT" if message[tags.MSG_TYPE] in ("D", "s") else "MLEG"
-    instrument = echo.fields_of(message, echo.SERIES_TAGS)
-    written = order_echo(message, message.get(tags.SIDE, "1"), security_type, instrument)
-    cl_ord_id, qty = message.get(tags.CL_ORD_ID, ""), message[tags.ORDER_QTY]
-    return NewOrder(port, cl_ord_id, "", "", BUY, qty, message.get(tags.PRICE), "F", echo=written)
+def _order(port: str, efid: str, message: Message) -> NewOrder:
+    terms, instrument = echo.order_lines(message, "OPT" if message[tags.MSG_TYPE] in ("D", "s") else "MLEG")
+    terms += echo.fields_of(message, (*echo.ID_TAGS, *_AS_SENT)).encode(ENCODING)
+    written = terms + instrument + echo.fields_of(message, echo.SERIES_TAGS).encode(ENCODING)
+    cl_ord_id, qty = message.get(tags.CL_ORD_ID, ""), message.get(tags.ORDER_QTY, 0)
+    efid = message.get(tags.ON_BEHALF_OF_COMP_ID, efid)
+    return NewOrder(port, cl_ord_id, efid, "", BUY, qty, message.get(tags.PRICE), "F", echo=written)

@@ -1,15 +1,19 @@
 """An order's instructions, from FIX fields to the market's words."""
 
+import datetime
 import re
-from typing import Any, cast, get_args
+from typing import cast, get_args
 
 from exchange.commands import NewOrder
-from exchange.terms import BUY, SELL, AwayInstruction, Capacity, Prevention, TimeInForce
+from exchange.terms import BUY, SECOND, SELL, AwayInstruction, Capacity, Eligibility, Prevention, TimeInForce
+from gateways.dates import NEW_YORK, calendar_date
 from gateways.fix.refusal import Refusal, refused
+from gateways.fix.settings import FixLogin
+from gateways.ports.settings import prevention_of
 from protocol.fix import tags
 from protocol.fix.decoder import Message
 from protocol.fix.flaws import missing
-from protocol.fix.values import timestamp_ns
+from protocol.fix.values import price_text, timestamp_ns
 
 SIDES = {"1": BUY, "2": SELL}
 TIME_IN_FORCE_CODES: dict[TimeInForce, str] = {
@@ -19,50 +23,69 @@ TIME_IN_FORCE_CODES: dict[TimeInForce, str] = {
     "ioc": "3",
     "fok": "4",
     "gtd": "6",
+    "close": "7",
 }
+STOPS = ("3", "4")
+
 _TIMES_IN_FORCE = {code: name for name, code in TIME_IN_FORCE_CODES.items()}
-_PREVENTION = re.compile(r"([NOBSDd])([FM]?)((?<=[FM])[0-9A-Za-z])?")
-_PREVENTION_MODES: dict[str, Any] = {
-    "N": "newest",
-    "O": "oldest",
-    "B": "both",
-    "S": "smallest",
-    "D": "decrement",
-    "d": "decrement_leaves",
-}
+_PREVENTION = re.compile(r"[NOBSDd](?:[FM][0-9A-Za-z]?)?")
+_SESSIONS: dict[str, Eligibility] = {"A": "all", "B": "curb"}
+_UNROUTED: dict[str, AwayInstruction] = {"R": "cancel", "m": "readjust"}
+_STEP_UPS = {"S": True, "L": False}
+_POST_ONLY = "6"  # the standard's "participate, don't initiate"
 _MAX_GROUP_ID = 65_535
 _LAST_TIME = (1 << 63) - 1
 
+# The standard's ways to say a capacity, the most telling first.
+_STANDARD_CAPACITIES: tuple[tuple[int, dict[object, Capacity]], ...] = (
+    (tags.ORDER_RESTRICTIONS, {"5": "M", "4": "N"}),
+    (tags.CUSTOMER_OR_FIRM, {0: "C", 1: "F"}),
+    (tags.CUST_ORDER_CAPACITY, {"1": "F", "2": "F", "3": "B", "4": "C"}),
+    (tags.ORDER_CAPACITY, {"A": "C", "I": "C", "G": "F", "P": "F", "R": "F", "W": "B"}),
+    (tags.CAPACITY, {"A": "C", "I": "C", "P": "F", "R": "F", "S": "M", "W": "B"}),
+)
 
-def ticket(port: str, efid: str, message: Message, *, multileg: bool) -> NewOrder:
+
+def ticket(login: FixLogin, message: Message, *, multileg: bool) -> NewOrder:
     """An order with the message's instructions, but as yet no id, instrument, side, size or price."""
     get = message.get
     tif = _time_in_force(message)
     routing, auction = _routing(message, multileg)
     instructions = get(tags.EXEC_INST, "").split()
+    if _POST_ONLY in instructions:
+        routing = "P"
+    attribution = get(tags.ATTRIBUTED_QUOTE, "N")
+    directed = get(tags.ROUT_STRATEGY) == "DIRC"
     return NewOrder(
-        port=port,
+        port=login.comp_id,
         cl_ord_id="",
-        efid=get(tags.ON_BEHALF_OF_COMP_ID, efid),
+        efid=get(tags.ON_BEHALF_OF_COMP_ID, login.efids[0]),
         symbol="",
         side=BUY,
         qty=0,
         price=None,
-        capacity=capacity_of(message),
+        capacity=_capacity(login, message),
         tif=tif,
         account=get(tags.ACCOUNT, ""),
         aon="G" in instructions,
         post_only=routing == "P",
         iso="f" in instructions,
-        away=_away_instruction(message, routing),
+        away=_away_instruction(login, message) if routing in "BP" else "route",
         max_floor=not_negative(message, tags.MAX_FLOOR),
         min_qty=not_negative(message, tags.MIN_QTY),
-        expire_at=min(timestamp_ns(message[tags.EXPIRE_TIME]), _LAST_TIME) if tif == "gtd" else 0,
+        expire_at=_expiry(message, tif),
         prevention=_prevention(message),
-        attributed=get(tags.ATTRIBUTED_QUOTE) in ("Y", "Z"),
+        attributed=attribution in "YZ",
         group_id=group_id_of(message),
         coa=multileg and (auction == "S" or (not auction and routing != "P" and tif not in ("ioc", "fok"))),
         legging=routing != "D",
+        drill_through=_drill_through(message),
+        display_range=not_negative(message, tags.DISPLAY_RANGE),
+        step_up=None if multileg else False if directed else _STEP_UPS.get(auction),
+        preferred=get(tags.TARGET_PARTY_ID, ""),
+        routing_firm=get(tags.ROUTING_FIRM_ID, ""),
+        sessions=_SESSIONS.get(get(tags.SESSION_ELIGIBILITY, ""), "regular"),
+        client_id=get(tags.CLIENT_ID, "") if attribution in "CZ" else "",
     )
 
 
@@ -74,30 +97,21 @@ def side_of(message: Message) -> int:
     return SIDES[message[tags.SIDE]]
 
 
-def capacity_of(message: Message) -> Capacity:
-    """FIX 4.4 moved the capacity to tag 528. Its standard values do not tell a customer from a dealer."""
-    capacity = message.get(tags.CAPACITY) or message.get(tags.ORDER_CAPACITY)
-    if capacity not in get_args(Capacity):
-        raise missing(tags.CAPACITY, f"with one of {', '.join(get_args(Capacity))}")
-    return cast(Capacity, capacity)
-
-
-def limit_price(message: Message) -> int | None:
-    """None for a market order."""
-    kind = message.get(tags.ORD_TYPE, "2")
-    if kind == "1":
-        return None
-    if kind != "2":
-        raise refused(tags.ORD_TYPE, kind, "stop orders are not supported")
-    if tags.PRICE not in message:
+def prices(message: Message, kind: str) -> tuple[int | None, int | None]:
+    """For this OrdType: the limit, which a market order lacks, and any stop price."""
+    if kind not in ("1", "2", *STOPS):
+        raise refused(tags.ORD_TYPE, kind, "expected 1 market, 2 limit, 3 stop or 4 stop limit")
+    if kind in ("2", "4") and tags.PRICE not in message:
         raise missing(tags.PRICE, "on a limit order")
-    price: int = message[tags.PRICE]
-    return price
+    stop = message.get(tags.STOP_PX)
+    if stop and kind not in STOPS:
+        raise refused(tags.STOP_PX, price_text(stop), "only OrdType (40) 3 and 4 have one")
+    return message[tags.PRICE] if kind in ("2", "4") else None, stop if kind in STOPS else None
 
 
 def check_instructions(message: Message, allowed: str) -> None:
     for instruction in message.get(tags.EXEC_INST, "").split():
-        if instruction not in allowed:
+        if len(instruction) > 1 or instruction not in allowed:
             raise refused(tags.EXEC_INST, instruction, f"this message takes {' or '.join(allowed)}")
 
 
@@ -107,7 +121,7 @@ def check_security_type(message: Message, expected: str) -> None:
 
 
 def check_position_effect(effect: str, tag: int, capacity: Capacity) -> None:
-    if effect not in ("O", "C") and capacity not in ("M", "N"):
+    if effect not in ("O", "C") and not (capacity in ("M", "N") and effect in ("", "N")):
         given = repr(effect) if effect else "missing"
         raise Refusal(f"{tags.label(tag)} is {given}; capacity {capacity} must send O or C")
 
@@ -126,13 +140,49 @@ def group_id_of(message: Message) -> int:
     return group_id
 
 
+def _capacity(login: FixLogin, message: Message) -> Capacity:
+    """Cboe's letters come first, in either tag. FIX 4.4 has no tag 47, so there the standard's count too."""
+    for tag in (tags.CAPACITY, tags.ORDER_CAPACITY):
+        if message.get(tag) in get_args(Capacity):
+            return cast(Capacity, message[tag])
+    standard = login.dialect == "standard"
+    if standard or message.get(tags.BEGIN_STRING) == "FIX.4.4":
+        for tag, capacities in _STANDARD_CAPACITIES:
+            value = message.get(tag)
+            for word in value.split() if isinstance(value, str) else [value]:
+                if word in capacities:
+                    return capacities[word]
+    for tag in (tags.CAPACITY, tags.ORDER_CAPACITY):
+        if tag in message and (standard or login.capacity):
+            raise refused(tag, message[tag], "it names no capacity that an option order can have")
+    if not (login.capacity or standard):
+        raise missing(tags.CAPACITY, f"with one of {', '.join(get_args(Capacity))}")
+    return login.capacity or "C"
+
+
 def _time_in_force(message: Message) -> TimeInForce:
     code = message.get(tags.TIME_IN_FORCE, "0")
     if code not in _TIMES_IN_FORCE:
-        raise refused(tags.TIME_IN_FORCE, code, "orders at the close are not supported")
-    if code == "6" and tags.EXPIRE_TIME not in message:
-        raise missing(tags.EXPIRE_TIME, "on an order that is good till a date")
+        raise refused(tags.TIME_IN_FORCE, code, f"expected one of {', '.join(_TIMES_IN_FORCE)}")
     return _TIMES_IN_FORCE[code]
+
+
+def _expiry(message: Message, tif: TimeInForce) -> int:
+    """An ExpireDate lasts until midnight in New York."""
+    tag = tags.EXPIRE_TIME if tags.EXPIRE_TIME in message else tags.EXPIRE_DATE
+    if tif != "gtd":
+        if tag in message and tif not in ("ioc", "fok"):
+            raise refused(tag, message[tag], "only TimeInForce (59) 6 has one")
+        return 0
+    if tag not in message:
+        raise missing(tags.EXPIRE_TIME, "on an order that is good till a date")
+    if tag == tags.EXPIRE_TIME:
+        return min(timestamp_ns(message[tag]), _LAST_TIME)
+    try:
+        end = datetime.datetime.combine(calendar_date(int(message[tag])), datetime.time.max, NEW_YORK)
+    except ValueError:
+        raise refused(tag, message[tag], "there is no such day") from None
+    return min(int(end.timestamp()) * SECOND, _LAST_TIME)
 
 
 def _routing(message: Message, multileg: bool) -> tuple[str, str]:
@@ -146,17 +196,20 @@ def _routing(message: Message, multileg: bool) -> tuple[str, str]:
     return text[0], text[1:]
 
 
-def _away_instruction(message: Message, routing: str) -> AwayInstruction:
-    if routing not in "BP":
-        return "route"
-    return "cancel" if message.get(tags.DISPLAY_INDICATOR) == "R" else "adjust"
+def _away_instruction(login: FixLogin, message: Message) -> AwayInstruction:
+    display = message.get(tags.DISPLAY_INDICATOR, "V")
+    return _UNROUTED.get(login.display_indicator if display == "V" else display, "adjust")
+
+
+def _drill_through(message: Message) -> int | None:
+    amount: int | None = message.get(tags.DRILL_THRU_PROTECTION)
+    if amount and amount < 0:
+        raise refused(tags.DRILL_THRU_PROTECTION, price_text(amount), "expected 0 or more")
+    return amount
 
 
 def _prevention(message: Message) -> Prevention | None:
-    text = message.get(tags.PREVENT_MATCH)
-    if text is None:
-        return None
-    found = _PREVENTION.fullmatch(text)
-    if found is None:
+    text = message.get(tags.PREVENT_MATCH, "")
+    if text and _PREVENTION.fullmatch(text) is None:
         raise refused(tags.PREVENT_MATCH, text, "expected N, O, B, S, D or d, then F or M, then any group")
-    return Prevention(_PREVENTION_MODES[found[1]], "firm" if found[2] == "F" else "efid", found[3] or "")
+    return prevention_of(text)

@@ -34,6 +34,13 @@ DISPLAY_INDICATOR = {
     "m": "repeated price adjust",
     "R": "cancel back",
 }
+AUTO_MATCH = {
+    "0": "off",
+    "1": "at any price",
+    "2": "up to a limit",
+    "3": "at any price from a fixed start",
+    "4": "up to a limit from a fixed start",
+}
 EXEC_TYPE = {
     "0": "new",
     "1": "partial fill",
@@ -47,6 +54,7 @@ EXEC_TYPE = {
     "G": "trade correct",
     "H": "trade cancel",
     "M": "mass cancel done",
+    "P": "purge notification",
 }
 ORD_STATUS = {
     "0": "new",

@@ -5,10 +5,12 @@ from contextlib import suppress
 from typing import Any
 
 from protocol.fix import tags
-from protocol.fix.fields import read_field, split_fields, tag_of
-from protocol.fix.flaws import Cause, Flaw, bad_value, missing, naming
+from protocol.fix.fields import OBJECTION, split_fields, tag_of
+from protocol.fix.flaws import Cause, Flaw, Unsupported, naming
 from protocol.fix.framing import ENCODING, SOH
-from protocol.fix.messages import HEADER, MESSAGES, TRAILER, Block, Group
+from protocol.fix.layouts import Field, Layout
+from protocol.fix.messages import CBOE, VALID_TYPES, Block, Dialect
+from protocol.fix.uses import Use, having
 
 Message = dict[int, Any]
 """Numbers and prices are ints, a group's count tag holds a list of its entries, and the rest is text."""
@@ -17,7 +19,8 @@ _LAST_STANDARD_TAG = 956  # of FIX 4.4
 _FIRST_PRIVATE_TAG = 5000
 _MAX_FIELDS = 512
 _MAX_LAYOUTS = 64
-_NEVER_PLAIN = {*tags.DATA_AFTER, *tags.SECRETS}
+_NEVER_KEPT = {*tags.DATA_AFTER, *tags.SECRETS, OBJECTION}
+_NOTED = frozenset(having(Use.NOTED))
 
 
 class Decoder:
@@ -30,6 +33,7 @@ class Decoder:
     def __init__(
         self,
         *,
+        dialect: Dialect = CBOE,
         strict: bool = False,
         outbound: bool = False,
         on_ignored: Callable[[int], None] | None = None,
@@ -38,50 +42,71 @@ class Decoder:
 
         `outbound` also admits the messages that only the exchange sends.
         """
+        self._dialect = dialect
+        self._read = dialect.read
         self._strict = strict
         self._outbound = outbound
         self._on_ignored = on_ignored
         self.was_plain = False  # the last message had a known layout, and those never hold a secret
-        self._layouts: set[tuple[object, ...]] = set()
+        self._flat: set[tuple[object, ...]] = set()
+        self._nested: dict[tuple[int, ...], Layout] = {}
 
     def decode(self, frame: bytes) -> tuple[Message, Flaw | None]:
         """The message; or its first flaw, with the fields that could be read in spite of it."""
-        fields = frame[:-1].decode(ENCODING).split(SOH, _MAX_FIELDS)
+        texts = frame[:-1].decode(ENCODING).split(SOH, _MAX_FIELDS)
         try:
-            flat: Message = dict(map(read_field, fields))
+            fields = list(map(self._read, texts))
         except Flaw:
-            flat = {}
-        layout = (flat.get(tags.MSG_TYPE), len(fields), *flat)
-        self.was_plain = layout in self._layouts
-        if self.was_plain:
+            fields = []
+        flat: Message = dict(fields)
+        key = (flat.get(tags.MSG_TYPE), len(texts), *flat)
+        self.was_plain = True
+        if key in self._flat:
             return flat, None
-        if len(fields) <= _MAX_FIELDS and not (flat and flat.keys().isdisjoint(tags.DATA_AFTER)):
-            fields = split_fields(frame)  # a data field may hold separators
-        try:
-            message = self._check(fields)
-        except Flaw as flaw:
-            return _salvage(fields[:_MAX_FIELDS]), flaw
-        if len(flat) != layout[1] or not _is_plain(message):
+        order = next(zip(*fields, strict=True), ())
+        if (layout := self._nested.get(order)) and (message := layout.nest(fields)):
             return message, None
-        if len(self._layouts) >= _MAX_LAYOUTS:
-            self._layouts.clear()
-        self._layouts.add(layout)
-        return flat, None
+        self.was_plain = False
+        if len(texts) <= _MAX_FIELDS and not (flat and flat.keys().isdisjoint(tags.DATA_AFTER)):
+            texts = split_fields(frame)  # a data field may hold separators
+        try:
+            fields, layout = self._check(texts)
+        except Flaw as flaw:
+            return self._salvage(texts[:_MAX_FIELDS]), flaw
+        message = layout.nest(fields)
+        if OBJECTION in (found := dict(fields)):
+            message[OBJECTION] = found[OBJECTION]
+        if flat and flat.keys().isdisjoint(_NEVER_KEPT):
+            if len(self._flat) + len(self._nested) >= _MAX_LAYOUTS:
+                self._flat.clear()
+                self._nested.clear()
+            if len(flat) == len(fields) and not layout.groups:
+                self._flat.add(key)
+                return flat, None
+            self._nested[order] = layout
+        return message, None
 
-    def _check(self, fields: list[str]) -> Message:
-        if len(fields) > _MAX_FIELDS:
+    def _check(self, texts: list[str]) -> tuple[list[Field], Layout]:
+        if len(texts) > _MAX_FIELDS:
             raise Flaw(Cause.OTHER, None, f"a message may have at most {_MAX_FIELDS} fields")
-        code = fields[2].partition("=")[2] if len(fields) > 2 else ""
-        kind = MESSAGES.get(code)
+        code = texts[2].partition("=")[2] if len(texts) > 2 else ""
+        kind = self._dialect.messages.get(code)
         if kind is None or not (kind.inbound or self._outbound):
+            if code in VALID_TYPES:
+                raise Unsupported(f"{naming(tags.MSG_TYPE, code)}. {self._dialect.hint}")
             raise Flaw(Cause.INVALID_TYPE, None, naming(tags.MSG_TYPE, code))
-        known = [field for field in map(read_field, fields) if self._is_known(field[0])]
-        message = _Walk(known).message(kind.body, kind.name, self._strict)
-        _require(message, HEADER)
-        _require(message, kind.body)
-        return message
+        fields = list(map(self._read, texts))
+        refused = any(tag == OBJECTION for tag, _ in fields)
+        places = [place for place, (tag, _) in enumerate(fields) if self._counts(tag, kind.body, refused)]
+        standard_order = fields[0][1] in self._dialect.standard_order_in
+        return fields, Layout(fields, places, kind, header_first=self._strict, standard_order=standard_order)
 
-    def _is_known(self, tag: int) -> bool:
+    def _counts(self, tag: int, body: Block, refused: bool) -> bool:
+        """Whether a field is part of the message's structure."""
+        if tag in body.within:
+            return True
+        if tag == OBJECTION or tag in _NOTED or (refused and tag in (tags.NO_ALLOCS, tags.ALLOC_QTY)):
+            return False  # the last two are the rest of a group whose opening field was refused
         if tag in tags.FIELDS:
             return True
         if self._strict or tag <= 0 or _LAST_STANDARD_TAG < tag < _FIRST_PRIVATE_TAG:
@@ -90,78 +115,10 @@ class Decoder:
             self._on_ignored(tag)
         return False
 
-
-def _is_plain(message: Message) -> bool:
-    """No group, no data field and no secret."""
-    return message.keys().isdisjoint(_NEVER_PLAIN) and list not in map(type, message.values())
-
-
-def _salvage(fields: list[str]) -> Message:
-    message: Message = {}
-    for field in fields:
-        if tag_of(field) in tags.FIELDS:
-            with suppress(Flaw):
-                message.setdefault(*read_field(field))
-    return message
-
-
-def _require(entry: Message, block: Block, where: str = "") -> None:
-    for tag in block.required:
-        if tag not in entry:
-            raise missing(tag, where)
-
-
-class _Walk:
-    """One pass over a message's fields, which nests the repeating groups."""
-
-    def __init__(self, fields: list[tuple[int, Any]]) -> None:
-        self._ahead = fields[::-1]
-
-    def message(self, body: Block, name: str, header_first: bool) -> Message:
+    def _salvage(self, texts: list[str]) -> Message:
         message: Message = {}
-        in_body = False
-        while self._ahead:
-            tag = self._ahead[-1][0]
-            if tag in body.tags:
-                in_body = True
-            elif tag not in HEADER.tags and tag not in TRAILER.tags:
-                raise Flaw(Cause.TAG_NOT_FOR_MESSAGE, tag, f"{naming(*self._ahead[-1])}, here in a {name}")
-            elif in_body and header_first and tag in HEADER.tags:
-                raise Flaw(Cause.TAG_ORDER, tag, f"header field {tags.label(tag)} follows a body field")
-            if tag in message:
-                raise Flaw(Cause.REPEATED_TAG, tag, f"{naming(*self._ahead[-1])} the second time")
-            self._take(message, body)
+        for text in texts:
+            if tag_of(text) in tags.FIELDS:
+                with suppress(Flaw):
+                    message.setdefault(*self._read(text))
         return message
-
-    def _take(self, entry: Message, block: Block) -> None:
-        tag, value = self._ahead.pop()
-        entry[tag] = value
-        if tag in block.groups:
-            group = block.groups[tag]
-            opener = group.entry.required[0]
-            entry[tag] = self._entries(group, value, shared=opener in block.tags and opener not in entry)
-
-    def _entries(self, group: Group, count: int, *, shared: bool) -> list[Message]:
-        """`shared` says that the opening tag can also stand after the group, as Side does in a cross."""
-        if count > group.most:
-            raise bad_value(group.tag, count, f"at most {group.most}")
-        opener = group.entry.required[0]
-        entries: list[Message] = []
-        while self._next_tag() == opener and not (shared and len(entries) == count):
-            entry: Message = {}
-            while (tag := self._next_tag()) in group.entry.tags and tag not in entry:
-                self._take(entry, group.entry)
-            entries.append(entry)
-        where = tags.label(group.tag)
-        if len(entries) < count and (tag := self._next_tag()) in group.entry.tags:
-            detail = f"each entry of {where} opens with {tags.label(opener)}, not {tags.label(tag)}"
-            raise Flaw(Cause.GROUP_ORDER, tag, detail)
-        if len(entries) != count:
-            detail = f"{where} is {count}, but {len(entries)} follow, each opened by {tags.label(opener)}"
-            raise Flaw(Cause.GROUP_COUNT, group.tag, detail)
-        for number, entry in enumerate(entries, 1):
-            _require(entry, group.entry, f"in entry {number} of {where}")
-        return entries
-
-    def _next_tag(self) -> int:
-        return self._ahead[-1][0] if self._ahead else 0

@@ -1,17 +1,21 @@
 """Single `tag=value` fields: splitting a message into them, and reading and checking each."""
 
 import re
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from protocol.fix import tags
+from protocol.fix import tags, uses
 from protocol.fix.flaws import Cause, Flaw, bad_value, naming, quoted
 from protocol.fix.framing import ENCODING, SOH
 from protocol.fix.values import DATA, WORDS, FormatError, RangeError
 
+OBJECTION = 10**10
+"""No tag is this large. A request holds under it why one of its fields is refused."""
+
 _TAG = re.compile(r"-?[0-9]{1,9}")
-_BY_TEXT = {str(tag): field for tag, field in tags.FIELDS.items()}
 _DATA_AFTER = {str(length): f"{data}=" for length, data in tags.DATA_AFTER.items()}
 _LONGEST_VALUE = 1024
+_OBJECTIONABLE = {tag for tag, row in uses.ROWS.items() if row.why}
 
 _MEMO_SIZE = 8192
 _MEMO_FIELD_LENGTH = 40
@@ -40,15 +44,18 @@ def tag_of(field: str) -> int | None:
     return int(tag) if equals and _TAG.fullmatch(tag) else None
 
 
-def _unusual_field(text: str) -> tags.Field:
-    tag = tag_of(text)
-    if tag is None:
-        raise Flaw(Cause.INVALID_TAG, None, f"{quoted(text.partition('=')[0])} is not tag=value")
-    return tags.FIELDS.get(tag) or tags.Field(tag, "", DATA, {})
-
-
 class _Memo(dict[str, tuple[int, Any]]):
     """Most fields of a message were in the one before it, so each is read and checked only once."""
+
+    def __init__(self, fields: Mapping[int, tags.Field], screened: bool) -> None:
+        self._by_text = {str(tag): field for tag, field in fields.items()}
+        self._screened = screened
+
+    def _unusual_field(self, text: str) -> tags.Field:
+        tag = tag_of(text)
+        if tag is None:
+            raise Flaw(Cause.INVALID_TAG, None, f"{quoted(text.partition('=')[0])} is not tag=value")
+        return self._by_text.get(str(tag)) or tags.Field(tag, "", DATA, {})
 
     def __missing__(self, text: str) -> tuple[int, Any]:
         number, equals, written = text.partition("=")
@@ -57,7 +64,7 @@ class _Memo(dict[str, tuple[int, Any]]):
             return tags.CL_ORD_ID, written
         if number == "34" and written.isdecimal() and len(written) < 10:
             return tags.MSG_SEQ_NUM, int(written)
-        tag, _, kind, meanings = (equals and _BY_TEXT.get(number)) or _unusual_field(text)
+        tag, _, kind, meanings = (equals and self._by_text.get(number)) or self._unusual_field(text)
         if not written:
             raise Flaw(Cause.NO_VALUE, tag, tags.label(tag))
         if len(written) > _LONGEST_VALUE and kind is not DATA:
@@ -70,6 +77,8 @@ class _Memo(dict[str, tuple[int, Any]]):
             raise bad_value(tag, written, str(error)) from None
         if meanings and not meanings.keys() >= set(written.split() if kind is WORDS else [str(value)]):
             raise bad_value(tag, written, f"expected one of {', '.join(meanings)}")
+        if self._screened and tag in _OBJECTIONABLE and (why := uses.objection(tag, written)):
+            return OBJECTION, f"{naming(tag, written)}; {why}"
         if tag in _NOT_MEMOISED or len(text) > _MEMO_FIELD_LENGTH:
             return tag, value
         if len(self) >= _MEMO_SIZE:
@@ -78,5 +87,12 @@ class _Memo(dict[str, tuple[int, Any]]):
         return field
 
 
-read_field = _Memo().__getitem__
-"""The tag and the typed value of one `tag=value` text. Raises `Flaw`."""
+Reader = Callable[[str], tuple[int, Any]]
+"""Gives the tag and the typed value of one `tag=value` text. Raises `Flaw`."""
+
+read_field: Reader = _Memo(tags.FIELDS, screened=False).__getitem__
+
+
+def request_reader(fields: Mapping[int, tags.Field]) -> Reader:
+    """It reads a field that is refused as an `OBJECTION`, so that other requests pay nothing for the rule."""
+    return _Memo(fields, screened=True).__getitem__

@@ -37,6 +37,14 @@ class Flaw(Exception):
         super().__init__(f"{self.headline}: {detail}")
 
 
+class Unsupported(Flaw):
+    """A valid message of a type that is not offered, which gets a Business Message Reject instead."""
+
+    def __init__(self, detail: str) -> None:
+        Exception.__init__(self, f"Unsupported Message Type: {detail}")
+        self.cause, self.tag, self.headline = Cause.INVALID_TYPE, None, "Unsupported Message Type"
+
+
 def quoted(value: object) -> str:
     """A client's text, short and printable enough for a Text field or a log."""
     text = str(value)

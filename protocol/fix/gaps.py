@@ -9,6 +9,7 @@ class Gap:
         self.highest = 0  # the highest number seen early
         self.asked_through = 0
         self.asked_at = 0
+        self.opened_at = 0
         self._held: dict[int, bytes] = {}
         self._size = 0
 

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple, Protocol
 
+from protocol.checks import Breach
 from protocol.fix.decoder import Message
+from protocol.fix.messages import CBOE, Dialect
 from protocol.fix.versions import FIX42, Version
 
 Lapse = Literal[
@@ -42,6 +44,7 @@ class Profile(NamedTuple):
     max_clock_skew_seconds: int = 0
     strict_tags: bool = False
     habits: Habits = Habits()
+    dialect: Dialect = CBOE
 
 
 class Host(Protocol):
@@ -66,6 +69,9 @@ class Host(Protocol):
 
     def find(self, kind: Lapse, text: str) -> None:
         """Note something that the client did wrong."""
+
+    def breach(self, breach: Breach) -> object:
+        """Likewise, by a check with a name of its own."""
 
     def now(self) -> int:
         """The machine's time, which a client compares with its own."""

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 
 from protocol.fix import tags
+from protocol.fix.checks import UNKNOWN_TAG
 from protocol.fix.decoder import Decoder, Message
 from protocol.fix.describe import masked
-from protocol.fix.flaws import Cause, Flaw, bad_value, cited, missing, naming, quoted
+from protocol.fix.flaws import Cause, Flaw, Unsupported, bad_value, cited, missing, naming, quoted
 from protocol.fix.framing import join_fields
 from protocol.fix.gaps import Gap
 from protocol.fix.outbox import Outbox, Store, sub_ids_for
@@ -17,6 +18,7 @@ MAX_HEARTBEAT_SECONDS = 300
 _NEVER = 1 << 63
 _LOGOUT_WAIT = 2 * SECOND
 _HELD_UP = SECOND // 2  # a tick this late means that we were not running
+_UNSUPPORTED_TYPE = 3
 _CATCH_UP_SLICE = 48  # held messages handled at a time: about 2 ms of orders
 
 # A Reject goes back the way its message came.
@@ -40,7 +42,7 @@ class Session:
         self.next_in = next_in
         self.logged_on = False
         self.heartbeat_seconds = 0
-        self.decoder = Decoder(strict=profile.strict_tags, on_ignored=self._ignored)
+        self.decoder = Decoder(dialect=profile.dialect, strict=profile.strict_tags, on_ignored=self._ignored)
         self._versions = {allowed.begin_string: allowed for allowed in profile.versions}
         self.outbox = Outbox(
             self.version.begin_string, profile.own_id, profile.client_id, store, host.send, host.now
@@ -150,6 +152,11 @@ class Session:
             self._gap = Gap()
         elif self.next_in > gap.asked_through and not self.behind:
             self._ask_for_gap(now)
+
+    @property
+    def held_since(self) -> int:
+        """When the first of the messages that wait behind a gap arrived, or 0."""
+        return self._gap.opened_at
 
     @property
     def behind(self) -> bool:
@@ -274,6 +281,7 @@ class Session:
             self._gap.hold(seq, b"")
         else:
             self._gap.hold(seq, frame)
+            self._gap.opened_at = self._gap.opened_at or now
 
     def _too_low(self, message: Message, kind: str | None, now: int) -> None:
         if message.get(tags.POSS_DUP_FLAG) == "Y":
@@ -360,11 +368,25 @@ class Session:
 
     def _reject(self, message: Message, flaw: Flaw, now: int) -> None:
         self._host.find("invalid_message", str(flaw))
+        route = [(tag, message.get(source)) for tag, source in _REVERSE_ROUTE.items()]
+        if isinstance(flaw, Unsupported):
+            self._send(
+                "j",
+                now,
+                *route,
+                (tags.REF_SEQ_NUM, message.get(tags.MSG_SEQ_NUM)),
+                (tags.TEXT, self._habits.reject.format(flaw=flaw)),
+                (tags.REF_MSG_TYPE, message[tags.MSG_TYPE]),
+                (tags.BUSINESS_REJECT_REF_ID, message.get(tags.CL_ORD_ID) or message.get(tags.CROSS_ID)),
+                (tags.BUSINESS_REJECT_REASON, _UNSUPPORTED_TYPE),
+                to=message,
+            )
+            return
         known = self.version.has_code(tags.SESSION_REJECT_REASON, str(flaw.cause))
         self._send(
             "3",
             now,
-            *((tag, message.get(source)) for tag, source in _REVERSE_ROUTE.items()),
+            *route,
             (tags.REF_SEQ_NUM, message.get(tags.MSG_SEQ_NUM, 0)),
             (tags.TEXT, self._habits.reject.format(flaw=flaw)),
             (tags.REF_TAG_ID, flaw.tag),
@@ -436,7 +458,7 @@ class Session:
         return f"MsgSeqNum too low, expecting {self.next_in} but received {seq}"
 
     def _ignored(self, tag: int) -> None:
-        self._host.find("invalid_message", f"tag {tag} is not in the dictionary, and was ignored")
+        self._host.breach(UNKNOWN_TAG.breach(f"tag {tag} is not in the dictionary, and was ignored", tag))
 
 
 def _logon_flaw(logon: Message) -> Flaw | None:

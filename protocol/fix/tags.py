@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from protocol.fix import codes
 from protocol.fix import values as v
+from protocol.fix.names import ENCODED, NAMES
 
 
 class Field(NamedTuple):
@@ -77,6 +78,9 @@ REF_MSG_TYPE = _field(372, "RefMsgType", v.STRING)
 SESSION_REJECT_REASON = _field(373, "SessionRejectReason", v.INT, codes.SESSION_REJECT_REASON)
 BUSINESS_REJECT_REF_ID = _field(379, "BusinessRejectRefID", v.STRING)
 BUSINESS_REJECT_REASON = _field(380, "BusinessRejectReason", v.INT, codes.BUSINESS_REJECT_REASON)
+MAX_MESSAGE_SIZE = _field(383, "MaxMessageSize", v.LENGTH)
+NO_MSG_TYPES = _field(384, "NoMsgTypes", v.COUNT)
+MSG_DIRECTION = _field(385, "MsgDirection", v.CHAR)
 USERNAME = _field(553, "Username", v.STRING)
 PASSWORD = _field(554, "Password", v.STRING)
 NEW_PASSWORD = _field(925, "NewPassword", v.STRING)
@@ -95,9 +99,18 @@ MATURITY_DAY = _field(205, "MaturityDay", v.DAY)
 SECURITY_EXCHANGE = _field(207, "SecurityExchange", v.STRING)
 CFI_CODE = _field(461, "CFICode", v.STRING)
 MATURITY_DATE = _field(541, "MaturityDate", v.DATE)
+SECURITY_ID = _field(48, "SecurityID", v.STRING)
+SECURITY_ID_SOURCE = _field(22, "SecurityIDSource", v.STRING)
+CONTRACT_MULTIPLIER = _field(231, "ContractMultiplier", v.QTY)
 NO_LEGS = _field(555, "NoLegs", v.COUNT)
 LEG_POSITION_EFFECT = _field(564, "LegPositionEffect", v.CHAR, codes.POSITION_EFFECT)
 LEG_SYMBOL = _field(600, "LegSymbol", v.STRING)
+LEG_SECURITY_ID = _field(602, "LegSecurityID", v.STRING)
+LEG_SECURITY_ID_SOURCE = _field(603, "LegSecurityIDSource", v.STRING)
+LEG_SECURITY_TYPE = _field(609, "LegSecurityType", v.STRING)
+LEG_MATURITY_MONTH_YEAR = _field(610, "LegMaturityMonthYear", v.MONTH)
+LEG_CONTRACT_MULTIPLIER = _field(614, "LegContractMultiplier", v.QTY)
+LEG_QTY = _field(687, "LegQty", v.QTY)
 LEG_CFI_CODE = _field(608, "LegCFICode", v.STRING)
 LEG_MATURITY_DATE = _field(611, "LegMaturityDate", v.DATE)
 LEG_STRIKE_PRICE = _field(612, "LegStrikePrice", v.PRICE)
@@ -166,15 +179,14 @@ FREQUENT_TRADER_ID = _field(21097, "FrequentTraderID", v.STRING)
 ORS = _field(22003, "ORS", v.STRING)
 COMPRESSION = _field(22006, "Compression", v.STRING)
 SESSION_ELIGIBILITY = _field(22017, "SessionEligibility", v.STRING)
+EQUITY_LEG_SHORT_SELL = _field(22624, "EquityLegShortSell", v.CHAR, {"5": "short", "6": "short exempt"})
 
-# Standard tags that would change an order, and that Cboe's dialect lacks
-CASH_ORDER_QTY = _field(152, "CashOrderQty", v.STRING)
-EFFECTIVE_TIME = _field(168, "EffectiveTime", v.STRING)
-MAX_SHOW = _field(210, "MaxShow", v.STRING)
-PEG_DIFFERENCE = _field(211, "PegDifference", v.STRING)
-DISCRETION_INST = _field(388, "DiscretionInst", v.STRING)
-DISCRETION_OFFSET = _field(389, "DiscretionOffset", v.STRING)
-EXPIRE_DATE = _field(432, "ExpireDate", v.STRING)
+# The standard's ways to say what Cboe says with other tags
+IOI_ID = _field(23, "IOIID", v.STRING)
+CUSTOMER_OR_FIRM = _field(204, "CustomerOrFirm", v.INT, {"0": "customer", "1": "firm"})
+EXPIRE_DATE = _field(432, "ExpireDate", v.DATE)
+ORDER_RESTRICTIONS = _field(529, "OrderRestrictions", v.STRING)
+CUST_ORDER_CAPACITY = _field(582, "CustOrderCapacity", v.STRING)
 
 # Crosses
 NO_ALLOCS = _field(78, "NoAllocs", v.COUNT)
@@ -183,7 +195,7 @@ CROSS_ID = _field(548, "CrossID", v.STRING)
 CROSS_TYPE = _field(549, "CrossType", v.INT, {"1": "AIM", "2": "QCC", "3": "SAM"})
 CROSS_PRIORITIZATION = _field(550, "CrossPrioritization", v.INT, {"1": "buy", "2": "sell"})
 NO_SIDES = _field(552, "NoSides", v.COUNT)
-AUTO_MATCH = _field(9040, "AutoMatch", v.INT, {"0": "off", "1": "at any price", "2": "up to a limit"})
+AUTO_MATCH = _field(9040, "AutoMatch", v.INT, codes.AUTO_MATCH)
 AUTO_MATCH_PRICE = _field(9044, "AutoMatchPrice", v.PRICE)
 LAST_PRIORITY = _field(9849, "LastPriority", v.INT, {"0": "off", "1": "on"})
 GIVE_UP_FIRM_ID = _field(9946, "GiveUpFirmID", v.STRING)
@@ -194,6 +206,7 @@ MASS_CANCEL_ID = _field(7695, "MassCancelID", v.STRING)
 CANCELLED_ORDER_COUNT = _field(7696, "CancelledOrderCount", v.INT)
 CUSTOM_GROUP_ID_CNT = _field(7698, "CustomGroupIDCnt", v.COUNT)
 MASS_CANCEL_INST = _field(7700, "MassCancelInst", v.STRING)
+MATCHING_UNIT = _field(25017, "MatchingUnit", v.INT)
 
 # Reports
 AVG_PX = _field(6, "AvgPx", v.PRICE)
@@ -238,9 +251,18 @@ WORKING_PRICE = _field(9690, "WorkingPrice", v.PRICE)
 INITIAL_DISPLAY_PRICE = _field(9691, "InitialDisplayPrice", v.PRICE)
 TRADE_LIQUIDITY_INDICATOR = _field(9730, "TradeLiquidityIndicator", v.STRING)
 FEE_CODE = _field(9882, "FeeCode", v.STRING)
+MARKETING_FEE_CODE = _field(5937, "MarketingFeeCode", v.STRING)
+SUBREASON_TEXT = _field(22058, "SubreasonText", v.STRING)
+DAY_ORDER_QTY = _field(424, "DayOrderQty", v.QTY)
+DAY_CUM_QTY = _field(425, "DayCumQty", v.QTY)
+DAY_AVG_PX = _field(426, "DayAvgPx", v.PRICE)
+
+for _tag, _name in NAMES.items():
+    _field(_tag, _name, v.DATA if _tag in ENCODED.values() else v.STRING)
 
 # A data field may hold any byte, so the field before it gives its length.
 DATA_AFTER = {
+    **ENCODED,
     SECURE_DATA_LEN: SECURE_DATA,
     XML_DATA_LEN: XML_DATA,
     SIGNATURE_LENGTH: SIGNATURE,

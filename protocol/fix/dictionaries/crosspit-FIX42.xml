@@ -64,9 +64,15 @@
       <field name="Password" required="N" />
       <field name="RawDataLength" required="N" />
       <field name="RawData" required="N" />
+      <field name="NewPassword" required="N" />
+      <field name="MaxMessageSize" required="N" />
       <field name="Text" required="N" />
       <field name="EncodedTextLen" required="N" />
       <field name="EncodedText" required="N" />
+      <group name="NoMsgTypes" required="N">
+        <field name="RefMsgType" required="Y" />
+        <field name="MsgDirection" required="N" />
+      </group>
     </message>
     <message name="NewOrderSingle" msgtype="D" msgcat="app">
       <field name="ClOrdID" required="Y" />
@@ -81,9 +87,15 @@
       <field name="StrikePrice" required="N" />
       <field name="MaturityDate" required="N" />
       <field name="CFICode" required="N" />
+      <field name="SecurityID" required="N" />
+      <field name="SecurityIDSource" required="N" />
+      <field name="ContractMultiplier" required="N" />
       <field name="Price" required="N" />
       <field name="Rule80A" required="N" />
       <field name="OrderCapacity" required="N" />
+      <field name="CustomerOrFirm" required="N" />
+      <field name="OrderRestrictions" required="N" />
+      <field name="CustOrderCapacity" required="N" />
       <field name="OpenClose" required="N" />
       <field name="TimeInForce" required="N" />
       <field name="ExpireTime" required="N" />
@@ -100,11 +112,11 @@
       <field name="RoutingFirmID" required="N" />
       <field name="DrillThruProtection" required="N" />
       <field name="RoutStrategy" required="N" />
-      <field name="RoutDeliveryMethod" required="N" />
       <field name="ExDestination" required="N" />
       <field name="SessionEligibility" required="N" />
-      <field name="ORS" required="N" />
-      <field name="Compression" required="N" />
+      <field name="EquityLegShortSell" required="N" />
+      <field name="ExpireDate" required="N" />
+      <field name="IOIID" required="N" />
       <field name="AttributedQuote" required="N" />
       <field name="ClientID" required="N" />
       <field name="TargetPartyID" required="N" />
@@ -114,6 +126,61 @@
       <field name="ClearingAccount" required="N" />
       <field name="ClearingOptionalData" required="N" />
       <field name="FrequentTraderID" required="N" />
+      <field name="Commission" required="N" />
+      <field name="CommType" required="N" />
+      <field name="Currency" required="N" />
+      <field name="SettlType" required="N" />
+      <field name="AllocID" required="N" />
+      <field name="ExecBroker" required="N" />
+      <field name="SettlCurrency" required="N" />
+      <field name="CoveredOrUncovered" required="N" />
+      <field name="TradeOriginationDate" required="N" />
+      <field name="ComplianceID" required="N" />
+      <field name="SolicitedFlag" required="N" />
+      <field name="PriceType" required="N" />
+      <field name="GTBookingInst" required="N" />
+      <field name="CommCurrency" required="N" />
+      <field name="CancellationRights" required="N" />
+      <field name="MoneyLaunderingStatus" required="N" />
+      <field name="Designation" required="N" />
+      <field name="FundRenewWaiv" required="N" />
+      <field name="RegistID" required="N" />
+      <field name="SecondaryClOrdID" required="N" />
+      <field name="CashMargin" required="N" />
+      <field name="AccountType" required="N" />
+      <field name="ClOrdLinkID" required="N" />
+      <field name="DayBookingInst" required="N" />
+      <field name="BookingUnit" required="N" />
+      <field name="PreallocMethod" required="N" />
+      <field name="ClearingFeeIndicator" required="N" />
+      <field name="SideComplianceID" required="N" />
+      <field name="AcctIDSource" required="N" />
+      <field name="BookingType" required="N" />
+      <field name="QtyType" required="N" />
+      <field name="RoutDeliveryMethod" required="N" />
+      <field name="OrderOrigin" required="N" />
+      <field name="Held" required="N" />
+      <field name="StrategyID" required="N" />
+      <field name="ORS" required="N" />
+      <field name="MultiClassSprd" required="N" />
+      <field name="ComboOrder" required="N" />
+      <field name="Compression" required="N" />
+      <field name="EquityPartyID" required="N" />
+      <field name="EquityTradePrice" required="N" />
+      <field name="EquityTradeSize" required="N" />
+      <field name="EquityTradeVenue" required="N" />
+      <field name="EquityBuyClearingFirm" required="N" />
+      <field name="EquitySellClearingFirm" required="N" />
+      <field name="EquityExDestination" required="N" />
+      <field name="TiedHedge" required="N" />
+      <field name="TerminalOperatorId" required="N" />
+      <field name="AdditionalClientInfo" required="N" />
+      <field name="CrossInitiator" required="N" />
+      <field name="AllocAdditionalClientInfo" required="N" />
+      <field name="CrossOnBehalfOfID" required="N" />
+      <field name="EquityTransactTime" required="N" />
+      <field name="FloorDestination" required="N" />
+      <field name="FloorRoutingInst" required="N" />
       <field name="TransactTime" required="N" />
       <field name="HandlInst" required="N" />
       <field name="SecurityExchange" required="N" />
@@ -142,6 +209,12 @@
         <field name="LegRatioQty" required="N" />
         <field name="LegSide" required="N" />
         <field name="LegPositionEffect" required="N" />
+        <field name="LegSecurityID" required="N" />
+        <field name="LegSecurityIDSource" required="N" />
+        <field name="LegSecurityType" required="N" />
+        <field name="LegMaturityMonthYear" required="N" />
+        <field name="LegContractMultiplier" required="N" />
+        <field name="LegQty" required="N" />
       </group>
       <field name="Symbol" required="N" />
       <field name="SecurityType" required="N" />
@@ -151,10 +224,16 @@
       <field name="StrikePrice" required="N" />
       <field name="MaturityDate" required="N" />
       <field name="CFICode" required="N" />
+      <field name="SecurityID" required="N" />
+      <field name="SecurityIDSource" required="N" />
+      <field name="ContractMultiplier" required="N" />
       <field name="Side" required="N" />
       <field name="Price" required="N" />
       <field name="Rule80A" required="N" />
       <field name="OrderCapacity" required="N" />
+      <field name="CustomerOrFirm" required="N" />
+      <field name="OrderRestrictions" required="N" />
+      <field name="CustOrderCapacity" required="N" />
       <field name="OpenClose" required="N" />
       <field name="TimeInForce" required="N" />
       <field name="ExpireTime" required="N" />
@@ -171,11 +250,11 @@
       <field name="RoutingFirmID" required="N" />
       <field name="DrillThruProtection" required="N" />
       <field name="RoutStrategy" required="N" />
-      <field name="RoutDeliveryMethod" required="N" />
       <field name="ExDestination" required="N" />
       <field name="SessionEligibility" required="N" />
-      <field name="ORS" required="N" />
-      <field name="Compression" required="N" />
+      <field name="EquityLegShortSell" required="N" />
+      <field name="ExpireDate" required="N" />
+      <field name="IOIID" required="N" />
       <field name="AttributedQuote" required="N" />
       <field name="ClientID" required="N" />
       <field name="TargetPartyID" required="N" />
@@ -185,6 +264,61 @@
       <field name="ClearingAccount" required="N" />
       <field name="ClearingOptionalData" required="N" />
       <field name="FrequentTraderID" required="N" />
+      <field name="Commission" required="N" />
+      <field name="CommType" required="N" />
+      <field name="Currency" required="N" />
+      <field name="SettlType" required="N" />
+      <field name="AllocID" required="N" />
+      <field name="ExecBroker" required="N" />
+      <field name="SettlCurrency" required="N" />
+      <field name="CoveredOrUncovered" required="N" />
+      <field name="TradeOriginationDate" required="N" />
+      <field name="ComplianceID" required="N" />
+      <field name="SolicitedFlag" required="N" />
+      <field name="PriceType" required="N" />
+      <field name="GTBookingInst" required="N" />
+      <field name="CommCurrency" required="N" />
+      <field name="CancellationRights" required="N" />
+      <field name="MoneyLaunderingStatus" required="N" />
+      <field name="Designation" required="N" />
+      <field name="FundRenewWaiv" required="N" />
+      <field name="RegistID" required="N" />
+      <field name="SecondaryClOrdID" required="N" />
+      <field name="CashMargin" required="N" />
+      <field name="AccountType" required="N" />
+      <field name="ClOrdLinkID" required="N" />
+      <field name="DayBookingInst" required="N" />
+      <field name="BookingUnit" required="N" />
+      <field name="PreallocMethod" required="N" />
+      <field name="ClearingFeeIndicator" required="N" />
+      <field name="SideComplianceID" required="N" />
+      <field name="AcctIDSource" required="N" />
+      <field name="BookingType" required="N" />
+      <field name="QtyType" required="N" />
+      <field name="RoutDeliveryMethod" required="N" />
+      <field name="OrderOrigin" required="N" />
+      <field name="Held" required="N" />
+      <field name="StrategyID" required="N" />
+      <field name="ORS" required="N" />
+      <field name="MultiClassSprd" required="N" />
+      <field name="ComboOrder" required="N" />
+      <field name="Compression" required="N" />
+      <field name="EquityPartyID" required="N" />
+      <field name="EquityTradePrice" required="N" />
+      <field name="EquityTradeSize" required="N" />
+      <field name="EquityTradeVenue" required="N" />
+      <field name="EquityBuyClearingFirm" required="N" />
+      <field name="EquitySellClearingFirm" required="N" />
+      <field name="EquityExDestination" required="N" />
+      <field name="TiedHedge" required="N" />
+      <field name="TerminalOperatorId" required="N" />
+      <field name="AdditionalClientInfo" required="N" />
+      <field name="CrossInitiator" required="N" />
+      <field name="AllocAdditionalClientInfo" required="N" />
+      <field name="CrossOnBehalfOfID" required="N" />
+      <field name="EquityTransactTime" required="N" />
+      <field name="FloorDestination" required="N" />
+      <field name="FloorRoutingInst" required="N" />
       <field name="TransactTime" required="N" />
       <field name="HandlInst" required="N" />
       <field name="SecurityExchange" required="N" />
@@ -214,9 +348,14 @@
           <field name="ClOrdID" required="Y" />
           <field name="Rule80A" required="N" />
           <field name="OrderCapacity" required="N" />
+          <field name="CustomerOrFirm" required="N" />
+          <field name="OrderRestrictions" required="N" />
+          <field name="CustOrderCapacity" required="N" />
           <field name="OpenClose" required="N" />
           <field name="LegPositionEffects" required="N" />
           <field name="GiveUpFirmID" required="N" />
+          <field name="EquityLegShortSell" required="N" />
+          <field name="AllocAdditionalClientInfo" required="N" />
           <field name="Account" required="N" />
           <field name="ClearingFirm" required="N" />
           <field name="ClearingAccount" required="N" />
@@ -235,6 +374,9 @@
       <field name="StrikePrice" required="N" />
       <field name="MaturityDate" required="N" />
       <field name="CFICode" required="N" />
+      <field name="SecurityID" required="N" />
+      <field name="SecurityIDSource" required="N" />
+      <field name="ContractMultiplier" required="N" />
       <field name="OrdType" required="N" />
       <field name="ExecInst" required="N" />
       <field name="AutoMatch" required="N" />
@@ -243,10 +385,70 @@
       <field name="RoutingFirmID" required="N" />
       <field name="RoutingInst" required="N" />
       <field name="TimeInForce" required="N" />
+      <field name="SessionEligibility" required="N" />
       <field name="AttributedQuote" required="N" />
       <field name="ClientID" required="N" />
       <field name="TargetPartyID" required="N" />
       <field name="PreventMatch" required="N" />
+      <field name="Commission" required="N" />
+      <field name="CommType" required="N" />
+      <field name="Currency" required="N" />
+      <field name="SettlType" required="N" />
+      <field name="AllocID" required="N" />
+      <field name="ExecBroker" required="N" />
+      <field name="SettlCurrency" required="N" />
+      <field name="CoveredOrUncovered" required="N" />
+      <field name="TradeOriginationDate" required="N" />
+      <field name="ComplianceID" required="N" />
+      <field name="SolicitedFlag" required="N" />
+      <field name="PriceType" required="N" />
+      <field name="GTBookingInst" required="N" />
+      <field name="ClearingFirm" required="N" />
+      <field name="ClearingAccount" required="N" />
+      <field name="CommCurrency" required="N" />
+      <field name="CancellationRights" required="N" />
+      <field name="MoneyLaunderingStatus" required="N" />
+      <field name="Designation" required="N" />
+      <field name="FundRenewWaiv" required="N" />
+      <field name="RegistID" required="N" />
+      <field name="SecondaryClOrdID" required="N" />
+      <field name="CashMargin" required="N" />
+      <field name="AccountType" required="N" />
+      <field name="ClOrdLinkID" required="N" />
+      <field name="DayBookingInst" required="N" />
+      <field name="BookingUnit" required="N" />
+      <field name="PreallocMethod" required="N" />
+      <field name="ClearingFeeIndicator" required="N" />
+      <field name="SideComplianceID" required="N" />
+      <field name="AcctIDSource" required="N" />
+      <field name="BookingType" required="N" />
+      <field name="QtyType" required="N" />
+      <field name="ClearingOptionalData" required="N" />
+      <field name="RoutDeliveryMethod" required="N" />
+      <field name="OrderOrigin" required="N" />
+      <field name="Held" required="N" />
+      <field name="FrequentTraderID" required="N" />
+      <field name="StrategyID" required="N" />
+      <field name="ORS" required="N" />
+      <field name="MultiClassSprd" required="N" />
+      <field name="ComboOrder" required="N" />
+      <field name="Compression" required="N" />
+      <field name="EquityPartyID" required="N" />
+      <field name="EquityTradePrice" required="N" />
+      <field name="EquityTradeSize" required="N" />
+      <field name="EquityTradeVenue" required="N" />
+      <field name="EquityBuyClearingFirm" required="N" />
+      <field name="EquitySellClearingFirm" required="N" />
+      <field name="EquityExDestination" required="N" />
+      <field name="TiedHedge" required="N" />
+      <field name="TerminalOperatorId" required="N" />
+      <field name="AdditionalClientInfo" required="N" />
+      <field name="CrossInitiator" required="N" />
+      <field name="AllocAdditionalClientInfo" required="N" />
+      <field name="CrossOnBehalfOfID" required="N" />
+      <field name="EquityTransactTime" required="N" />
+      <field name="FloorDestination" required="N" />
+      <field name="FloorRoutingInst" required="N" />
       <field name="TransactTime" required="N" />
       <field name="HandlInst" required="N" />
       <field name="SecurityExchange" required="N" />
@@ -274,9 +476,14 @@
           <field name="ClOrdID" required="Y" />
           <field name="Rule80A" required="N" />
           <field name="OrderCapacity" required="N" />
+          <field name="CustomerOrFirm" required="N" />
+          <field name="OrderRestrictions" required="N" />
+          <field name="CustOrderCapacity" required="N" />
           <field name="OpenClose" required="N" />
           <field name="LegPositionEffects" required="N" />
           <field name="GiveUpFirmID" required="N" />
+          <field name="EquityLegShortSell" required="N" />
+          <field name="AllocAdditionalClientInfo" required="N" />
           <field name="Account" required="N" />
           <field name="ClearingFirm" required="N" />
           <field name="ClearingAccount" required="N" />
@@ -298,8 +505,15 @@
         <field name="LegRatioQty" required="N" />
         <field name="LegSide" required="N" />
         <field name="LegPositionEffect" required="N" />
+        <field name="LegSecurityID" required="N" />
+        <field name="LegSecurityIDSource" required="N" />
+        <field name="LegSecurityType" required="N" />
+        <field name="LegMaturityMonthYear" required="N" />
+        <field name="LegContractMultiplier" required="N" />
+        <field name="LegQty" required="N" />
       </group>
       <field name="DrillThruProtection" required="N" />
+      <field name="EquityLegShortSell" required="N" />
       <field name="CrossPrioritization" required="N" />
       <field name="Symbol" required="N" />
       <field name="SecurityType" required="N" />
@@ -309,6 +523,9 @@
       <field name="StrikePrice" required="N" />
       <field name="MaturityDate" required="N" />
       <field name="CFICode" required="N" />
+      <field name="SecurityID" required="N" />
+      <field name="SecurityIDSource" required="N" />
+      <field name="ContractMultiplier" required="N" />
       <field name="OrdType" required="N" />
       <field name="ExecInst" required="N" />
       <field name="AutoMatch" required="N" />
@@ -317,10 +534,70 @@
       <field name="RoutingFirmID" required="N" />
       <field name="RoutingInst" required="N" />
       <field name="TimeInForce" required="N" />
+      <field name="SessionEligibility" required="N" />
       <field name="AttributedQuote" required="N" />
       <field name="ClientID" required="N" />
       <field name="TargetPartyID" required="N" />
       <field name="PreventMatch" required="N" />
+      <field name="Commission" required="N" />
+      <field name="CommType" required="N" />
+      <field name="Currency" required="N" />
+      <field name="SettlType" required="N" />
+      <field name="AllocID" required="N" />
+      <field name="ExecBroker" required="N" />
+      <field name="SettlCurrency" required="N" />
+      <field name="CoveredOrUncovered" required="N" />
+      <field name="TradeOriginationDate" required="N" />
+      <field name="ComplianceID" required="N" />
+      <field name="SolicitedFlag" required="N" />
+      <field name="PriceType" required="N" />
+      <field name="GTBookingInst" required="N" />
+      <field name="ClearingFirm" required="N" />
+      <field name="ClearingAccount" required="N" />
+      <field name="CommCurrency" required="N" />
+      <field name="CancellationRights" required="N" />
+      <field name="MoneyLaunderingStatus" required="N" />
+      <field name="Designation" required="N" />
+      <field name="FundRenewWaiv" required="N" />
+      <field name="RegistID" required="N" />
+      <field name="SecondaryClOrdID" required="N" />
+      <field name="CashMargin" required="N" />
+      <field name="AccountType" required="N" />
+      <field name="ClOrdLinkID" required="N" />
+      <field name="DayBookingInst" required="N" />
+      <field name="BookingUnit" required="N" />
+      <field name="PreallocMethod" required="N" />
+      <field name="ClearingFeeIndicator" required="N" />
+      <field name="SideComplianceID" required="N" />
+      <field name="AcctIDSource" required="N" />
+      <field name="BookingType" required="N" />
+      <field name="QtyType" required="N" />
+      <field name="ClearingOptionalData" required="N" />
+      <field name="RoutDeliveryMethod" required="N" />
+      <field name="OrderOrigin" required="N" />
+      <field name="Held" required="N" />
+      <field name="FrequentTraderID" required="N" />
+      <field name="StrategyID" required="N" />
+      <field name="ORS" required="N" />
+      <field name="MultiClassSprd" required="N" />
+      <field name="ComboOrder" required="N" />
+      <field name="Compression" required="N" />
+      <field name="EquityPartyID" required="N" />
+      <field name="EquityTradePrice" required="N" />
+      <field name="EquityTradeSize" required="N" />
+      <field name="EquityTradeVenue" required="N" />
+      <field name="EquityBuyClearingFirm" required="N" />
+      <field name="EquitySellClearingFirm" required="N" />
+      <field name="EquityExDestination" required="N" />
+      <field name="TiedHedge" required="N" />
+      <field name="TerminalOperatorId" required="N" />
+      <field name="AdditionalClientInfo" required="N" />
+      <field name="CrossInitiator" required="N" />
+      <field name="AllocAdditionalClientInfo" required="N" />
+      <field name="CrossOnBehalfOfID" required="N" />
+      <field name="EquityTransactTime" required="N" />
+      <field name="FloorDestination" required="N" />
+      <field name="FloorRoutingInst" required="N" />
       <field name="TransactTime" required="N" />
       <field name="HandlInst" required="N" />
       <field name="SecurityExchange" required="N" />
@@ -342,6 +619,7 @@
       <field name="OrderID" required="N" />
       <field name="MassCancelInst" required="N" />
       <field name="MassCancelID" required="N" />
+      <field name="MatchingUnit" required="N" />
       <group name="CustomGroupIDCnt" required="N">
         <field name="CustomGroupID" required="Y" />
       </group>
@@ -354,6 +632,12 @@
         <field name="LegRatioQty" required="N" />
         <field name="LegSide" required="N" />
         <field name="LegPositionEffect" required="N" />
+        <field name="LegSecurityID" required="N" />
+        <field name="LegSecurityIDSource" required="N" />
+        <field name="LegSecurityType" required="N" />
+        <field name="LegMaturityMonthYear" required="N" />
+        <field name="LegContractMultiplier" required="N" />
+        <field name="LegQty" required="N" />
       </group>
       <field name="Symbol" required="N" />
       <field name="SecurityType" required="N" />
@@ -363,12 +647,18 @@
       <field name="StrikePrice" required="N" />
       <field name="MaturityDate" required="N" />
       <field name="CFICode" required="N" />
+      <field name="SecurityID" required="N" />
+      <field name="SecurityIDSource" required="N" />
+      <field name="ContractMultiplier" required="N" />
       <field name="Side" required="N" />
       <field name="OrderQty" required="N" />
       <field name="OrdType" required="N" />
       <field name="Price" required="N" />
       <field name="Rule80A" required="N" />
       <field name="OrderCapacity" required="N" />
+      <field name="CustomerOrFirm" required="N" />
+      <field name="OrderRestrictions" required="N" />
+      <field name="CustOrderCapacity" required="N" />
       <field name="OpenClose" required="N" />
       <field name="TimeInForce" required="N" />
       <field name="ExpireTime" required="N" />
@@ -385,11 +675,11 @@
       <field name="RoutingFirmID" required="N" />
       <field name="DrillThruProtection" required="N" />
       <field name="RoutStrategy" required="N" />
-      <field name="RoutDeliveryMethod" required="N" />
       <field name="ExDestination" required="N" />
       <field name="SessionEligibility" required="N" />
-      <field name="ORS" required="N" />
-      <field name="Compression" required="N" />
+      <field name="EquityLegShortSell" required="N" />
+      <field name="ExpireDate" required="N" />
+      <field name="IOIID" required="N" />
       <field name="AttributedQuote" required="N" />
       <field name="ClientID" required="N" />
       <field name="TargetPartyID" required="N" />
@@ -399,6 +689,61 @@
       <field name="ClearingAccount" required="N" />
       <field name="ClearingOptionalData" required="N" />
       <field name="FrequentTraderID" required="N" />
+      <field name="Commission" required="N" />
+      <field name="CommType" required="N" />
+      <field name="Currency" required="N" />
+      <field name="SettlType" required="N" />
+      <field name="AllocID" required="N" />
+      <field name="ExecBroker" required="N" />
+      <field name="SettlCurrency" required="N" />
+      <field name="CoveredOrUncovered" required="N" />
+      <field name="TradeOriginationDate" required="N" />
+      <field name="ComplianceID" required="N" />
+      <field name="SolicitedFlag" required="N" />
+      <field name="PriceType" required="N" />
+      <field name="GTBookingInst" required="N" />
+      <field name="CommCurrency" required="N" />
+      <field name="CancellationRights" required="N" />
+      <field name="MoneyLaunderingStatus" required="N" />
+      <field name="Designation" required="N" />
+      <field name="FundRenewWaiv" required="N" />
+      <field name="RegistID" required="N" />
+      <field name="SecondaryClOrdID" required="N" />
+      <field name="CashMargin" required="N" />
+      <field name="AccountType" required="N" />
+      <field name="ClOrdLinkID" required="N" />
+      <field name="DayBookingInst" required="N" />
+      <field name="BookingUnit" required="N" />
+      <field name="PreallocMethod" required="N" />
+      <field name="ClearingFeeIndicator" required="N" />
+      <field name="SideComplianceID" required="N" />
+      <field name="AcctIDSource" required="N" />
+      <field name="BookingType" required="N" />
+      <field name="QtyType" required="N" />
+      <field name="RoutDeliveryMethod" required="N" />
+      <field name="OrderOrigin" required="N" />
+      <field name="Held" required="N" />
+      <field name="StrategyID" required="N" />
+      <field name="ORS" required="N" />
+      <field name="MultiClassSprd" required="N" />
+      <field name="ComboOrder" required="N" />
+      <field name="Compression" required="N" />
+      <field name="EquityPartyID" required="N" />
+      <field name="EquityTradePrice" required="N" />
+      <field name="EquityTradeSize" required="N" />
+      <field name="EquityTradeVenue" required="N" />
+      <field name="EquityBuyClearingFirm" required="N" />
+      <field name="EquitySellClearingFirm" required="N" />
+      <field name="EquityExDestination" required="N" />
+      <field name="TiedHedge" required="N" />
+      <field name="TerminalOperatorId" required="N" />
+      <field name="AdditionalClientInfo" required="N" />
+      <field name="CrossInitiator" required="N" />
+      <field name="AllocAdditionalClientInfo" required="N" />
+      <field name="CrossOnBehalfOfID" required="N" />
+      <field name="EquityTransactTime" required="N" />
+      <field name="FloorDestination" required="N" />
+      <field name="FloorRoutingInst" required="N" />
       <field name="TransactTime" required="N" />
       <field name="HandlInst" required="N" />
       <field name="SecurityExchange" required="N" />
@@ -429,6 +774,12 @@
         <field name="LegRatioQty" required="N" />
         <field name="LegSide" required="N" />
         <field name="LegPositionEffect" required="N" />
+        <field name="LegSecurityID" required="N" />
+        <field name="LegSecurityIDSource" required="N" />
+        <field name="LegSecurityType" required="N" />
+        <field name="LegMaturityMonthYear" required="N" />
+        <field name="LegContractMultiplier" required="N" />
+        <field name="LegQty" required="N" />
       </group>
       <field name="Symbol" required="N" />
       <field name="SecurityType" required="N" />
@@ -438,11 +789,17 @@
       <field name="StrikePrice" required="N" />
       <field name="MaturityDate" required="N" />
       <field name="CFICode" required="N" />
+      <field name="SecurityID" required="N" />
+      <field name="SecurityIDSource" required="N" />
+      <field name="ContractMultiplier" required="N" />
       <field name="Side" required="N" />
       <field name="OrdType" required="N" />
       <field name="Price" required="N" />
       <field name="Rule80A" required="N" />
       <field name="OrderCapacity" required="N" />
+      <field name="CustomerOrFirm" required="N" />
+      <field name="OrderRestrictions" required="N" />
+      <field name="CustOrderCapacity" required="N" />
       <field name="OpenClose" required="N" />
       <field name="TimeInForce" required="N" />
       <field name="ExpireTime" required="N" />
@@ -459,11 +816,11 @@
       <field name="RoutingFirmID" required="N" />
       <field name="DrillThruProtection" required="N" />
       <field name="RoutStrategy" required="N" />
-      <field name="RoutDeliveryMethod" required="N" />
       <field name="ExDestination" required="N" />
       <field name="SessionEligibility" required="N" />
-      <field name="ORS" required="N" />
-      <field name="Compression" required="N" />
+      <field name="EquityLegShortSell" required="N" />
+      <field name="ExpireDate" required="N" />
+      <field name="IOIID" required="N" />
       <field name="AttributedQuote" required="N" />
       <field name="ClientID" required="N" />
       <field name="TargetPartyID" required="N" />
@@ -473,6 +830,61 @@
       <field name="ClearingAccount" required="N" />
       <field name="ClearingOptionalData" required="N" />
       <field name="FrequentTraderID" required="N" />
+      <field name="Commission" required="N" />
+      <field name="CommType" required="N" />
+      <field name="Currency" required="N" />
+      <field name="SettlType" required="N" />
+      <field name="AllocID" required="N" />
+      <field name="ExecBroker" required="N" />
+      <field name="SettlCurrency" required="N" />
+      <field name="CoveredOrUncovered" required="N" />
+      <field name="TradeOriginationDate" required="N" />
+      <field name="ComplianceID" required="N" />
+      <field name="SolicitedFlag" required="N" />
+      <field name="PriceType" required="N" />
+      <field name="GTBookingInst" required="N" />
+      <field name="CommCurrency" required="N" />
+      <field name="CancellationRights" required="N" />
+      <field name="MoneyLaunderingStatus" required="N" />
+      <field name="Designation" required="N" />
+      <field name="FundRenewWaiv" required="N" />
+      <field name="RegistID" required="N" />
+      <field name="SecondaryClOrdID" required="N" />
+      <field name="CashMargin" required="N" />
+      <field name="AccountType" required="N" />
+      <field name="ClOrdLinkID" required="N" />
+      <field name="DayBookingInst" required="N" />
+      <field name="BookingUnit" required="N" />
+      <field name="PreallocMethod" required="N" />
+      <field name="ClearingFeeIndicator" required="N" />
+      <field name="SideComplianceID" required="N" />
+      <field name="AcctIDSource" required="N" />
+      <field name="BookingType" required="N" />
+      <field name="QtyType" required="N" />
+      <field name="RoutDeliveryMethod" required="N" />
+      <field name="OrderOrigin" required="N" />
+      <field name="Held" required="N" />
+      <field name="StrategyID" required="N" />
+      <field name="ORS" required="N" />
+      <field name="MultiClassSprd" required="N" />
+      <field name="ComboOrder" required="N" />
+      <field name="Compression" required="N" />
+      <field name="EquityPartyID" required="N" />
+      <field name="EquityTradePrice" required="N" />
+      <field name="EquityTradeSize" required="N" />
+      <field name="EquityTradeVenue" required="N" />
+      <field name="EquityBuyClearingFirm" required="N" />
+      <field name="EquitySellClearingFirm" required="N" />
+      <field name="EquityExDestination" required="N" />
+      <field name="TiedHedge" required="N" />
+      <field name="TerminalOperatorId" required="N" />
+      <field name="AdditionalClientInfo" required="N" />
+      <field name="CrossInitiator" required="N" />
+      <field name="AllocAdditionalClientInfo" required="N" />
+      <field name="CrossOnBehalfOfID" required="N" />
+      <field name="EquityTransactTime" required="N" />
+      <field name="FloorDestination" required="N" />
+      <field name="FloorRoutingInst" required="N" />
       <field name="TransactTime" required="N" />
       <field name="HandlInst" required="N" />
       <field name="SecurityExchange" required="N" />
@@ -499,12 +911,77 @@
         <field name="LegRatioQty" required="N" />
         <field name="LegSide" required="N" />
         <field name="LegPositionEffect" required="N" />
+        <field name="LegSecurityID" required="N" />
+        <field name="LegSecurityIDSource" required="N" />
+        <field name="LegSecurityType" required="N" />
+        <field name="LegMaturityMonthYear" required="N" />
+        <field name="LegContractMultiplier" required="N" />
+        <field name="LegQty" required="N" />
       </group>
       <field name="SecurityType" required="N" />
       <field name="Symbol" required="N" />
       <field name="Account" required="N" />
       <field name="SecurityReqID" required="N" />
       <field name="SecurityRequestType" required="N" />
+      <field name="Commission" required="N" />
+      <field name="CommType" required="N" />
+      <field name="Currency" required="N" />
+      <field name="SettlType" required="N" />
+      <field name="AllocID" required="N" />
+      <field name="ExecBroker" required="N" />
+      <field name="SettlCurrency" required="N" />
+      <field name="CoveredOrUncovered" required="N" />
+      <field name="TradeOriginationDate" required="N" />
+      <field name="ComplianceID" required="N" />
+      <field name="SolicitedFlag" required="N" />
+      <field name="PriceType" required="N" />
+      <field name="GTBookingInst" required="N" />
+      <field name="ClearingFirm" required="N" />
+      <field name="ClearingAccount" required="N" />
+      <field name="CommCurrency" required="N" />
+      <field name="CancellationRights" required="N" />
+      <field name="MoneyLaunderingStatus" required="N" />
+      <field name="Designation" required="N" />
+      <field name="FundRenewWaiv" required="N" />
+      <field name="RegistID" required="N" />
+      <field name="SecondaryClOrdID" required="N" />
+      <field name="CashMargin" required="N" />
+      <field name="AccountType" required="N" />
+      <field name="ClOrdLinkID" required="N" />
+      <field name="DayBookingInst" required="N" />
+      <field name="BookingUnit" required="N" />
+      <field name="PreallocMethod" required="N" />
+      <field name="ClearingFeeIndicator" required="N" />
+      <field name="SideComplianceID" required="N" />
+      <field name="AcctIDSource" required="N" />
+      <field name="BookingType" required="N" />
+      <field name="QtyType" required="N" />
+      <field name="ClearingOptionalData" required="N" />
+      <field name="RoutDeliveryMethod" required="N" />
+      <field name="OrderOrigin" required="N" />
+      <field name="Held" required="N" />
+      <field name="FrequentTraderID" required="N" />
+      <field name="StrategyID" required="N" />
+      <field name="ORS" required="N" />
+      <field name="MultiClassSprd" required="N" />
+      <field name="ComboOrder" required="N" />
+      <field name="Compression" required="N" />
+      <field name="EquityPartyID" required="N" />
+      <field name="EquityTradePrice" required="N" />
+      <field name="EquityTradeSize" required="N" />
+      <field name="EquityTradeVenue" required="N" />
+      <field name="EquityBuyClearingFirm" required="N" />
+      <field name="EquitySellClearingFirm" required="N" />
+      <field name="EquityExDestination" required="N" />
+      <field name="TiedHedge" required="N" />
+      <field name="TerminalOperatorId" required="N" />
+      <field name="AdditionalClientInfo" required="N" />
+      <field name="CrossInitiator" required="N" />
+      <field name="AllocAdditionalClientInfo" required="N" />
+      <field name="CrossOnBehalfOfID" required="N" />
+      <field name="EquityTransactTime" required="N" />
+      <field name="FloorDestination" required="N" />
+      <field name="FloorRoutingInst" required="N" />
       <field name="TransactTime" required="N" />
       <field name="HandlInst" required="N" />
       <field name="SecurityExchange" required="N" />
@@ -545,12 +1022,18 @@
       <field name="StrikePrice" required="N" />
       <field name="MaturityDate" required="N" />
       <field name="CFICode" required="N" />
+      <field name="SecurityID" required="N" />
+      <field name="SecurityIDSource" required="N" />
+      <field name="ContractMultiplier" required="N" />
       <field name="Side" required="N" />
       <field name="OrderQty" required="N" />
       <field name="OrdType" required="N" />
       <field name="Price" required="N" />
       <field name="Rule80A" required="N" />
       <field name="OrderCapacity" required="N" />
+      <field name="CustomerOrFirm" required="N" />
+      <field name="OrderRestrictions" required="N" />
+      <field name="CustOrderCapacity" required="N" />
       <field name="OpenClose" required="N" />
       <field name="TimeInForce" required="N" />
       <field name="ExpireTime" required="N" />
@@ -567,11 +1050,11 @@
       <field name="RoutingFirmID" required="N" />
       <field name="DrillThruProtection" required="N" />
       <field name="RoutStrategy" required="N" />
-      <field name="RoutDeliveryMethod" required="N" />
       <field name="ExDestination" required="N" />
       <field name="SessionEligibility" required="N" />
-      <field name="ORS" required="N" />
-      <field name="Compression" required="N" />
+      <field name="EquityLegShortSell" required="N" />
+      <field name="ExpireDate" required="N" />
+      <field name="IOIID" required="N" />
       <field name="AttributedQuote" required="N" />
       <field name="ClientID" required="N" />
       <field name="TargetPartyID" required="N" />
@@ -581,6 +1064,61 @@
       <field name="ClearingAccount" required="N" />
       <field name="ClearingOptionalData" required="N" />
       <field name="FrequentTraderID" required="N" />
+      <field name="Commission" required="N" />
+      <field name="CommType" required="N" />
+      <field name="Currency" required="N" />
+      <field name="SettlType" required="N" />
+      <field name="AllocID" required="N" />
+      <field name="ExecBroker" required="N" />
+      <field name="SettlCurrency" required="N" />
+      <field name="CoveredOrUncovered" required="N" />
+      <field name="TradeOriginationDate" required="N" />
+      <field name="ComplianceID" required="N" />
+      <field name="SolicitedFlag" required="N" />
+      <field name="PriceType" required="N" />
+      <field name="GTBookingInst" required="N" />
+      <field name="CommCurrency" required="N" />
+      <field name="CancellationRights" required="N" />
+      <field name="MoneyLaunderingStatus" required="N" />
+      <field name="Designation" required="N" />
+      <field name="FundRenewWaiv" required="N" />
+      <field name="RegistID" required="N" />
+      <field name="SecondaryClOrdID" required="N" />
+      <field name="CashMargin" required="N" />
+      <field name="AccountType" required="N" />
+      <field name="ClOrdLinkID" required="N" />
+      <field name="DayBookingInst" required="N" />
+      <field name="BookingUnit" required="N" />
+      <field name="PreallocMethod" required="N" />
+      <field name="ClearingFeeIndicator" required="N" />
+      <field name="SideComplianceID" required="N" />
+      <field name="AcctIDSource" required="N" />
+      <field name="BookingType" required="N" />
+      <field name="QtyType" required="N" />
+      <field name="RoutDeliveryMethod" required="N" />
+      <field name="OrderOrigin" required="N" />
+      <field name="Held" required="N" />
+      <field name="StrategyID" required="N" />
+      <field name="ORS" required="N" />
+      <field name="MultiClassSprd" required="N" />
+      <field name="ComboOrder" required="N" />
+      <field name="Compression" required="N" />
+      <field name="EquityPartyID" required="N" />
+      <field name="EquityTradePrice" required="N" />
+      <field name="EquityTradeSize" required="N" />
+      <field name="EquityTradeVenue" required="N" />
+      <field name="EquityBuyClearingFirm" required="N" />
+      <field name="EquitySellClearingFirm" required="N" />
+      <field name="EquityExDestination" required="N" />
+      <field name="TiedHedge" required="N" />
+      <field name="TerminalOperatorId" required="N" />
+      <field name="AdditionalClientInfo" required="N" />
+      <field name="CrossInitiator" required="N" />
+      <field name="AllocAdditionalClientInfo" required="N" />
+      <field name="CrossOnBehalfOfID" required="N" />
+      <field name="EquityTransactTime" required="N" />
+      <field name="FloorDestination" required="N" />
+      <field name="FloorRoutingInst" required="N" />
       <field name="LastShares" required="N" />
       <field name="LastPx" required="N" />
       <field name="LeavesQty" required="N" />
@@ -613,6 +1151,12 @@
       <field name="OrigCompID" required="N" />
       <field name="OrigSubID" required="N" />
       <field name="ModifySequence" required="N" />
+      <field name="MarketingFeeCode" required="N" />
+      <field name="SubreasonText" required="N" />
+      <field name="DayOrderQty" required="N" />
+      <field name="DayCumQty" required="N" />
+      <field name="DayAvgPx" required="N" />
+      <field name="MatchingUnit" required="N" />
       <group name="NoContraBrokers" required="N">
         <field name="ContraBroker" required="Y" />
         <field name="ContraTrader" required="N" />
@@ -632,6 +1176,7 @@
       <field name="Text" required="N" />
       <field name="MassCancelID" required="N" />
       <field name="TransactTime" required="N" />
+      <field name="SubreasonText" required="N" />
     </message>
     <message name="SecurityDefinition" msgtype="d" msgcat="app">
       <field name="SecurityResponseType" required="Y" />
@@ -649,6 +1194,12 @@
         <field name="LegRatioQty" required="N" />
         <field name="LegSide" required="N" />
         <field name="LegPositionEffect" required="N" />
+        <field name="LegSecurityID" required="N" />
+        <field name="LegSecurityIDSource" required="N" />
+        <field name="LegSecurityType" required="N" />
+        <field name="LegMaturityMonthYear" required="N" />
+        <field name="LegContractMultiplier" required="N" />
+        <field name="LegQty" required="N" />
       </group>
       <field name="NoOfSecurities" required="N" />
       <field name="Text" required="N" />
@@ -674,12 +1225,18 @@
       <field name="StrikePrice" required="N" />
       <field name="MaturityDate" required="N" />
       <field name="CFICode" required="N" />
+      <field name="SecurityID" required="N" />
+      <field name="SecurityIDSource" required="N" />
+      <field name="ContractMultiplier" required="N" />
       <field name="Side" required="N" />
       <field name="OrderQty" required="N" />
       <field name="OrdType" required="N" />
       <field name="Price" required="N" />
       <field name="Rule80A" required="N" />
       <field name="OrderCapacity" required="N" />
+      <field name="CustomerOrFirm" required="N" />
+      <field name="OrderRestrictions" required="N" />
+      <field name="CustOrderCapacity" required="N" />
       <field name="OpenClose" required="N" />
       <field name="TimeInForce" required="N" />
       <field name="ExpireTime" required="N" />
@@ -696,11 +1253,11 @@
       <field name="RoutingFirmID" required="N" />
       <field name="DrillThruProtection" required="N" />
       <field name="RoutStrategy" required="N" />
-      <field name="RoutDeliveryMethod" required="N" />
       <field name="ExDestination" required="N" />
       <field name="SessionEligibility" required="N" />
-      <field name="ORS" required="N" />
-      <field name="Compression" required="N" />
+      <field name="EquityLegShortSell" required="N" />
+      <field name="ExpireDate" required="N" />
+      <field name="IOIID" required="N" />
       <field name="AttributedQuote" required="N" />
       <field name="ClientID" required="N" />
       <field name="TargetPartyID" required="N" />
@@ -710,6 +1267,61 @@
       <field name="ClearingAccount" required="N" />
       <field name="ClearingOptionalData" required="N" />
       <field name="FrequentTraderID" required="N" />
+      <field name="Commission" required="N" />
+      <field name="CommType" required="N" />
+      <field name="Currency" required="N" />
+      <field name="SettlType" required="N" />
+      <field name="AllocID" required="N" />
+      <field name="ExecBroker" required="N" />
+      <field name="SettlCurrency" required="N" />
+      <field name="CoveredOrUncovered" required="N" />
+      <field name="TradeOriginationDate" required="N" />
+      <field name="ComplianceID" required="N" />
+      <field name="SolicitedFlag" required="N" />
+      <field name="PriceType" required="N" />
+      <field name="GTBookingInst" required="N" />
+      <field name="CommCurrency" required="N" />
+      <field name="CancellationRights" required="N" />
+      <field name="MoneyLaunderingStatus" required="N" />
+      <field name="Designation" required="N" />
+      <field name="FundRenewWaiv" required="N" />
+      <field name="RegistID" required="N" />
+      <field name="SecondaryClOrdID" required="N" />
+      <field name="CashMargin" required="N" />
+      <field name="AccountType" required="N" />
+      <field name="ClOrdLinkID" required="N" />
+      <field name="DayBookingInst" required="N" />
+      <field name="BookingUnit" required="N" />
+      <field name="PreallocMethod" required="N" />
+      <field name="ClearingFeeIndicator" required="N" />
+      <field name="SideComplianceID" required="N" />
+      <field name="AcctIDSource" required="N" />
+      <field name="BookingType" required="N" />
+      <field name="QtyType" required="N" />
+      <field name="RoutDeliveryMethod" required="N" />
+      <field name="OrderOrigin" required="N" />
+      <field name="Held" required="N" />
+      <field name="StrategyID" required="N" />
+      <field name="ORS" required="N" />
+      <field name="MultiClassSprd" required="N" />
+      <field name="ComboOrder" required="N" />
+      <field name="Compression" required="N" />
+      <field name="EquityPartyID" required="N" />
+      <field name="EquityTradePrice" required="N" />
+      <field name="EquityTradeSize" required="N" />
+      <field name="EquityTradeVenue" required="N" />
+      <field name="EquityBuyClearingFirm" required="N" />
+      <field name="EquitySellClearingFirm" required="N" />
+      <field name="EquityExDestination" required="N" />
+      <field name="TiedHedge" required="N" />
+      <field name="TerminalOperatorId" required="N" />
+      <field name="AdditionalClientInfo" required="N" />
+      <field name="CrossInitiator" required="N" />
+      <field name="AllocAdditionalClientInfo" required="N" />
+      <field name="CrossOnBehalfOfID" required="N" />
+      <field name="EquityTransactTime" required="N" />
+      <field name="FloorDestination" required="N" />
+      <field name="FloorRoutingInst" required="N" />
       <field name="LastShares" required="N" />
       <field name="LastPx" required="N" />
       <field name="LeavesQty" required="N" />
@@ -741,6 +1353,12 @@
       <field name="OrigCompID" required="N" />
       <field name="OrigSubID" required="N" />
       <field name="ModifySequence" required="N" />
+      <field name="MarketingFeeCode" required="N" />
+      <field name="SubreasonText" required="N" />
+      <field name="DayOrderQty" required="N" />
+      <field name="DayCumQty" required="N" />
+      <field name="DayAvgPx" required="N" />
+      <field name="MatchingUnit" required="N" />
       <group name="NoContraBrokers" required="N">
         <field name="ContraBroker" required="Y" />
         <field name="ContraTrader" required="N" />
@@ -764,7 +1382,10 @@
     <field number="9" name="BodyLength" type="LENGTH" />
     <field number="10" name="CheckSum" type="STRING" />
     <field number="11" name="ClOrdID" type="STRING" />
+    <field number="12" name="Commission" type="STRING" />
+    <field number="13" name="CommType" type="STRING" />
     <field number="14" name="CumQty" type="QTY" />
+    <field number="15" name="Currency" type="STRING" />
     <field number="16" name="EndSeqNo" type="INT" />
     <field number="17" name="ExecID" type="STRING" />
     <field number="18" name="ExecInst" type="MULTIPLEVALUESTRING">
@@ -786,6 +1407,8 @@
       <value enum="2" description="AUTOMATED_PUBLIC" />
       <value enum="3" description="MANUAL" />
     </field>
+    <field number="22" name="SecurityIDSource" type="STRING" />
+    <field number="23" name="IOIID" type="STRING" />
     <field number="31" name="LastPx" type="PRICE" />
     <field number="32" name="LastShares" type="QTY" />
     <field number="34" name="MsgSeqNum" type="INT" />
@@ -846,6 +1469,7 @@
       <value enum="J" description="JOINT_BACK_OFFICE" />
       <value enum="L" description="AFFILIATE" />
     </field>
+    <field number="48" name="SecurityID" type="STRING" />
     <field number="49" name="SenderCompID" type="STRING" />
     <field number="50" name="SenderSubID" type="STRING" />
     <field number="52" name="SendingTime" type="UTCTIMESTAMP" />
@@ -869,7 +1493,10 @@
       <value enum="7" description="AT_THE_CLOSE" />
     </field>
     <field number="60" name="TransactTime" type="UTCTIMESTAMP" />
+    <field number="63" name="SettlType" type="STRING" />
+    <field number="70" name="AllocID" type="STRING" />
     <field number="75" name="TradeDate" type="LOCALMKTDATE" />
+    <field number="76" name="ExecBroker" type="STRING" />
     <field number="77" name="OpenClose" type="CHAR">
       <value enum="O" description="OPEN" />
       <value enum="C" description="CLOSE" />
@@ -909,6 +1536,7 @@
     <field number="112" name="TestReqID" type="STRING" />
     <field number="115" name="OnBehalfOfCompID" type="STRING" />
     <field number="116" name="OnBehalfOfSubID" type="STRING" />
+    <field number="120" name="SettlCurrency" type="STRING" />
     <field number="122" name="OrigSendingTime" type="UTCTIMESTAMP" />
     <field number="123" name="GapFillFlag" type="BOOLEAN" />
     <field number="126" name="ExpireTime" type="UTCTIMESTAMP" />
@@ -929,6 +1557,7 @@
       <value enum="8" description="REJECTED" />
       <value enum="D" description="RESTATED" />
       <value enum="M" description="MASS_CANCEL_DONE" />
+      <value enum="P" description="PURGE_NOTIFICATION" />
     </field>
     <field number="151" name="LeavesQty" type="QTY" />
     <field number="167" name="SecurityType" type="STRING">
@@ -943,10 +1572,17 @@
       <value enum="1" description="CALL" />
     </field>
     <field number="202" name="StrikePrice" type="PRICE" />
+    <field number="203" name="CoveredOrUncovered" type="STRING" />
+    <field number="204" name="CustomerOrFirm" type="INT">
+      <value enum="0" description="CUSTOMER" />
+      <value enum="1" description="FIRM" />
+    </field>
     <field number="205" name="MaturityDay" type="DAYOFMONTH" />
     <field number="207" name="SecurityExchange" type="STRING" />
     <field number="212" name="XmlDataLen" type="LENGTH" />
     <field number="213" name="XmlData" type="DATA" />
+    <field number="229" name="TradeOriginationDate" type="STRING" />
+    <field number="231" name="ContractMultiplier" type="QTY" />
     <field number="320" name="SecurityReqID" type="STRING" />
     <field number="321" name="SecurityRequestType" type="INT" />
     <field number="323" name="SecurityResponseType" type="INT">
@@ -974,6 +1610,8 @@
       <value enum="11" description="INVALID_MSG_TYPE" />
     </field>
     <field number="375" name="ContraBroker" type="STRING" />
+    <field number="376" name="ComplianceID" type="STRING" />
+    <field number="377" name="SolicitedFlag" type="STRING" />
     <field number="378" name="ExecRestatementReason" type="INT">
       <value enum="1" description="CARRIED_OVER" />
       <value enum="3" description="REPRICED" />
@@ -987,7 +1625,16 @@
       <value enum="3" description="UNSUPPORTED_MESSAGE_TYPE" />
     </field>
     <field number="382" name="NoContraBrokers" type="INT" />
+    <field number="383" name="MaxMessageSize" type="LENGTH" />
+    <field number="384" name="NoMsgTypes" type="INT" />
+    <field number="385" name="MsgDirection" type="CHAR" />
     <field number="386" name="NoTradingSessions" type="INT" />
+    <field number="423" name="PriceType" type="STRING" />
+    <field number="424" name="DayOrderQty" type="QTY" />
+    <field number="425" name="DayCumQty" type="QTY" />
+    <field number="426" name="DayAvgPx" type="PRICE" />
+    <field number="427" name="GTBookingInst" type="STRING" />
+    <field number="432" name="ExpireDate" type="LOCALMKTDATE" />
     <field number="434" name="CxlRejResponseTo" type="CHAR">
       <value enum="1" description="CANCEL" />
       <value enum="2" description="REPLACE" />
@@ -1004,10 +1651,19 @@
     <field number="452" name="PartyRole" type="INT" />
     <field number="453" name="NoPartyIDs" type="INT" />
     <field number="461" name="CFICode" type="STRING" />
+    <field number="479" name="CommCurrency" type="STRING" />
+    <field number="480" name="CancellationRights" type="STRING" />
+    <field number="481" name="MoneyLaunderingStatus" type="STRING" />
+    <field number="494" name="Designation" type="STRING" />
+    <field number="497" name="FundRenewWaiv" type="STRING" />
+    <field number="513" name="RegistID" type="STRING" />
+    <field number="526" name="SecondaryClOrdID" type="STRING" />
     <field number="527" name="SecondaryExecID" type="STRING" />
     <field number="528" name="OrderCapacity" type="CHAR" />
+    <field number="529" name="OrderRestrictions" type="STRING" />
     <field number="534" name="NoAffectedOrders" type="INT" />
     <field number="541" name="MaturityDate" type="LOCALMKTDATE" />
+    <field number="544" name="CashMargin" type="STRING" />
     <field number="548" name="CrossID" type="STRING" />
     <field number="549" name="CrossType" type="INT">
       <value enum="1" description="AIM" />
@@ -1027,10 +1683,21 @@
       <value enum="C" description="CLOSE" />
       <value enum="N" description="NONE" />
     </field>
+    <field number="581" name="AccountType" type="STRING" />
+    <field number="582" name="CustOrderCapacity" type="STRING" />
+    <field number="583" name="ClOrdLinkID" type="STRING" />
+    <field number="589" name="DayBookingInst" type="STRING" />
+    <field number="590" name="BookingUnit" type="STRING" />
+    <field number="591" name="PreallocMethod" type="STRING" />
     <field number="600" name="LegSymbol" type="STRING" />
+    <field number="602" name="LegSecurityID" type="STRING" />
+    <field number="603" name="LegSecurityIDSource" type="STRING" />
     <field number="608" name="LegCFICode" type="STRING" />
+    <field number="609" name="LegSecurityType" type="STRING" />
+    <field number="610" name="LegMaturityMonthYear" type="MONTHYEAR" />
     <field number="611" name="LegMaturityDate" type="LOCALMKTDATE" />
     <field number="612" name="LegStrikePrice" type="PRICE" />
+    <field number="614" name="LegContractMultiplier" type="QTY" />
     <field number="623" name="LegRatioQty" type="QTY" />
     <field number="624" name="LegSide" type="CHAR">
       <value enum="1" description="BUY" />
@@ -1038,9 +1705,17 @@
       <value enum="5" description="SELL_SHORT" />
       <value enum="6" description="SELL_SHORT_EXEMPT" />
     </field>
+    <field number="635" name="ClearingFeeIndicator" type="STRING" />
     <field number="654" name="LegRefID" type="STRING" />
+    <field number="659" name="SideComplianceID" type="STRING" />
+    <field number="660" name="AcctIDSource" type="STRING" />
+    <field number="687" name="LegQty" type="QTY" />
+    <field number="775" name="BookingType" type="STRING" />
+    <field number="854" name="QtyType" type="STRING" />
+    <field number="925" name="NewPassword" type="STRING" />
     <field number="1462" name="TargetPartyID" type="STRING" />
     <field number="1824" name="AffectedOrigClOrdID" type="STRING" />
+    <field number="5937" name="MarketingFeeCode" type="STRING" />
     <field number="6253" name="DrillThruProtection" type="PRICE" />
     <field number="6438" name="CrossExclusionIndicator" type="BOOLEAN" />
     <field number="6655" name="CorrectedSize" type="QTY" />
@@ -1068,6 +1743,8 @@
       <value enum="0" description="OFF" />
       <value enum="1" description="AT_ANY_PRICE" />
       <value enum="2" description="UP_TO_A_LIMIT" />
+      <value enum="3" description="AT_ANY_PRICE_FROM_A_FIXED_START" />
+      <value enum="4" description="UP_TO_A_LIMIT_FROM_A_FIXED_START" />
     </field>
     <field number="9044" name="AutoMatchPrice" type="PRICE" />
     <field number="9303" name="RoutingInst" type="STRING" />
@@ -1075,6 +1752,7 @@
     <field number="9350" name="RoutDeliveryMethod" type="STRING" />
     <field number="9370" name="AuctionID" type="STRING" />
     <field number="9400" name="RoutStrategy" type="STRING" />
+    <field number="9465" name="OrderOrigin" type="STRING" />
     <field number="9479" name="DisplayIndicator" type="CHAR">
       <value enum="V" description="PORT_DEFAULT" />
       <value enum="P" description="PRICE_ADJUST" />
@@ -1101,10 +1779,36 @@
     </field>
     <field number="9882" name="FeeCode" type="STRING" />
     <field number="9946" name="GiveUpFirmID" type="STRING" />
+    <field number="20012" name="Held" type="STRING" />
     <field number="21097" name="FrequentTraderID" type="STRING" />
+    <field number="22002" name="StrategyID" type="STRING" />
     <field number="22003" name="ORS" type="STRING" />
+    <field number="22004" name="MultiClassSprd" type="STRING" />
+    <field number="22005" name="ComboOrder" type="STRING" />
     <field number="22006" name="Compression" type="STRING" />
+    <field number="22008" name="EquityPartyID" type="STRING" />
+    <field number="22011" name="EquityTradePrice" type="STRING" />
+    <field number="22012" name="EquityTradeSize" type="STRING" />
+    <field number="22013" name="EquityTradeVenue" type="STRING" />
+    <field number="22014" name="EquityBuyClearingFirm" type="STRING" />
+    <field number="22015" name="EquitySellClearingFirm" type="STRING" />
+    <field number="22016" name="EquityExDestination" type="STRING" />
     <field number="22017" name="SessionEligibility" type="STRING" />
+    <field number="22018" name="TiedHedge" type="STRING" />
     <field number="22019" name="LegPositionEffects" type="STRING" />
+    <field number="22021" name="TerminalOperatorId" type="STRING" />
+    <field number="22022" name="AdditionalClientInfo" type="STRING" />
+    <field number="22026" name="CrossInitiator" type="STRING" />
+    <field number="22027" name="AllocAdditionalClientInfo" type="STRING" />
+    <field number="22028" name="CrossOnBehalfOfID" type="STRING" />
+    <field number="22058" name="SubreasonText" type="STRING" />
+    <field number="22060" name="EquityTransactTime" type="STRING" />
+    <field number="22100" name="FloorDestination" type="STRING" />
+    <field number="22303" name="FloorRoutingInst" type="STRING" />
+    <field number="22624" name="EquityLegShortSell" type="CHAR">
+      <value enum="5" description="SHORT" />
+      <value enum="6" description="SHORT_EXEMPT" />
+    </field>
+    <field number="25017" name="MatchingUnit" type="INT" />
   </fields>
 </fix>

@@ -99,7 +99,7 @@ async def test_when_an_order_asks_for_a_coa(market, firm, fields, starts):
         ("|564=O", "", "150=8", "LegPositionEffect (564)"),
         (VERTICAL, "55=nope|54=1", "150=8|103=1|55=nope", "strategy"),
         (VERTICAL, "54=1", "35=3|371=55", ""),
-        ("|624=2", "", "35=3|371=624", "leg 'B'"),
+        ("|624=2", "", "35=3|371=624", "leg 2"),
         ("555=2", "555=17", "35=3|371=555", "at most 16"),
     ],
 )

@@ -60,7 +60,7 @@ async def test_a_summary(firm, letter, kinds):
 
 @pytest.mark.parametrize(
     ("fields", "text"),
-    [("7700=Q", "'Q'"), ("7700=F", "115"), ("7700=AML", "lockout"), ("7700=A|55=XYZ|7699=1", "exclude")],
+    [("7700=Q", "is Q"), ("7700=F", "115"), ("7700=AML", "lockout"), ("7700=A|55=XYZ|7699=1", "exclude")],
 )
 async def test_a_refused_mass_cancel(firm, fields, text):
     await firm.ask("F", f"11=all|7695=M1|{fields}", "35=9|39=8|434=1|102=2|7695=M1|11=all", text)

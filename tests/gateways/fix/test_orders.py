@@ -93,8 +93,6 @@ async def test_nobody_reaches_another_logins_order(firm, other):
         ("11=a@b", "", "'a@b'"),
         ("11=~a", "", "'~a'"),
         ("77=", "", "OpenClose (77) is missing"),
-        ("40=4|99=1", "", "OrdType (40) is '4'"),
-        ("59=7", "", "TimeInForce (59) is '7'"),
         ("54=5", "54=5", "Side (54) is '5'"),
         ("18=s", "", "ExecInst (18) is 's'"),
         ("167=MLEG", "", "SecurityType (167)"),

@@ -68,7 +68,6 @@ def test_every_certain_spelling_is_read(field, value):
         ("D", ORDER + "|58=", 4, 58, "Text (58)"),
         ("D", ORDER + "|44=2", 13, 44, "second time"),
         ("D", ORDER + "|112=x", 2, 112, "NewOrderSingle"),
-        ("D", ORDER + "|389=0.05", 2, 389, "DiscretionOffset"),
         ("D", ORDER + "|554=hunter2", 2, 554, "Password (554) is ***"),
         ("D", ORDER + "|2500=x", 0, 2500, "2500"),
         ("D", ORDER + "|abc=1", 0, None, "'abc'"),
@@ -112,8 +111,8 @@ def test_data_fields_may_hold_separators():
 
 def test_unknown_tags_are_ignored_and_told_of_unless_strict():
     ignored = []
-    assert decode("D", ORDER + "|15=USD|5001=x", on_ignored=ignored.append)[1] is None
-    assert set(ignored) == {15, 5001}
+    assert decode("D", ORDER + "|44000=y|5001=x", on_ignored=ignored.append)[1] is None
+    assert set(ignored) == {44000, 5001}
     assert decode("D", ORDER + "|5001=x", strict=True)[1].tag == 5001
 
 
