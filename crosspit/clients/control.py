@@ -13,6 +13,7 @@ import msgspec
 
 from exchange.terms import CrossKind
 from gateways.control import views
+from gateways.control.counterparty.rules import Rules, Standing
 from gateways.control.errors import Problem
 from gateways.control.settings import DEFAULT_PORT
 from gateways.faults.fault import FaultKind
@@ -148,6 +149,35 @@ class ControlClient:
         """Enter a counterparty's order. A reject raises ControlError, with the rulebook's clause."""
         return self._call(views.Entered, "POST", "orders", _ticket(instrument, side, qty, price) | options)
 
+    def blotter(self, login: str = "", *, limit: int = 200, **filters: object) -> list[views.Order]:
+        """Open and finished orders, newest first. The `filters` are `status`, `side` and `search`."""
+        return self._call(views.Orders, "GET", "blotter", login=login, limit=limit, **filters).orders
+
+    def fill(
+        self, order_id: str, qty: int | None = None, price: Price | None = None, **options: object
+    ) -> views.Fill:
+        """Trade with this order alone: by default all of it, at its own price."""
+        return self._call(
+            views.Fill, "POST", f"orders/{_part(order_id)}/fill", {"qty": qty, "price": price, **options}
+        )
+
+    def rules(self) -> Rules:
+        return self._call(Rules, "GET", "counterparty/rules")
+
+    def add_rule(self, do: str = "fill", **terms: object) -> Standing:
+        """Have a counterparty `fill`, `reject`, `cancel` or `respond` to the orders that `terms` pick."""
+        return self._call(Standing, "POST", "counterparty/rules", {"do": do, **terms})
+
+    def use_rule(self, name: str = "all") -> Rules:
+        """Add a rule that comes with crosspit."""
+        return self._call(Rules, "POST", f"counterparty/shipped/{_part(name)}")
+
+    def remove_rule(self, name: str) -> None:
+        self.request("DELETE", f"/api/counterparty/rules/{_part(name)}")
+
+    def clear_rules(self) -> None:
+        self.request("DELETE", "/api/counterparty/rules")
+
     def cancel(self, order_id: str) -> None:
         self.request("DELETE", f"/api/orders/{_part(order_id)}")
 
@@ -170,15 +200,16 @@ class ControlClient:
         body = {"qty": qty, "price": price, **options}
         return self._call(views.Entered, "POST", f"auctions/{_part(auction_id)}/responses", body)
 
-    def auctions(self, limit: int = 100) -> views.Auctions:
-        return self._call(views.Auctions, "GET", "auctions", limit=limit)
+    def auctions(self, limit: int = 100, search: str = "") -> views.Auctions:
+        return self._call(views.Auctions, "GET", "auctions", limit=limit, search=search)
 
     def auction(self, auction_id: str, *, wait: float = 0) -> views.AuctionStory:
         """Waits up to `wait` seconds for it to end."""
         return self._call(views.AuctionStory, "GET", f"auctions/{_part(auction_id)}", wait=wait)
 
-    def trades(self, limit: int = 100) -> list[views.Trade]:
-        return self._call(views.Trades, "GET", "trades", limit=limit).trades
+    def trades(self, limit: int = 100, **filters: object) -> list[views.Trade]:
+        """The `filters` are `login`, `search` and `busted`."""
+        return self._call(views.Trades, "GET", "trades", limit=limit, **filters).trades
 
     def bust(self, exec_id: str) -> None:
         self.request("POST", f"/api/trades/{_part(exec_id)}/bust")
@@ -189,11 +220,20 @@ class ControlClient:
     def connections(self) -> list[views.Connection]:
         return self._call(views.Connections, "GET", "connections").connections
 
+    def connection(self, login: str) -> views.Connection:
+        return self._call(views.Connection, "GET", f"connections/{_part(login)}")
+
     def messages(
-        self, login: str, *, after: int | None = None, limit: int = 100
+        self, login: str, *, after: int | None = None, limit: int = 100, search: str = ""
     ) -> list[views.LoggedMessage]:
         path = f"connections/{_part(login)}/messages"
-        return self._call(views.MessageLog, "GET", path, after=after, limit=limit).messages
+        return self._call(views.MessageLog, "GET", path, after=after, limit=limit, search=search).messages
+
+    def set_sequences(
+        self, login: str, next_in: int | None = None, next_out: int | None = None, **options: object
+    ) -> views.Connection:
+        body = {"next_in": next_in, "next_out": next_out, **options}
+        return self._call(views.Connection, "PUT", f"connections/{_part(login)}/sequences", body)
 
     def findings(self) -> dict[str, list[Finding]]:
         return self._call(views.Findings, "GET", "findings").findings

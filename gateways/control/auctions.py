@@ -1,10 +1,8 @@
 """Running auctions, and the story of finished ones."""
 
 import asyncio
-import itertools
 from collections import Counter
 from decimal import Decimal
-from functools import partial
 from typing import Annotated, cast
 
 from msgspec import Meta
@@ -17,8 +15,8 @@ from gateways.control.errors import ApiError
 from gateways.control.history import AuctionHistory, AuctionRecord, ResponseEvent
 from gateways.control.inputs import read_id
 from gateways.control.naming import fill_view, listed_sign, name_of
-from gateways.control.paging import Limit, paced
-from gateways.control.requests import Name
+from gateways.control.paging import Limit, first, mentions, paced
+from gateways.control.requests import Name, Search
 from gateways.control.routing import route
 from gateways.control.views import Auction, Auctions, AuctionStory, Mechanism, Response
 from gateways.identifiers import id_text
@@ -36,14 +34,29 @@ class AuctionRoutes:
         self._history = history
 
     @route("GET", "/api/auctions")
-    async def recent(self, limit: Limit = 100) -> Auctions:
+    async def recent(self, search: Search = "", limit: Limit = 100) -> Auctions:
         """Running auctions and the latest finished ones, each oldest first."""
-        running, finished = (
-            list(itertools.islice(reversed(records.values()), limit))[::-1]
-            for records in (self._history.running, self._history.finished)
-        )
-        summary = partial(self._summary, secret=self._history.secret_orders())
-        return Auctions(await paced(running, summary), await paced(finished, summary))
+        secret = self._history.secret_orders()
+
+        def wanted(record: AuctionRecord) -> Auction | None:
+            one = self._summary(record, secret)
+            terms = (
+                one.auction_id,
+                one.mechanism,
+                one.symbol,
+                one.name,
+                one.side,
+                one.qty,
+                one.price,
+                one.ending,
+            )
+            return one if mentions(search, *terms) else None
+
+        kept = [
+            list(reversed(records.values())) for records in (self._history.running, self._history.finished)
+        ]
+        running, finished = [(await first(records, wanted, limit))[::-1] for records in kept]
+        return Auctions(running, finished)
 
     @route("GET", "/api/auctions/{auction_id}")
     async def story(self, auction_id: Name, wait: Wait = 0) -> AuctionStory:

@@ -5,15 +5,16 @@ from typing import Annotated
 from msgspec import Meta
 
 from gateways.control.errors import ApiError
-from gateways.control.paging import Limit, paced
-from gateways.control.requests import Delays, Name
+from gateways.control.lookup import find_login
+from gateways.control.paging import Limit, first, mentions, paced
+from gateways.control.requests import Delays, Name, Search, Sequences
 from gateways.control.routing import route
 from gateways.control.transcripts import transcribe
-from gateways.control.views import Connection, Connections, Findings, MessageLog
+from gateways.control.views import Connection, Connections, Findings, LoggedMessage, MessageLog
 from gateways.faults.fault import Fault, FaultError
 from gateways.faults.injector import Injector
 from gateways.ports.delay import Latency
-from gateways.ports.port import Port
+from gateways.ports.port import Direction, Port
 from gateways.ports.settings import Delay
 from gateways.venue import Venue
 
@@ -37,14 +38,44 @@ class ConnectionRoutes:
         return self._connection(self._port(login))
 
     @route("GET", "/api/connections/{login}/messages")
-    async def messages(self, login: Name, after: After | None = None, limit: Limit = 100) -> MessageLog:
+    async def messages(
+        self, login: Name, after: After | None = None, search: Search = "", limit: Limit = 100
+    ) -> MessageLog:
         """The login's recent messages, decoded, oldest first. Secrets are masked."""
         port = self._port(login)
-        first = port.received_count + port.sent_count - len(port.messages) + 1
-        start = max(len(port.messages) - limit if after is None else after + 1 - first, 0)
-        page = list(port.messages)[start : start + limit]
-        numbered = enumerate(page, first + start)
-        return MessageLog(await paced(numbered, lambda entry: transcribe(port, entry[0], *entry[1])))
+        oldest = port.received_count + port.sent_count - len(port.messages) + 1
+        numbered = list(enumerate(port.messages, oldest))
+
+        def wanted(entry: tuple[int, tuple[int, Direction, bytes]]) -> LoggedMessage | None:
+            one = transcribe(port, entry[0], *entry[1])
+            meanings = (field.meaning for field in one.fields)
+            return (
+                one if mentions(search, one.name, one.text, one.instrument, one.problem, *meanings) else None
+            )
+
+        if after is None:
+            return MessageLog((await first(reversed(numbered), wanted, limit))[::-1])
+        return MessageLog(await first(numbered[max(after + 1 - oldest, 0) :], wanted, limit))
+
+    @route("PUT", "/api/connections/{login}/sequences")
+    def set_sequences(self, login: Name, body: Sequences) -> Connection:
+        """Set the login's sequence numbers, for its next logon."""
+        port = self._port(login)
+        if body.next_in is None and body.next_out is None:
+            raise ApiError(400, "give it, next_out or both", field="next_in")
+        if body.unit is not None and (port.protocol == "fix" or body.unit > self._venue.units):
+            raise ApiError(400, f"{port.name} has no unit {body.unit}", field="unit")
+        if port.link is not None:
+            if not body.log_out:
+                raise ApiError(409, f"is needed, as {port.name} is connected", field="log_out")
+            port.log_out("the exchange is setting this login's sequence numbers")
+            self._venue.flush()
+        try:
+            port.set_sequences(body.next_in, body.next_out, body.unit)
+        except ValueError as error:
+            raise ApiError(409, error) from None
+        self._venue.flush()
+        return self._connection(port)
 
     @route("POST", "/api/connections/{login}/faults")
     def inject(self, login: Name, body: Fault) -> Connection:
@@ -98,14 +129,7 @@ class ConnectionRoutes:
         self.clear_findings()
 
     def _port(self, login: str) -> Port:
-        ports = self._venue.ports
-        if login in ports:
-            return ports[login]
-        sessions = [name for name in ports if name.partition(":")[0] == login]
-        if len(sessions) == 1:  # a BOE username is enough if it has one session
-            return ports[sessions[0]]
-        names = ", ".join(list(ports)[:20]) + (", ..." if len(ports) > 20 else "")
-        raise ApiError(404, f"there is no login {login!r}; there are {names}", field="login")
+        return find_login(self._venue.ports, login)
 
     def _connection(self, port: Port) -> Connection:
         link, injector = port.link, self._injectors.get(port.name)

@@ -104,6 +104,7 @@ class MarketRoutes:
         """Start again from a clean, open market.
 
         Cancels every order and auction, and forgets halts, away quotes, faults, delays, findings and logs.
+        Counterparty rules go back to those of the settings.
         """
         self._reset(body)
         return self.state()

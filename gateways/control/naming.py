@@ -1,16 +1,22 @@
 """The engine's instruments and fills as the API shows them."""
 
+from fractions import Fraction
+
+from msgspec.structs import replace
+
 from exchange.commands import NewOrder
 from exchange.instruments import Leg, Series
 from exchange.listing import Listing
 from exchange.reports import Filled
 from exchange.terms import side_name
-from gateways.control.views import Fill
+from exchange.view import OpenOrder
+from gateways.control.views import Fill, Order
 from gateways.dates import calendar_date
 from gateways.identifiers import id_text
-from gateways.words import dollars, strike_text
+from gateways.tickets.reading import in_words, terms_of
+from gateways.words import dollars, optional_dollars, strike_text
 
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 def name_of(listing: Listing, symbol: str, legs: tuple[Leg, ...] = ()) -> str:
@@ -18,7 +24,11 @@ def name_of(listing: Listing, symbol: str, legs: tuple[Leg, ...] = ()) -> str:
     if strategy := listing.strategies.get(symbol):
         return _strategy_name(listing, strategy.root, legs or strategy.legs)
     series = listing.series.get(symbol)
-    return f"{series.root} {_expiry(series.expiry)} {_contract(series)}" if series else symbol
+    return series_name(series) if series else symbol
+
+
+def series_name(series: Series) -> str:
+    return f"{series.root} {_expiry(series.expiry)} {_contract(series)}"
 
 
 def _strategy_name(listing: Listing, root: str, legs: tuple[Leg, ...]) -> str:
@@ -40,7 +50,7 @@ def _contract(series: Series) -> str:
 
 def _expiry(number: int) -> str:
     date = calendar_date(number)
-    return f"{date.day:02}{_MONTHS[date.month - 1]}{date.year % 100:02}"  # %b would follow the locale
+    return f"{date.day:02}{MONTHS[date.month - 1]}{date.year % 100:02}"  # %b would follow the locale
 
 
 def listed_sign(order: NewOrder) -> int:
@@ -63,4 +73,26 @@ def fill_view(fill: Filled, sign: int = 1) -> Fill:
         dollars(sign * fill.price),
         fill.clause,
         fill.text,
+    )
+
+
+def order_view(listing: Listing, entry: OpenOrder) -> Order:
+    order = entry.order
+    return Order(
+        id_text(entry.order_id) if entry.order_id else "",
+        order.cl_ord_id,
+        order.port,
+        order.efid,
+        order.capacity,
+        order.symbol,
+        name_of(listing, order.symbol, order.legs),
+        side_name(order.side),
+        order.qty,
+        optional_dollars(order.price),
+        entry.leaves,
+        filled=entry.cum,
+        average_price=dollars(round(Fraction(entry.notional, entry.cum))) if entry.cum else None,
+        working_price=optional_dollars(entry.working_price),
+        account=order.account,
+        instructions=list(in_words(replace(terms_of(order), account="", open_close=""))),
     )

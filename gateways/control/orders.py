@@ -7,25 +7,27 @@ from typing import Annotated
 from msgspec import Meta
 from msgspec.structs import replace
 
-from exchange.commands import AdminCancel, Cancel, NewCross, NewOrder
+from exchange.commands import AdminCancel, Cancel, FillOrder, NewCross, NewOrder
 from exchange.events import AnyEvent, AuctionStarted
 from exchange.instruments import Leg
 from exchange.reports import Accepted, Cancelled, CrossAccepted, Filled
-from exchange.terms import MILLISECOND, side_name
+from exchange.terms import MILLISECOND
+from exchange.view import OpenOrder
+from gateways.control.counterparty import desk
 from gateways.control.errors import ApiError
 from gateways.control.history import AuctionHistory
 from gateways.control.inputs import check_prices, read_id, read_optional_price, read_price
-from gateways.control.lookup import find_series, find_symbol, is_underlying
-from gateways.control.naming import fill_view, name_of
+from gateways.control.lookup import find_legs, find_series, find_symbol, is_underlying
+from gateways.control.naming import fill_view, name_of, order_view
 from gateways.control.operator import OPERATOR, carry_out
 from gateways.control.paging import Limit, paced
-from gateways.control.requests import CrossEntry, LegEntry, Name, OrderEntry, ResponseEntry
+from gateways.control.requests import CrossEntry, FillEntry, LegEntry, Name, OrderEntry, ResponseEntry
 from gateways.control.routing import route
-from gateways.control.views import Entered, Order, Orders
+from gateways.control.views import Entered, Fill, Orders
 from gateways.identifiers import id_text
 from gateways.tickets.reading import instructed
 from gateways.venue import Venue
-from gateways.words import SIDES, optional_dollars
+from gateways.words import SIDES
 
 
 class OrderRoutes:
@@ -52,23 +54,29 @@ class OrderRoutes:
             if not entry.order.auction_id and not entry.order.cross_id and entry.order_id not in secret
         )
         page = list(itertools.islice(visible, offset, offset + limit + 1))
-        orders = await paced(page[:limit], lambda one: self._order(one.order_id, one.order, one.leaves))
+        orders = await paced(page[:limit], partial(order_view, engine.listing))
         return Orders(orders, more=len(page) > limit)
 
     @route("POST", "/api/orders")
     def enter(self, body: OrderEntry) -> Entered:
         """Enter a simple or complex order."""
-        return self._outcome(carry_out(self._venue, self._ticket(body)))
+        return self._outcome(self._send(self._ticket(body)))
 
     @route("DELETE", "/api/orders/{order_id}")
     def cancel(self, order_id: Name) -> None:
         """Cancel any open order. A login is told of it as an unsolicited cancel."""
-        number = read_id(order_id, "order_id")
-        found = self._venue.engine.view.order_by_id(number)
-        if found is None:
-            raise ApiError(404, f"no order {order_id} is open", field="order_id")
-        own = found.order.port == OPERATOR
+        found = self._open_order(order_id)
+        number, own = found.order_id, found.order.port == OPERATOR
         carry_out(self._venue, Cancel(OPERATOR, "", "", number) if own else AdminCancel(number))
+
+    @route("POST", "/api/orders/{order_id}/fill")
+    def fill(self, order_id: Name, body: FillEntry) -> Fill:
+        """Fill a booked order, wholly or in part, with a counterparty's order that trades with it alone."""
+        found, price = self._open_order(order_id), read_optional_price(body.price, "price")
+        terms = (body.efid, body.capacity, body.qty or found.leaves, price)
+        events = carry_out(self._venue, FillOrder(found.order_id, desk.PORT, self._new_id(), *terms))
+        fills = [event for event in events if isinstance(event, Filled) and event.order_id == found.order_id]
+        return fill_view(next(fill for fill in fills if not fill.auction_id))
 
     @route("POST", "/api/crosses")
     def cross(self, body: CrossEntry) -> Entered:
@@ -81,7 +89,7 @@ class OrderRoutes:
             read_optional_price(planned.price, f"responses[{index}].price")
             for index, planned in enumerate(body.responses)
         ]
-        events = carry_out(self._venue, cross)
+        events = self._send(cross)
         started = next((event for event in events if isinstance(event, AuctionStarted)), None)
         entered = self._outcome(events)
         if started is None:
@@ -105,6 +113,19 @@ class OrderRoutes:
         response = self._response(started, body, read_optional_price(body.price, "price"))
         return self._outcome(carry_out(self._venue, response))
 
+    def _send(self, command: NewOrder | NewCross) -> list[AnyEvent]:
+        """Counterparty rules see it first, as they see a login's."""
+        if self._venue.screen and (reason := self._venue.screen(command)):
+            raise ApiError(422, f"rejected: {reason}")
+        return carry_out(self._venue, command)
+
+    def _open_order(self, order_id: str) -> OpenOrder:
+        """Another login's response is not there to be found by guessing its id (R3)."""
+        found = self._venue.engine.view.order_by_id(read_id(order_id, "order_id"))
+        if found is None or (found.order.auction_id and found.order.port != OPERATOR):
+            raise ApiError(404, f"no order {order_id} is open", field="order_id")
+        return found
+
     def _new_id(self) -> str:
         """Orders from before a restart may still be open, under ids that the count will come to."""
         view = self._venue.engine.view
@@ -113,6 +134,8 @@ class OrderRoutes:
     def _instrument(self, instrument: str, legs: tuple[LegEntry, ...]) -> tuple[str, tuple[Leg, ...]]:
         if bool(instrument) == bool(legs):
             raise ApiError(400, "give either it or legs", field="instrument")
+        if named := find_legs(self._venue.engine.listing, instrument):
+            return "", named
         if instrument:
             return find_symbol(self._venue.engine.listing, instrument), ()
         return "", tuple(self._leg(leg, f"legs[{index}]") for index, leg in enumerate(legs))
@@ -149,21 +172,6 @@ class OrderRoutes:
         """If it is rejected, the auction's history says why."""
         if not self._venue.stopped and not self._venue.closing:
             self._venue.submit(self._response(started, entry, price))
-
-    def _order(self, order_id: int, order: NewOrder, leaves: int) -> Order:
-        return Order(
-            id_text(order_id),
-            order.cl_ord_id,
-            order.port,
-            order.efid,
-            order.capacity,
-            order.symbol,
-            self._name(order),
-            side_name(order.side),
-            order.qty,
-            optional_dollars(order.price),
-            leaves,
-        )
 
     def _name(self, order: NewOrder) -> str:
         return name_of(self._venue.engine.listing, order.symbol, order.legs)

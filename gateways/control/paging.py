@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections.abc import Callable, Iterable
+from itertools import takewhile
 from typing import Annotated, TypeVar
 
 from msgspec import Meta
@@ -26,3 +27,20 @@ async def paced(items: Iterable[T], convert: Callable[[T], U]) -> list[U]:
             await asyncio.sleep(0)
             since = time.perf_counter_ns()
     return converted
+
+
+async def first(items: Iterable[T], convert: Callable[[T], U | None], count: int) -> list[U]:
+    """The first `count` that `convert` does not turn down, at the same pace."""
+    found: list[U] = []
+
+    def keep(item: T) -> None:
+        if (converted := convert(item)) is not None:
+            found.append(converted)
+
+    await paced(takewhile(lambda _: len(found) < count, items), keep)
+    return found
+
+
+def mentions(search: str, *values: object) -> bool:
+    text = " ".join(str(value) for value in values if value is not None).casefold()
+    return all(word in text for word in search.casefold().split())

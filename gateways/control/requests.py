@@ -15,9 +15,13 @@ from gateways.words import Side
 
 Qty = Annotated[int, Meta(ge=1, le=MAX_QTY)]
 Name = Annotated[str, Meta(max_length=64)]
-Instrument = Annotated[Name, Meta(description="An OSI symbol, or the exchange's id of a series or strategy")]
+Instrument = Annotated[
+    str, Meta(max_length=600, description="An OSI symbol, or the id or name of a series or strategy")
+]
+Search = Annotated[str, Meta(max_length=200, description="Words that must all occur, in any letter case")]
 Limit = Annotated[Decimal | None, Meta(description="The limit; none is a market order")]
 ClOrdId = Annotated[str, Meta(pattern=r"^[!-~]{0,20}\Z", description="Assigned if empty")]
+SequenceNumber = Annotated[int, Meta(ge=1, le=999_999_999)]
 UdpPort = Annotated[int, Meta(ge=1, le=65535)]
 
 
@@ -77,8 +81,15 @@ class CrossEntry(Section, frozen=True, kw_only=True):
     ] = ()
 
 
+class FillEntry(Section, frozen=True, kw_only=True):
+    qty: Annotated[Qty | None, Meta(description="By default, all that is open")] = None
+    price: Annotated[Decimal | None, Meta(description="By default, the price at which it is booked")] = None
+    efid: Efid = "CPTY"
+    capacity: Capacity = "M"
+
+
 class Target(Section, frozen=True, kw_only=True):
-    target: Annotated[Name, Meta(description="A series, a strategy, a root or an underlying")]
+    target: Annotated[str, Meta(max_length=600, description="A series, a strategy, a root or an underlying")]
 
 
 class Staleness(Section, frozen=True, kw_only=True):
@@ -138,6 +149,21 @@ class DayRoll(Section, frozen=True, kw_only=True):
 class Delays(Section, frozen=True, kw_only=True):
     inbound: Annotated[Delay, Meta(description="Towards the exchange")] = Delay()
     outbound: Annotated[Delay, Meta(description="Towards the client")] = Delay()
+
+
+class Sequences(Section, frozen=True, kw_only=True):
+    """What is left out stays as it is."""
+
+    next_in: Annotated[
+        SequenceNumber | None, Meta(description="The number that the client must send next")
+    ] = None
+    next_out: Annotated[
+        SequenceNumber | None, Meta(description="The number that the exchange sends next")
+    ] = None
+    unit: Annotated[
+        Annotated[int, Meta(ge=1, le=255)] | None, Meta(description="BOE: of this unit, not of all")
+    ] = None
+    log_out: Annotated[bool, Meta(description="Log it out first, if it is connected")] = False
 
 
 class Subscription(Section, frozen=True, kw_only=True):

@@ -7,7 +7,10 @@ from typing import Any
 from aiohttp import web
 
 from gateways.control.auctions import AuctionRoutes
+from gateways.control.blotter import BlotterRoutes
 from gateways.control.connections import ConnectionRoutes
+from gateways.control.counterparty.rules import CounterpartySettings
+from gateways.control.counterparty.service import CounterpartyRoutes
 from gateways.control.feeds import FeedRoutes
 from gateways.control.guard import Guard, is_loopback
 from gateways.control.history import AuctionHistory
@@ -27,6 +30,7 @@ from gateways.ports.settings import Limits
 from gateways.venue import StoppedError, Venue
 
 _DEFAULT_LIMITS = Limits()
+_NO_RULES = CounterpartySettings()
 
 
 class ControlApi:
@@ -40,6 +44,7 @@ class ControlApi:
         opra: Opra,
         reset: Callable[[], object],
         limits: Limits = _DEFAULT_LIMITS,
+        counterparty: CounterpartySettings = _NO_RULES,
     ) -> None:
         self.addresses: dict[str, object] = {}
         self._routes: list[Route] = []
@@ -53,10 +58,14 @@ class ControlApi:
         self._listener = HttpListener(self._app, settings, limits)
         self._connections = ConnectionRoutes(venue)
         self._feeds = FeedRoutes(feeds, opra)
+        self._blotter = BlotterRoutes(venue, self._history, settings.kept_orders)
+        self._counterparty = CounterpartyRoutes(venue, counterparty)
         self.add(
             MarketRoutes(venue, self._reset),
             InstrumentRoutes(venue),
             OrderRoutes(venue, self._history),
+            self._blotter,
+            self._counterparty,
             TradeRoutes(venue),
             AuctionRoutes(venue, self._history),
             of_market=True,
@@ -102,8 +111,10 @@ class ControlApi:
     def _reset(self, request: Reset) -> None:
         self._connections.calm()
         self._feeds.calm()
+        self._counterparty.reset()
         self._reset_market()
         self._venue.flush()
         self._connections.forget(sessions=request.sessions)
         self._history.clear()
+        self._blotter.clear()
         self._venue.flush()

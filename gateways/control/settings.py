@@ -28,6 +28,9 @@ class HttpSettings(Section, frozen=True, kw_only=True):
     kept_auctions: Annotated[
         int, Meta(ge=1, le=100_000, description="Finished auctions that can still be looked at")
     ] = 500
+    kept_orders: Annotated[
+        int, Meta(ge=1, le=100_000, description="Each login's finished orders that the blotter keeps")
+    ] = 1000
 
     def __post_init__(self) -> None:
         check_sources(self.sources)

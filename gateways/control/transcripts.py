@@ -1,9 +1,14 @@
 """Logged FIX and BOE messages in one shape, with one line on why a reject or a logout came."""
 
+import re
 from typing import Any
 
 import msgspec
 
+from exchange.instruments import Right, Series
+from exchange.listing import Listing
+from exchange.prices import to_price
+from gateways.control.naming import name_of, series_name
 from gateways.control.views import LoggedMessage, MessageField
 from gateways.escaping import escaped
 from gateways.ports.port import Direction, Port
@@ -27,7 +32,30 @@ def transcribe(port: Port, number: int, time: int, direction: Direction, frame: 
     else:
         problem = described.get("error") or _boe_problem(described["name"], fields)
     text = escaped(described["text"])
-    return LoggedMessage(number, time, direction, described["name"], text, fields, problem)
+    values = {field.name: field.value for field in reversed(fields)}
+    written = values.get("MsgSeqNum", "")
+    sequence = int(written) if re.fullmatch("[0-9]{1,18}", written) else described.get("seq") or None
+    instrument = _instrument(port.venue.engine.listing, values)
+    return LoggedMessage(
+        number, time, direction, described["name"], text, fields, problem, sequence, instrument
+    )
+
+
+def _instrument(listing: Listing, values: dict[str, str]) -> str:
+    """By the exchange's id, or else by the terms as they were sent, listed or not."""
+    symbol = values.get("Symbol", "")
+    if listing.rules_of(symbol):
+        return name_of(listing, symbol)
+    expiry = values.get("MaturityDate") or values.get("MaturityMonthYear", "") + values.get(
+        "MaturityDay", ""
+    ).zfill(2)
+    try:
+        right: Right = "C" if values["PutOrCall"] == "1" else "P"
+        return series_name(
+            Series(symbol, int(expiry.replace("-", "")[:8]), right, to_price(values["StrikePrice"]))
+        )
+    except (KeyError, ValueError):
+        return symbol
 
 
 def _fix_problem(kind: str, fields: list[MessageField]) -> str:

@@ -16,6 +16,7 @@ from gateways.ports.settings import Delay
 from gateways.words import Side
 
 Mechanism = Literal["AIM", "SAM", "C-AIM", "C-SAM", "COA", "SUM"]
+OrderStatus = Literal["open", "filled", "cancelled", "rejected"]
 
 
 class Health(Struct):
@@ -80,6 +81,8 @@ class SeriesQuote(Struct):
     bbo: Quote
     away: AwayQuote | None
     closing_only: bool = False
+    last: Decimal | None = None
+    volume: int = 0
 
 
 class SeriesPage(Struct):
@@ -131,7 +134,11 @@ class Book(Struct):
 
 
 class Order(Struct):
-    """Its side and price refer to a strategy as it was entered."""
+    """Its side and price refer to a strategy as it was entered.
+
+    `note` says why it was cancelled or rejected, or why it is not on the book. The times are None for an
+    order from before a restart.
+    """
 
     order_id: str
     cl_ord_id: str
@@ -144,6 +151,15 @@ class Order(Struct):
     qty: int
     price: Decimal | None
     leaves: int
+    status: OrderStatus = "open"
+    filled: int = 0
+    average_price: Decimal | None = None
+    working_price: Decimal | None = None
+    account: str = ""
+    instructions: list[str] = []
+    note: str = ""
+    entered_at: int | None = None
+    finished_at: int | None = None
 
 
 class Orders(Struct):
@@ -192,6 +208,8 @@ class Trade(Struct):
     price: Decimal
     mechanism: str
     fills: list[Fill]
+    status: Literal["done", "corrected", "busted"] = "done"
+    was: str = ""  # the size and price before its first correction
 
 
 class Trades(Struct):
@@ -290,6 +308,8 @@ class LoggedMessage(Struct):
     text: str
     fields: list[MessageField]
     problem: str
+    sequence: int | None = None
+    instrument: str = ""
 
 
 class MessageLog(Struct):

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from functools import cache
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar, cast, get_args
 
 import msgspec
 from msgspec import Struct, inspect, structs
@@ -12,11 +12,13 @@ from exchange.commands import NewCross, NewOrder
 from exchange.prices import format_price, to_price
 from gateways.tickets.instruments import Instrument
 from gateways.tickets.terms import CrossTerms, OrderTerms
+from gateways.words import dollars
 
 S = TypeVar("S", bound=Struct)
 C = TypeVar("C", NewOrder, NewCross)
 
 _AS_LISTED = Instrument("", "")
+_PRICES = {field.name for field in structs.fields(OrderTerms) if Decimal in get_args(get_args(field.type)[0])}
 
 
 def carrying(*groups: type[Struct]) -> Callable[[type[S]], type[S]]:
@@ -62,6 +64,15 @@ def instructed(command: C, source: Struct, instrument: Instrument = _AS_LISTED) 
     if "auto_match_limit" in changes:
         changes["auto_match"] = True
     return structs.replace(command, **changes)
+
+
+def terms_of(order: NewOrder) -> OrderTerms:
+    """The other way: what a ticket carries, however it arrived."""
+    values: dict[str, Any] = {"prevent": order.prevention and order.prevention.mode}
+    for name in OrderTerms.__struct_fields__:
+        if (value := getattr(order, name, None)) is not None:
+            values[name] = dollars(value) if name in _PRICES else value
+    return OrderTerms(**values)
 
 
 def in_words(source: Struct) -> Iterator[str]:

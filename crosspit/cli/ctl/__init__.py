@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from crosspit.cli.ctl import logins, market, trading
+from crosspit.cli.ctl import blotter, logins, market, trading
 from crosspit.cli.ctl.terminal import Command
 from crosspit.cli.errors import fail
 from crosspit.cli.output import plain
@@ -47,7 +47,12 @@ def ctl(
     context.obj, context.meta["json"] = ControlClient(url, token), json
 
 
-for _panel, _module in (("Trading", trading), ("Market", market), ("Logins and feeds", logins)):
+for _panel, _module in (
+    ("Trading", trading),
+    ("Blotter and counterparty", blotter),
+    ("Market", market),
+    ("Logins and feeds", logins),
+):
     for _command in _module.app.registered_commands:
         _command.rich_help_panel, _command.cls = _panel, Command
         app.registered_commands.append(_command)

@@ -5,7 +5,7 @@ from typing import Annotated, Any, cast, get_args
 
 import typer
 
-from crosspit.cli.ctl.terminal import Terminal
+from crosspit.cli.ctl.terminal import Search, Terminal
 from crosspit.cli.output import table
 from gateways.control.views import Connection, Feed, LoggedMessage
 from gateways.dates import time_of_day
@@ -84,9 +84,33 @@ def connections(out: Terminal) -> None:
 
 
 @app.command()
-def messages(out: Terminal, login: Login, limit: int = 40) -> None:
+def messages(out: Terminal, login: Login, search: Search = "", limit: int = 40) -> None:
     """Show a login's latest messages, with rejects explained."""
-    out.show(out.control.messages(login, limit=limit), _messages)
+    out.show(out.control.messages(login, limit=limit, search=search), _messages)
+
+
+@app.command()
+def sequences(
+    out: Terminal,
+    login: Login,
+    next_in: Annotated[
+        int | None, typer.Option("--in", help="The number that the client must send next.")
+    ] = None,
+    next_out: Annotated[
+        int | None, typer.Option("--out", help="The number that the exchange sends next.")
+    ] = None,
+    unit: Annotated[int | None, typer.Option(help="BOE: of this unit, not of all.")] = None,
+    log_out: Annotated[bool, typer.Option("--log-out", help="Log it out first, if it is connected.")] = False,
+) -> None:
+    """Show a login's sequence numbers, or set them."""
+    if next_in is None and next_out is None:
+        found = out.control.connection(login)
+    else:
+        found = out.control.set_sequences(login, next_in, next_out, unit=unit, log_out=log_out)
+    out.show(
+        found.sequences,
+        lambda numbers: (f"{name.replace('_', ' ')}: {value}" for name, value in numbers.items()),
+    )
 
 
 @app.command()

@@ -15,6 +15,8 @@ from gateways.tickets.reading import described
 
 T = TypeVar("T")
 
+Search = Annotated[str, typer.Option(help="Only what has all these words.")]
+
 
 class Terminal(typer.Context):
     """A command's context. `obj` is the client."""
@@ -39,7 +41,12 @@ class Command(TyperCommand):
 
 def _plain_type(kind: msgspec.inspect.Type) -> type:
     """The exchange checks the rest, and says what is wrong."""
-    return {msgspec.inspect.BoolType: bool, msgspec.inspect.IntType: int}.get(type(bare(kind)), str)
+    plain: dict[type, type] = {
+        msgspec.inspect.BoolType: bool,
+        msgspec.inspect.IntType: int,
+        msgspec.inspect.FloatType: float,
+    }
+    return plain.get(type(bare(kind)), str)
 
 
 def options_for(group: type[msgspec.Struct]) -> Callable[[T], T]:
@@ -47,7 +54,10 @@ def options_for(group: type[msgspec.Struct]) -> Callable[[T], T]:
 
     def extend(command: Any) -> Any:
         parameters = list(inspect.signature(command).parameters.values())[:-1]
+        own = {parameter.name for parameter in parameters}
         for field, about in described(group):
+            if field.name in own:
+                continue
             flag, kind = f"--{field.name.replace('_', '-')}", _plain_type(field.type)
             negatable = kind is bool and field.default is not False
             choices = ", ".join(filter(None, getattr(bare(field.type), "values", ())))

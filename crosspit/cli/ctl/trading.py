@@ -3,31 +3,30 @@
 import re
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
-from operator import attrgetter
 from typing import Annotated, Any
 
 import typer
 
 from crosspit.cli.ctl.market import FIRST_SERIES
-from crosspit.cli.ctl.terminal import Terminal, options_for
+from crosspit.cli.ctl.terminal import Search, Terminal, options_for
 from crosspit.cli.errors import fail
 from crosspit.cli.output import table
 from crosspit.clients.control import ControlClient, Instrument
 from exchange.terms import MILLISECOND
-from gateways.control.views import Auction, Auctions, AuctionStory, Entered, Fill, Order, Trade
+from gateways.control.views import Auction, Auctions, AuctionStory, Entered, Fill
 from gateways.dates import time_of_day
 from gateways.tickets.terms import CrossTerms, OrderTerms
 
 app = typer.Typer()
 
-_CREDITS = {"ignore_unknown_options": True}  # so that -0.50 is a price
+CREDITS = {"ignore_unknown_options": True}  # so that -0.50 is a price
 _RESPONSE = re.compile(r"(?:(\w+):)?(\d{1,9})@(-?[\d.]+)(?:\+(\d+(?:\.\d+)?)(?:ms)?)?", re.ASCII)
 _LEG = re.compile(r"([+-]?\d{1,9}):(.+)", re.ASCII)
 _CENT = Decimal("0.01")
 
 Side = Annotated[str, typer.Argument(help="buy or sell.")]
 Limit = Annotated[str | None, typer.Argument(help="The limit; without it, a market order.")]
-On = Annotated[str, typer.Option(help="An OSI symbol, or the exchange's id of a series or strategy.")]
+On = Annotated[str, typer.Option(help="An OSI symbol, or the id or name of a series or strategy.")]
 Legs = Annotated[
     list[str] | None,
     typer.Option("--leg", help="RATIO:INSTRUMENT, such as -1:XYZ301220C00105000. Repeat it."),
@@ -46,7 +45,7 @@ def _instrument(on: str, legs: list[str] | None) -> Instrument:
     return ratios or on
 
 
-def _party(efid: str, capacity: str) -> dict[str, str]:
+def party(efid: str, capacity: str) -> dict[str, str]:
     return {"efid": efid.upper(), "capacity": capacity.upper()}
 
 
@@ -121,28 +120,7 @@ def _auctions(found: Auctions) -> Iterable[str]:
     return table(headings, map(row, found.finished + found.running), "no auctions")
 
 
-def _orders(found: list[Order]) -> Iterable[str]:
-    row = attrgetter("order_id", "login", "efid", "cl_ord_id", "side", "leaves", "price", "name")
-    return table("id,login,efid,clordid,side,open,price,instrument", map(row, found), "no open orders")
-
-
-def _trades(found: list[Trade]) -> Iterable[str]:
-    def row(one: Trade) -> tuple[object, ...]:
-        parties = ", ".join(f"{fill.efid} {fill.side}s" for fill in one.fills)
-        return (
-            one.fills[0].exec_id,
-            time_of_day(one.time),
-            one.qty,
-            one.price,
-            one.name,
-            one.mechanism,
-            parties,
-        )
-
-    return table("exec id,time,qty,price,instrument,how,parties", map(row, found), "no trades")
-
-
-@app.command(context_settings=_CREDITS)
+@app.command(context_settings=CREDITS)
 @options_for(CrossTerms)
 def cross(
     out: Terminal,
@@ -167,7 +145,7 @@ def cross(
 ) -> None:
     """Start an auction, and show how it was allocated."""
     instrument = _instrument(on, leg)
-    terms |= _party(efid, capacity) | {"side": side.lower(), "kind": kind.lower()}
+    terms |= party(efid, capacity) | {"side": side.lower(), "kind": kind.lower()}
     terms |= {"contra_efid": contra_efid and contra_efid.upper(), "contra_capacity": contra_capacity.upper()}
     terms["responses"] = [_planned(number, text) for number, text in enumerate(respond or (), 1)]
     entered = out.control.cross(
@@ -180,7 +158,7 @@ def cross(
         out.show(entered, _entered)
 
 
-@app.command(context_settings=_CREDITS)
+@app.command(context_settings=CREDITS)
 def respond(
     out: Terminal,
     auction_id: str,
@@ -190,13 +168,13 @@ def respond(
     capacity: Capacity = "M",
 ) -> None:
     """Respond to a running auction."""
-    out.show(out.control.respond(auction_id, qty, price, **_party(efid, capacity)), _entered)
+    out.show(out.control.respond(auction_id, qty, price, **party(efid, capacity)), _entered)
 
 
 @app.command()
-def auctions(out: Terminal, limit: int = 20) -> None:
+def auctions(out: Terminal, search: Search = "", limit: int = 20) -> None:
     """Show the latest auctions."""
-    out.show(out.control.auctions(limit), _auctions)
+    out.show(out.control.auctions(limit, search), _auctions)
 
 
 @app.command()
@@ -213,7 +191,7 @@ def auction(
     out.show(out.control.auction(auction_id), _story)
 
 
-@app.command(context_settings=_CREDITS)
+@app.command(context_settings=CREDITS)
 @options_for(OrderTerms)
 def order(
     out: Terminal,
@@ -227,38 +205,5 @@ def order(
     **terms: Any,
 ) -> None:
     """Enter an order."""
-    terms |= _party(efid, capacity) | {"side": side.lower(), "tif": terms["tif"].lower()}
+    terms |= party(efid, capacity) | {"side": side.lower(), "tif": terms["tif"].lower()}
     out.show(out.control.order(_instrument(on, leg), qty=qty, price=price, **terms), _entered)
-
-
-@app.command()
-def orders(out: Terminal, login: Annotated[str, typer.Argument()] = "", limit: int = 200) -> None:
-    """Show open orders."""
-    out.show(out.control.orders(login, limit), _orders)
-
-
-@app.command()
-def cancel(out: Terminal, order_id: str) -> None:
-    """Cancel anyone's order."""
-    out.control.cancel(order_id)
-    out.done(f"order {order_id} is cancelled")
-
-
-@app.command()
-def trades(out: Terminal, limit: int = 20) -> None:
-    """Show the latest trades."""
-    out.show(out.control.trades(limit), _trades)
-
-
-@app.command()
-def bust(out: Terminal, exec_id: str) -> None:
-    """Bust a trade."""
-    out.control.bust(exec_id)
-    out.done(f"trade {exec_id} is busted")
-
-
-@app.command()
-def correct(out: Terminal, exec_id: str, price: str | None = None, qty: int | None = None) -> None:
-    """Give a trade another price, or a smaller size."""
-    out.control.correct(exec_id, price=price, qty=qty)
-    out.done(f"trade {exec_id} is corrected")

@@ -17,6 +17,11 @@ export function path(texts, ...values) {
   return String.raw(texts, ...values.map(encodeURIComponent));
 }
 
+// The fields of a request's body, as the exchange describes them.
+export async function fieldsOf(schema) {
+  return (await call("GET", "openapi.json")).components.schemas[schema].properties;
+}
+
 export async function send(method, target, body) {
   const token = sessionStorage.getItem("token");
   const response = await fetch(`api/${target}`, {

@@ -1,11 +1,28 @@
-// Numbers and times as the console writes them. Times are UTC, as on the wire.
+// Numbers and times as the console writes them.
+
+// By their labels. UTC is as on the wire, and the last is the browser's own.
+export const ZONES = { UTC: "UTC", "New York": "America/New_York", Local: undefined };
+let clock;
+
+export function zone() {
+  const chosen = localStorage.getItem("zone");
+  return Object.hasOwn(ZONES, chosen) ? chosen : "UTC";
+}
+
+export function setZone(label) {
+  localStorage.setItem("zone", label);
+  clock = undefined;
+}
 
 export function count(number) {
   return number.toLocaleString("en-US");
 }
 
 export function time(ns) {
-  return ns ? new Date(ns / 1e6).toISOString().slice(11, 23) : "";
+  const parts = { hour: "2-digit", minute: "2-digit", second: "2-digit", fractionalSecondDigits: 3, hourCycle: "h23" };
+  clock ??= new Intl.DateTimeFormat("en-US", { ...parts, timeZone: ZONES[zone()] });
+  // A double holds these nanoseconds only to the nearest 256, which may lie just short of a whole millisecond.
+  return ns ? clock.format(Math.floor(ns / 1e6 + 0.0006)) : "";
 }
 
 export function ms(ns) {

@@ -4,6 +4,10 @@ import { h, show } from "./dom.js";
 import { refreshNow } from "./place.js";
 import { offer } from "./widgets.js";
 
+const PRICE = /price$|^bid$|^ask$|_band$|_limit$/;
+// 1,000 or $1,250.50. In 1,05 the comma is not a separator of thousands, so that is left for the exchange to refuse.
+const GROUPED = /^-?\$?([1-9]\d{0,2}(,\d{3})+|\d*)(\.\d+)?$/;
+
 function labelled(label, control, width) {
   return h("label", { class: width }, label, control);
 }
@@ -24,27 +28,54 @@ export function check(name, label, width) {
   return h("label", { class: ["check", width] }, h("input", { name, type: "checkbox" }), label);
 }
 
+// A control for a field of the OpenAPI description. It is left out of the request while it is at its default.
+export function described(name, field, width) {
+  const kind = field.anyOf?.find((one) => one.type !== "null") ?? field;
+  const words = field.title ?? name.replaceAll("_", " ");
+  const label = words[0].toUpperCase() + words.slice(1);
+  const choices = kind.enum?.filter((choice) => choice && choice !== field.default) ?? [["true", "yes"], ["false", "no"]];
+  let element;
+  if (field.type === "boolean") element = check(name, label, width);
+  else if (kind.enum || kind.type === "boolean") element = select(name, label, [["", field.default || "–"], ...choices], { width });
+  else element = (kind.type === "string" ? text : number)(name, label, { width, placeholder: field.default || "" });
+  element.title = field.description;
+  element.control.checked = field.default === true;
+  if (kind.type === "boolean") element.control.dataset.truth = "";
+  return element;
+}
+
 // Empty fields are left out. What is not a number goes as typed, so that the exchange says what is wrong.
 function read(element) {
   const values = {};
-  for (const { name, type, value, checked, inputMode } of element.querySelectorAll("[name]")) {
-    const typed = value.trim();
+  for (const { name, type, value, checked, inputMode, dataset } of element.querySelectorAll("[name]")) {
+    const figure = inputMode === "decimal" || PRICE.test(name);
+    // As a price, 1,050 could be either.
+    const doubtful = PRICE.test(name) && /^[^.]*,[^.]*$/.test(value);
+    const typed = figure && !doubtful && GROUPED.test(value.trim()) ? value.replace(/[$,\s]/g, "") : value.trim();
     if (type === "checkbox") values[name] = checked;
+    else if (typed && "truth" in dataset) values[name] = typed === "true";
     else if (typed) values[name] = inputMode === "decimal" && /^-?\d*\.?\d+$/.test(typed) ? Number(typed) : typed;
   }
   return values;
 }
 
-// Resolves to whether the user agreed. The focus starts on the way out, so a second Enter changes nothing.
-export function confirmed(question, verb) {
-  const buttons = [h("button", { value: "yes" }, verb), h("button", { value: "", autofocus: "" }, "Back")];
-  const box = h("dialog", {}, h("p", { class: "prose" }, question), h("div", { class: "actions" }, buttons));
-  for (const button of buttons) button.onclick = () => box.close(button.value);
+// A form in a dialog, which closes once `act` has succeeded. A refusal stays in it, to be put right.
+export function dialog(question, fields, verb, act) {
+  const box = h("dialog", { onclose: () => box.remove() }, h("p", { class: "prose" }, question));
+  const inner = form(fields, { [verb]: async (values) => box.close(await act(values)) });
+  const back = h("button", { type: "button", autofocus: !fields.length && "", onclick: () => box.close() }, "Back");
+  inner.querySelector(".actions").append(back);
+  box.append(inner);
   document.body.append(box);
   box.showModal();
-  return new Promise((resolve) => {
-    box.onclose = () => resolve(box.remove() ?? box.returnValue === "yes");
-  });
+  inner.querySelector("input")?.select();
+  return box;
+}
+
+// Resolves to whether the user agreed. The focus starts on the way out, so a second Enter changes nothing.
+export function confirmed(question, verb) {
+  const box = dialog(question, [], verb, () => "yes");
+  return new Promise((resolve) => box.addEventListener("close", () => resolve(box.returnValue === "yes")));
 }
 
 // Each action is a button. It is given the values, and returns what to tell the user. Enter in a field presses the

@@ -2,9 +2,10 @@
 
 import { ApiError, get } from "./api.js";
 import { h, show } from "./dom.js";
-import { count, time } from "./format.js";
+import { ZONES, count, setZone, time, zone } from "./format.js";
 import { link, place } from "./place.js";
 import { auctions } from "./views/auctions.js";
+import { blotter } from "./views/blotter.js";
 import { certification } from "./views/certification.js";
 import { chain } from "./views/chain.js";
 import { connections } from "./views/connections.js";
@@ -13,10 +14,10 @@ import { feeds } from "./views/feeds.js";
 import { latency } from "./views/latency.js";
 import { strategies } from "./views/strategies.js";
 import { token } from "./views/token.js";
-import { tag, tinted } from "./widgets.js";
+import { offer, tag, tinted } from "./widgets.js";
 
 // A view is a function that returns its elements and an async refresh(choices, market).
-const VIEWS = { chain, strategies, auctions, connections, feeds, controls, certification, latency };
+const VIEWS = { chain, blotter, strategies, auctions, connections, feeds, controls, certification, latency };
 const PAUSE_MS = 500;
 const LONGEST_PAUSE_MS = 5000;
 // After a refresh the page rests this many times as long as it took, so a busy exchange is asked less.
@@ -45,7 +46,7 @@ function showStatus(market) {
     market.halts.length > 0 && tag(`${market.halts.length} halted`, "halted"),
     market.clock === "manual" && tag("manual clock", "warn"),
     tag(market.phase),
-    h("span", { class: "mono", title: `Trade date ${market.date}` }, time(market.now).slice(0, market.clock === "manual" ? 12 : 8), " UTC"),
+    h("span", { class: "mono", title: `Trade date ${market.date}` }, time(market.now).slice(0, market.clock === "manual" ? 12 : 8)),
   );
 }
 
@@ -76,6 +77,9 @@ function hurry() {
   due = true;
   wake();
 }
+
+const zones = offer(document.querySelector("#zone"), Object.keys(ZONES), zone());
+zones.onchange = () => hurry(setZone(zones.value));
 
 for (const event of ["hashchange", "refresh", "visibilitychange", "resize"]) addEventListener(event, hurry);
 

@@ -1,6 +1,7 @@
 // Panels, tables and the other small parts that views are made of.
 
 import { h, show } from "./dom.js";
+import { choose, place } from "./place.js";
 
 export function panel(title, ...tools) {
   const note = h("span", { class: "note" });
@@ -59,6 +60,23 @@ export function offer(select, choices, chosen = select.value) {
   show(select, entries.map(([value, text]) => h("option", { value }, text)));
   if (entries.some(([value]) => value === chosen)) select.value = chosen;
   return select;
+}
+
+// These two keep their value in the address, under `key`.
+export function searchBox(key, label) {
+  const box = h("input", { type: "search", "aria-label": label, placeholder: "Search", maxlength: 200, value: place()[key] });
+  box.oninput = () => choose({ [key]: box.value });
+  return box;
+}
+
+export function filter(key, label, choices = []) {
+  const select = h("select", { "aria-label": label, onchange: () => choose({ [key]: select.value }) });
+  return offer(select, choices, place()[key]);
+}
+
+// A button in a table's row.
+export function action(text, onclick) {
+  return h("button", { type: "button", class: "small", onclick }, text);
 }
 
 export function toggle(text, onchange) {

@@ -5,6 +5,7 @@ import pytest
 from crosspit import PrivateExchange
 from crosspit.server.settings import Settings
 from gateways.control.settings import HttpSettings
+from gateways.tickets.terms import OrderTerms
 from tests.gateways.control.rig import A, B, Firm
 
 playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
@@ -114,6 +115,55 @@ def test_enter_never_does_what_the_fields_do_not_say(exchange, control, page):
     assert ([str(trade.price) for trade in control.trades()], control.market().halts) == (["1.03"], [])
 
 
+def answer(page, verb, **values):
+    for name, value in values.items():
+        page.get_by_role("dialog").locator(f"[name={name}]").fill(value)
+    page.get_by_role("dialog").get_by_role("button", name=verb, exact=True).click()
+    expect(page.get_by_role("dialog")).to_have_count(0)
+
+
+def test_a_clients_order_is_filled_amended_and_cancelled_from_the_blotter(exchange, control, firm, page):
+    firm.order("big", qty=3000)
+    firm.order("other", price="0.50")
+    page.goto(f"{exchange.url}/#blotter")
+    orders, trades = panel(page, "Orders"), panel(page, "Trades")
+    orders.get_by_label("Search orders").fill("big")
+    expect(orders.locator("tbody tr")).to_have_count(1)
+    orders.get_by_role("button", name="Part").click()
+    answer(page, "Fill", qty="1,000")
+    expect(orders).to_contain_text("part filled")
+    trades.get_by_role("button", name="Correct").click()
+    answer(page, "Correct", price="0.98")
+    expect(trades).to_contain_text("was 1000@1.00")
+    trades.get_by_role("button", name="Bust").click()
+    answer(page, "Bust")
+    expect(trades.locator("tbody")).to_contain_text("busted")
+    orders.get_by_role("button", name="Cancel").click()
+    answer(page, "Cancel order")
+    assert [(row.status, row.filled) for row in control.blotter()] == [("open", 0), ("cancelled", 1000)]
+    panel(page, "Counterparty").get_by_role("button", name="New rule").click()
+    answer(page, "Add rule", account="X", parts="3", every_ms="200")
+    expect(panel(page, "Counterparty").locator("tbody")).to_contain_text(
+        "on account X, in 3 parts 200 ms apart"
+    )
+
+
+def test_the_ticket_has_every_instruction_and_times_are_exact(exchange, control, page):
+    page.goto(f"{exchange.url}/#controls")
+    panel(page, "Order").get_by_text("More instructions").click()
+    for name in OrderTerms.__struct_fields__:
+        expect(panel(page, "Order").locator(f"[name={name}]")).to_be_visible()
+    told = submit(page, "Order", "Send order", instrument="XYZ 20Dec30 100 C", price="1.00", max_floor="5")
+    expect(told).to_contain_text("100 open")
+    assert control.blotter()[0].instructions == ["showing 5"]
+    shown = """async () => {
+        const { time } = await import("./console/format.js");
+        const at = (ms) => Number(1797825524000000000n + BigInt(ms) * 1000000n);
+        return Array.from({ length: 1000 }, (_, ms) => time(at(ms)));
+    }"""
+    assert page.evaluate(shown) == [f"03:58:44.{ms:03}" for ms in range(1000)]
+
+
 def test_markup_in_a_cl_ord_id_stays_text(exchange, control, firm, page):
     for _ in range(2):
         firm.order(MARKUP, price="0.50")
@@ -121,7 +171,11 @@ def test_markup_in_a_cl_ord_id_stays_text(exchange, control, firm, page):
     auction_id = control.cross(A, "buy", 100, "1.04").auction_id
     control.respond(auction_id, 10, "1.03", cl_ord_id=MARKUP)
     control.step()
-    for view, titles in (("connections", ("Messages", "Findings")), ("auctions", ("Allocation",))):
+    for view, titles in (
+        ("connections", ("Messages", "Findings")),
+        ("auctions", ("Allocation",)),
+        ("blotter", ("Orders",)),
+    ):
         page.goto(f"{exchange.url}/#{view}")
         for title in titles:
             expect(panel(page, title)).to_contain_text(MARKUP)

@@ -2,7 +2,17 @@
 
 from tests.gateways.control.rig import A, B, fetch, refusal
 
-PAGES = ("market", "orders", "trades", "auctions", "series?root=XYZ", "strategies", "findings", "latency")
+PAGES = (
+    "market",
+    "orders",
+    "blotter",
+    "trades",
+    "auctions",
+    "series?root=XYZ",
+    "strategies",
+    "findings",
+    "latency",
+)
 
 
 def everything(exchange, auction_id):

@@ -4,7 +4,7 @@ import { find, get, path } from "../api.js";
 import { h } from "../dom.js";
 import { count, duration, ms, time } from "../format.js";
 import { choose } from "../place.js";
-import { empty, figures, panel, pick, table, tag, tinted, toggle } from "../widgets.js";
+import { empty, figures, panel, pick, searchBox, table, tag, tinted, toggle } from "../widgets.js";
 import { timeline } from "./timeline.js";
 
 const MOST_ROWS = 200;
@@ -55,7 +55,7 @@ function headline({ auction, initiator, improvement }) {
   return figures({
     Auction: auction.mechanism,
     "Agency Order": [tinted(auction.side), ` ${count(auction.qty)}`],
-    [auction.mechanism === "COA" ? "Limit" : "Stop"]: auction.price ?? "not shown",
+    [{ COA: "Limit", SUM: "Exposed at" }[auction.mechanism] ?? "Stop"]: auction.price ?? "not shown",
     Initiator: initiator,
     Lasted: auction.ending && ms(auction.ended_at - auction.started_at),
     Traded: auction.ending && count(auction.traded),
@@ -67,7 +67,7 @@ function headline({ auction, initiator, improvement }) {
 export function auctions() {
   let shown;
   const hold = toggle("Hold", () => choose({ id: hold.pressed() ? shown : "" }));
-  const [list, course, allocation] = [panel("Auctions", hold.element), panel("Timeline"), panel("Allocation")];
+  const [list, course, allocation] = [panel("Auctions", searchBox("search", "Search auctions"), hold.element), panel("Timeline"), panel("Allocation")];
 
   function tell(story) {
     course.note(story?.auction.name);
@@ -86,13 +86,13 @@ export function auctions() {
     allocation.show(steps(story), story.responses.length > 0 && [h("h3", {}, "Responses"), responses]);
   }
 
-  async function refresh({ id }) {
-    const { running, finished } = await get("auctions", { limit: 60 });
+  async function refresh({ id, search }) {
+    const { running, finished } = await get("auctions", { search, limit: 60 });
     shown = id ?? (finished.at(-1) ?? running.at(-1))?.auction_id;
     const row = (one) => ({ ...pick(one.auction_id === shown, () => choose({ id: one.auction_id })), title: one.name });
     hold.element.setAttribute("aria-pressed", String(Boolean(id)));
     list.note(id ? "holding one" : "following the latest");
-    list.show(table(LIST, [...finished, ...running].reverse(), { row, none: "No auctions yet." }));
+    list.show(table(LIST, [...finished, ...running].reverse(), { row, none: search ? "No auction has those words." : "No auctions yet." }));
     tell(shown && (await find(path`auctions/${shown}`)));
   }
 

@@ -5,25 +5,28 @@ import { h } from "../dom.js";
 import { count, spread } from "../format.js";
 import { choose } from "../place.js";
 import { empty, offer, panel, pick, tinted } from "../widgets.js";
-import { depthPanel, sized, tapePanel } from "./depth.js";
+import { depthPanel, sized } from "./depth.js";
+import { tradesPanel } from "./trades.js";
 
 const ALL_EXPIRIES_UP_TO = 200; // series; a larger class shows one expiry at a time
 const CLASSES_MS = 5000;
-const HEADINGS = ["Size", "Bid", "Ask", "Size", "Away"];
+const HEADINGS = ["Vol", "Last", "Size", "Bid", "Ask", "Size", "Away"];
 
 function cells(series, chosen, inTheMoney) {
   if (!series) return HEADINGS.map(() => h("td"));
-  const { bbo, away, status, symbol } = series;
+  const { bbo, away, status, symbol, last, volume } = series;
   const contents = [
+    [volume > 0 && count(volume), "dim"],
+    [last],
     [sized(bbo.bid_size, bbo.bid_customer)],
     [bbo.bid ?? "–", "buy"],
     [bbo.ask ?? "–", "sell"],
     [sized(bbo.ask_size, bbo.ask_customer)],
-    [status === "halted" ? tinted("halted") : away ? spread(away) : tinted("–", "off"), "dim"],
+    [status === "halted" ? tinted("halted") : series.closing_only ? tinted("closing", "warn") : away ? spread(away) : tinted("–", "off"), "dim"],
   ];
   return contents.map(([content, kind], index) => {
     const attributes = pick(symbol === chosen, () => choose({ symbol }), "num", kind, inTheMoney && "itm");
-    return h("td", { ...attributes, title: series.osi, tabindex: index === 1 && "0" }, content);
+    return h("td", { ...attributes, title: series.osi, tabindex: index === 3 && "0" }, content);
   });
 }
 
@@ -31,26 +34,35 @@ function expiryRows(expiry, series, chosen, stockPrice, today) {
   const days = Math.round((Date.parse(expiry) - Date.parse(today)) / 86_400_000);
   const strikes = [...Map.groupBy(series, (one) => one.strike)].sort(([a], [b]) => a - b);
   return [
-    h("tr", { class: "group" }, h("td", { colspan: 11, class: "mid" }, expiry, tinted(` · ${count(days)} days`, "dim"))),
+    h("tr", { class: "group" }, h("td", { colspan: 2 * HEADINGS.length + 1, class: "mid" }, expiry, tinted(` · ${count(days)} days`, "dim"))),
     strikes.map(([strike, pair]) => {
       const [call, put] = ["C", "P"].map((right) => pair.find((one) => one.right === right));
-      const middle = h("td", { class: "strike mid" }, strike);
-      return h("tr", {}, cells(call, chosen, stockPrice > strike), middle, cells(put, chosen, stockPrice < strike));
+      const centre = h("td", { class: "strike mid" }, strike);
+      return h("tr", {}, cells(call, chosen, stockPrice > strike), centre, cells(put, chosen, stockPrice < strike));
     }),
   ];
 }
 
-function grid(series, chosen, { stock }, today) {
-  const stockPrice = stock.bid && stock.ask ? (Number(stock.bid) + Number(stock.ask)) / 2 : NaN;
+function middle({ bid, ask }) {
+  return bid && ask ? (Number(bid) + Number(ask)) / 2 : NaN;
+}
+
+// The series nearest the money or, where the stock has no quote, the one in the middle.
+function atTheMoney(series, stockPrice) {
+  const distance = (one) => Math.abs(one.strike - stockPrice);
+  return stockPrice ? series.toSorted((a, b) => distance(a) - distance(b))[0] : series[Math.floor(series.length / 2)];
+}
+
+function grid(series, chosen, stockPrice, today) {
   const half = HEADINGS.map((heading) => h("th", { class: "num" }, heading));
-  const wide = (heading) => h("th", { colspan: 5, class: "mid" }, heading);
+  const wide = (heading) => h("th", { colspan: HEADINGS.length, class: "mid" }, heading);
   const head = h(
     "thead",
     {},
     h("tr", {}, wide("Calls"), h("th"), wide("Puts")),
     h("tr", {}, half, h("th", { class: "mid" }, "Strike"), half.map((cell) => cell.cloneNode(true))),
   );
-  const widths = [8, 8, 8, 7, 14].map((width) => `width: ${width}%;`);
+  const widths = [5.5, 6, 5.5, 6, 6, 5.5, 12].map((width) => `width: ${width}%;`);
   const columns = h("colgroup", {}, [...widths, "", ...widths].map((style) => h("col", { style })));
   const expiries = [...Map.groupBy(series, (one) => one.expiry)];
   const rows = expiries.map(([expiry, some]) => expiryRows(expiry, some, chosen, stockPrice, today));
@@ -65,7 +77,8 @@ function describe(listed) {
 export function chain() {
   const roots = h("select", { "aria-label": "Class", onchange: () => choose({ root: roots.value, expiry: "", symbol: "" }) });
   const expiries = h("select", { "aria-label": "Expiry", onchange: () => choose({ expiry: expiries.value, symbol: "" }) });
-  const [box, depth, tape] = [panel("Option chain", roots, expiries), depthPanel(), tapePanel()];
+  const [box, depth, tape] = [panel("Option chain", roots, expiries), depthPanel(), tradesPanel()];
+  let scrolledIn;
   let known = { names: [], at: -Infinity };
 
   async function rootNames() {
@@ -83,11 +96,13 @@ export function chain() {
     const small = listed.series <= ALL_EXPIRIES_UP_TO;
     const expiry = listed.expiries.includes(choices.expiry) ? choices.expiry : small ? "" : listed.expiries[0];
     const { series } = await get("series", { root, expiry });
-    const symbol = choices.symbol ?? series[Math.floor(series.length / 2)]?.symbol;
+    const symbol = choices.symbol ?? atTheMoney(series, middle(listed.stock))?.symbol;
     offer(roots, names, root);
     offer(expiries, [...(small ? [["", "All expiries"]] : []), ...listed.expiries], expiry);
     box.note(describe(listed));
-    box.show(grid(series, symbol, listed, market.date));
+    box.show(grid(series, symbol, middle(listed.stock), market.date));
+    if (scrolledIn !== `${root} ${expiry}`) box.body.querySelector(".chosen")?.scrollIntoView({ block: "center" });
+    scrolledIn = `${root} ${expiry}`;
     await depth.refresh(symbol);
     await tape.refresh();
   }

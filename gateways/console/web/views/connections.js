@@ -1,12 +1,13 @@
 // Logins, their findings, and their messages decoded.
 
-import { get, path } from "../api.js";
+import { call, get, path } from "../api.js";
 import { h } from "../dom.js";
 import { count, time, words } from "../format.js";
+import { check, dialog, number } from "../forms.js";
 import { choose, refreshNow } from "../place.js";
-import { empty, panel, pick, table, tag, tinted, toggle } from "../widgets.js";
+import { empty, panel, pick, searchBox, table, tag, tinted, toggle } from "../widgets.js";
 
-const KEPT = 300;
+const KEPT = 500;
 
 function trouble({ faults, silent, delays }) {
   const delayed = Object.values(delays).some((delay) => delay.ms || delay.jitter_ms);
@@ -38,7 +39,9 @@ const REFUSED = [
 const MESSAGES = [
   ["Time", (one) => time(one.time), "dim"],
   ["Way", (one) => tinted(one.direction, one.direction === "in" ? "accent" : "dim")],
+  ["Seq", (one) => one.sequence, "num dim"],
   ["Message", (one) => one.name],
+  ["Instrument", (one) => one.instrument],
   ["Content", (one) => (one.problem ? tinted(one.problem, "failed") : gist(one)), "clip"],
 ];
 const FIELDS = [
@@ -46,7 +49,7 @@ const FIELDS = [
   ["Field", (field) => field.name],
   ["Value", (field) => [field.value, field.meaning && tinted(`  ${field.meaning}`, "dim")], "wrap"],
 ];
-const GIST = /^(ClOrdID|OrigClOrdID|CrossID|ExecType|Side|OrderQty|Symbol|Price|LastShares|LastQty|LastPx|Text)$/;
+const GIST = /^(ClOrdID|OrigClOrdID|CrossID|ExecType|Side|OrderQty|Price|LastShares|LastQty|LastPx|Text)$/;
 
 function gist({ fields }) {
   return fields
@@ -54,9 +57,26 @@ function gist({ fields }) {
     .map((field) => [tinted(`${field.name} `, "dim"), field.meaning || field.value, " "]);
 }
 
+function mentions(message, search = "") {
+  const text = [message.name, message.text, message.instrument, message.problem, ...message.fields.map((field) => field.meaning)];
+  return search.toLowerCase().split(/\s+/).every((word) => text.join(" ").toLowerCase().includes(word));
+}
+
+function setSequences({ login, protocol, connected, sequences }) {
+  const fields = [
+    number("next_in", "Next from it", { placeholder: sequences.next_in ?? sequences.last_received + 1 }),
+    number("next_out", "Next to it", { placeholder: sequences.next_out }),
+    protocol === "boe" && number("unit", "Unit", { placeholder: "all" }),
+    connected && check("log_out", "Log it out first, as it is connected", "full"),
+  ];
+  dialog(`Set the sequence numbers of ${login}?`, fields, "Set", (values) => call("PUT", path`connections/${login}/sequences`, values));
+}
+
 export function connections() {
   const problems = toggle("Rejects only", refreshNow);
-  const [logins, log, findings, decoded] = [panel("Logins"), panel("Messages", problems.element), panel("Findings"), panel("Decoded")];
+  const numbers = h("button", { type: "button" }, "Set numbers");
+  const log = panel("Messages", searchBox("search", "Search messages"), problems.element, numbers);
+  const [logins, findings, decoded] = [panel("Logins"), panel("Findings"), panel("Decoded")];
   let kept = { messages: [] };
 
   // Only new messages are fetched. A count that fell means that the exchange has restarted.
@@ -68,9 +88,9 @@ export function connections() {
     return kept.messages;
   }
 
-  function showMessages(messages, number) {
-    const shown = messages.filter((one) => one.problem || !problems.pressed()).reverse();
-    const chosen = shown.find((one) => String(one.number) === number) ?? shown.find((one) => !/Heartbeat/.test(one.name));
+  function showMessages(messages, { message, search }) {
+    const shown = messages.filter((one) => (one.problem || !problems.pressed()) && (!search || mentions(one, search))).reverse();
+    const chosen = shown.find((one) => String(one.number) === message) ?? shown.find((one) => !/Heartbeat/.test(one.name));
     const row = (one) => pick(one === chosen, () => choose({ message: one.number }), one.problem && "problem");
     log.show(table(MESSAGES, shown, { row, none: "No messages." }));
     decoded.note(chosen?.name);
@@ -94,8 +114,9 @@ export function connections() {
     const latest = found.sort((a, b) => b.last_at - a.last_at);
     findings.show((latest.length > 0 || !refusals) && table(FINDINGS, latest, { none: "No client has done anything wrong." }), refusals);
     if (!chosen) return;
+    numbers.onclick = () => setSequences(chosen);
     log.note(`${chosen.login} · ${Object.entries(chosen.sequences).map(([name, value]) => `${words(name)} ${JSON.stringify(value)}`).join(" · ")}`);
-    showMessages(await messagesOf(chosen), choices.message);
+    showMessages(await messagesOf(chosen), choices);
   }
 
   return { elements: [logins.element, log.element, findings.element, decoded.element], refresh };

@@ -41,12 +41,13 @@ export function controls() {
   const instrument = place().instrument ?? FIRST_SERIES;
   const [response, fault, delay] = [responseTicket(), levers.faultForm(), levers.delayForm()];
   const [clock, halts, orders] = [boxed("Clock", levers.clockForm()), boxed("Halts", levers.haltForm()), ordersPanel()];
+  const feedFaults = levers.feedFaultForm();
   const day = boxed("Trading day", levers.phaseForm(), levers.dayForm());
   const columns = [
     [boxed("Order", orderTicket(instrument)), orders],
     [boxed("Cross", crossTicket(instrument)), boxed("Response", response), clock],
     [halts, boxed("Away quote", levers.awayForm(instrument)), boxed("Stock", levers.stockForm()), day],
-    [boxed("Login fault", fault), boxed("Distance", delay), boxed("Feed faults", levers.feedFaultForm()), boxed("Correct a trade", levers.correctionForm()), boxed("Bust a trade", levers.bustForm())],
+    [boxed("Login fault", fault), boxed("Distance", delay), boxed("Feed faults", feedFaults), boxed("Correct a trade", levers.correctionForm()), boxed("Bust a trade", levers.bustForm())],
   ];
 
   async function refresh(_, market) {
@@ -61,6 +62,7 @@ export function controls() {
     offer(response.elements.auction_id, choices);
     const logins = (await get("connections")).connections.map((one) => [one.login, `${one.login}${one.connected ? " ●" : ""}`]);
     for (const form of [fault, delay]) offer(form.elements.login, logins);
+    offer(feedFaults.elements.name, (await get("feeds")).feeds.map((one) => one.name));
     await orders.refresh();
   }
 

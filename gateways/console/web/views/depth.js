@@ -1,8 +1,8 @@
-// The book of one series or strategy, and the tape, which the chain and the strategies both show.
+// The book of one series or strategy, which the chain and the strategies both show.
 
 import { find, get, path } from "../api.js";
 import { h } from "../dom.js";
-import { count, spread, time } from "../format.js";
+import { count, spread } from "../format.js";
 import { link } from "../place.js";
 import { bar, empty, figures, panel, table, tag } from "../widgets.js";
 
@@ -48,26 +48,6 @@ export function depthPanel() {
       book.sbbo && legs(book),
       ladder(book),
     );
-  };
-  return box;
-}
-
-export function tapePanel() {
-  const box = panel("Trades");
-  const party = (side) => (trade) => trade.fills.find((fill) => fill.side === side)?.efid;
-  const columns = [
-    ["Time", (trade) => time(trade.time), "dim"],
-    ["Instrument", (trade) => trade.name, "clip"],
-    ["Size", (trade) => count(trade.qty), "num"],
-    ["Price", (trade) => trade.price, "num"],
-    ["Buyer", party("buy"), "buy"],
-    ["Seller", party("sell"), "sell"],
-    ["How", (trade) => trade.mechanism, "dim"],
-  ];
-  const row = (trade) => ({ title: `${trade.name}, ExecID ${trade.fills[0].exec_id}` });
-  box.refresh = async () => {
-    const { trades } = await get("trades", { limit: 40 });
-    box.show(table(columns, trades.reverse(), { none: "Nothing has traded yet.", row }));
   };
   return box;
 }

@@ -5,7 +5,6 @@ import { time, words } from "../format.js";
 import { check, confirmed, form, number, select, text } from "../forms.js";
 
 const FAULTS = ["disconnect", "logout", "silence", "skip_sequence", "lower_sequence", "duplicate", "fragment", "delay", "reject", "cancel"];
-const FEEDS = ["auction", "complex-auction", "depth", "complex-depth"];
 
 // A value that goes in the path cannot be left for the exchange to miss.
 function needed(value, field) {
@@ -16,7 +15,10 @@ function needed(value, field) {
 export function phaseForm() {
   const enter = (phase) => async () => `The market is ${(await call("POST", `market/${phase}`)).phase}.`;
   const close = async () => (await confirmed("Close the market? Day orders expire.", "Close")) && enter("close")();
-  return form([], { Open: enter("open"), "Pre-open": enter("preopen"), Close: close }, { enter: false });
+  const open = async (values) => `The market is ${(await call("POST", "market/open", values)).phase}, in its ${values.session} session.`;
+  const sessions = ["regular", ["closing", "closing: elects at-the-close orders"], "global", "curb"];
+  const fields = [select("session", "Session to open", sessions, { width: "full" })];
+  return form(fields, { Open: open, "Pre-open": enter("preopen"), Close: close }, { enter: false });
 }
 
 export function haltForm() {
@@ -25,7 +27,11 @@ export function haltForm() {
     return `Halted: ${halts.join(", ") || "nothing"}.`;
   };
   const fields = [text("target", "Series, strategy, root or underlying", { width: "full", value: "XYZ" })];
-  return form(fields, { Halt: change("halt"), Resume: change("resume") }, { enter: false });
+  const mark = (stale) => async (values) => {
+    await call("POST", "market/stale", { ...values, stale });
+    return `The NBBO of ${values.target} is ${stale ? "stale" : "fresh"}.`;
+  };
+  return form(fields, { Halt: change("halt"), Resume: change("resume"), "Stale NBBO": mark(true), Fresh: mark(false) }, { enter: false });
 }
 
 export function clockForm() {
@@ -137,15 +143,16 @@ export function delayForm() {
 export function feedFaultForm() {
   const chance = (name, label) => number(name, label, { placeholder: "0 to 1" });
   const fields = [
-    select("name", "Feed", FEEDS, { width: "full" }),
+    select("name", "Feed", [], { width: "half" }),
+    select("line", "Line", [["", "both"], "A", "B"], { width: "half" }),
     chance("loss", "Loss"),
     chance("duplication", "Duplication"),
     chance("reordering", "Reordering"),
   ];
   return form(fields, {
-    async "Set faults"({ name, ...faults }) {
-      await call("PUT", path`feeds/${name}/faults`, faults);
-      return `Set for every subscriber to ${name}.`;
+    async "Set faults"({ name, line, ...faults }) {
+      await (line ? call("PATCH", path`feeds/${name}/lines/${line}`, { faults }) : call("PUT", path`feeds/${name}/faults`, faults));
+      return `Set for every subscriber to ${name}${line ? `, line ${line}` : ""}.`;
     },
   });
 }

@@ -4,7 +4,8 @@ import { get } from "../api.js";
 import { count } from "../format.js";
 import { choose } from "../place.js";
 import { panel, pick, table, tinted } from "../widgets.js";
-import { depthPanel, sized, tapePanel } from "./depth.js";
+import { depthPanel, sized } from "./depth.js";
+import { tradesPanel } from "./trades.js";
 
 const SHOWN = 100;
 const COLUMNS = [
@@ -19,7 +20,7 @@ const COLUMNS = [
 ];
 
 export function strategies() {
-  const [box, depth, tape] = [panel("Strategies"), depthPanel(), tapePanel()];
+  const [box, depth, tape] = [panel("Strategies"), depthPanel(), tradesPanel()];
 
   async function refresh(choices, market) {
     const page = await get("strategies", { offset: Math.max(market.strategies - SHOWN, 0), limit: SHOWN });

@@ -1,8 +1,8 @@
 // Tickets for an order, a cross and a response.
 
-import { call, path } from "../api.js";
+import { call, fieldsOf, path } from "../api.js";
 import { h } from "../dom.js";
-import { check, form, number, select, text } from "../forms.js";
+import { described, form, number, select, text } from "../forms.js";
 import { link } from "../place.js";
 
 const CAPACITIES = [
@@ -19,13 +19,30 @@ const LEGS_HINT = "+1 XYZ301220C00100000, -1 XYZ301220C00105000";
 
 function terms(instrument, priceLabel, efid, capacity) {
   return [
-    text("instrument", "OSI symbol, exchange id, or legs", { width: "full", value: instrument, placeholder: LEGS_HINT, title: LEGS_HINT }),
+    text("instrument", "Name, OSI symbol, id, or legs", { width: "full", value: instrument, placeholder: LEGS_HINT, title: LEGS_HINT }),
     select("side", "Side", ["buy", "sell"]),
     number("qty", "Size", { value: 100 }),
     text("price", priceLabel, { placeholder: priceLabel === "Limit" && "market" }),
     text("efid", "EFID", { value: efid }),
     select("capacity", "Capacity", CAPACITIES, { value: capacity }),
   ];
+}
+
+// Every instruction that the exchange describes, so that a new order type needs nothing here. The unusual fold away.
+function instructions(schema, usual) {
+  const [first, rest] = [h("div", { class: "fields" }), h("div", { class: "fields" })];
+  const more = h("details", { hidden: "" }, h("summary", {}, "More instructions"), rest);
+  const boxesLast = ([, a], [, b]) => (a.type === "boolean") - (b.type === "boolean");
+  fieldsOf(schema).then(
+    (fields) => {
+      for (const [name, field] of Object.entries(fields).filter(([, one]) => one.title).sort(boxesLast)) {
+        (usual.includes(name) ? first : rest).append(described(name, field));
+      }
+      more.hidden = !rest.children.length;
+    },
+    (error) => first.append(h("output", { class: "failed" }, error.message)),
+  );
+  return [first, more];
 }
 
 function withLegs({ instrument = "", ...values }) {
@@ -43,10 +60,7 @@ function outcome({ order_id, status, leaves, fills, reason, auction_id }) {
 export function orderTicket(instrument) {
   const fields = [
     terms(instrument, "Limit", "CPTY", "M"),
-    select("tif", "Time in force", ["day", "gtc", "ioc", "fok", "opening"]),
-    check("aon", "All or none"),
-    check("post_only", "Post Only"),
-    check("coa", "COA"),
+    instructions("OrderEntry", ["tif", "aon", "post_only", "coa", "stop_price", "account"]),
   ];
   return form(fields, { "Send order": async (values) => outcome(await call("POST", "orders", withLegs(values))) });
 }
@@ -57,9 +71,7 @@ export function crossTicket(instrument) {
     select("kind", "Kind", [["aim", "AIM"], ["sam", "SAM"], ["qcc", "QCC"]]),
     text("contra_efid", "Contra EFID"),
     select("contra_capacity", "Contra capacity", CAPACITIES, { value: "F" }),
-    text("auto_match_limit", "Match limit"),
-    check("auto_match", "Auto-match"),
-    check("last_priority", "Last priority"),
+    instructions("CrossEntry", ["auto_match", "auto_match_limit", "last_priority", "sweep"]),
   ];
   return form(fields, { "Send cross": async (values) => outcome(await call("POST", "crosses", withLegs(values))) });
 }
