@@ -121,6 +121,9 @@ class ControlClient:
     def set_stock(self, ticker: str, bid: Price | None, ask: Price | None, **options: object) -> None:
         self.request("PUT", f"/api/stocks/{_part(ticker)}", {"bid": bid, "ask": ask, **options})
 
+    def classes(self, root: str = "") -> list[views.OptionClass]:
+        return self._call(views.Classes, "GET", "classes", root=root).classes
+
     def series(self, root: str = "", expiry: datetime.date | str | None = None) -> list[views.SeriesQuote]:
         found: list[views.SeriesQuote] = []
         while True:

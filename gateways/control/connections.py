@@ -1,5 +1,6 @@
 """Logins: their sessions, message logs and findings, and the trouble caused for them."""
 
+import asyncio
 from typing import Annotated
 
 from msgspec import Meta
@@ -19,6 +20,8 @@ from gateways.ports.settings import Delay
 from gateways.venue import Venue
 
 After = Annotated[int, Meta(ge=0, description="Start after this message number; by default, give the latest")]
+
+_ANSWER_SECONDS = 0.5
 
 
 class ConnectionRoutes:
@@ -58,7 +61,7 @@ class ConnectionRoutes:
         return MessageLog(await first(numbered[max(after + 1 - oldest, 0) :], wanted, limit))
 
     @route("PUT", "/api/connections/{login}/sequences")
-    def set_sequences(self, login: Name, body: Sequences) -> Connection:
+    async def set_sequences(self, login: Name, body: Sequences) -> Connection:
         """Set the login's sequence numbers, for its next logon."""
         port = self._port(login)
         if body.next_in is None and body.next_out is None:
@@ -68,8 +71,7 @@ class ConnectionRoutes:
         if port.link is not None:
             if not body.log_out:
                 raise ApiError(409, f"is needed, as {port.name} is connected", field="log_out")
-            port.log_out("the exchange is setting this login's sequence numbers")
-            self._venue.flush()
+            await self._log_out(port, "the exchange is setting this login's sequence numbers")
         try:
             port.set_sequences(body.next_in, body.next_out, body.unit)
         except ValueError as error:
@@ -127,6 +129,18 @@ class ConnectionRoutes:
                 port.reset_sequences()
             port.messages.clear()
         self.clear_findings()
+
+    async def _log_out(self, port: Port, why: str) -> None:
+        """The client's answer belongs to the old numbers, so it is waited for, briefly."""
+        link, loop = port.link, asyncio.get_running_loop()
+        port.log_out(why)
+        self._venue.flush()
+        deadline = loop.time() + _ANSWER_SECONDS
+        while port.link is link and loop.time() < deadline:
+            await asyncio.sleep(_ANSWER_SECONDS / 100)
+        if port.link:
+            port.link.close(why)
+        self._venue.flush()
 
     def _port(self, login: str) -> Port:
         return find_login(self._venue.ports, login)

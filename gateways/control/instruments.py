@@ -6,7 +6,7 @@ from collections import defaultdict
 from typing import Annotated
 
 from msgspec import Meta
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
 from exchange.commands import ListSeries
 from exchange.instruments import Leg, Series, Strategy, parse_osi
@@ -38,6 +38,7 @@ from gateways.words import dollars, optional_dollars
 Chains = dict[str, dict[int, list[Series]]]  # by root and expiry
 
 _LISTING_BATCH = 100
+_PRICES = ("auction_tick", "complex_drill_through", "net_tick", "stock_leg_buffer")
 
 
 class InstrumentRoutes:
@@ -161,6 +162,7 @@ class InstrumentRoutes:
             Stock(
                 bid=bid, ask=ask, lower_band=lower, upper_band=upper, short_sale_test=stock.short_sale_test
             ),
+            {key: dollars(value) if key in _PRICES else value for key, value in asdict(rules).items()},
         )
 
     def _series(self, series: Series) -> SeriesQuote:
@@ -177,6 +179,8 @@ class InstrumentRoutes:
             self._bbo(symbol),
             self._away(symbol),
             series.closing_only,
+            optional_dollars(engine.view.last_prices().get(symbol)),
+            engine.view.volumes().get(symbol, 0),
         )
 
     def _away(self, symbol: str) -> AwayQuote | None:

@@ -60,6 +60,9 @@ class MarketRoutes:
             view.open_order_count,
             len(view.auctions()),
             sum(port.link is not None for port in venue.ports.values()),
+            venue.profile,
+            view.session,
+            sorted(view.stale),
         )
 
     @route("POST", "/api/market/preopen")

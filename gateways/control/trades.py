@@ -22,6 +22,9 @@ from gateways.control.views import Trade, Trades
 from gateways.venue import Venue
 from gateways.words import dollars
 
+OfLogin = Annotated[
+    str, Meta(max_length=64, description="Only this login's; * is any, which leaves out the demo's own")
+]
 WithBusted = Annotated[bool, Meta(description="Also those busted since start-up")]
 
 _KEPT_AMENDMENTS = 10_000
@@ -46,18 +49,19 @@ class TradeRoutes:
 
     @route("GET", "/api/trades")
     async def recent(
-        self, login: Name = "", search: Search = "", busted: WithBusted = False, limit: Limit = 100
+        self, login: OfLogin = "", search: Search = "", busted: WithBusted = False, limit: Limit = 100
     ) -> Trades:
         """The latest trades that can still be busted, oldest first."""
-        if login and login != OPERATOR:
-            login = find_login(self._venue.ports, login).name
+        logins = {*self._venue.ports, OPERATOR} if login == "*" else {login}
+        if login not in ("", "*", OPERATOR):
+            logins = {find_login(self._venue.ports, login).name}
         newest: Iterable[Made] = reversed(self._venue.engine.view.trades())
         if busted:
             gone = [one.trade for one in self._amended.values() if one.busted]
             newest = heapq.merge(newest, sorted(gone, key=_age, reverse=True), key=_age, reverse=True)
 
         def wanted(made: Made) -> Trade | None:
-            if login and all(fill.port != login for fill in made.fills):
+            if login and all(fill.port not in logins for fill in made.fills):
                 return None
             trade = self._trade(made.traded_at, made.fills)
             return trade if not search or _matches(search, trade) else None

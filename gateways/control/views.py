@@ -7,7 +7,7 @@ from typing import Any, Literal
 from msgspec import Struct
 
 from exchange.instruments import Right
-from exchange.terms import Ending, Phase, Status
+from exchange.terms import Ending, Phase, Session, Status
 from gateways.control.requests import AwayQuote, Delays, Stock
 from gateways.faults.fault import ArmedFault
 from gateways.feeds.settings import FeedFaults
@@ -34,9 +34,14 @@ class Market(Struct):
     open_orders: int
     running_auctions: int
     connected: int
+    profile: str = "lenient"
+    session: Session = "regular"
+    stale: list[str] = []
 
 
 class OptionClass(Struct):
+    """`rules` has every class setting in force, under its key in a settings file."""
+
     root: str
     underlying: str
     ticks: str
@@ -46,6 +51,7 @@ class OptionClass(Struct):
     expiries: list[datetime.date]
     series: int
     stock: Stock
+    rules: dict[str, Any] = {}
 
 
 class Classes(Struct):

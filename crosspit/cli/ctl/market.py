@@ -1,6 +1,7 @@
 """Commands about the market as a whole."""
 
 import itertools
+import json
 from collections.abc import Iterable, Iterator
 from typing import Annotated
 
@@ -8,7 +9,7 @@ import typer
 
 from crosspit.cli.ctl.terminal import Terminal
 from crosspit.cli.output import table
-from gateways.control.views import Book, Market, Quote, SeriesQuote
+from gateways.control.views import Book, Market, OptionClass, Quote, SeriesQuote
 from gateways.dates import time_of_day
 
 app = typer.Typer()
@@ -20,22 +21,37 @@ OnSeries = Annotated[str, typer.Option(help="An OSI symbol, or the exchange's id
 
 
 def _market(market: Market) -> Iterator[str]:
-    yield f"{market.phase}, trade date {market.date}, {market.clock} clock at {time_of_day(market.now)} UTC"
+    phase = market.phase + f" ({market.session})" * (market.phase == "open" and market.session != "regular")
+    clock = f"{market.clock} clock at {time_of_day(market.now)} UTC"
+    yield f"{phase}, trade date {market.date}, {clock}, profile {market.profile}"
     yield (
         f"series {market.series}, strategies {market.strategies}, open orders {market.open_orders}, "
         f"running auctions {market.running_auctions}, logins connected {market.connected}"
     )
     if market.halts:
         yield f"halted: {', '.join(market.halts)}"
+    if market.stale:
+        yield f"stale NBBO: {', '.join(market.stale)}"
 
 
 def _quote(bbo: Quote) -> tuple[object, ...]:
     return bbo.bid_size or None, bbo.bid, bbo.ask, bbo.ask_size or None
 
 
+def _classes(found: list[OptionClass]) -> Iterable[str]:
+    rows = (
+        (one.root, one.underlying, one.ticks, one.algorithm, len(one.expiries), one.series) for one in found
+    )
+    return table("root,underlying,ticks,algorithm,expiries,series", rows, "no classes")
+
+
+def _class_rules(found: list[OptionClass]) -> Iterable[str]:
+    return (f"{key} = {json.dumps(value)}" for key, value in found[0].rules.items())
+
+
 def _series(found: list[SeriesQuote]) -> Iterable[str]:
-    rows = ((one.symbol, one.osi, *_quote(one.bbo), one.status) for one in found)
-    return table("id,osi,size,bid,ask,size,status", rows, "no series")
+    rows = ((one.symbol, one.osi, *_quote(one.bbo), one.status, one.last, one.volume) for one in found)
+    return table("id,osi,size,bid,ask,size,status,last,volume", rows, "no series")
 
 
 def _book(book: Book) -> Iterator[str]:
@@ -54,6 +70,14 @@ def _book(book: Book) -> Iterator[str]:
 def status(out: Terminal) -> None:
     """Show the phase, the date, the clock and the halts."""
     out.show(out.control.market(), _market)
+
+
+@app.command()
+def classes(
+    out: Terminal, root: Annotated[str, typer.Argument(help="Show every rule of this one.")] = ""
+) -> None:
+    """Show the listed classes, or the rules of one."""
+    out.show(out.control.classes(root), _class_rules if root else _classes)
 
 
 @app.command()

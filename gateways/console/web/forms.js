@@ -31,7 +31,7 @@ export function check(name, label, width) {
 // A control for a field of the OpenAPI description. It is left out of the request while it is at its default.
 export function described(name, field, width) {
   const kind = field.anyOf?.find((one) => one.type !== "null") ?? field;
-  const words = field.title ?? name.replaceAll("_", " ");
+  const words = field.title ?? name.replace("cl_ord_id", "ClOrdID").replace("efid", "EFID").replace(/_ms$/, ", ms").replaceAll("_", " ");
   const label = words[0].toUpperCase() + words.slice(1);
   const choices = kind.enum?.filter((choice) => choice && choice !== field.default) ?? [["true", "yes"], ["false", "no"]];
   let element;

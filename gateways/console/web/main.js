@@ -45,7 +45,9 @@ function showStatus(market) {
     figure(market.connected, "connected"),
     market.halts.length > 0 && tag(`${market.halts.length} halted`, "halted"),
     market.clock === "manual" && tag("manual clock", "warn"),
-    tag(market.phase),
+    market.stale.length > 0 && tag(`${market.stale.length} stale`, "halted"),
+    h("span", { title: "The profile" }, tag(market.profile, market.profile === "lenient" ? "dim" : "accent")),
+    tag(market.phase === "open" && market.session !== "regular" ? market.session : market.phase, market.phase),
     h("span", { class: "mono", title: `Trade date ${market.date}` }, time(market.now).slice(0, market.clock === "manual" ? 12 : 8)),
   );
 }

@@ -43,6 +43,8 @@ def test_a_credit_is_a_price_and_not_an_option(exchange):
 def test_each_command_says_what_happened():
     expected = {
         "status": "manual clock",
+        "classes": "all-penny",
+        "classes xyz": 'auction_tick = "0.01"',
         "add-series NEW301220C00010000": "NEW   301220C00010000",
         "series new": "NEW   301220C00010000",
         "order sell 7 1.10": "7 open",

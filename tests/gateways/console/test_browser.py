@@ -134,7 +134,7 @@ def test_a_clients_order_is_filled_amended_and_cancelled_from_the_blotter(exchan
     expect(orders).to_contain_text("part filled")
     trades.get_by_role("button", name="Correct").click()
     answer(page, "Correct", price="0.98")
-    expect(trades).to_contain_text("was 1000@1.00")
+    expect(trades.locator("tbody")).to_contain_text("corrected")
     trades.get_by_role("button", name="Bust").click()
     answer(page, "Bust")
     expect(trades.locator("tbody")).to_contain_text("busted")

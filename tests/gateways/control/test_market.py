@@ -2,6 +2,10 @@ import datetime
 from decimal import Decimal
 
 from crosspit import PrivateExchange
+from crosspit.files import convert
+from crosspit.server.settings import load_settings
+from crosspit.server.settings.market import ClassSettings
+from crosspit.server.settings.profiles import Profile
 from gateways.store import MemoryJournal
 from tests.gateways.control.rig import A, B, Firm, fetch, refusal
 
@@ -132,3 +136,12 @@ def test_a_stopped_exchange_tells_no_counts(exchange, control, firm, monkeypatch
     metrics = fetch(exchange, "GET", "/metrics")[1].decode()
     assert ("crosspit_stopped 1" in metrics, "open_orders" in metrics) == (True, False)
     assert control.messages("FIRM1")
+
+
+def test_a_class_shows_its_rules_as_settings_spell_them():
+    settings = load_settings(None, profile="c1")
+    with PrivateExchange(settings) as exchange:
+        shown = convert(exchange.control.classes("XYZ")[0].rules, ClassSettings)
+        assert exchange.control.market().profile == "c1"
+    expected = Profile("c1").values(ClassSettings, "XYZ")
+    assert {key: getattr(shown, key) for key in expected} == expected

@@ -71,7 +71,7 @@ export function blotter() {
     const { orders, more } = await get("blotter", { login, status, side, search, limit: SHOWN });
     const none = login || status || side || search ? "No order passes these filters." : "No orders yet. Those that your application sends appear here.";
     box.show(table(columns, orders, { none }), more && h("p", { class: "empty" }, "There are older orders. Narrow the filters to see them."));
-    await trades.refresh(login);
+    await trades.refresh(login ?? "*");
     await rules.refresh();
   }
 

@@ -4,7 +4,7 @@ import { get } from "../api.js";
 import { h } from "../dom.js";
 import { count, spread } from "../format.js";
 import { choose } from "../place.js";
-import { empty, offer, panel, pick, tinted } from "../widgets.js";
+import { empty, offer, panel, pick, table, tinted } from "../widgets.js";
 import { depthPanel, sized } from "./depth.js";
 import { tradesPanel } from "./trades.js";
 
@@ -74,10 +74,20 @@ function describe(listed) {
   return `${stock}${listed.ticks} ticks · ${listed.algorithm} · ${listed.auction_period_ms} ms auctions`;
 }
 
+function showRules({ root, rules }) {
+  const columns = [["Setting", ([key]) => key, "dim"], ["Value", ([, value]) => [value].flat().join(", ") || "–", "wrap"]];
+  const box = panel(`Rules of ${root}`, h("button", { onclick: () => sheet.close() }, "Close"));
+  const sheet = h("dialog", { class: "sheet", onclose: () => sheet.remove() }, box.element);
+  box.show(table(columns, Object.entries(rules)));
+  document.body.append(sheet);
+  sheet.showModal();
+}
+
 export function chain() {
   const roots = h("select", { "aria-label": "Class", onchange: () => choose({ root: roots.value, expiry: "", symbol: "" }) });
   const expiries = h("select", { "aria-label": "Expiry", onchange: () => choose({ expiry: expiries.value, symbol: "" }) });
-  const [box, depth, tape] = [panel("Option chain", roots, expiries), depthPanel(), tradesPanel()];
+  const rules = h("button", { type: "button" }, "Rules");
+  const [box, depth, tape] = [panel("Option chain", roots, expiries, rules), depthPanel(), tradesPanel()];
   let scrolledIn;
   let known = { names: [], at: -Infinity };
 
@@ -99,6 +109,7 @@ export function chain() {
     const symbol = choices.symbol ?? atTheMoney(series, middle(listed.stock))?.symbol;
     offer(roots, names, root);
     offer(expiries, [...(small ? [["", "All expiries"]] : []), ...listed.expiries], expiry);
+    rules.onclick = () => showRules(listed);
     box.note(describe(listed));
     box.show(grid(series, symbol, middle(listed.stock), market.date));
     if (scrolledIn !== `${root} ${expiry}`) box.body.querySelector(".chosen")?.scrollIntoView({ block: "center" });

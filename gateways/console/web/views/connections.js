@@ -49,12 +49,25 @@ const FIELDS = [
   ["Field", (field) => field.name],
   ["Value", (field) => [field.value, field.meaning && tinted(`  ${field.meaning}`, "dim")], "wrap"],
 ];
-const GIST = /^(ClOrdID|OrigClOrdID|CrossID|ExecType|Side|OrderQty|Price|LastShares|LastQty|LastPx|Text)$/;
+// The fields that tell a message's story, in the order of a sentence, each with the word that leads to it.
+const GIST = [
+  [/^(ClOrdID|CrossID)$/, ""],
+  [/^OrigClOrdID$/, "for "],
+  [/^ExecType$/, ""],
+  [/^Side$/, ""],
+  [/^OrderQty$/, ""],
+  [/^Price$/, "at "],
+  [/^Last(Shares|Qty)$/, "last "],
+  [/^LastPx$/, "at "],
+  [/^Text$/, ""],
+];
 
 function gist({ fields }) {
-  return fields
-    .filter((field) => GIST.test(field.name) && !/^0?\.?0*$/.test(field.meaning || field.value))
-    .map((field) => [tinted(`${field.name} `, "dim"), field.meaning || field.value, " "]);
+  return GIST.map(([name, lead]) => {
+    const field = fields.find((one) => name.test(one.name));
+    const value = field?.meaning || field?.value || "";
+    return !/^0?\.?0*$/.test(value) && [tinted(lead, "dim"), tinted(value, field.name === "ExecType" && "accent"), " "];
+  });
 }
 
 function mentions(message, search = "") {

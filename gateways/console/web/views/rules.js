@@ -24,8 +24,10 @@ function inWords(rule) {
 }
 
 async function newRule() {
-  const fields = Object.entries(await fieldsOf("Rule")).map(([name, field]) => described(name, field));
-  dialog("A rule for the orders that pass its filters. Point at a field for its meaning.", fields, "Add rule", (values) =>
+  const { do: act, name, ...rest } = await fieldsOf("Rule");
+  const some = (filters) => Object.entries(rest).filter(([key]) => (key in FILTERS || key === "side") === filters).map(([key, field]) => described(key, field));
+  const fields = [described("do", act), described("name", name), h("h3", {}, "Which orders"), some(true), h("h3", {}, "How"), some(false)];
+  dialog("A new rule. Point at a field for its meaning.", fields, "Add rule", (values) =>
     call("POST", "counterparty/rules", values),
   );
 }

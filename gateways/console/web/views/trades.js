@@ -5,7 +5,7 @@ import { h } from "../dom.js";
 import { count, time } from "../format.js";
 import { dialog, number, text } from "../forms.js";
 import { place } from "../place.js";
-import { action, panel, searchBox, table, tinted } from "../widgets.js";
+import { action, panel, searchBox, table } from "../widgets.js";
 
 const SHOWN = 60;
 
@@ -40,7 +40,7 @@ function party(side) {
 }
 
 function how({ status, mechanism, was }) {
-  return status === "done" ? mechanism : tinted(status === "busted" ? status : `was ${was}`, "warn");
+  return status === "done" ? mechanism : h("span", { class: "warn", title: `It was ${was}.` }, status);
 }
 
 export function tradesPanel({ amendable = false } = {}) {

@@ -9,8 +9,7 @@ from crosspit.tools.scenarios.player import play
 from crosspit.tools.scenarios.scenario import read_scenario
 
 REPOSITORY = Path(__file__).parents[4]
-SECTIONS = {"B": 5, "K": 7, "G": 7, "R": 5, "A": 11, "S": 3, "X": 5, "Y": 3, "E": 8, "Q": 1}
-CLAUSES = {f"{section}{number}" for section, last in SECTIONS.items() for number in range(1, last + 1)}
+CLAUSES = set(re.findall(r"^\| ([A-Z]\d+) \|", (REPOSITORY / "docs" / "rules.md").read_text(), re.MULTILINE))
 
 
 @pytest.mark.parametrize("name", bundled())
@@ -23,10 +22,6 @@ async def test_it_holds_and_is_the_same_by_every_route(name):
         assert (await play(scenario, via)).outcome == direct.outcome, via
 
 
-def test_every_clause_is_shown_by_a_scenario():
+def test_every_clause_of_the_manual_is_shown_by_a_scenario():
+    assert len(CLAUSES) > 50
     assert {clause for path in bundled().values() for clause in read_scenario(path).rules} == CLAUSES
-
-
-def test_every_clause_is_in_the_manual():
-    rules = (REPOSITORY / "docs" / "rules.md").read_text()
-    assert set(re.findall(r"^\| ([A-Z]\d+) \|", rules, re.MULTILINE)) == CLAUSES
