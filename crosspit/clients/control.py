@@ -265,6 +265,11 @@ class ControlClient:
         body = {"loss": loss, "duplication": duplication, "reordering": reordering, "seed": seed}
         self.request("PUT", f"/api/feeds/{_part(feed)}/faults", body)
 
+    def set_feed_line(self, feed: str, line: str, *, ms: float | None = None, **faults: float) -> None:
+        """The delay of line A or B, or its `loss`, `duplication`, `reordering` and `seed`."""
+        body = {"delay": None if ms is None else {"ms": ms}, "faults": faults or None}
+        self.request("PATCH", f"/api/feeds/{_part(feed)}/lines/{_part(line)}", body)
+
     def set_feed_delay(self, feed: str, port: int, ms: float, *, host: str = "", **options: object) -> None:
         body = {"delay": {"ms": ms, **options}}
         self.request("PATCH", f"/api/feeds/{_part(feed)}/subscribers/{port}", body, host=host)

@@ -80,6 +80,9 @@ class Metrics(Collector):
         subscribers = (((name,), len(self._feeds.subscribers(name))) for name in FEEDS)
         yield _family("feed_subscribers", "Subscribers to a feed.", subscribers, "feed")
         yield _family("opra_connected", "1 while the line to the OPRA stub is up.", self._opra.connected)
+        yield _family(
+            "opra_rejects_total", "Blocks and messages that the OPRA stub rejected.", self._opra.rejects
+        )
 
     def _state(self) -> Iterator[Metric]:
         view, listing = self._venue.engine.view, self._venue.engine.listing

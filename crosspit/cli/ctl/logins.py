@@ -60,11 +60,19 @@ def _messages(found: list[LoggedMessage]) -> Iterator[str]:
 
 def _feeds(found: list[Feed]) -> Iterable[str]:
     rows = (
-        (feed.name, f"{one.host}:{one.port}", one.sent, one.lost, f"{one.delay.ms:g}", f"{one.faults.loss:g}")
+        (
+            feed.name,
+            f"{one.host}:{one.port}",
+            one.line,
+            one.sent,
+            one.lost,
+            f"{one.delay.ms:g}",
+            f"{one.faults.loss:g}",
+        )
         for feed in found
         for one in feed.subscribers
     )
-    return table("feed,subscriber,sent,lost,delay ms,loss", rows, "no subscribers")
+    return table("feed,subscriber,line,sent,lost,delay ms,loss", rows, "no subscribers")
 
 
 def _opra(found: list[dict[str, Any]]) -> Iterable[str]:
@@ -163,10 +171,24 @@ def feeds(out: Terminal) -> None:
 
 @app.command()
 def feed_faults(
-    out: Terminal, feed: str, loss: Chance = 0, duplication: Chance = 0, reordering: Chance = 0, seed: int = 0
+    out: Terminal,
+    feed: str,
+    loss: Chance = 0,
+    duplication: Chance = 0,
+    reordering: Chance = 0,
+    line: Annotated[str, typer.Option(help="Only on line A or B.")] = "",
+    seed: int = 0,
 ) -> None:
     """Lose, repeat and reorder a feed's datagrams."""
-    out.control.set_feed_faults(feed, loss=loss, duplication=duplication, reordering=reordering, seed=seed)
+    if line:
+        out.control.set_feed_line(
+            feed, line.upper(), loss=loss, duplication=duplication, reordering=reordering, seed=seed
+        )
+        feed += f", line {line.upper()}"
+    else:
+        out.control.set_feed_faults(
+            feed, loss=loss, duplication=duplication, reordering=reordering, seed=seed
+        )
     out.done(f"{feed}: loss {loss:g}, duplication {duplication:g}, reordering {reordering:g}")
 
 

@@ -74,6 +74,7 @@ def test_each_command_says_what_happened():
         "delay FIRM1 20 --jitter 2": "20 ms away",
         "findings": "no findings",
         "feed-faults depth --loss 0.1": "loss 0.1",
+        "feed-faults top --loss 1 --line b": "top, line B: loss 1",
         "feeds": "no subscribers",
         "opra --limit 1000": "last_sale",
         "close": "closed,",
