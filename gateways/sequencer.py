@@ -77,6 +77,7 @@ class Sequencer(Generic[R]):
         self.refusals = Refusals(self.wall)
         self.wiretaps: list[Callable[[str], Wiretap | None]] = []  # asked at each connection: "fix", "boe"...
         self.screen: Callable[[PortCommand], Reason | None] | None = None  # as a port's, for every login
+        self.on_refusal: list[Callable[[Report, int], object]] = []  # rejects that never reach the engine
         self.stopped = ""  # why it accepts nothing more
         self.watcher_failures = 0
         self.closing = False  # set at shutdown, when lost connections cancel nothing

@@ -117,15 +117,8 @@ class Server:
         # The logins exist before the first command, so that each is told what became of its orders.
         gateways = self._make_logins()
         self._open_market(catalogue)
-        self.feeds = Feeds(venue, settings.feeds, settings.limits)
-        self.opra = Opra(venue, settings.opra)
-        self.control = ControlApi(venue, settings.http, self.feeds, self.opra, self.reset, settings.limits)
-        self.control.add(LatencyRoutes(venue))
-        Console(venue, self.control, self.feeds, self.opra)
-        self._add_routes()
-        services: tuple[Service, ...] = (self.opra, self.feeds, *gateways, self.control)
         self.addresses["host"] = settings.address
-        for service in services:
+        for service in self._make_services(gateways):
             self._exits.push_async_callback(service.close)
             await service.start(settings.address)
             self.addresses |= service.addresses
@@ -133,6 +126,19 @@ class Server:
             self._demo = Demo(venue, settings.demo, catalogue)
             self._exits.callback(self._demo.close)
             self._demo.start()
+
+    def _make_services(self, gateways: tuple[Service, ...]) -> tuple[Service, ...]:
+        """In the order in which they start."""
+        venue, settings = self.venue, self.settings
+        self.feeds = Feeds(venue, settings.feeds, settings.limits)
+        self.opra = Opra(venue, settings.opra)
+        self.control = ControlApi(
+            venue, settings.http, self.feeds, self.opra, self.reset, settings.limits, settings.counterparty
+        )
+        self.control.add(LatencyRoutes(venue))
+        Console(venue, self.control, self.feeds, self.opra)
+        self._add_routes()
+        return (self.opra, self.feeds, *gateways, self.control)
 
     def _add_routes(self) -> None:
         """For a subclass: the control API exists, and has not started."""

@@ -186,8 +186,11 @@ class Port(FaultHooks):
         """Reject a command without showing it to the market."""
         if type(command) is Replace:  # whose reject may cancel the order
             self.venue.submit(replace(command, refusal=reason))
-        else:
-            self.report(self.venue.engine.refusal(command, reason), self.venue.clock.now())
+            return
+        refusal, now = self.venue.engine.refusal(command, reason), self.venue.clock.now()
+        self.report(refusal, now)
+        for watcher in self.venue.on_refusal:
+            watcher(refusal, now)
 
     def find(self, kind: FindingKind, text: str) -> None:
         self.breach(PORT_CHECKS[kind].breach(text))

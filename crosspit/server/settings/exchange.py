@@ -14,6 +14,7 @@ from crosspit.server.settings.profiles import ProfileName
 from crosspit.server.settings.schedule import ScheduleSettings
 from crosspit.server.settings.surveillance import SurveillanceSettings
 from gateways.boe.settings import BoeSettings
+from gateways.control.counterparty.rules import CounterpartySettings
 from gateways.control.settings import HttpSettings
 from gateways.feeds.settings import FeedSettings
 from gateways.fix.settings import FixSettings
@@ -47,6 +48,9 @@ class Settings(Section, frozen=True, kw_only=True):
     boe: Annotated[BoeSettings, Meta(description="Binary order entry")] = BoeSettings()
     http: Annotated[HttpSettings, Meta(description="The control API, the console and the metrics")] = (
         HttpSettings()
+    )
+    counterparty: Annotated[CounterpartySettings, Meta(description="Rules by which orders are answered")] = (
+        CounterpartySettings()
     )
     feeds: Annotated[FeedSettings, Meta(description="Market data, and its recovery")] = FeedSettings()
     opra: Annotated[OpraSettings, Meta(description="The line to the OPRA stub")] = OpraSettings()
