@@ -2,6 +2,7 @@
 
 import asyncio
 import runpy
+import shlex
 import textwrap
 from collections.abc import Sequence
 from contextlib import AsyncExitStack
@@ -17,17 +18,18 @@ from crosspit.cli.output import discard_output, print_any_text
 from crosspit.files import FileError
 from crosspit.server.process.logs import LogSettings, configure_logging
 from crosspit.server.process.running import on_stop_signal
-from crosspit.server.settings import Settings, load_settings, with_free_ports
+from crosspit.server.settings import Settings, load_settings
 from crosspit.server.settings.market import ScheduleSettings
-from crosspit.tools.certification.grading.attempt import Options
-from crosspit.tools.certification.reports.files import ReportFiles
+from crosspit.tools.certification.grading.options import Options
+from crosspit.tools.certification.reports.files import ReportFiles, read_report
 from crosspit.tools.certification.reports.formats import explain
 from crosspit.tools.certification.reports.results import Report, Result
 from crosspit.tools.certification.running.guided import Terminal
+from crosspit.tools.certification.running.ports import free_unless_named
 from crosspit.tools.certification.running.run import Run, RunError
 from crosspit.tools.certification.running.unattended import drive, environment
 from crosspit.tools.certification.service import CertifyingServer
-from crosspit.tools.certification.testfiles import catalogue
+from crosspit.tools.certification.testfiles import catalogue, tailoring
 from gateways.clock import ManualClock
 from gateways.ports.listener import ListenError
 
@@ -44,6 +46,14 @@ OwnTests = Annotated[
     list[Path] | None, typer.Option("--tests", metavar="PATH", help="Add your own tests: a file or a folder.")
 ]
 
+OwnSeries = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--series",
+        metavar="[NAME=]OSI",
+        help="Your call to trade in place of CERT's 100 call; or, as in P97.5=OSI, in place of another.",
+    ),
+]
 Junit = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a JUnit XML report.")]
 Json = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a JSON report.")]
 Html = Annotated[Path | None, typer.Option(metavar="FILE", help="Write an HTML report.")]
@@ -58,13 +68,19 @@ def _prepare() -> None:
 def list_tests(
     suite: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this suite.")] = None,
     own: OwnTests = None,
+    series: OwnSeries = None,
 ) -> None:
-    """List the suites and their tests."""
-    tests = _select(own, suite or ["all"], [])
+    """List the suites, their tests, the series that they trade and the features that --skip can name."""
+    try:
+        tests = tailoring.in_own_series(_select(own, suite or ["all"], []), series or ())
+    except catalogue.CatalogueError as error:
+        fail(error)
     for name in dict.fromkeys(test.suite for test in tests):
         members = [test for test in tests if test.suite == name]
         print(f"{name} ({len(members)} {'test' if len(members) == 1 else 'tests'})")
         print("".join(f"  {test.name:<29} {test.title}\n" for test in members))
+    print("Series:", ", ".join(sorted({one.osi for test in tests for one in test.series.values()})))
+    print("Features:", ", ".join(sorted({name for test in tests for name in tailoring.features(test)})))
 
 
 @app.command()
@@ -93,6 +109,20 @@ def run(
     login: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="The login to test; else each protocol's first.")
     ] = None,
+    skip: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Leave out a test, a suite or a feature. May be repeated."),
+    ] = None,
+    series: OwnSeries = None,
+    profile: Annotated[
+        str | None, typer.Option(metavar="NAME", help="lenient; or c1 or edgx, to fail what they refuse.")
+    ] = None,
+    keep_sequences: Annotated[
+        bool, typer.Option("--keep-sequences", help="Restart sequence numbers only where it must be.")
+    ] = False,
+    resume: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A JSON report, whose passed tests stand.")
+    ] = None,
 ) -> None:
     """Run tests on a private exchange. Exits 0 if all pass, and 1 if not.
 
@@ -101,19 +131,27 @@ def run(
     """
     tests = _select(own, suite, test or [])
     options = Options(
-        guided=not command, timeout_seconds=timeout, window_ms=window_ms, logins=tuple(login or ())
+        guided=not command,
+        timeout_seconds=timeout,
+        window_ms=window_ms,
+        logins=tuple(login or ()),
+        skip=tuple(skip or ()),
+        series=tuple(series or ()),
+        keep_sequences=keep_sequences,
     )
     try:
-        settings = replace(
-            load_settings(config) if config else Settings(), schedule=ScheduleSettings(day_roll=False)
-        )
+        settings = replace(load_settings(config, profile=profile), schedule=ScheduleSettings(day_roll=False))
+        free = free_unless_named(settings, config)
+        earlier = read_report(resume) if resume else None
         files = ReportFiles(junit, json, html)
         configure_logging(LogSettings(level="warning"))
-        report = uvloop.run(_certify(settings, tests, options, command or []))
+        choices = [free] if command else [settings, free]
+        report = uvloop.run(_certify(choices, tests, options, command or [], earlier))
         files.write(report)
-    except (FileError, ListenError, RunError) as error:
+    except (FileError, ListenError, RunError, catalogue.CatalogueError) as error:
         fail(error)
-    _say(f"\n{report.tally}")
+    _say("".join(f"\n{words}" for words in report.scope))
+    _say(report.tally)
     raise typer.Exit(0 if report.ok else 1)
 
 
@@ -131,11 +169,19 @@ def _select(own: list[Path] | None, suites: list[str], only: list[str]) -> list[
 
 
 async def _certify(
-    settings: Settings, tests: Sequence[catalogue.Test], options: Options, command: list[str]
+    choices: list[Settings],
+    tests: Sequence[catalogue.Test],
+    options: Options,
+    command: list[str],
+    earlier: Report | None,
 ) -> Report:
     async with AsyncExitStack() as exits:
-        server = await _open_exchange(settings, options.guided, exits)
-        run = server.certification.begin(tests, options)
+        server = await _open_exchange(choices, exits)
+        run = server.certification.begin(tests, options, private=True)
+        if command:
+            run.about["Command"] = shlex.join(command)
+        if earlier:
+            run.carry_over(earlier)
         run.on_result = _print_result
         if options.guided:
             _print_addresses(server, run)
@@ -150,14 +196,14 @@ async def _certify(
         return run.report()
 
 
-async def _open_exchange(settings: Settings, usual_ports: bool, exits: AsyncExitStack) -> CertifyingServer:
-    """A person's software is set up for the usual ports. The manual clock makes every race certain."""
-    if usual_ports:
+async def _open_exchange(choices: list[Settings], exits: AsyncExitStack) -> CertifyingServer:
+    """On the first ports that are free. The manual clock makes every race certain."""
+    for settings in choices[:-1]:
         try:
             return await exits.enter_async_context(CertifyingServer(settings, clock=ManualClock()))
         except ListenError as error:
             print(f"Using free ports, since {str(error).partition(': ')[0]}.")
-    return await exits.enter_async_context(CertifyingServer(with_free_ports(settings), clock=ManualClock()))
+    return await exits.enter_async_context(CertifyingServer(choices[-1], clock=ManualClock()))
 
 
 def _print_addresses(server: CertifyingServer, run: Run) -> None:
@@ -170,9 +216,12 @@ def _print_addresses(server: CertifyingServer, run: Run) -> None:
 
 
 def _print_result(result: Result) -> None:
-    _say(f"{'FAIL' if result.failure else 'pass'}  {result.suite} {result.name}")
+    verdict = {"failed": "FAIL", "skipped": "skip"}.get(result.status, "warn" if result.findings else "pass")
+    _say(f"{verdict}  {result.suite} {result.name}")
     if result.failure:
         _say(textwrap.indent(explain(result.failure), " " * 6))
+    for finding in result.findings:
+        _say(f"      Warning: {finding}")
 
 
 def _say(text: str) -> None:

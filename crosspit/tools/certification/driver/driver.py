@@ -1,22 +1,49 @@
 """Carries out instructions with the bundled clients. Each action is the method of its name."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 
 import aiohttp
 from msgspec.structs import replace
 
-from crosspit.clients.boe import BoeClient
-from crosspit.clients.feed import FeedClientError
-from crosspit.clients.fix import FixClient
-from crosspit.clients.order_client import OrderClient, RejectedError
-from crosspit.clients.orders import Contra, Cross, Instrument, ListedStrategy, Order, OrderState, WantedLeg
+from crosspit.clients import (
+    BUY,
+    SELL,
+    AuctionNotification,
+    BoeClient,
+    Contra,
+    Cross,
+    FeedClientError,
+    FixClient,
+    Leg,
+    ListedStrategy,
+    MassCancel,
+    Order,
+    OrderClient,
+    OrderState,
+    Prevention,
+    RejectedError,
+    WantedLeg,
+    format_price,
+    to_price,
+)
 from crosspit.tools.certification.driver.market_data import AUCTION_KINDS, Json, Watcher
-from exchange.instruments import Leg
-from exchange.prices import format_price, to_price
-from exchange.terms import BUY, SELL, Prevention
-from gateways.words import SIDES
-from protocol.pitch.messages import AuctionNotification
+from crosspit.tools.certification.driver.quotes import Quotes
 
+SIDES = {"buy": BUY, "sell": SELL}
+
+_AS_TOLD = (
+    "tif",
+    "aon",
+    "post_only",
+    "iso",
+    "coa",
+    "away",
+    "max_floor",
+    "min_qty",
+    "display_range",
+    "legging",
+)
 _INSTRUCTION = "/api/certification/instruction"
 _STATEMENT = "/api/certification/statement"
 
@@ -31,6 +58,7 @@ class Driver:
         self.environment = environment
         self.url, self.token = environment["CROSSPIT_URL"], environment["CROSSPIT_TOKEN"]
         self.watcher = Watcher(self.url, self.token)
+        self.quotes = Quotes()
         self.protocol = ""
         self.orders: dict[str, OrderState] = {}  # by the test's names
         self._has_client = False
@@ -55,15 +83,18 @@ class Driver:
         self.protocol = told["protocol"]
         self.orders.clear()
         self.watcher.forget()
+        self.quotes.forget()
         if told["fresh"]:
             await self._leave()
         elif self._has_client:
             self.client.positions.clear()
-        return {}
+        return {"supported": True}
 
     async def logon(self, told: Json) -> None:
         if not self._has_client:
             self.client, self._has_client = self.make_client(told), True
+            self.client.listeners.append(self.quotes.apply)
+        self.quotes.forget()  # cancel on disconnect has removed them, and no report of that is replayed
         await self.client.drop()  # the end of the last connection may not have been read yet
         address = (
             self.environment["CROSSPIT_HOST"],
@@ -84,6 +115,8 @@ class Driver:
             version=told["version"],
             heartbeat_seconds=told["heartbeat"],
             password=password,
+            sub_id=told.get("sender_sub", "0001"),
+            target_sub_id=told.get("target_sub", "TEST"),
         )
 
     async def logout(self, told: Json) -> None:
@@ -95,27 +128,42 @@ class Driver:
     async def order(self, told: Json) -> None:
         order = replace(
             await self.ticket(told, SIDES[told["side"]]),
-            tif=told["tif"],
             open_close=told["open_close"] or "O",
             account=told["account"] or "",
-            aon=told["aon"],
-            post_only=told["post_only"],
-            iso=told["iso"],
-            coa=told["coa"],
             away="adjust" if told["route"] is False else "route",
-            max_floor=told["max_floor"],
             prevention=Prevention(told["prevent"]) if told["prevent"] else None,
+            stop_price=_price(told, "stop_price"),
+            drill_through=_price(told, "drill_through"),
+            risk_reset="S" if told.get("reset_risk") else "",
         )
+        order = replace(order, **{name: told[name] for name in _AS_TOLD if name in told})
         self.orders[told["order"]] = self.client.order(order)
 
     async def cancel(self, told: Json) -> None:
         self.client.cancel(told["cl_ord_id"])
 
     async def replace(self, told: Json) -> None:
-        self.client.replace(told["cl_ord_id"], told["qty"], to_price(told["price"]))
+        self.client.replace(
+            told["cl_ord_id"], told["qty"], to_price(told["price"]), stop_price=_price(told, "stop_price")
+        )
 
     async def mass_cancel(self, told: Json) -> None:
-        self.client.mass_cancel()
+        options = {name: told[name] for name in ("instruments", "keep_gtc", "lockout") if name in told}
+        self.client.mass_cancel(
+            MassCancel(efid=told["efid"] if told.get("lockout") else "", root=told.get("root", ""), **options)
+        )
+
+    async def quote(self, told: Json) -> None:
+        assert isinstance(self.client, BoeClient)
+        terms = {"efid": told["efid"], "post_only": told["post_only"]}
+        self.client.quote(
+            [
+                Order(
+                    one["instrument"]["symbol"], SIDES[one["side"]], one["qty"], _price(one, "price"), **terms
+                )
+                for one in told["quotes"]
+            ]
+        )
 
     async def cross(self, told: Json) -> None:
         side, limit = SIDES[told["side"]], told["auto_match_limit"]
@@ -148,7 +196,9 @@ class Driver:
         self.orders[name] = self.client.order(replace(order, side=side, auction_id=auction.auction_id))
 
     async def define(self, told: Json) -> None:
-        self._defined = (await self._define(told["instrument"]["legs"])).symbol
+        self._defined = ""
+        with suppress(RejectedError):
+            self._defined = (await self._define(told["instrument"]["legs"])).symbol
 
     async def state(self, told: Json) -> Json:
         question = told["question"]
@@ -164,6 +214,10 @@ class Driver:
         if question == "position":
             series = told["instrument"]
             return {"qty": self.client.positions[series["symbol"]] + self.client.positions[series["osi"]]}
+        if question == "session":
+            return {"logged_on": self.client.connected}
+        if question == "quote":
+            return self.quotes.state(told["instrument"]["symbol"])
         if question == "symbol" and self.protocol != "feed":
             return {"symbol": self._defined}
         return await self.watcher.answer(question, told["instrument"])
@@ -171,7 +225,7 @@ class Driver:
     async def ticket(self, told: Json, side: int) -> Order:
         """On a strategy that is listed as its mirror image, side and price are turned round."""
         wanted, sign = told["instrument"], 1
-        instrument: Instrument = wanted["symbol"]
+        instrument: str | ListedStrategy = wanted["symbol"]
         if "legs" in wanted:
             legs = tuple(Leg(leg["symbol"], leg["ratio"]) for leg in wanted["legs"])
             instrument = ListedStrategy(wanted["symbol"], legs)
@@ -196,3 +250,7 @@ class Driver:
         if self._has_client:
             self._has_client = False
             await self.client.drop()
+
+
+def _price(told: Json, name: str) -> int | None:
+    return None if told.get(name) is None else to_price(told[name])

@@ -45,22 +45,40 @@ class Order:
         return sum(qty for qty, _ in self.fills.values())
 
 
+def fields_of(message: Any) -> dict[str, str]:
+    return dict(text.split("=", 1) for text in message.toString().split("\x01")[:-1])
+
+
 class Blotter(fix.Application):  # type: ignore[misc]
     """QuickFIX calls it from its own thread."""
 
     def __init__(self) -> None:
         super().__init__()
         self.orders: dict[str, Order] = {}  # by every ClOrdID that it has had
+        self.entered: dict[str, str] = {}  # each new order's ClOrdID, by MsgSeqNum
+        self.sub_ids: dict[int, str] = {}
         self.lock = threading.Lock()
         self.logged_on = threading.Event()
 
     def onCreate(self, session: Any) -> None: ...
 
-    def toAdmin(self, message: Any, session: Any) -> None: ...
+    def toAdmin(self, message: Any, session: Any) -> None:
+        """Cboe wants both sub ids on every message."""
+        for tag, value in self.sub_ids.items():
+            message.getHeader().setField(tag, value)
 
-    def fromAdmin(self, message: Any, session: Any) -> None: ...
+    def fromAdmin(self, message: Any, session: Any) -> None:
+        """A Reject names the message that it refuses by its number alone."""
+        reply = fields_of(message)
+        with self.lock:
+            if reply["35"] == "3" and (order := self.orders.get(self.entered.get(reply["45"], ""))):
+                order.status = "rejected"
 
-    def toApp(self, message: Any, session: Any) -> None: ...
+    def toApp(self, message: Any, session: Any) -> None:
+        self.toAdmin(message, session)
+        request = fields_of(message)
+        with self.lock:
+            self.entered[request["34"]] = request["11"] if request["35"] == "D" else ""
 
     def onLogon(self, session: Any) -> None:
         self.logged_on.set()
@@ -69,7 +87,7 @@ class Blotter(fix.Application):  # type: ignore[misc]
         self.logged_on.clear()
 
     def fromApp(self, message: Any, session: Any) -> None:
-        report = dict(text.split("=", 1) for text in message.toString().split("\x01")[:-1])
+        report = fields_of(message)
         with self.lock:
             order = self.orders.get(report.get("11", ""))
             if order and report["35"] == "8":
@@ -106,6 +124,7 @@ class Driver:
     def begin(self, told: Json) -> Json:
         with self.blotter.lock:
             self.blotter.orders.clear()
+            self.blotter.entered.clear()
         self.named.clear()
         if told["fresh"]:
             self.stop()
@@ -114,6 +133,7 @@ class Driver:
 
     def logon(self, told: Json) -> None:
         self.stop()
+        self.blotter.sub_ids = {50: told.get("sender_sub", "0001"), 57: told.get("target_sub", "TEST")}
         self.session = fix.SessionID(f"FIX.{told['version']}", told["login"], told["target"])
         values = {
             "ConnectionType": "initiator",

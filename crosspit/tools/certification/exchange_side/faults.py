@@ -1,22 +1,31 @@
 """The trouble that a test causes a session or a feed. All of it is undone when the test ends."""
 
-from collections.abc import Callable
-from contextlib import ExitStack
+import asyncio
+import secrets
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 
 from msgspec.structs import replace
 
+from crosspit.tools.certification.exchange_side.market import Market
 from crosspit.tools.certification.reports.results import FailedError
-from crosspit.tools.certification.testfiles import steps as s
+from crosspit.tools.certification.testfiles import actions as a
 from exchange.terms import MILLISECOND, SECOND
+from gateways.boe.port import BoePort
 from gateways.feeds.service import Feeds
 from gateways.feeds.settings import FeedFaults
 from gateways.feeds.subscriber import Subscriber
 from gateways.fix.port import FixPort
 from gateways.ports.delay import Latency
-from gateways.ports.port import Port
+from gateways.ports.port import Direction, Port
 from gateways.ports.settings import Delay
+from protocol.boe.session import HEARTBEAT
+from protocol.fix import tags
+from protocol.fix.framing import join_fields
 
 _LOGOUT_WAIT_NS = 300 * SECOND  # the test's own timeout comes first
+_NO_HEARTBEAT_SECONDS = 3600
+_CHATTER_SECONDS = 0.4  # well within any heartbeat interval
 _FEED_FAULTS = {
     "lose": FeedFaults(loss=1),
     "duplicate": FeedFaults(duplication=1),
@@ -25,34 +34,81 @@ _FEED_FAULTS = {
 
 
 class SessionFaults:
-    """`facts` gathers the values of the placeholders in a test's `fields`."""
+    """`facts` gathers the values of the placeholders in a test's `fields`.
 
-    def __init__(self, port: Port, exits: ExitStack, facts: dict[str, object]) -> None:
+    `excused` names the checks that this test's own faults make a right client seem to break.
+    """
+
+    def __init__(self, port: Port, market: Market, exits: ExitStack, facts: dict[str, object]) -> None:
         self.spoiled = False  # the session is unfit for the next test
+        self.excused = {"late_response"}
+        self.asked_for = range(0)  # by the latest Resend Request
         self._port = port
+        self._market = market
         self._exits = exits
         self._facts = facts
+        self._first_out = 1
+        self._interval = 0
+        self._last_sent = b""
+        self._beat: asyncio.TimerHandle | None = None
+        exits.callback(self._stop_beating)
 
-    def cause(self, step: s.Trouble) -> None:
+    @property
+    def heartbeat_seconds(self) -> int:
+        """The interval that the client keeps."""
+        return (
+            (self._interval or self._port.session.heartbeat_seconds) if isinstance(self._port, FixPort) else 1
+        )
+
+    def begin(self) -> None:
+        """The session is as the test will find it."""
+        if isinstance(self._port, FixPort):
+            self._first_out = self._port.session.outbox.next_seq
+            self._port.taps.append(self._tap)
+            self._exits.callback(self._port.taps.remove, self._tap)
+
+    def cause(self, step: a.Trouble) -> None:
         port = self._port
         if port.link is None:
             raise FailedError("The client is not connected, and this step needs it to be.")
         match step:
-            case s.DoDisconnect():
+            case a.DoDisconnect():
                 self.disconnect(step.cancel_orders)
-            case s.DoLogout() if isinstance(port, FixPort):
+            case a.DoLogout() if isinstance(port, FixPort):
                 port.begin_logout("certification", _LOGOUT_WAIT_NS)
-            case s.DoLogout():
+            case a.DoLogout():
                 port.log_out("certification")
-            case s.DoLose():
+            case a.DoLose():
                 self._lose(step.count)
-            case s.DoDuplicate():
+            case a.DoDuplicate():
                 port.duplicate_last()
-            case s.DoFragment(size=size):
+            case a.DoFragment(size=size):
                 self._set(
                     port, "fragment", lambda data: [data[at : at + size] for at in range(0, len(data), size)]
                 )
-            case s.FixTrouble() if isinstance(port, FixPort):
+            case a.DoHeartbeat():
+                self._heartbeat(step.repeat)
+            case a.DoSilence():
+                self.excused.add("no_logout")
+                self.hold_output()
+                if isinstance(port, FixPort):  # so that it is never the exchange that gives up
+                    self._interval = port.session.heartbeat_seconds
+                    self._set(port.session, "heartbeat_seconds", _NO_HEARTBEAT_SECONDS)
+            case a.DoOtherUnit() if isinstance(port, BoePort):
+                moved, unit_of, units = (
+                    self._market.symbol(step.on),
+                    port.outbox.unit_of,
+                    len(port.session.units),
+                )
+                other = unit_of(moved) % units + 1
+                self._set(
+                    port.outbox, "unit_of", lambda symbol: other if symbol == moved else unit_of(symbol)
+                )
+            case a.DoRestate():
+                if not (order := port.venue.engine.view.order_by_id(self._market.orders[step.id].order_id)):
+                    raise FailedError(f"Order {step.id} is not open, so the test cannot restate it.")
+                port.restate(order, "carried", port.venue.clock.now())
+            case a.FixTrouble() if isinstance(port, FixPort):
                 self._cause_in_fix(step, port)
 
     def disconnect(self, cancel_orders: bool) -> None:
@@ -62,36 +118,85 @@ class SessionFaults:
             port.link.abort("dropped by certification")
         port.login = login
 
+    @contextmanager
+    def refusing_logons(self) -> Iterator[None]:
+        port, login = self._port, self._port.login
+        self.excused |= {"refused_logon", "sequence_gap"}
+        port.login = replace(login, password=secrets.token_hex(4))
+        try:
+            yield
+        finally:
+            port.login = login
+
+    def hold_output(self) -> None:
+        self._exits.callback(self.release_output)
+        self._port.silent = True
+
+    def release_output(self) -> None:
+        self._port.silent = False
+        if self._port.link:
+            self._port.link.release()
+            self._port.venue.flush()
+
     def allow_heartbeat(self, seconds: int) -> None:
         """Let a HeartBtInt below the login's minimum stand, so that a test of it is quick."""
         if isinstance(port := self._port, FixPort) and seconds < port.session.profile.min_heartbeat_seconds:
-            self._set(port.session, "profile", port.session.profile._replace(min_heartbeat_seconds=seconds))
+            self._set(port.session, "profile", port.session.profile._replace(min_heartbeat_seconds=1))
+            self.excused.add("missed_heartbeat")  # an engine's timers may be too coarse for so short a one
             self.spoiled = True
 
     def delay_input(self, duration_ns: int) -> None:
-        self._set(self._port, "inbound_latency", Latency(Delay(ms=duration_ns / MILLISECOND)))
+        self._set(self._port, "inbound_latency", Latency.of(Delay(ms=duration_ns / MILLISECOND)))
 
-    def _cause_in_fix(self, step: s.FixTrouble, port: FixPort) -> None:
-        session = port.session
+    def _cause_in_fix(self, step: a.FixTrouble, port: FixPort) -> None:
+        session, outbox = port.session, port.session.outbox
         match step:
-            case s.DoLowSequence():
+            case a.DoLowSequence():
                 port.send_low_sequence()
-            case s.DoHeartbeat():
-                port.send_heartbeat()
-            case s.DoTestRequest():
-                self._facts["test_req_id"] = request_id = f"CERT{port.sent_count}"
+            case a.DoTestRequest():
+                self._facts["test_req_id"] = request_id = f"Cert-{port.sent_count}"
                 port.send_test_request(request_id)
-            case s.DoForget():
+            case a.DoForget():
+                self.excused.add("sequence_gap")
                 session.next_in -= 1
                 self._facts["lost"] = session.next_in
-            case s.DoGarble():
-                frame = session.outbox.frame("0", session.outbox.next_seq, "", port.now())
+            case a.DoGarble():
+                frame = outbox.frame("0", outbox.next_seq, "", port.now())
                 self._lose(1)
                 port.send_heartbeat()
                 port.send(frame[:-4] + b"%03d\x01" % ((int(frame[-4:-1]) + 1) % 256), port.now())
-            case s.DoSilence():
-                self._exits.callback(lambda: port.link.release() if port.link else None)
-                self._set(port, "silent", True)
+            case a.DoResendRequest():
+                self.asked_for = asked = range(self._market.orders[step.id].seq, session.next_in)
+                port.send_resend_request(asked[0], 0 if step.open_ended else asked[-1])
+            case a.DoRepeat():
+                for frame in filter(None, outbox.resend(self._first_out, outbox.next_seq - 1)):
+                    port.send(frame, port.now())
+            case a.DoReissue() if self._last_sent:
+                outbox.reissue(self._last_sent, port.now())
+            case a.DoSequenceReset():
+                seq = 1 if step.used_number else outbox.next_seq
+                outbox.next_seq += step.skip
+                body = join_fields([(tags.NEW_SEQ_NO, outbox.next_seq)])
+                port.send(outbox.frame("4", seq, body, port.now()), port.now())
+
+    def _tap(self, direction: Direction, frame: bytes) -> None:
+        if direction == "out":
+            self._last_sent = frame
+
+    def _heartbeat(self, repeat: bool) -> None:
+        port = self._port
+        self._stop_beating()
+        if isinstance(port, FixPort) and port.link:
+            port.send_heartbeat()
+        elif isinstance(port, BoePort):
+            port.transmit(HEARTBEAT)
+        port.venue.flush()
+        if repeat and port.link:
+            self._beat = asyncio.get_running_loop().call_later(_CHATTER_SECONDS, self._heartbeat, True)
+
+    def _stop_beating(self) -> None:
+        if self._beat:
+            self._beat.cancel()
 
     def _lose(self, count: int) -> None:
         self._facts["lost"] = self._port.sequences().get("next_out")
@@ -104,7 +209,7 @@ class SessionFaults:
 
 
 def disturb_feed(
-    step: s.DoFeedFault, feeds: Feeds, subscriber: Subscriber, act: Callable[[s.MarketAction], object]
+    step: a.DoFeedFault, feeds: Feeds, subscriber: Subscriber, act: Callable[[a.MarketAction], object]
 ) -> dict[str, object]:
     """Returns the unit and the first sequence number that it befell."""
     before, faults = feeds.next_sequences(step.feed), subscriber.faults

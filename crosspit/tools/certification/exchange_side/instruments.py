@@ -1,18 +1,22 @@
 """A test's series and strategies, as the exchange lists them."""
 
+from contextlib import ExitStack
 from typing import Any
 
+from msgspec.structs import replace
+
+from crosspit.server.wiring import Server
 from crosspit.tools.certification.reports.results import FailedError
 from crosspit.tools.certification.testfiles.catalogue import ROOT, Test
 from exchange.commands import Configure, DefineStrategy, ListSeries
 from exchange.instruments import Leg, Series
 from exchange.prices import format_price
 from exchange.reports import StrategyRejected
-from exchange.rules import ClassRules, MarketLimits
+from exchange.rules import ClassRules
 from exchange.terms import side_name
 from gateways.dates import calendar_date
+from gateways.ports.settings import Login
 from gateways.tickets.instruments import Instrument, as_written
-from gateways.venue import Venue
 from gateways.words import strike_text
 
 PORT = "certification"
@@ -25,13 +29,12 @@ def orientation(legs: tuple[Leg, ...], others: tuple[Leg, ...]) -> int:
 
 
 class Instruments:
-    def __init__(self, venue: Venue, test: Test, limits: MarketLimits) -> None:
-        self._venue = venue
+    def __init__(self, server: Server, test: Test, login: str, exits: ExitStack) -> None:
+        self._venue = venue = server.venue
         self._listing = listing = venue.engine.listing
         self._test = test
-        if ROOT not in listing.classes:
-            # The longest period that G2 allows gives a client time to act during an auction on a real clock.
-            venue.run(Configure((ClassRules(ROOT, auction_period_ms=1000),), venue.port_rules(), limits))
+        self.roots = {series.root for series in test.series.values() if series.root == ROOT or test.stand_ins}
+        self._configure(server, login, exits)
         if missing := tuple(series for series in test.series.values() if not listing.find_like(series)):
             venue.run(ListSeries(missing))
         self.series: dict[str, Series] = {}
@@ -39,6 +42,27 @@ class Instruments:
             if (listed := listing.find_like(series)) is None:
                 raise FailedError(f"The exchange cannot list {series.osi}.")
             self.series[name] = listed
+
+    def _configure(self, server: Server, login: str, exits: ExitStack) -> None:
+        """The answers that a test expects follow from its own class rules, whatever the profile."""
+        venue, test, classes = self._venue, self._test, self._listing.classes
+        settings = server.settings
+        others = server.profile.class_rules(ClassRules(""), settings.classes)
+        usual = Configure((), venue.port_rules(), settings.market.limits(), settings.profile, others)
+        wanted = []
+        for root in sorted(self.roots):
+            # The longest period that G2 allows gives a client time to act during an auction on a real clock.
+            rules = ClassRules(root, classes[root].underlying if root in classes else "")
+            wanted.append(replace(test.rules.rules(rules) if test.rules else rules, auction_period_ms=1000))
+        before = tuple(classes[root] for root in sorted(self.roots - {ROOT}) if root in classes)
+        ports = usual.ports
+        if test.risk:
+            risk = Login(efids=("CERT",), risk=test.risk).rules(login).risk
+            ports = tuple(replace(port, risk=risk) if port.port == login else port for port in ports)
+        if test.risk or any(classes.get(rules.root) != rules for rules in wanted):
+            venue.run(replace(usual, classes=tuple(wanted), ports=ports))
+        if test.risk or before:
+            exits.callback(venue.run, replace(usual, classes=before))
 
     def legs(self, name: str) -> tuple[Leg, ...]:
         return tuple(

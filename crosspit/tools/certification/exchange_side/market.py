@@ -8,8 +8,8 @@ from msgspec.structs import replace
 
 from crosspit.tools.certification.exchange_side.instruments import PORT, Instruments
 from crosspit.tools.certification.reports.results import FailedError
-from crosspit.tools.certification.testfiles import steps as s
-from crosspit.tools.certification.testfiles.catalogue import ROOT
+from crosspit.tools.certification.testfiles import actions as a
+from crosspit.tools.certification.testfiles.values import Price
 from exchange import commands as c
 from exchange.events import AuctionStarted, Refused
 from exchange.prices import to_price
@@ -32,12 +32,15 @@ class Known(Struct):
     order_id: int = 0
     auction_id: int = 0
     sign: int = 1
+    seq: int = 0  # of the message that entered it
+    max_floor: int = 0
 
 
 class Market:
     """Submits without flushing, so that it can act in the middle of a client's batch."""
 
-    def __init__(self, venue: Venue, instruments: Instruments) -> None:
+    def __init__(self, venue: Venue, instruments: Instruments, client_efid: str) -> None:
+        self.client_efid = client_efid
         self.orders: dict[str, Known] = {}
         self._venue = venue
         self._view = venue.engine.view
@@ -47,30 +50,30 @@ class Market:
         self._quoted: set[str] = set()
         self._auctions: list[int] = []
 
-    def act(self, step: s.MarketAction) -> None:
+    def act(self, step: a.MarketAction) -> None:
         match step:
-            case s.DoOrder():
+            case a.DoOrder():
                 for _ in range(step.times):
                     self._enter(step)
-            case s.DoCross():
+            case a.DoCross():
                 self._cross(step)
-            case s.DoRespond():
+            case a.DoRespond():
                 self._respond(step)
-            case s.DoCancel():
+            case a.DoCancel():
                 self._submit(c.AdminCancel(self.orders[step.id].order_id))
-            case s.DoReplace():
+            case a.DoReplace():
                 self._replace(step)
-            case s.DoBust():
+            case a.DoBust():
                 self._bust(step)
-            case s.DoAway():
+            case a.DoAway():
                 self._quoted.add(symbol := self._instruments[step.on].symbol)
                 self._submit(
                     c.SetAwayQuote(symbol, to_price(step.bid), to_price(step.ask), step.size, step.size)
                 )
-            case s.DoHalt():
+            case a.DoHalt():
                 self._halted.add(symbol := self._instruments[step.on].symbol)
                 self._submit(c.Halt(symbol))
-            case s.DoResume():
+            case a.DoResume():
                 self._submit(c.Resume(self._instruments[step.on].symbol))
 
     def note(self, name: str, port: str, on: str, side: int, cl_ord_id: str) -> None:
@@ -82,28 +85,36 @@ class Market:
                 known.auction_id = auction.auction_id
                 self._auctions.append(auction.auction_id)
 
+    def symbol(self, name: str) -> str:
+        return self._instruments[name].symbol
+
     def time_left(self) -> int:
         """Until the last of this test's auctions ends."""
         now = self._venue.clock.now()
         return max([0, *(auction.ends_at - now for auction in self._running())])
 
     async def end_auctions(self) -> None:
-        if isinstance(clock := self._venue.clock, ManualClock):
-            clock.advance(self.time_left())
         while self._running():
-            await asyncio.sleep(self.time_left() / SECOND + 0.001)
+            await self.wait(self.time_left())
+
+    async def wait(self, duration_ns: int) -> None:
+        if isinstance(clock := self._venue.clock, ManualClock):
+            clock.advance(duration_ns)
+        await asyncio.sleep(0 if isinstance(clock, ManualClock) else duration_ns / SECOND + 0.001)
 
     def clear(self, login: str) -> None:
         """Leave nothing for the next test. Other members' orders outside the test class are spared."""
         venue, view = self._venue, self._view
         for auction in view.auctions():
             rules = venue.engine.listing.rules_of(auction.symbol)
-            if auction.auction_id in self._auctions or (rules and rules.root == ROOT):
+            if auction.auction_id in self._auctions or (rules and rules.root in self._instruments.roots):
                 self._halted.add(auction.symbol)
                 venue.submit(c.Halt(auction.symbol))
         doomed = {order.order_id for port in (PORT, login) if port for order in view.orders(port)}
         for series in self._instruments.series.values():
-            if series.root == ROOT:
+            if series.root in self._instruments.roots:
+                if (away := view.away(series.symbol)) and (away.bid or away.ask):
+                    self._quoted.add(series.symbol)
                 doomed |= {booked.order_id for booked in view.booked(series.symbol)}
         for order_id in sorted(doomed):
             venue.submit(c.AdminCancel(order_id, "the test is over"))
@@ -111,43 +122,51 @@ class Market:
             venue.submit(c.SetAwayQuote(symbol, None, None))
         for symbol in sorted(self._halted & set(view.halts)):
             venue.submit(c.Resume(symbol))
+        for lockout in view.lockouts():
+            if login and lockout.efid == self.client_efid:
+                venue.submit(c.ResetRisk(login, "", lockout.efid, True, lockout.root, lockout.group_id))
         venue.flush()
 
     def _running(self) -> list[AuctionStarted]:
         return [auction for auction in map(self._view.auction, self._auctions) if auction]
 
-    def _order(
-        self, on: str, efid: str, side: int, qty: int, price: s.Price, capacity: Capacity
-    ) -> c.NewOrder:
+    def _order(self, on: str, efid: str, side: int, qty: int, price: Price, capacity: Capacity) -> c.NewOrder:
         instrument = self._instruments[on]
         side, limit = instrument.side(side), instrument.listed_price(price)
         return c.NewOrder(PORT, next(self._ids), efid, instrument.symbol, side, qty, limit, capacity)
 
-    def _enter(self, step: s.DoOrder) -> None:
-        order = self._order(step.on, step.firm, SIDES[step.side], step.qty, step.price, step.capacity)
+    def _enter(self, step: a.DoOrder) -> None:
+        order = self._order(
+            step.on,
+            self.client_efid if step.own else step.firm,
+            SIDES[step.side],
+            step.qty,
+            step.price,
+            step.capacity,
+        )
         self._submit(instructed(order, step, self._instruments[step.on]))
         self.note(step.id, PORT, step.on, SIDES[step.side], order.cl_ord_id)
 
-    def _cross(self, step: s.DoCross) -> None:
+    def _cross(self, step: a.DoCross) -> None:
         side = SIDES[step.side]
-        agency = self._order(step.on, s.COUNTERPARTY, side, step.qty, step.price, "C")
-        contra = self._order(step.on, s.COUNTERPARTY, -side, step.qty, step.price, "B")
+        agency = self._order(step.on, a.COUNTERPARTY, side, step.qty, step.price, "C")
+        contra = self._order(step.on, a.COUNTERPARTY, -side, step.qty, step.price, "B")
         self._submit(c.NewCross(next(self._ids), step.kind, agency.price or 0, agency, (contra,)))
         self.note(step.id, PORT, step.on, side, agency.cl_ord_id)
 
-    def _respond(self, step: s.DoRespond) -> None:
+    def _respond(self, step: a.DoRespond) -> None:
         auctioned = self.orders[step.to]
         if not auctioned.auction_id:
             raise FailedError(f"Order {step.to} started no auction, so the test cannot respond to it.")
         order = self._order(auctioned.on, step.firm, -auctioned.side, step.qty, step.price, "M")
         self._submit(replace(order, auction_id=auctioned.auction_id))
 
-    def _replace(self, step: s.DoReplace) -> None:
+    def _replace(self, step: a.DoReplace) -> None:
         ids, instrument = self.orders[step.id].ids, self._instruments[self.orders[step.id].on]
         ids.append(next(self._ids))
         self._submit(c.Replace(PORT, ids[-1], ids[-2], step.qty, instrument.listed_price(step.price)))
 
-    def _bust(self, step: s.DoBust) -> None:
+    def _bust(self, step: a.DoBust) -> None:
         known = self.orders[step.id]
         fills = [
             fill
@@ -158,7 +177,7 @@ class Market:
         if not fills:
             raise FailedError(f"Order {step.id} has no trade to bust.")
         price = None if step.price is None else to_price(step.price)
-        self._submit(c.BustTrade(fills[-1].exec_id, price, step.qty))
+        self._submit(c.BustTrade(fills[0 if step.trade == "first" else -1].exec_id, price, step.qty))
 
     def _submit(self, command: c.AnyCommand) -> None:
         for event in self._venue.submit(command):

@@ -1,20 +1,23 @@
 """One attempt at one test: what its steps share."""
 
+import re
 from collections.abc import Callable
 from contextlib import ExitStack
-from typing import Annotated, Any, TypeVar
+from typing import Any, TypeVar
 
-from msgspec import Meta, Struct
+from msgspec import Struct
 
 from crosspit.server.wiring import Server
 from crosspit.tools.certification.exchange_side.faults import SessionFaults
 from crosspit.tools.certification.exchange_side.instruments import Instruments
 from crosspit.tools.certification.exchange_side.market import Market
+from crosspit.tools.certification.grading.conduct import Conduct
 from crosspit.tools.certification.grading.messages import Message, field_label
+from crosspit.tools.certification.grading.options import Options
 from crosspit.tools.certification.grading.recorder import Recorder
 from crosspit.tools.certification.instructions.mailbox import Instruction, Mailbox
 from crosspit.tools.certification.reports.results import FailedError, Failure, Result, Row, plain
-from crosspit.tools.certification.testfiles import steps as s
+from crosspit.tools.certification.testfiles import actions as a
 from crosspit.tools.certification.testfiles.catalogue import Test
 from gateways.feeds.subscriber import Subscriber
 from gateways.ports.port import Port
@@ -23,14 +26,8 @@ T = TypeVar("T")
 
 ABSENT = "absent"
 
-
-class Options(Struct, frozen=True, kw_only=True):
-    """A guided run is for a person: it has no timeout, and asks for confirmation only where it must."""
-
-    guided: bool = False
-    timeout_seconds: Annotated[float, Meta(gt=0, le=3600)] = 15.0
-    window_ms: Annotated[int, Meta(ge=1, le=3_600_000)] = 1000
-    logins: tuple[str, ...] = ()
+_PLACEHOLDER = re.compile(r"([<>]=)?\$(\w+)")
+_NUMBER = re.compile(r"([<>]=)?([0-9]{1,20})")
 
 
 class Client(Struct):
@@ -38,6 +35,7 @@ class Client(Struct):
 
     protocol: str = ""  # of the last test, if it passed and left the client fit to go on
     subscriptions: dict[str, Subscriber] = {}
+    passed: str = ""  # the protocol of the last test, if it passed
     absent: bool = False  # it did not even begin the last test
 
 
@@ -58,12 +56,16 @@ class Attempt:
         self.test = test
         self.exits = ExitStack()
         self.recorder = Recorder(result, mailbox.stir)
-        self.instruments = Instruments(self.venue, test, server.settings.market.limits())
-        self.market = Market(self.venue, self.instruments)
+        self.instruments = Instruments(server, test, port.name if port else "", self.exits)
+        self.market = Market(self.venue, self.instruments, next(iter(port.login.efids), "") if port else "")
+        self.conduct = Conduct(server.settings.profile)
+        self.warnings: list[str] = []
         self.facts: dict[str, object] = {}
         self.instruction = ""
+        self.fresh = False  # sequence numbers are back at their start, and no logon has been asked for since
+        self.private = False  # the exchange serves this run alone
         self._port = port
-        self._faults = SessionFaults(port, self.exits, self.facts) if port else None
+        self._faults = SessionFaults(port, self.market, self.exits, self.facts) if port else None
 
     @property
     def port(self) -> Port:
@@ -76,19 +78,20 @@ class Attempt:
         return self._faults
 
     def tell(self, instruction: Instruction) -> None:
+        if instruction.text != self.instruction or instruction.action != "state":
+            self.recorder.record("told", instruction.text)
         self.instruction = instruction.text
-        self.recorder.record("told", instruction.text)
         self.mailbox.tell(instruction, self.test.suite, self.test.name)
 
-    def act(self, step: s.MarketAction) -> None:
+    def act(self, step: a.MarketAction) -> None:
         self.note_action(step)
         self.market.act(step)
 
-    def act_and_flush(self, step: s.MarketAction) -> None:
+    def act_and_flush(self, step: a.MarketAction) -> None:
         self.act(step)
         self.venue.flush()
 
-    def note_action(self, step: s.Do) -> None:
+    def note_action(self, step: a.Do) -> None:
         values = ((name, getattr(step, name)) for name in step.__struct_fields__)
         shown = (f"{name}={value}" for name, value in values if value and not isinstance(value, tuple))
         self.recorder.record("market", " ".join([str(step.__struct_config__.tag), *shown]))
@@ -109,9 +112,7 @@ class Attempt:
         if statement is None:
             raise FailedError(f"The client did not reply {self.in_time(within)}.")
         if statement:
-            self.recorder.record(
-                "stated", plain(", ".join(f"{key}={value}" for key, value in statement.items()))
-            )
+            self.recorder.record("stated", plain(", ".join(f"{k}={value}" for k, value in statement.items())))
         return statement
 
     def in_time(self, within: float | None = None) -> str:
@@ -122,23 +123,35 @@ class Attempt:
     def resolve(self, fields: dict[str, str]) -> dict[str, str]:
         """With each placeholder replaced by its value as of now."""
         facts = self.facts | ({"next_in": self._port.sequences().get("next_in")} if self._port else {})
-        for value in fields.values():
-            if value.startswith("$") and facts.get(value[1:]) is None:
-                raise FailedError(f"The test uses {value}, but no earlier step gives it a value.")
-        return {name: str(facts[value[1:]]) if value[:1] == "$" else value for name, value in fields.items()}
+        resolved = dict(fields)
+        for name, value in fields.items():
+            if found := _PLACEHOLDER.fullmatch(value):
+                if facts.get(found[2]) is None:
+                    raise FailedError(f"The test uses ${found[2]}, but no earlier step gives it a value.")
+                resolved[name] = f"{found[1] or ''}{facts[found[2]]}"
+        return resolved
 
     def field_rows(self, fields: dict[str, str], message: Message | None) -> dict[str, Row]:
         rows = {}
         for name, wanted in fields.items():
             sent = message.get(name) if message else None
-            same = sent == wanted or (sent is not None and sent.isdecimal() and sent.lstrip("0") == wanted)
-            rows[name] = Row(field_label(name, self.test.protocol), wanted, plain(sent or ABSENT), not same)
+            label = field_label(name, self.test.protocol)
+            rows[name] = Row(label, wanted, plain(sent or ABSENT), sent is None or not _meets(sent, wanted))
         return rows
 
     def check_connected(self) -> None:
         if self._port and self._port.link is None:
             words = self.recorder.parting_words
             raise FailedError(f"The connection ended{f': {words}' if words else ''}.")
+
+
+def _meets(sent: str, wanted: str) -> bool:
+    """A number may have leading zeros, and may be wanted only as a bound, such as `>=7`."""
+    bound, number = _NUMBER.fullmatch(wanted), _NUMBER.fullmatch(sent)
+    if not (bound and number) or number[1]:
+        return sent == wanted
+    excess = int(sent) - int(bound[2])
+    return excess == 0 or bound[1] == (">=" if excess > 0 else "<=")
 
 
 def mismatch(expected: str, actual: str, rows: list[Row]) -> Failure:

@@ -24,6 +24,7 @@ _MESSAGES = {
     "cross": ("NewOrderCross", "NewOrderCross", "NewOrderCrossMultileg", "NewOrderCrossMultileg"),
     "cancel": ("OrderCancelRequest", "CancelOrder"),
     "replace": ("OrderCancelReplaceRequest", "ModifyOrder"),
+    "quote": ("", "QuoteUpdate"),
     "define": ("SecurityDefinitionRequest", "NewComplexInstrument"),
 }
 _MESSAGES |= {"respond": _MESSAGES["order"], "mass_cancel": _MESSAGES["cancel"]}
@@ -63,6 +64,18 @@ _CARRIERS: dict[str, tuple[tuple[int, ...], str]] = {
     "route": ((t.ROUTING_INST,), "RoutingInst"),
     "max_floor": ((t.MAX_FLOOR,), "MaxFloor"),
     "prevent": ((t.PREVENT_MATCH,), "PreventMatch"),
+    "efid": ((t.ON_BEHALF_OF_COMP_ID, t.GIVE_UP_FIRM_ID), "ClearingFirm GiveUpFirmID"),
+    "min_qty": ((t.MIN_QTY,), "MinQty"),
+    "stop_price": ((99,), "StopPx"),
+    "drill_through": ((6253,), "DrillThruProtection"),
+    "display_range": ((8020,), "DisplayRange"),
+    "away": ((t.ROUTING_INST, t.DISPLAY_INDICATOR), "RoutingInst DisplayIndicator"),
+    "sweep": ((t.EXEC_INST,), "ExecInst"),
+    "lockout": ((t.MASS_CANCEL_INST,), "MassCancelInst"),
+    "quotes": ((), "Symbol Side Price OrderQty"),
+    "instruments": ((t.MASS_CANCEL_INST,), "MassCancelInst"),
+    "keep_gtc": ((t.MASS_CANCEL_INST,), "MassCancelInst"),
+    "cross_id": ((t.CROSS_ID,), "CrossID"),
     "kind": ((t.CROSS_TYPE,), "CrossType"),
     "contras": ((t.ALLOC_QTY, t.CAPACITY), "AllocQty Capacity"),
     "auto_match": ((t.AUTO_MATCH,), "AutoMatch"),
@@ -74,6 +87,10 @@ _GLOSSES = {
     "iso": "intermarket sweep",
     "post_only": "Post Only",
     "coa": "COA",
+    "lockout": "lockout",
+    "quotes": "quotes",
+    "instruments": "instruments",
+    "keep_gtc": "spare GTC",
     "route": "routable",
     "contras": "contra side",
 }
@@ -116,6 +133,8 @@ class Message:
 
     @property
     def is_refusal(self) -> bool:
+        if self.name == "QuoteUpdateAcknowledgment":
+            return bool((self.get("QuoteRejectReason") or "").strip())
         return "Reject" in self.name or self.get("ExecType") == "8" or self.get("SecurityResponseType") == "5"
 
     @property
@@ -143,6 +162,8 @@ def message_for(action: str, protocol: str, complex_: bool = False) -> str:
 
 
 def carriers(term: str, protocol: str) -> list[str]:
+    if term not in _CARRIERS:
+        return [term]
     tags, names = _CARRIERS[term]
     return [str(tag) for tag in tags] if protocol == "fix" else names.split()
 

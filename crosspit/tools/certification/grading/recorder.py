@@ -13,6 +13,7 @@ from exchange.commands import PortCommand, ResetRisk
 from exchange.terms import MILLISECOND, Reason
 from gateways.feeds.service import Feeds
 from gateways.ports.port import Direction, Port
+from protocol.fix.flaws import Flaw
 from protocol.pitch.describe import describe_fields
 from protocol.pitch.messages import Message as FeedMessage
 
@@ -29,6 +30,7 @@ class Sighting(Struct):
     graded: bool = False
     command: PortCommand | None = None
     refusal: Message | None = None
+    hung_up: bool = False  # the client had closed the connection by the time that it was handled
 
     @property
     def settled(self) -> bool:
@@ -41,7 +43,8 @@ class Recorder:
         self.parting_words = ""  # of the latest logout, by either side
         # Runs once, when the next request has arrived and the market has yet to see it.
         self.intercept: Callable[[], object] | None = None
-        self.forced_reject: Reason | None = None
+        self.forced_reject: Reason | Flaw | None = None  # a Flaw draws a session-level Reject
+        self.provoked: Flaw | None = None
         self.defining = False  # a client may define strategies at any time; only now is that graded
         self._result = result
         self._stir = stir
@@ -55,6 +58,8 @@ class Recorder:
 
     def record(self, kind: Any, text: str) -> None:
         lines = self._result.transcript
+        if kind in ("stated", "note") and lines and (lines[-1].kind, lines[-1].text) == (kind, text):
+            return
         lines.append(Line(self.elapsed_ms, kind, text))
         del lines[:-_MOST_LINES]
 
@@ -64,6 +69,8 @@ class Recorder:
         def tap(direction: Direction, frame: bytes) -> None:
             if not self._failure:
                 self._passed(direction, Message.described(port.describe(frame)))
+                if direction == "in":
+                    self.seen[-1].hung_up = bool(port.link and port.link.hung_up)
 
         def screen(command: PortCommand) -> Reason | None:
             return self._screen(command) or (earlier_screen(command) if earlier_screen else None)
@@ -125,4 +132,7 @@ class Recorder:
         except FailedError as error:
             self._failure = error
         forced, self.forced_reject = self.forced_reject, None
+        if isinstance(forced, Flaw):
+            self.provoked = forced
+            raise forced
         return forced

@@ -1,11 +1,12 @@
 """Grades the application messages that a test asks for."""
 
+import asyncio
 import time
 
 from crosspit.tools.certification.grading.attempt import ABSENT, Attempt, mismatch
 from crosspit.tools.certification.grading.messages import carriers, message_for, term_label
 from crosspit.tools.certification.grading.recorder import Sighting
-from crosspit.tools.certification.grading.terms import COMMANDS, Pairs, Terms, new_ids
+from crosspit.tools.certification.grading.terms import COMMANDS, Ids, Pairs, Terms, new_ids, shown_size
 from crosspit.tools.certification.instructions import wording
 from crosspit.tools.certification.instructions.mailbox import Instruction
 from crosspit.tools.certification.reports.results import FailedError, Failure, Row, plain
@@ -15,34 +16,50 @@ from exchange.terms import MILLISECOND
 from gateways.clock import ManualClock
 from gateways.words import SIDES
 
+_PATIENCE_SECONDS = 0.5
+_RISK_RESET_SECONDS = 0.1  # Cboe takes one in each such time
+
 
 class Requests:
     def __init__(self, attempt: Attempt) -> None:
         self._attempt = attempt
         self._terms = Terms(attempt.instruments, attempt.market)
-        self._used_ids: set[str] = set()
+        self._ids = Ids()
+        self._latest: c.PortCommand | None = None
 
     async def grade(self, step: s.AnyRequest) -> None:
         attempt = self._attempt
         self.check_none_unasked()
-        efid = next(iter(attempt.port.login.efids), "")
-        instruction = wording.request(step, efid, attempt.instruments, attempt.market)
+        instruction = wording.request(step, attempt.market.client_efid, attempt.instruments, attempt.market)
         attempt.recorder.intercept = lambda: self._meanwhile(step)
         attempt.recorder.defining = isinstance(step, s.AskDefine)
+        if isinstance(step, s.AskOrder) and step.reset_risk:
+            await asyncio.sleep(_RISK_RESET_SECONDS)
         attempt.tell(instruction)
         notified_at = await self._start_auction(step, instruction) if isinstance(step, s.AskRespond) else 0
+        if attempt.port.silent:
+            await self._check_patience()
         sighting = await attempt.wait(self._next_request)
         if sighting is None:
             expected = self._expected_name(step)
             summary = f"No {expected} arrived {attempt.in_time()}."
             raise FailedError(Failure(summary=summary, expected=expected, actual="nothing"))
         sighting.graded, attempt.recorder.defining = True, False
+        self._latest = sighting.command
         self._compare(step, sighting)
         self._check_outcome(step, sighting)
         if isinstance(step, s.AskRespond) and step.timed:
             self._check_reaction(sighting, notified_at)
         if sighting.command:
-            self._remember(step, sighting.command, accepted=not sighting.refusal)
+            self._remember(step, sighting, sighting.command)
+
+    def cancelled_on_reject(self, step: s.AskReplace) -> bool:
+        """Whether the latest request, a replace that was rejected, took its order with it as it asked to."""
+        request = self._latest
+        if not (step.rejected and not step.meanwhile and isinstance(request, c.Replace)):
+            return False
+        login = self._attempt.port.login
+        return login.cancel_on_reject if request.cancel_on_reject is None else request.cancel_on_reject
 
     def check_none_unasked(self) -> None:
         if stray := self._attempt.recorder.ungraded_request():
@@ -55,6 +72,15 @@ class Requests:
             return request
         self._attempt.check_connected()
         return None
+
+    async def _check_patience(self) -> None:
+        """The answer to its logon is being held back, so the request must wait too."""
+        attempt = self._attempt
+        if early := await attempt.wait(attempt.recorder.ungraded_request, _PATIENCE_SECONDS):
+            raise FailedError(
+                _about(early, f"The client sent a {early.message.name} too soon.", "nothing yet")
+            )
+        attempt.faults.release_output()
 
     async def _start_auction(self, step: s.AskRespond, instruction: Instruction) -> int:
         attempt = self._attempt
@@ -89,9 +115,7 @@ class Requests:
             raise FailedError(
                 _about(sighting, f"The client's {message.name} is not the {asked} asked for.", expected)
             )
-        pairs = self._terms.compare(step, command)
-        if reused := self._used_ids.intersection(new_ids(command)):
-            pairs["cl_ord_id"] = ("one not used before", min(reused))
+        pairs = self._terms.compare(step, command) | self._ids.compare(command)
         rows = self._term_rows(pairs)
         fields = self._attempt.field_rows(self._attempt.resolve(step.fields), message)
         protocol = self._attempt.test.protocol
@@ -130,11 +154,10 @@ class Requests:
             raise FailedError(_about(sighting, words, sighting.message.name))
         self._attempt.recorder.record("note", words)
 
-    def _remember(self, step: s.AnyRequest, command: c.PortCommand, accepted: bool) -> None:
+    def _remember(self, step: s.AnyRequest, sighting: Sighting, command: c.PortCommand) -> None:
         market, port = self._attempt.market, self._attempt.port.name
         ids = new_ids(command)
-        self._used_ids.update(ids)
-        if isinstance(step, s.AskReplace) and accepted:
+        if isinstance(step, s.AskReplace) and not sighting.refusal:
             market.orders[step.id].ids += ids
         elif isinstance(step, s.AskCross):
             side = SIDES[step.side]
@@ -144,7 +167,9 @@ class Requests:
         elif isinstance(step, s.AskOrder | s.AskRespond) and isinstance(command, c.NewOrder):
             sign = self._terms.sign(step.on, command)
             market.note(step.id, port, step.on, sign * command.side, ids[0])
-            market.orders[step.id].sign = sign
+            known = market.orders[step.id]
+            known.sign, known.max_floor = sign, shown_size(command.max_floor, command.qty)
+            known.seq = int(sighting.message.get("MsgSeqNum") or 0)
 
 
 def _about(sighting: Sighting, summary: str, expected: str) -> Failure:

@@ -1,19 +1,25 @@
 """Leads the client through one test, step by step."""
 
-import asyncio
+from typing import Any
 
 from crosspit.tools.certification.exchange_side.faults import disturb_feed
-from crosspit.tools.certification.grading import statements
-from crosspit.tools.certification.grading.attempt import Attempt, Client, mismatch
+from crosspit.tools.certification.grading.attempt import Attempt, Client
+from crosspit.tools.certification.grading.questions import Questions
 from crosspit.tools.certification.grading.requests import Requests
 from crosspit.tools.certification.grading.sessions import Sessions
 from crosspit.tools.certification.instructions import wording
 from crosspit.tools.certification.instructions.mailbox import Instruction
 from crosspit.tools.certification.reports.results import FailedError
+from crosspit.tools.certification.testfiles import actions as a
 from crosspit.tools.certification.testfiles import steps as s
-from exchange.terms import Reason
+from exchange.terms import MILLISECOND, Reason
+from protocol.checks import Breach
+from protocol.fix import tags
+from protocol.fix.flaws import Cause, Flaw
 
 _LOGON = s.AskLogon(rule="A test needs its session logged on.")
+_LOGOUT = s.AskLogout(rule="This test needs a new session.")
+_CANCEL_ON_REJECT = "With CancelOrigOnReject, a rejected replace cancels the order."
 _BEGIN_RULE = "A driver follows /api/certification/instruction, and replies to each `begin`."
 
 
@@ -22,63 +28,84 @@ class Stepper:
         self._attempt = attempt
         self._client = client
         self._requests = Requests(attempt)
+        self._questions = Questions(attempt, self._requests.check_none_unasked)
         self._sessions = Sessions(attempt)
         self._has_session = attempt.test.protocol != "feed"
         self._rule = _BEGIN_RULE
 
-    async def take_test(self) -> None:
-        """Returns if the test is passed. Raises FailedError."""
+    async def take_test(self) -> bool:
+        """Whether the driver took it up. Raises FailedError unless it is passed."""
         attempt, test = self._attempt, self._attempt.test
         login = attempt.port.name if self._has_session else ""
         attempt.market.clear(login)
-        if self._has_session:
-            attempt.port.forget_conduct()
         try:
-            await self._begin()
+            if not await self._begin():
+                return False
             for step in test.steps:
                 await self._take(step)
+                if isinstance(step, s.AskReplace) and self._requests.cancelled_on_reject(step):
+                    await self._take(s.StateOrder(id=step.id, status="cancelled", rule=_CANCEL_ON_REJECT))
+                    break
             self._requests.check_none_unasked()
+            attempt.conduct.check()
         except FailedError as error:
-            error.failure.instruction, error.failure.rule = attempt.instruction, self._rule
+            failure = error.failure
+            failure.instruction, failure.rule = attempt.instruction, failure.rule or self._rule
             raise
         finally:
             attempt.exits.close()
             attempt.market.clear(login)
+        self._client.passed = test.protocol
         if self._has_session and not attempt.faults.spoiled:
             self._client.protocol = test.protocol
+        return True
 
-    async def _begin(self) -> None:
+    async def _begin(self) -> bool:
         attempt, client, test = self._attempt, self._client, self._attempt.test
-        fresh = client.protocol != test.protocol or test.opens_with_logon or attempt.port.link is None
-        client.protocol = ""
+        goes_on = self._has_session and client.protocol == test.protocol and not test.opens_with_logon
+        goes_on = goes_on and attempt.port.link is not None
+        keeps = attempt.options.keep_sequences and self._has_session and client.passed == test.protocol
+        attempt.fresh = fresh = not goes_on and not (keeps and not test.counts_from_one)
+        client.protocol = client.passed = ""
         used = self._has_session and attempt.port.logons > 0
         confirm = not attempt.options.guided or (fresh and used)
-        text = "Forget the orders, positions and volumes of earlier tests."
         if fresh:
             client.subscriptions.clear()
-            text += " Leave every feed."
-            text += " Disconnect, and put both sequence numbers back to their start." * self._has_session
-        details = {"title": test.title, "protocol": test.protocol, "fresh": fresh}
-        attempt.tell(Instruction(action="begin", text=text, details=details, reply={} if confirm else None))
+        attempt.tell(wording.begin(test, fresh=fresh, confirm=confirm))
         if confirm:
-            await self._await_driver()
+            reply = await self._await_driver()
+            if test.optional and not attempt.options.guided and reply.get("supported") is not True:
+                return False
+            self._questions.start_from(reply.get("positions"))
         if not self._has_session:
             attempt.recorder.watch_recovery(attempt.server.feeds, attempt.exits)
-            return
+            return True
+        port = attempt.port
         if fresh:
             attempt.faults.disconnect(cancel_orders=False)
-            attempt.market.clear(attempt.port.name)
-            attempt.port.reset_sequences()
-        attempt.port.forget_conduct()
-        attempt.recorder.watch_port(attempt.port, attempt.exits)
-        if fresh and not test.opens_with_logon:
+            attempt.market.clear(port.name)
+            port.reset_sequences()
+        port.forget_conduct()
+        attempt.faults.begin()
+        attempt.recorder.watch_port(port, attempt.exits)
+        attempt.conduct.watch(port, self._provoked, attempt.exits)
+        if not goes_on and port.link:
+            await self._take(_LOGOUT)
+        if not goes_on and not test.opens_with_logon:
             await self._take(_LOGON)
+        return True
 
-    async def _await_driver(self) -> None:
+    def _provoked(self, breach: Breach) -> bool:
+        flaw = self._attempt.recorder.provoked
+        return breach.check.name in self._attempt.faults.excused or bool(flaw and str(flaw) in breach.cause)
+
+    async def _await_driver(self) -> dict[str, Any]:
         """It gets twice the timeout: it may be starting up, or still stuck in the test before."""
         attempt = self._attempt
         try:
-            await attempt.statement(None if attempt.options.guided else 2 * attempt.options.timeout_seconds)
+            return await attempt.statement(
+                None if attempt.options.guided else 2 * attempt.options.timeout_seconds
+            )
         except FailedError:
             self._client.absent = attempt.mailbox.statement is None
             raise
@@ -90,7 +117,7 @@ class Stepper:
             if feed not in self._client.subscriptions:
                 await self._take(s.AskSubscribe(feed=feed, rule="G5: notifications go only to subscribers."))
         self._rule = getattr(step, "rule", "") or attempt.test.rule
-        if isinstance(step, s.Do):
+        if isinstance(step, a.Do):
             await self._do(step)
         elif isinstance(step, s.AskLogon):
             await self._sessions.log_on(step)
@@ -103,21 +130,27 @@ class Stepper:
         elif isinstance(step, s.Request):
             await self._requests.grade(step)
         else:
-            await self._question(step)
+            await self._questions.ask(step)
 
-    async def _do(self, step: s.Action) -> None:
+    async def _do(self, step: a.Action) -> None:
         attempt = self._attempt
         self._sessions.mark()
         attempt.note_action(step)
-        if isinstance(step, s.DoEndAuctions):
+        if isinstance(step, a.DoEndAuctions):
             await attempt.market.end_auctions()
-        elif isinstance(step, s.DoFeedFault):
+        elif isinstance(step, a.DoWait):
+            await attempt.market.wait(step.ms * MILLISECOND)
+        elif isinstance(step, a.DoFeedFault):
             if (subscriber := self._client.subscriptions.get(step.feed)) is None:
                 raise FailedError(f"The test disturbs {step.feed} without having asked for a subscription.")
             attempt.facts |= disturb_feed(step, attempt.server.feeds, subscriber, attempt.act_and_flush)
-        elif isinstance(step, s.DoReject):
-            attempt.recorder.forced_reject = Reason("admin", "", "rejected for certification")
-        elif isinstance(step, s.Trouble):
+        elif isinstance(step, a.DoReject):
+            attempt.recorder.forced_reject = Reason("admin", "", step.text)
+        elif isinstance(step, a.DoSessionReject):
+            attempt.recorder.forced_reject = Flaw(
+                Cause.BAD_VALUE, tags.CL_ORD_ID, "refused for certification"
+            )
+        elif isinstance(step, a.Trouble):
             attempt.faults.cause(step)
         else:
             attempt.market.act(step)
@@ -139,19 +172,3 @@ class Stepper:
         if len(found) > 1:
             raise FailedError(f"{step.feed} has {len(found)} subscribers; state your `port`.")
         self._client.subscriptions[step.feed] = found[0]
-
-    async def _question(self, step: s.AnyState) -> None:
-        attempt = self._attempt
-        wanted = statements.expected(step, attempt.instruments, attempt.market)
-        question = wording.question(step, list(wanted), attempt.instruments, attempt.market)
-        # A question over HTTP can overtake the reports that it is about, so a wrong answer is asked again.
-        pauses = [] if attempt.options.guided else [0.1, max(1.0, attempt.options.timeout_seconds / 15)]
-        while True:
-            attempt.tell(question)
-            rows = statements.compare(wanted, await attempt.statement())
-            self._requests.check_none_unasked()
-            if not any(row.differs for row in rows):
-                return
-            if not pauses:
-                raise FailedError(mismatch("what the wire showed", "the client's statement", rows))
-            await asyncio.sleep(pauses.pop(0))

@@ -11,15 +11,20 @@ from crosspit.tools.certification.exchange_side.market import Market
 from crosspit.tools.certification.instructions.wording import money
 from crosspit.tools.certification.testfiles import steps as s
 from exchange import commands as c
-from exchange.prices import format_price
+from exchange.prices import format_price, to_price
 from exchange.terms import side_name
 from gateways.identifiers import id_text
-from gateways.tickets.reading import instructed
+from gateways.tickets.reading import described, instructed
+from gateways.tickets.terms import OrderTerms
 
 # By term: what is expected, and what was sent. An expectation of None leaves the term to the client.
 Pairs = dict[str, tuple[object, object]]
 
-_EXACT = ("aon", "post_only", "iso", "max_floor")
+# These change what an order does. Any other that a test does not name is the client's choice.
+_NEVER_UNASKED = frozenset({"aon", "post_only", "iso", "stop_price", "short_sale"})
+_APART = frozenset({"tif", "coa", "max_floor", "min_qty", "prevention", "open_close"})  # compared by meaning
+_PRICES = frozenset({"stop_price", "drill_through"})
+_INSTRUCTIONS = {about.get("sets", field.name) for field, about in described(OrderTerms)} | {"stop_price"}
 
 COMMANDS: dict[type[s.Request], type[c.PortCommand]] = {
     s.AskOrder: c.NewOrder,
@@ -29,6 +34,7 @@ COMMANDS: dict[type[s.Request], type[c.PortCommand]] = {
     s.AskReplace: c.Replace,
     s.AskMassCancel: c.MassCancel,
     s.AskDefine: c.DefineStrategy,
+    s.AskQuote: c.BulkQuote,
 }
 
 
@@ -39,10 +45,38 @@ def new_ids(command: c.PortCommand) -> list[str]:
     return [command.cl_ord_id] if isinstance(command, c.NewOrder | c.Replace) else []
 
 
+def shown_size(max_floor: int | None, qty: int) -> int:
+    """To show the whole size is to hide nothing."""
+    return max_floor if max_floor and max_floor < qty else 0
+
+
+class Ids:
+    """The ids that a client has used in one test."""
+
+    def __init__(self) -> None:
+        self._used: dict[str, set[str]] = {"cl_ord_id": set(), "cross_id": set()}
+
+    def compare(self, command: c.PortCommand) -> Pairs:
+        """Also notes the command's own."""
+        given = {"cl_ord_id": new_ids(command), "cross_id": []}
+        if isinstance(command, c.NewCross):
+            given["cross_id"] = [command.cross_id]
+        elif isinstance(command, c.Cancel) and command.cl_ord_id:
+            given["cl_ord_id"] = [command.cl_ord_id]
+        pairs: Pairs = {}
+        for term, names in given.items():
+            for name in names:
+                if name in self._used[term]:
+                    pairs[term] = ("one not used before", name)
+                self._used[term].add(name)
+        return pairs
+
+
 class Terms:
     def __init__(self, instruments: Instruments, market: Market) -> None:
         self._instruments = instruments
         self._market = market
+        self._accounts: set[str] = set()  # that earlier steps asked for
 
     def compare(self, step: s.AnyRequest, command: c.PortCommand) -> Pairs:
         match step, command:
@@ -58,7 +92,16 @@ class Terms:
                 known = self._market.orders[step.id]
                 price = _price(command.price, known.sign)
                 change: Pairs = {"qty": (step.qty, command.qty), "price": (money(step.price), price)}
+                if command.max_floor is not None:
+                    floors = (shown_size(floor, step.qty) for floor in (known.max_floor, command.max_floor))
+                    change["max_floor"] = (next(floors), next(floors))
+                if step.stop_price is not None:
+                    change["stop_price"] = (money(step.stop_price), _optional_price(command.stop_price))
                 return self._target(step.id, command) | change
+            case s.AskQuote(), c.BulkQuote():
+                return self._quotes(step, command)
+            case s.AskMassCancel(), c.MassCancel():
+                return self._mass_cancel(step, command)
             case s.AskDefine(), c.DefineStrategy():
                 wanted = self._instruments.describe_legs(legs := self._instruments.legs(step.on))
                 same = orientation(legs, command.legs) == 1
@@ -86,28 +129,60 @@ class Terms:
             "qty": (step.qty, order.qty),
             "price": ("market" if step.price is None else money(step.price), _price(order.price, sign)),
             "capacity": (step.capacity, order.capacity),
+            "efid": (self._market.client_efid or None, order.efid),
         }
 
     def _order(self, step: s.AskOrder, order: c.NewOrder) -> Pairs:
-        told = instructed(c.NewOrder("", "", "", "", order.side, step.qty, None, step.capacity), step)
-        return self._ticket(step, step.side, order) | {
-            "tif": (None if step.price is None else told.tif, order.tif),
+        plain = c.NewOrder("", "", "", "", order.side, step.qty, None, step.capacity)
+        told = instructed(plain, step)
+        account = step.account or (None if order.account not in self._accounts else "not an earlier order's")
+        self._accounts |= {step.account} if step.account else set()
+        market_day = (
+            step.price is None and told.stop_price is None and told.tif == "day" and order.tif == "ioc"
+        )
+        return {
+            **self._ticket(step, step.side, order),
+            "tif": (None if market_day else told.tif, _time_in_force(order)),
             "open_close": (step.open_close, "".join(dict.fromkeys(order.open_close))),
-            "account": (step.account, order.account),
+            "account": (account, order.account),
             "auction_id": ("", _auction(order.auction_id)),
-            **{name: (getattr(told, name), getattr(order, name)) for name in _EXACT},
             "coa": (told.coa if self._instruments[step.on].legs else None, order.coa),
             "route": (step.route, order.away == "route"),
-            "prevent": (_prevention(told), _prevention(order)),
+            **_instructions(told, order, plain),
         }
 
     def _response(self, step: s.AskRespond, order: c.NewOrder) -> Pairs:
         auctioned = self._market.orders[step.to]
-        auction: Pairs = {"auction_id": (_auction(auctioned.auction_id), _auction(order.auction_id))}
-        return auction | self._ticket(step, side_name(-auctioned.side), order)
+        plain = c.NewOrder("", "", "", "", order.side, step.qty, None, step.capacity)
+        return {
+            "auction_id": (_auction(auctioned.auction_id), _auction(order.auction_id)),
+            **self._ticket(step, side_name(-auctioned.side), order),
+            **_instructions(plain, order, plain),
+        }
+
+    def _mass_cancel(self, step: s.AskMassCancel, request: c.MassCancel) -> Pairs:
+        """Any other filter is graded by what it leaves."""
+        return {
+            "lockout": (step.lockout, request.lockout),
+            "instruments": (None if step.instruments == "all" else step.instruments, request.instruments),
+            "keep_gtc": (step.keep_gtc or None, request.keep_gtc),
+        }
+
+    def _quotes(self, step: s.AskQuote, update: c.BulkQuote) -> Pairs:
+        """In any order. A withdrawal's price is of no account."""
+        symbol = self._market.symbol
+        wanted = (_quote(symbol(one.on), one.side, one.qty, to_price(one.price)) for one in step.quotes)
+        sent = (_quote(one.symbol, side_name(one.side), one.qty, one.price) for one in update.quotes)
+        return {
+            "quotes": ("; ".join(sorted(wanted)), "; ".join(sorted(sent))),
+            "post_only": (step.post_only, any(one.post_only for one in update.quotes)),
+            "capacity": ("M", "".join({one.capacity for one in update.quotes})),
+            "efid": (self._market.client_efid, "".join({one.efid for one in update.quotes})),
+        }
 
     def _cross(self, step: s.AskCross, cross: c.NewCross) -> Pairs:
         sign = self.sign(step.on, cross.agency) or 1
+        told = instructed(replace(cross, last_priority=False, sweep=""), step)
         limit = "" if cross.auto_match_limit is None else _price(cross.auto_match_limit, sign)
         return {
             "kind": (step.kind.upper(), cross.kind.upper()),
@@ -117,15 +192,13 @@ class Terms:
                 ", ".join(f"{qty} as {step.contra_capacity}" for qty in step.contra_sizes),
                 ", ".join(f"{contra.qty} as {contra.capacity}" for contra in cross.contras),
             ),
+            "sweep": (told.sweep, cross.sweep),
             "auto_match": (step.auto_match, cross.auto_match),
             "auto_match_limit": (
                 "" if step.auto_match_limit is None else money(step.auto_match_limit),
                 limit,
             ),
-            "last_priority": (
-                instructed(replace(cross, last_priority=False), step).last_priority,
-                cross.last_priority,
-            ),
+            "last_priority": (told.last_priority, cross.last_priority),
         }
 
     def _target(self, name: str, request: c.Cancel | c.Replace) -> Pairs:
@@ -139,8 +212,41 @@ def _price(price: int | None, sign: int) -> str:
     return "market" if price is None else format_price(sign * price)
 
 
+def _instructions(told: c.NewOrder, sent: c.NewOrder, plain: c.NewOrder) -> Pairs:
+    pairs: Pairs = {}
+    for name in sorted(_INSTRUCTIONS - _APART):
+        wanted, given = getattr(told, name), getattr(sent, name)
+        if name not in _NEVER_UNASKED and wanted == getattr(plain, name):
+            continue
+        pairs[name] = (
+            (_optional_price(wanted), _optional_price(given)) if name in _PRICES else (wanted, given)
+        )
+    if _time_in_force(sent) == "fok" and not told.aon:
+        del pairs["aon"]
+    least = 0 if _time_in_force(sent) == "fok" or sent.aon or sent.min_qty == 1 else sent.min_qty
+    return pairs | {
+        "max_floor": (told.max_floor, shown_size(sent.max_floor, sent.qty)),
+        "min_qty": (told.min_qty, least),
+        "prevent": (_prevention(told), _prevention(sent)),
+    }
+
+
+def _quote(symbol: str, side: str, qty: int, price: int | None) -> str:
+    return f"{symbol} {side} {qty} at {_optional_price(price)}" if qty else f"{symbol} {side} none"
+
+
+def _time_in_force(order: c.NewOrder) -> str:
+    """An IOC order that takes its whole size or nothing is fill or kill."""
+    whole = order.aon or (order.min_qty >= order.qty > 1 and order.away != "route")
+    return "fok" if order.tif == "ioc" and whole else order.tif
+
+
+def _optional_price(price: int | None) -> str:
+    return "" if price is None else format_price(price)
+
+
 def _prevention(order: c.NewOrder) -> str | None:
-    return order.prevention and f"{order.prevention.mode}, by {order.prevention.level}"
+    return f"{order.prevention.mode}, by {order.prevention.level}" if order.prevention else None
 
 
 def _auction(auction_id: int) -> str:

@@ -8,6 +8,8 @@ from crosspit.tools.certification.exchange_side.instruments import Instruments
 from crosspit.tools.certification.exchange_side.market import Market
 from crosspit.tools.certification.instructions.mailbox import Instruction
 from crosspit.tools.certification.testfiles import steps as s
+from crosspit.tools.certification.testfiles.catalogue import Test
+from crosspit.tools.certification.testfiles.values import Price
 from exchange.prices import format_price, to_price
 from gateways.ports.settings import FeedName
 from gateways.tickets.reading import in_words
@@ -16,6 +18,11 @@ from gateways.words import mechanism_name
 # These say how a step is graded, which is not the client's to know.
 _UNTOLD = frozenset(
     {"only", "say", "rule", "rejected", "meanwhile", "when", "to", "timed", "late", "on", "id"}
+)
+# Any other option is told only when it is set, so that a driver meets it only in the suites that use it.
+_ALWAYS_TOLD = frozenset(
+    {"price", "capacity", "tif", "open_close", "account", "aon", "post_only", "iso", "coa", "route"}
+    | {"max_floor", "prevent", "kind", "contra_capacity", "auto_match", "auto_match_limit", "last_priority"}
 )
 
 _QUESTIONS: dict[type[s.State], tuple[str, dict[str, str]]] = {
@@ -29,7 +36,7 @@ _QUESTIONS: dict[type[s.State], tuple[str, dict[str, str]]] = {
         },
     ),
     s.StatePosition: ("State your position in {}.", {"qty": "contracts bought less sold in this test"}),
-    s.StateSymbol: ("State the symbol of {}.", {"symbol": "the exchange's six characters"}),
+    s.StateSymbol: ("State the symbol of {}.", {"symbol": "the exchange's six characters, or none"}),
     s.StateTop: (
         "State the best displayed bid and offer in {}.",
         {
@@ -39,6 +46,16 @@ _QUESTIONS: dict[type[s.State], tuple[str, dict[str, str]]] = {
             "ask_size": "size at the offer",
         },
     ),
+    s.StateQuote: (
+        "State what is left of your own quotes in {}.",
+        {
+            "bid": "your bid, or none",
+            "bid_size": "its size",
+            "ask": "your offer, or none",
+            "ask_size": "its size",
+        },
+    ),
+    s.StateSession: ("State whether {} is logged on.", {"logged_on": "yes or no"}),
     s.StateVolume: ("State the volume in {}.", {"qty": "contracts traded in this test"}),
     s.StateStatus: ("State the trading status of {}.", {"status": "open, halted, preopen or closed"}),
     s.StateAuction: (
@@ -55,14 +72,26 @@ _QUESTIONS: dict[type[s.State], tuple[str, dict[str, str]]] = {
 }
 
 
-def money(price: s.Price) -> str:
+def money(price: Price) -> str:
     return format_price(to_price(price))
+
+
+def begin(test: Test, *, fresh: bool, confirm: bool) -> Instruction:
+    text = "Forget the orders, positions and volumes of earlier tests."
+    if fresh:
+        text += " Leave every feed."
+        text += " Disconnect, and put both sequence numbers back to their start." * (test.protocol != "feed")
+    details = {"title": test.title, "protocol": test.protocol, "fresh": fresh}
+    details |= {"optional": True} if test.optional else {}
+    return Instruction(action="begin", text=text, details=details, reply={} if confirm else None)
 
 
 def question(step: s.AnyState, asked: list[str], instruments: Instruments, market: Market) -> Instruction:
     text, meanings = _QUESTIONS[type(step)]
     if isinstance(step, s.StateOrder):
         subject, details = _named(step.id, market)
+    elif isinstance(step, s.StateSession):
+        subject, details = "your software", {}
     else:
         with_symbol = not isinstance(step, s.StateSymbol)
         subject = instruments.in_words(step.on, with_symbol=with_symbol)
@@ -77,19 +106,39 @@ def question(step: s.AnyState, asked: list[str], instruments: Instruments, marke
 
 def request(step: s.AnyRequest, efid: str, instruments: Instruments, market: Market) -> Instruction:
     details: dict[str, Any] = {
-        name: money(value) if isinstance(value, s.Price) else value
-        for name, value in structs.asdict(step).items()
-        if name not in _UNTOLD
+        field.name: money(value) if isinstance(value, Price) else value
+        for field in structs.fields(step)
+        if field.name not in _UNTOLD
+        and ((value := getattr(step, field.name)) != field.default or field.name in _ALWAYS_TOLD)
     }
     details["efid"] = efid
     if isinstance(step, s.AskMassCancel):
-        text = "Cancel all your orders with one mass cancel."
+        kind = "" if step.instruments == "all" else f"{step.instruments} "
+        text = f"Cancel all your {kind}orders with one mass cancel"
+        text += ", sparing GTC orders" * step.keep_gtc + "."
+        if step.lockout:
+            details["root"] = root = instruments.series["A"].root
+            text += f" Limit it to {root}, and lock your EFID out of that root."
+    elif isinstance(step, s.AskQuote):
+        details["post_only"] = step.post_only
+        details["quotes"] = [
+            {
+                "instrument": instruments.as_json(one.on),
+                "side": one.side,
+                "qty": one.qty,
+                "price": money(one.price),
+            }
+            for one in step.quotes
+        ]
+        listed = "; ".join(_quote(one, instruments.in_words(one.on)) for one in step.quotes)
+        text = f"Send one quote update, {'Post Only' if step.post_only else 'book only'}: {listed}."
     elif isinstance(step, s.AskCancel | s.AskReplace):
         order, names = _named(step.id, market)
         details |= names
         text = f"Cancel {order}."
         if isinstance(step, s.AskReplace):
-            text = f"Replace {order}: make it {step.qty} in all, at {money(step.price)}."
+            text = f"Replace {order}: make it {step.qty} in all, at {money(step.price)}"
+            text += "." if step.stop_price is None else f", stop {money(step.stop_price)}."
     elif isinstance(step, s.AskDefine):
         details["instrument"] = instruments.as_json(step.on, with_symbol=False)
         text = f"Define the strategy {instruments.in_words(step.on, with_symbol=False)}."
@@ -137,7 +186,16 @@ def _entry(
     return text, {"contras": [{"order": name, "qty": qty} for name, qty in contras]}
 
 
-def _priced(price: s.Price | None, complex_: bool) -> str:
+def _quote(quote: s.Quote, what: str) -> str:
+    side = "bid" if quote.side == "buy" else "offer"
+    return (
+        f"{side} {quote.qty} {what} at {money(quote.price)}"
+        if quote.qty
+        else f"withdraw the {side} in {what}"
+    )
+
+
+def _priced(price: Price | None, complex_: bool) -> str:
     if price is None:
         return "at the market"
     return f"at {money(price)} net" if complex_ else f"at {money(price)}"
@@ -145,8 +203,7 @@ def _priced(price: s.Price | None, complex_: bool) -> str:
 
 def _order_options(step: s.AskOrder, complex_: bool) -> list[str]:
     options = {
-        "to open" if step.open_close == "O" else "to close": step.open_close,
-        f"account {step.account}": step.account,
+        "after resetting your lockout of this root": step.reset_risk,
         **dict.fromkeys(in_words(step), True),
         "without a COA": complex_ and "COA" not in in_words(step),
         "routable" if step.route else "not routable": step.route is not None,

@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from crosspit.files import FileError
+import msgspec
+
+from crosspit.files import FileError, read_text
 from crosspit.tools.certification.reports.formats import as_json, as_junit
 from crosspit.tools.certification.reports.page import as_html
 from crosspit.tools.certification.reports.results import Report
@@ -23,6 +25,14 @@ class ReportFiles:
     def write(self, report: Report) -> None:
         for path, writer in self._writers.items():
             _write(path, writer(report))
+
+
+def read_report(path: Path) -> Report:
+    """Raises FileError."""
+    try:
+        return msgspec.json.decode(read_text(path), type=Report)
+    except msgspec.DecodeError as error:
+        raise FileError(path, f"not a report that --json wrote: {error}") from None
 
 
 def _write(path: Path, text: str) -> None:

@@ -46,9 +46,12 @@ class Terminal:
 
     async def _answer(self, reply: dict[str, str] | None) -> dict[str, Any]:
         prompts = {name: f"{name} ({meaning}): " for name, meaning in (reply or {}).items()}
-        values = {}
+        values: dict[str, Any] = {}
         for name, prompt in (prompts or {"": "" if reply is None else "Press Enter when ready: "}).items():
             line = await self._input(prompt)
+            words = line.split()
+            if not values and len(words) == len(prompts) > 1 and words[-1][-1].isdigit():  # all on one line
+                return dict(zip(prompts, words, strict=True))
             while reply is None and line != "skip":
                 line = await self._input("")
             if line == "skip":

@@ -2,12 +2,13 @@
 
 import asyncio
 from functools import cache
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 from aiohttp import web
 from msgspec import Meta, Struct
 
-from crosspit.tools.certification.grading.attempt import Options
+from crosspit.tools.certification.grading.options import Options
+from crosspit.tools.certification.instructions.schema import AnyInstruction, WatchInstruction
 from crosspit.tools.certification.reports.formats import as_junit
 from crosspit.tools.certification.reports.page import as_html
 from crosspit.tools.certification.reports.results import Report, Result
@@ -79,16 +80,16 @@ class CertificationRoutes:
         self,
         after: Annotated[int, Meta(ge=0, description="The id of the last instruction seen")] = 0,
         wait: Annotated[float, Meta(ge=0, le=60, description="Seconds to wait for a newer one")] = 10,
-    ) -> dict[str, Any]:
+    ) -> AnyInstruction:
         """What the client is to do now.
 
         If nothing newer than `after` comes in time, the answer has the action `watch` and that same id.
         """
         try:
             async with asyncio.timeout(wait):
-                return await self._service.mailbox.after(after)
+                return cast(AnyInstruction, await self._service.mailbox.after(after))
         except TimeoutError:
-            return {"id": after, "suite": "", "test": "", "action": "watch", "text": "", "reply": None}
+            return WatchInstruction(id=after, suite="", test="", text="", reply=None)
 
     @route("POST", "/api/certification/statement")
     def statement(self, body: dict[str, Any]) -> Taken:

@@ -3,17 +3,19 @@
 import asyncio
 import datetime
 import time
-from collections import deque
-from collections.abc import Callable, Sequence
+from collections import Counter, deque
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 
 import structlog
 
 from crosspit.server.wiring import Server
-from crosspit.tools.certification.grading.attempt import Attempt, Client, Options
+from crosspit.tools.certification.grading.attempt import Attempt, Client
+from crosspit.tools.certification.grading.options import Options
 from crosspit.tools.certification.grading.stepper import Stepper
 from crosspit.tools.certification.instructions.mailbox import Instruction, Mailbox
 from crosspit.tools.certification.reports.results import FailedError, Failure, Report, Result, plain
+from crosspit.tools.certification.testfiles import tailoring
 from crosspit.tools.certification.testfiles.catalogue import Test
 from gateways.ports.port import Port
 from gateways.venue import StoppedError
@@ -28,20 +30,44 @@ class RunError(Exception):
 
 
 class Run:
-    def __init__(self, server: Server, mailbox: Mailbox, tests: Sequence[Test], options: Options) -> None:
-        """Raises RunError if a login is missing."""
+    def __init__(
+        self, server: Server, mailbox: Mailbox, tests: Sequence[Test], options: Options, private: bool = False
+    ) -> None:
+        """`private` says that the exchange serves this run alone. Raises RunError or CatalogueError."""
+        tests = tailoring.in_own_series(tests, options.series)
         self.options = options
         self.ports = _choose_ports(server.venue.ports, {test.protocol for test in tests}, options.logins)
         self.results = [Result(suite=t.suite, name=t.name, title=t.title, rule=t.rule) for t in tests]
         self.on_result: Callable[[Result], object] = lambda result: None
+        self.about = _about(server, [self.ports[t.protocol] for t in tests if t.protocol != "feed"], options)
         self._server = server
         self._mailbox = mailbox
         self._tests = tests
+        self._private = private
         self._client = Client()
         self._started_at = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
+        self._left_out = {
+            at: f"skipped as asked: {why}" for at, why in tailoring.skipped(tests, options.skip).items()
+        }
+        self._warned: dict[int, Collection[str]] = {}  # a check warns in one test only
         self._queue = deque(range(len(tests)))
         self._stop_reason = ""
         self._task = asyncio.create_task(self._work())
+
+    def carry_over(self, earlier: Report) -> None:
+        """What passed in an earlier run stands. Call it before the run's first turn."""
+        for label in ("Firm", "Login", "Profile"):
+            if earlier.about.get(label, "") != self.about[label]:
+                raise RunError(f"cannot resume: that run's {label.lower()} was {earlier.about.get(label)}")
+        passed = {
+            (result.suite, result.name): result for result in earlier.tests if result.status == "passed"
+        }
+        kept = [at for at in self._queue if (self._tests[at].suite, self._tests[at].name) in passed]
+        for at in kept:
+            self.results[at] = passed[self._tests[at].suite, self._tests[at].name]
+            self._queue.remove(at)
+        if kept:
+            self.about["Resumed"] = f"{len(kept)} passes are from the run of {earlier.started_at}"
 
     @property
     def finished(self) -> bool:
@@ -68,6 +94,7 @@ class Run:
         if result.status in ("pending", "running"):
             raise RunError(f"test {name} has no result yet")
         result.status, result.failure = "pending", None
+        self._left_out.pop(index, None)
         self._queue.appendleft(index)
         if self.finished:
             self._client.absent = False
@@ -76,7 +103,16 @@ class Run:
         return result
 
     def report(self) -> Report:
-        return Report.of(self.results, self._started_at, {}, [])
+        sizes = {test.suite: test.suite_size for test in self._tests}
+        counts = Counter(test.suite for test in self._tests)
+        scope = [
+            f"Only {n} of the {sizes[suite]} tests of {suite}."
+            for suite, n in counts.items()
+            if n < sizes[suite]
+        ]
+        reasons = Counter(why for at, why in self._left_out.items() if self.results[at].status == "skipped")
+        scope += [f"{n} {'test' if n == 1 else 'tests'} {why}." for why, n in reasons.items()]
+        return Report.of(self.results, self._started_at, self.about, scope)
 
     async def _work(self) -> None:
         self._stop_reason = ""
@@ -88,22 +124,28 @@ class Run:
         finally:
             why = self._stop_reason or "the driver timed out, and is not following the instructions"
             while self._queue:
-                self._conclude(self.results[self._queue.popleft()], Failure(summary=f"Not run: {why}."))
+                self._conclude(self._queue.popleft(), Failure(summary=f"Not run: {why}."))
             report = self.report()
-            text = f"The run is over: {report.passed} passed, {report.failed} failed."
+            text = f"The run is over: {report.tally}."
             details = {"passed": report.passed, "failed": report.failed}
             self._mailbox.tell(Instruction(action="finish", text=text, details=details))
 
     async def _take(self, index: int) -> None:
         test, result = self._tests[index], self.results[index]
+        if index in self._left_out:
+            self._conclude(index, None)
+            return
         result.status, result.transcript = "running", []
         result.attempts += 1
         port, started = self.ports.get(test.protocol), time.monotonic()
-        failure = None
+        failure, attempt = None, None
         try:
-            await Stepper(
-                Attempt(self._server, self._mailbox, self.options, test, result, port), self._client
-            ).take_test()
+            attempt = Attempt(self._server, self._mailbox, self.options, test, result, port)
+            attempt.private = self._private
+            if not await Stepper(attempt, self._client).take_test():
+                self._left_out[index] = (
+                    f"of {test.suite} skipped: the driver did not say that it supports them"
+                )
         except FailedError as error:
             failure = error.failure
         except StoppedError as error:
@@ -117,9 +159,11 @@ class Run:
             failure = Failure(summary=f"Internal error: {plain(repr(error))}.")
         finally:
             result.ms = round((time.monotonic() - started) * 1000)
-            findings = port.findings.values() if port else ()
-            result.findings = [plain(f"{finding.kind}: {finding.text}") for finding in findings]
-            self._conclude(result, failure)
+            self._warned[index] = ()
+            known = {name for names in self._warned.values() for name in names}
+            self._warned[index] = warnings = attempt.conduct.warnings(known) if attempt else {}
+            result.findings = [*warnings.values(), *(attempt.warnings if attempt else ())]
+            self._conclude(index, failure)
 
     async def _offer_retry(self, result: Result) -> None:
         mailbox = self._mailbox
@@ -130,8 +174,11 @@ class Run:
             if result.failure and str((mailbox.statement or {}).get("retry")).lower() in ("y", "yes", "true"):
                 self.retry(result.name, result.suite)
 
-    def _conclude(self, result: Result, failure: Failure | None) -> None:
+    def _conclude(self, index: int, failure: Failure | None) -> None:
+        result = self.results[index]
         result.status, result.failure = "failed" if failure else "passed", failure
+        if index in self._left_out:
+            result.status, result.failure = "skipped", None
         self.on_result(result)
 
 
@@ -143,17 +190,28 @@ class CertificationService:
         self.run: Run | None = None
         self._server = server
 
-    def begin(self, tests: Sequence[Test], options: Options) -> Run:
-        """Raises RunError."""
+    def begin(self, tests: Sequence[Test], options: Options, *, private: bool = False) -> Run:
+        """Raises RunError or CatalogueError."""
         if self.run and not self.run.finished:
             raise RunError("a run is under way; stop it first")
-        self.run = Run(self._server, self.mailbox, tests, options)
+        self.run = Run(self._server, self.mailbox, tests, options, private)
         self.mailbox.withdraw()
         return self.run
 
     async def close(self) -> None:
         if self.run:
             await self.run.stop("the exchange shut down")
+
+
+def _about(server: Server, ports: Sequence[Port], options: Options) -> dict[str, str]:
+    logins = {port.name: port.login for port in ports}
+    return {
+        "Firm": ", ".join(dict.fromkeys(login.firm or "".join(login.efids[:1]) for login in logins.values())),
+        "Login": ", ".join(logins),
+        "Profile": server.settings.profile,
+        "Command": "none: guided by hand" if options.guided else "unknown: a driver of the control API",
+        "Series": ", ".join(options.series),
+    }
 
 
 def _choose_ports(ports: dict[str, Port], protocols: set[str], logins: Sequence[str]) -> dict[str, Port]:

@@ -7,12 +7,17 @@ from pathlib import Path
 from typing import Annotated, Any, get_args
 
 from msgspec import Meta, Struct
+from msgspec.structs import replace
 
 from crosspit.files import ConversionError, FileError, convert, read_document
 from crosspit.files.conversion import Key, did_you_mean, fold
 from crosspit.files.documents import locate
+from crosspit.server.settings.market import ClassSettings
+from crosspit.tools.certification.testfiles import actions as a
 from crosspit.tools.certification.testfiles import steps as s
+from crosspit.tools.certification.testfiles.values import Protocol
 from exchange.instruments import Series, parse_osi
+from gateways.ports.settings import Risk
 
 BUNDLED = Path(__file__).parents[1] / "suites"
 ROOT = "CERT"
@@ -20,7 +25,7 @@ PLACEHOLDERS = ("next_in", "lost", "test_req_id", "lost_unit")
 
 _NAME = r"^[a-z0-9][a-z0-9_-]{0,63}\Z"
 _DEFAULT_SERIES = {"A": f"{ROOT} 301220C00100000"}
-_VERBS: dict[str, Any] = {"do": s.Action, "state": s.AnyState, "expect": s.Expect, "ask": s.AnyAsk}
+_VERBS: dict[str, Any] = {"do": a.Action, "state": s.AnyState, "expect": s.Expect, "ask": s.AnyAsk}
 
 
 class CatalogueError(Exception):
@@ -28,21 +33,36 @@ class CatalogueError(Exception):
 
 
 class Test(Struct, frozen=True, kw_only=True):
-    """One test as it runs over one protocol."""
+    """One test as it runs over one protocol.
+
+    An `optional` one is of an extension that was not asked for by name, so it is the driver's to take up.
+    """
 
     suite: str
-    protocol: s.Protocol
+    protocol: Protocol
     name: str
     title: str
     rule: str
     series: dict[str, Series]
     strategies: dict[str, dict[str, int]]
     steps: tuple[s.AnyStep, ...]
+    rules: ClassSettings | None = None
+    risk: tuple[Risk, ...] = ()
+    stand_ins: bool = False  # its series are the firm's own
+    extension: bool = False
+    optional: bool = False
+    suite_size: int = 0
 
     @property
     def opens_with_logon(self) -> bool:
-        first = next(step for step in self.steps if isinstance(step, s.Graded | s.Trouble))
+        first = next(step for step in self.steps if isinstance(step, s.Graded | a.Trouble))
         return isinstance(first, s.AskLogon)
+
+    @property
+    def counts_from_one(self) -> bool:
+        """Whether it grades the first logon of a day."""
+        first = self.steps[0]
+        return isinstance(first, s.AskLogon) and first.fields.get("MsgSeqNum") == "1"
 
 
 Suites = dict[str, list[Test]]
@@ -53,16 +73,19 @@ class _Entry(Struct, kw_only=True, forbid_unknown_fields=True):
     title: str
     rule: str
     steps: list[dict[str, Any]]
-    only: s.Protocol | None = None
+    only: Protocol | None = None
+    rules: dict[str, Any] = {}
+    risk: tuple[Risk, ...] = ()
 
 
 class _File(Struct, kw_only=True, forbid_unknown_fields=True):
     tests: Annotated[list[_Entry], Meta(min_length=1)]
     suite: Annotated[str, Meta(pattern=_NAME)] | None = None
-    protocols: Annotated[tuple[s.Protocol, ...], Meta(min_length=1)] = ("fix", "boe")
+    protocols: Annotated[tuple[Protocol, ...], Meta(min_length=1)] = ("fix", "boe")
+    extension: bool = False
     series: dict[str, str] = {}
     strategies: dict[str, dict[str, int]] = {}
-    setup: tuple[s.MarketAction, ...] = ()
+    setup: tuple[a.MarketAction, ...] = ()
 
 
 def load(extra: Iterable[Path] = ()) -> Suites:
@@ -74,7 +97,8 @@ def load(extra: Iterable[Path] = ()) -> Suites:
             if any(other.name == test.name for other in tests):
                 raise CatalogueError(f"{path}: suite {test.suite} already has a test named {test.name!r}")
             tests.append(test)
-    return dict(sorted(suites.items(), key=lambda suite: get_args(s.Protocol).index(suite[1][0].protocol)))
+    suites = {name: [replace(t, suite_size=len(tests)) for t in tests] for name, tests in suites.items()}
+    return dict(sorted(suites.items(), key=lambda suite: get_args(Protocol).index(suite[1][0].protocol)))
 
 
 def select(suites: Suites, names: Sequence[str], only: Sequence[str] = ()) -> list[Test]:
@@ -89,7 +113,11 @@ def select(suites: Suites, names: Sequence[str], only: Sequence[str] = ()) -> li
     for name in only:
         if name not in known:
             raise CatalogueError(f"no test {name!r} in {', '.join(names)}.{did_you_mean(name, known)}")
-    return [test for test in tests if not only or test.name in only]
+    return [
+        replace(test, optional=test.extension and test.suite not in names and not only)
+        for test in tests
+        if not only or test.name in only
+    ]
 
 
 def read_tests(path: Path) -> list[Test]:
@@ -113,6 +141,7 @@ def parse_tests(document: dict[str, Any], stem: str) -> list[Test]:
         if entry.only and entry.only not in file.protocols:
             raise ConversionError((*key, "only"), f"{entry.only} is not among the file's protocols")
         written = [_step((*key, "steps", at), table) for at, table in enumerate(entry.steps)]
+        rules = convert({"root": ROOT} | entry.rules, ClassSettings, (*key, "rules")) if entry.rules else None
         for protocol in [entry.only] if entry.only else dict.fromkeys(file.protocols):
             places = [(place, step) for place, step in (*setup, *written) if step.only in (None, protocol)]
             test = Test(
@@ -124,6 +153,9 @@ def parse_tests(document: dict[str, Any], stem: str) -> list[Test]:
                 series=series,
                 strategies=file.strategies,
                 steps=tuple(step for _, step in places),
+                rules=rules,
+                risk=entry.risk,
+                extension=file.extension,
             )
             _check(test, key, places)
             tests.append(test)
@@ -166,14 +198,20 @@ def _check(test: Test, key: Key, places: Sequence[tuple[Key, s.AnyStep]]) -> Non
 
 
 def _nested(step: s.AnyStep) -> tuple[s.AnyStep, ...]:
-    return tuple(inner for key in ("when", "meanwhile", "during") for inner in getattr(step, key, ()))
+    return tuple(
+        inner for key in ("when", "meanwhile", "during", "quotes") for inner in getattr(step, key, ())
+    )
 
 
 def _misplaced(step: s.AnyStep, test: Test) -> str:
-    if test.protocol == "feed" and isinstance(step, s.Trouble | s.Request | s.AskLogon | s.AskLogout):
+    if test.protocol == "feed" and isinstance(
+        step, a.Trouble | s.Request | s.AskLogon | s.AskLogout | s.StateSession
+    ):
         return "a feed test has no order-entry session"
-    if test.protocol == "boe" and isinstance(step, s.FixTrouble):
+    if test.protocol == "boe" and isinstance(step, a.FixTrouble):
         return 'BOE has no such thing; add `only = "fix"`'
+    if test.protocol == "fix" and isinstance(step, a.DoOtherUnit | s.AskQuote):
+        return 'FIX has no such thing; add `only = "boe"`'
     return ""
 
 
@@ -181,31 +219,33 @@ def _misnamed(step: s.AnyStep, test: Test) -> str:
     known = [*test.series, *test.strategies]
     if isinstance(step, s.AskDefine):
         known = [*test.strategies]
-    elif isinstance(step, s.StatePosition | s.DoAway):
+    elif isinstance(step, s.StatePosition | a.DoAway | s.Quote):
         known = [*test.series]
     on = getattr(step, "on", None)
     if on is not None and on not in known:
         return f"`on` is {on!r}; expected one of: {', '.join(known) or 'the `strategies`, which are missing'}"
     for value in getattr(step, "fields", {}).values():
-        if value.startswith("$") and value[1:] not in PLACEHOLDERS:
+        if (bare := value.lstrip("<>=")).startswith("$") and bare[1:] not in PLACEHOLDERS:
             return f"{value} is none of ${', $'.join(PLACEHOLDERS)}"
     return ""
 
 
 def _misreferred(step: s.AnyStep, owners: dict[str, str]) -> str:
     """Also notes in `owners` who entered each order."""
-    if isinstance(step, s.AskOrder | s.AskCross | s.AskRespond | s.DoOrder | s.DoCross):
+    if isinstance(step, s.AskOrder | s.AskCross | s.AskRespond | a.DoOrder | a.DoCross):
         for name in filter(None, (step.id, *getattr(step, "contra_ids", ()))):
             if name in owners:
                 return f"the id {name!r} is used twice"
             owners[name] = "client" if isinstance(step, s.Ask) else "exchange"
         return ""
-    reference = step.to if isinstance(step, s.DoRespond) else getattr(step, "id", None)
+    reference = step.to if isinstance(step, a.DoRespond) else getattr(step, "id", None)
     if reference is None:
         return ""
     if reference not in owners:
         return f"no earlier step enters an order {reference!r}.{did_you_mean(reference, owners)}"
-    needed = "client" if isinstance(step, s.Graded) else "exchange" if isinstance(step, s.DoReplace) else ""
+    needed = "exchange" if isinstance(step, a.DoReplace) else ""
+    if isinstance(step, s.Graded | a.DoResendRequest | a.DoRestate):
+        needed = "client"
     return f"order {reference!r} is not the {needed}'s" if needed and owners[reference] != needed else ""
 
 

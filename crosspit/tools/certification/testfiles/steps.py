@@ -1,190 +1,22 @@
-"""The steps that a test is written in. docs/certification-tests.md describes each.
+"""The graded steps. docs/certification-tests.md describes each.
 
-The exchange acts in a `do`. The other three are graded: the client is told to act in an `ask`, must act
-unprompted in an `expect`, and says what it believes in a `state`.
+The client is told to act in an `ask`, must act unprompted in an `expect`, and says what it believes in a
+`state`.
 """
 
-from decimal import Decimal
 from typing import Annotated, Literal
 
-from msgspec import Meta, Struct, structs
+from msgspec import Meta, field
 
-from exchange.prices import to_price
-from exchange.terms import MAX_QTY, AuctionKind, Capacity, CrossKind, Status
-from gateways.ports.settings import Efid, FeedName
+from crosspit.tools.certification.testfiles.actions import Action, DoCross, DoOrder, MarketAction
+from crosspit.tools.certification.testfiles.values import Price, Qty, Seconds, Size, Step
+from exchange.terms import AuctionKind, Capacity, CrossKind, Status
+from gateways.ports.settings import FeedName
 from gateways.tickets.reading import carrying
 from gateways.tickets.terms import CrossTerms, OrderTerms
 from gateways.words import Side
 
-Protocol = Literal["fix", "boe", "feed"]
-Price = Decimal
-Qty = Annotated[int, Meta(ge=1, le=MAX_QTY)]
-Size = Annotated[int, Meta(ge=0)]
-Count = Annotated[int, Meta(ge=1, le=100)]
-Seconds = Annotated[int, Meta(ge=1, le=300)]
-
-COUNTERPARTY = "CPTY"
-
-
-class Step(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
-    only: Literal["fix", "boe"] | None = None
-
-    def __post_init__(self) -> None:
-        for value in structs.astuple(self):
-            if isinstance(value, Price):
-                to_price(value)
-
-
-class Do(Step, frozen=True, kw_only=True, tag_field="do"):
-    pass
-
-
-@carrying(OrderTerms)
-class DoOrder(Do, frozen=True, kw_only=True, tag="order"):
-    side: Side
-    qty: Qty
-    price: Price
-    id: str = ""
-    on: str = "A"
-    firm: Efid = COUNTERPARTY
-    capacity: Capacity = "M"
-    coa: bool = False
-    times: Count = 1
-
-
-class DoCancel(Do, frozen=True, kw_only=True, tag="cancel"):
-    id: str
-
-
-class DoReplace(Do, frozen=True, kw_only=True, tag="replace"):
-    id: str
-    qty: Qty
-    price: Price
-
-
-class DoCross(Do, frozen=True, kw_only=True, tag="cross"):
-    id: str
-    side: Side
-    qty: Qty
-    price: Price
-    kind: Literal["aim", "sam"] = "aim"
-    on: str = "A"
-
-
-class DoRespond(Do, frozen=True, kw_only=True, tag="respond"):
-    to: str
-    qty: Qty
-    price: Price
-    firm: Efid = "RESP"
-
-
-class DoEndAuctions(Do, frozen=True, kw_only=True, tag="end_auctions"):
-    pass
-
-
-class DoAway(Do, frozen=True, kw_only=True, tag="away"):
-    bid: Price
-    ask: Price
-    size: Qty = 1000
-    on: str = "A"
-
-
-class DoHalt(Do, frozen=True, kw_only=True, tag="halt"):
-    on: str = "A"
-
-
-class DoResume(Do, frozen=True, kw_only=True, tag="resume"):
-    on: str = "A"
-
-
-class DoBust(Do, frozen=True, kw_only=True, tag="bust"):
-    """Busts the order's latest trade or, given a size or a price, corrects it."""
-
-    id: str
-    qty: Qty | None = None
-    price: Price | None = None
-
-
-class Trouble(Do, frozen=True, kw_only=True):
-    """Aimed at the client's session."""
-
-
-class DoReject(Trouble, frozen=True, kw_only=True, tag="reject_next"):
-    pass
-
-
-class DoDisconnect(Trouble, frozen=True, kw_only=True, tag="disconnect"):
-    cancel_orders: bool = False
-
-
-class DoLogout(Trouble, frozen=True, kw_only=True, tag="logout"):
-    pass
-
-
-class DoLose(Trouble, frozen=True, kw_only=True, tag="lose"):
-    count: Count = 1
-
-
-class DoDuplicate(Trouble, frozen=True, kw_only=True, tag="duplicate"):
-    pass
-
-
-class DoFragment(Trouble, frozen=True, kw_only=True, tag="fragment"):
-    size: Count = 7
-
-
-class FixTrouble(Trouble, frozen=True, kw_only=True):
-    """Has no counterpart in BOE."""
-
-
-class DoLowSequence(FixTrouble, frozen=True, kw_only=True, tag="low_sequence"):
-    pass
-
-
-class DoHeartbeat(FixTrouble, frozen=True, kw_only=True, tag="heartbeat"):
-    pass
-
-
-class DoTestRequest(FixTrouble, frozen=True, kw_only=True, tag="test_request"):
-    pass
-
-
-class DoForget(FixTrouble, frozen=True, kw_only=True, tag="forget"):
-    pass
-
-
-class DoGarble(FixTrouble, frozen=True, kw_only=True, tag="garble"):
-    pass
-
-
-class DoSilence(FixTrouble, frozen=True, kw_only=True, tag="silence"):
-    pass
-
-
-class DoFeedFault(Do, frozen=True, kw_only=True, tag="feed_fault"):
-    """Befalls what the feed sends for the steps in `during`."""
-
-    fault: Literal["lose", "duplicate", "reorder"]
-    during: tuple["MarketAction", ...]
-    feed: FeedName = "depth"
-
-
-MarketAction = DoOrder | DoCancel | DoReplace | DoCross | DoRespond | DoAway | DoHalt | DoResume | DoBust
-SessionAction = (
-    DoReject
-    | DoDisconnect
-    | DoLogout
-    | DoLose
-    | DoDuplicate
-    | DoFragment
-    | DoLowSequence
-    | DoHeartbeat
-    | DoTestRequest
-    | DoForget
-    | DoGarble
-    | DoSilence
-)
-Action = MarketAction | SessionAction | DoEndAuctions | DoFeedFault
+OrderStatus = Literal["open", "filled", "cancelled", "rejected"]
 
 
 class Graded(Step, frozen=True, kw_only=True):
@@ -199,7 +31,9 @@ class Ask(Graded, frozen=True, kw_only=True, tag_field="ask"):
 class AskLogon(Ask, frozen=True, kw_only=True, tag="logon"):
     heartbeat: Seconds | None = None
     reset: bool = False
-    fields: dict[str, str] = {}
+    refused: bool = False  # the exchange turns it away
+    slow: bool = False  # the exchange holds its answer back, until the next request has been asked for
+    fields: dict[str, str] = field(default_factory=dict)
 
 
 class AskLogout(Ask, frozen=True, kw_only=True, tag="logout"):
@@ -215,7 +49,7 @@ class Request(Ask, frozen=True, kw_only=True):
 
     rejected: bool = False
     meanwhile: tuple[MarketAction, ...] = ()
-    fields: dict[str, str] = {}
+    fields: dict[str, str] = field(default_factory=dict)
 
 
 @carrying(OrderTerms)
@@ -229,6 +63,7 @@ class AskOrder(Request, frozen=True, kw_only=True, tag="order"):
     open_close: Literal["O", "C"] | None = None
     account: Annotated[str, Meta(pattern=r"^[A-Za-z0-9:]{1,10}\Z")] | None = None
     route: bool | None = None
+    reset_risk: bool = False
 
 
 class AskCancel(Request, frozen=True, kw_only=True, tag="cancel"):
@@ -239,10 +74,25 @@ class AskReplace(Request, frozen=True, kw_only=True, tag="replace"):
     id: str
     qty: Qty
     price: Price
+    stop_price: Price | None = None
 
 
 class AskMassCancel(Request, frozen=True, kw_only=True, tag="mass_cancel"):
-    pass
+    instruments: Literal["all", "simple", "complex"] = "all"
+    keep_gtc: bool = False
+    lockout: bool = False
+
+
+class Quote(Step, frozen=True, kw_only=True):
+    side: Side
+    qty: Size
+    price: Price = Price(0)
+    on: str = "A"
+
+
+class AskQuote(Request, frozen=True, kw_only=True, tag="quote"):
+    quotes: Annotated[tuple[Quote, ...], Meta(min_length=1, max_length=20)]
+    post_only: bool = True
 
 
 @carrying(CrossTerms)
@@ -313,17 +163,23 @@ class AskDefine(Request, frozen=True, kw_only=True, tag="define"):
     on: str
 
 
-AnyRequest = AskOrder | AskCancel | AskReplace | AskMassCancel | AskCross | AskRespond | AskDefine
+AnyRequest = AskOrder | AskCancel | AskReplace | AskMassCancel | AskCross | AskRespond | AskDefine | AskQuote
 AnyAsk = AskLogon | AskLogout | AskSubscribe | AnyRequest
 
 
 class Expect(Graded, frozen=True, kw_only=True):
-    """A session message, by its name. Messages that hold a field in `without` do not count."""
+    """A session message, by its name. Messages that hold a field in `without` do not count.
+
+    `heartbeats` is a limit in the session's own heartbeat intervals. What is only `advised` draws a warning.
+    """
 
     expect: str
-    fields: dict[str, str] = {}
+    fields: dict[str, str] = field(default_factory=dict)
     without: tuple[str, ...] = ()
     within: Seconds | None = None
+    heartbeats: Annotated[float, Meta(gt=0, le=10)] | None = None
+    never: bool = False
+    advised: bool = False
 
 
 class State(Graded, frozen=True, kw_only=True, tag_field="state"):
@@ -331,11 +187,19 @@ class State(Graded, frozen=True, kw_only=True, tag_field="state"):
 
 
 class StateOrder(State, frozen=True, kw_only=True, tag="order"):
+    """Any of several statuses may be right. One that is `tolerated` draws a warning."""
+
     id: str
-    status: Literal["open", "filled", "cancelled", "rejected"]
+    status: OrderStatus | tuple[OrderStatus, ...] = ()
+    tolerated: Literal["pending"] | None = None
     filled: Size | None = None
     open: Size | None = None
     average_price: Price | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.status and {self.filled, self.open, self.average_price} == {None}:
+            raise ValueError("it asks for nothing; give `status`, `filled`, `open` or `average_price`")
 
 
 class StatePosition(State, frozen=True, kw_only=True, tag="position"):
@@ -345,6 +209,11 @@ class StatePosition(State, frozen=True, kw_only=True, tag="position"):
 
 class StateSymbol(State, frozen=True, kw_only=True, tag="symbol"):
     on: str = "A"
+    listed: bool = True
+
+
+class StateSession(State, frozen=True, kw_only=True, tag="session"):
+    logged_on: bool
 
 
 class StateTop(State, frozen=True, kw_only=True, tag="top"):
@@ -353,6 +222,10 @@ class StateTop(State, frozen=True, kw_only=True, tag="top"):
     bid_size: Size = 0
     ask: Price | None = None
     ask_size: Size = 0
+
+
+class StateQuote(StateTop, frozen=True, kw_only=True, tag="quote"):
+    """The client's own."""
 
 
 class StateVolume(State, frozen=True, kw_only=True, tag="volume"):
@@ -376,5 +249,15 @@ class StateAuction(State, frozen=True, kw_only=True, tag="auction"):
     traded: Size | None = None
 
 
-AnyState = StateOrder | StatePosition | StateSymbol | StateTop | StateVolume | StateStatus | StateAuction
+AnyState = (
+    StateOrder
+    | StatePosition
+    | StateSymbol
+    | StateTop
+    | StateVolume
+    | StateStatus
+    | StateAuction
+    | StateQuote
+    | StateSession
+)
 AnyStep = Action | AnyAsk | Expect | AnyState

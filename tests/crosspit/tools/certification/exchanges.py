@@ -1,11 +1,14 @@
 """A private exchange, and a run on it by a driver in this process."""
 
 import asyncio
+from contextlib import AsyncExitStack
+
+import uvloop
 
 from crosspit.server.settings import Settings, with_free_ports
 from crosspit.server.settings.market import MarketSettings, ScheduleSettings
 from crosspit.tools.certification.driver.driver import Driver
-from crosspit.tools.certification.grading.attempt import Options
+from crosspit.tools.certification.grading.options import Options
 from crosspit.tools.certification.reports.formats import explain
 from crosspit.tools.certification.running.unattended import environment
 from crosspit.tools.certification.service import CertifyingServer
@@ -23,8 +26,12 @@ def exchange(*, manual=True, **settings):
     return CertifyingServer(with_free_ports(quiet), clock=ManualClock() if manual else None)
 
 
+def pick(suite, *names):
+    return catalogue.select(SUITES, [suite], names)
+
+
 async def certify(server, tests, driver=Driver, options=PATIENT):
-    run = server.certification.begin(tests, options)
+    run = server.certification.begin(tests, options, private=True)
     following = asyncio.create_task(driver(environment(server, run)).follow())
     over = asyncio.create_task(run.wait())
     await asyncio.wait([following, over], return_when=asyncio.FIRST_COMPLETED)
@@ -33,6 +40,18 @@ async def certify(server, tests, driver=Driver, options=PATIENT):
     following.cancel()
     await asyncio.wait([following, over])
     return run.report()
+
+
+def verdicts_of(runs):
+    """Each run is tests, a driver and options. They go all at once, since many must sit out a timeout."""
+
+    async def grade_all():
+        async with AsyncExitStack() as exits:
+            servers = [await exits.enter_async_context(exchange()) for _ in runs]
+            graded = (certify(server, *run) for server, run in zip(servers, runs.values(), strict=True))
+            return dict(zip(runs, await asyncio.gather(*graded), strict=True))
+
+    return uvloop.run(grade_all())
 
 
 def failures(report):

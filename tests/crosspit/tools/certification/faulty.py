@@ -11,6 +11,7 @@ from crosspit.clients.fix import FixClient
 from crosspit.clients.fix_session import FixSession
 from crosspit.tools.certification.driver.driver import Driver
 from crosspit.tools.certification.driver.market_data import Watcher
+from protocol.boe.codec import encode
 from protocol.pitch import messages as m
 
 FAULTS = {}
@@ -158,7 +159,7 @@ class ReusesAClOrdId(BoeClient):
         return "SAME"
 
 
-@fails("fix-orders", "trade-bust", "qty is 8, expected 3")
+@fails("fix-orders", "trade-bust", "qty is 9, expected 4")
 class IgnoresABust(FixClient):
     def on_report(self, report):
         if report.kind != "amended":
@@ -175,6 +176,148 @@ class DropsTheTimeInForce(Driver):
 class LeavesOutTheSide(FixSession):
     def send(self, kind, fields=()):
         return super().send(kind, [(tag, value) for tag, value in fields if tag != 54])
+
+
+@fails("fix-session", "silent-exchange", "did not leave the connection")
+class NeverHangsUp(FixSession):
+    def _close(self, why):
+        pass
+
+
+@fails("fix-session", "heartbeat", "No Heartbeat arrived")
+class BeatsOnlyWhenItHearsNothing(FixSession):
+    def arrived(self, message):
+        self._sent_at = self._heard_at
+        super().arrived(message)
+
+
+@fails("boe-session", "logout", "without waiting for the answer")
+class LeavesRightAfterItsLogout(BoeSession):
+    async def log_out(self):
+        self.write(encode("LogoutRequest"))
+        self._transport.close()
+
+
+@fails("fix-session", "resend-orders", "as new")
+class ResendsOrdersAsNew(FixSession):
+    def send(self, kind, fields=()):
+        if kind == "D":
+            self.order = fields
+        return super().send(kind, fields)
+
+    def on_resend_request(self, message):
+        self.send("D", self.order)
+
+
+@fails("fix-session", "resend-orders", "neither resent nor gap-filled")
+class FillsOneNumberTooFew(FixSession):
+    def frame(self, kind, seq, fields=()):
+        return super().frame(kind, seq, [(tag, value - 1 if tag == 36 else value) for tag, value in fields])
+
+
+@fails("fix-session", "sequence-reset", "ResendRequest that nothing called for")
+class TakesOnlyGapFills(FixSession):
+    def on_sequence_reset(self, message):
+        if message.get(123):
+            super().on_sequence_reset(message)
+
+
+@fails("fix-session", "session-reject", "status is open, expected rejected")
+class IgnoresASessionReject(FixClient):
+    def _track(self, order):
+        state = super()._track(order)
+        state.status, state.leaves = "open", order.qty
+        return state
+
+    def on_message(self, message):
+        if message.get(35) != b"3":
+            super().on_message(message)
+
+
+@fails("boe-session", "two-units", "qty is 0, expected -5")
+class KeepsOneNumberForAllUnits(BoeSession):
+    def arrived(self, name, message):
+        if not 0 < message["SequenceNumber"] <= max(self.seen.values(), default=0):
+            super().arrived(name, message)
+
+
+@fails("fix-orders", "awkward-prices", "Price (44) is 0.56, expected 0.57")
+class TruncatesFloats(Driver):
+    async def order(self, told):
+        await super().order(told | {"price": f"{int(float(told['price']) * 100) / 100:.2f}"})
+
+
+@fails("boe-orders", "large-sizes", "OrderQty is 4465, expected 70001")
+class KeepsSizesInSixteenBits(Driver):
+    async def order(self, told):
+        await super().order(told | {"qty": told["qty"] % 65536})
+
+
+@fails("fix-orders", "no-carry-over", "Account (1) is Fund7890Xz")
+class KeepsTheLastAccount(Driver):
+    account = None
+
+    async def order(self, told):
+        self.account = told["account"] or self.account
+        await super().order(told | {"account": self.account})
+
+
+@fails("fix-orders", "cancel", "expected one not used before")
+class CancelsUnderTheOrdersOwnId(FixClient):
+    def _send_cancel(self, cl_ord_id):
+        self.session.send("F", [(11, cl_ord_id), (41, cl_ord_id)])
+
+
+@fails("boe-quotes", "quote-replaced", "quotes is")
+class NeverWithdraws(Driver):
+    async def quote(self, told):
+        await super().quote(told | {"quotes": [quote for quote in told["quotes"] if quote["qty"]]})
+
+
+def ignoring(message, suite, test):
+    """A client that takes no notice of one BOE message, or of one FIX message type or ExecType."""
+
+    class DeafFix(FixClient):
+        def on_message(self, received):
+            if message.encode() not in (received.get(35), b"8/%s" % (received.get(150) or b"")):
+                super().on_message(received)
+
+    class DeafBoe(BoeClient):
+        def on_message(self, name, received):
+            if name != message:
+                super().on_message(name, received)
+
+    deaf = DeafFix if suite.startswith("fix") else DeafBoe
+    FAULTS[f"Ignores{message}"] = (driver_with(deaf), suite, test, "")
+
+
+IGNORED = {
+    "8/0": ("fix-orders", "limit-order"),
+    "8/1": ("fix-orders", "partial-fills"),
+    "8/2": ("fix-orders", "partial-fills"),
+    "8/4": ("fix-orders", "unsolicited-cancel"),
+    "8/5": ("fix-orders", "replace"),
+    "8/8": ("fix-orders", "order-rejected"),
+    "8/D": ("fix-orders", "decremented"),
+    "d": ("fix-complex", "define-strategy"),
+    "UCC": ("fix-orders", "size-correction"),
+    "OrderAcknowledgment": ("boe-orders", "limit-order"),
+    "OrderRejected": ("boe-orders", "order-rejected"),
+    "OrderModified": ("boe-orders", "replace"),
+    "OrderRestated": ("boe-orders", "decremented"),
+    "OrderCancelled": ("boe-orders", "cancel"),
+    "OrderExecution": ("boe-orders", "partial-fills"),
+    "TradeCancelOrCorrect": ("boe-orders", "trade-bust"),
+    "CrossOrderAcknowledgment": ("boe-auctions", "two-crosses"),
+    "CrossOrderRejected": ("boe-auctions", "aim-rejected"),
+    "CrossOrderCancelled": ("boe-auctions", "aim-halted"),
+    "ComplexInstrumentAccepted": ("boe-complex", "define-strategy"),
+    "QuoteUpdateAcknowledgment": ("boe-quotes", "two-sided"),
+    "QuoteExecution": ("boe-quotes", "quote-filled"),
+    "QuoteCancelled": ("boe-quotes", "quotes-cancelled"),
+}
+for name, meant in IGNORED.items():
+    ignoring(name, *meant)
 
 
 @fails("fix-auctions", "response-to-seller", "Side (54) is sell, expected buy")

@@ -2,6 +2,7 @@ import copy
 import re
 from contextlib import suppress
 from decimal import Decimal
+from itertools import cycle
 from pathlib import Path
 
 import pytest
@@ -28,18 +29,21 @@ def write(folder, steps, head="", name="desk.toml"):
 
 
 def test_the_bundled_suites(suites):
-    subjects = ("session", "orders", "auctions", "complex")
-    assert list(suites) == [*(f"{p}-{subject}" for p in ("fix", "boe") for subject in subjects), "feed"]
+    first = [
+        f"{p}-{subject}" for p in ("fix", "boe") for subject in ("session", "orders", "auctions", "complex")
+    ]
+    assert [name for name, tests in suites.items() if not tests[0].extension] == [*first, "feed"]
     assert len(suites["fix-session"]) >= 10
     assert len({(test.name, test.title) for tests in suites.values() for test in tests}) >= 60
 
 
 def test_the_docs_count_the_tests_rightly(suites):
-    rows = re.findall(
-        r"^\| `((?:fix-\w+|feed))`.*? \| (\d+)(?:, (\d+))?", (DOCS / "certification.md").read_text(), re.M
-    )
-    counts = {name: int(count) for name, count, _ in rows}
-    counts |= {name.replace("fix", "boe"): int(twin or count) for name, count, twin in rows}
+    rows = re.findall(r"^\| (`.*?`) \| (\d+(?:, \d+)?) \|", (DOCS / "certification.md").read_text(), re.M)
+    counts = {
+        name.strip("`"): int(count)
+        for names, numbers in rows
+        for name, count in zip(names.split(", "), cycle(numbers.split(", ")))
+    }
     assert counts == {name: len(tests) for name, tests in suites.items()}
 
 
@@ -83,6 +87,8 @@ def test_a_file_as_windows_saves_it(tmp_path):
         ('{ ask = "cross", id = "x", side = "buy", qty = 5, price = 1, contras = [2] }', "", "add up to 2"),
         (ORDER, 'series = { B = "CERT" }', "not an OSI symbol"),
         (ORDER, "strategies = { V = { A = 1, B = -1 } }", "two or more of the series A"),
+        (ORDER + ', { state = "order", id = "a" }', "", "it asks for nothing"),
+        ('{ do = "other_unit", on = "A" }, { ask = "logout" }', "", "FIX has no such thing"),
         (ORDER, "suite = ", "not valid TOML"),
     ],
 )

@@ -13,11 +13,13 @@ from typer.testing import CliRunner
 
 from crosspit.cli.certify import app
 from crosspit.clients.fix_session import FixSession
+from crosspit.server.settings import load_settings
+from crosspit.tools.certification.running.ports import free_unless_named
 from tests.crosspit.tools.certification.exchanges import SUITES
 
 ROOT = Path(__file__).parents[4]
 CERTIFY = [sys.executable, "-m", "crosspit", "certify"]
-REFERENCE = [sys.executable, "-m", "crosspit.certification.driver"]
+REFERENCE = [*CERTIFY, "driver"]
 PATIENT = ["--timeout", "60", "--window-ms", "60000"]
 
 
@@ -61,11 +63,20 @@ def test_own_logins_and_own_tests_as_in_the_docs(tmp_path):
         '[[fix.logins]]\ncomp_id = "DESK"\nefids = ["DSK"]\npassword = "hush-word"\nversion = "4.4"\n'
     )
     options = ["--config", "own.toml", "--tests", "desk.toml", "--suite", "fix-desk", "--json", "report.json"]
-    done = certify(tmp_path, "run", *options, *PATIENT, "--", *REFERENCE)
+    done = certify(
+        tmp_path, "run", *options, *PATIENT, "--", sys.executable, "-m", "crosspit.certification.driver"
+    )
     report = (tmp_path / "report.json").read_text()
     assert done.returncode == 0, done.stdout + done.stderr
     assert "49=DESK" in report
     assert "hush" not in report + done.stdout
+
+
+def test_a_port_that_the_settings_name_is_kept_and_the_rest_are_free(tmp_path):
+    (path := tmp_path / "own.toml").write_text("FIX.port = 9878\n[feeds]\nspin-port = 7001\n")
+    settings = free_unless_named(load_settings(path), path)
+    ports = settings.fix.port, settings.boe.port, settings.feeds.spin_port, settings.feeds.gap_port
+    assert ports == (9878, 0, 7001, 0)
 
 
 def test_the_docs_first_driver_fails_each_test_at_once(tmp_path):
@@ -133,6 +144,8 @@ def test_a_cancelled_job_still_gets_its_report(tmp_path):
     [
         (["--suite", "fix"], "no suite 'fix'"),
         (["--suite", "feed", "--tests", "absent.toml"], "absent.toml"),
+        (["--suite", "feed", "--profile", "nyse"], "nyse"),
+        (["--suite", "feed", "--resume", __file__], "not a report that --json wrote"),
         (["--suite", "feed", "--junit", "."], ".: cannot write it"),
     ],
 )
@@ -184,7 +197,9 @@ def test_guided_with_a_retry_of_one_test(tmp_path):
                     (77, "O"),
                 ]
                 wire.sendall(session.frame("D", 2, order))
-                read_to("or rejected): ", "open")
+                read_to("or rejected): ", "opne 0 10")
+                read_to("'opne' is not a status")
+                read_to("or rejected): ", "new")
                 read_to("so far): ", 0)
                 read_to("still open): ", open_size)
 
@@ -199,7 +214,7 @@ def test_guided_with_a_retry_of_one_test(tmp_path):
             read_to("Press Enter when ready: ", "")
             read_to("Log on as FIRM1")
             enter_order(10)
-            read_to("1 passed, 0 failed\n")
+            read_to("tests of fix-orders.\n1 passed, 0 failed")
             assert job.wait() == 0
         finally:
             job.kill()

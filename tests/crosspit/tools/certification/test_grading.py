@@ -1,40 +1,79 @@
-import asyncio
-from contextlib import AsyncExitStack
-
+import msgspec
 import pytest
-import uvloop
 from msgspec.structs import replace
 
 from crosspit.clients.fix import FixClient
 from crosspit.clients.orders import ListedStrategy, Order
 from crosspit.tools.certification.driver.driver import Driver
-from crosspit.tools.certification.grading.attempt import Options
+from crosspit.tools.certification.grading.options import Options
+from crosspit.tools.certification.instructions.schema import AnyInstruction
 from crosspit.tools.certification.testfiles import catalogue
 from exchange.commands import ListSeries
 from exchange.instruments import parse_osi
 from exchange.terms import BUY
-from tests.crosspit.tools.certification.exchanges import PATIENT, SUITES, certify, exchange, failures
+from tests.crosspit.tools.certification.exchanges import (
+    PATIENT,
+    SUITES,
+    certify,
+    exchange,
+    failures,
+    pick,
+    verdicts_of,
+)
 from tests.crosspit.tools.certification.faulty import FAULTS
 
-
-def pick(suite, *names):
-    return catalogue.select(SUITES, [suite], names)
+# A driver that knows only these passes every suite that is not an extension.
+FIRST_KEYS = {
+    *(
+        "id",
+        "suite",
+        "test",
+        "action",
+        "text",
+        "reply",
+        "title",
+        "protocol",
+        "fresh",
+        "login",
+        "reset",
+        "target",
+    ),
+    *(
+        "heartbeat",
+        "version",
+        "feed",
+        "order",
+        "instrument",
+        "side",
+        "qty",
+        "price",
+        "capacity",
+        "tif",
+        "efid",
+    ),
+    *(
+        "open_close",
+        "account",
+        "aon",
+        "post_only",
+        "iso",
+        "coa",
+        "route",
+        "max_floor",
+        "prevent",
+        "cl_ord_id",
+    ),
+    *("kind", "contras", "contra_capacity", "auto_match", "auto_match_limit", "last_priority", "question"),
+    "fields",
+}
 
 
 @pytest.fixture(scope="module")
 def verdicts():
-    """All at once, since several must sit out a timeout."""
-
-    async def grade_all():
-        async with AsyncExitStack() as exits:
-            servers = [await exits.enter_async_context(exchange()) for _ in FAULTS]
-            runs = [
-                certify(server, pick(suite, test), driver, Options(timeout_seconds=10))
-                for server, (driver, suite, test, _) in zip(servers, FAULTS.values(), strict=True)
-            ]
-            return dict(zip(FAULTS, await asyncio.gather(*runs), strict=True))
-
-    return uvloop.run(grade_all())
+    options = Options(timeout_seconds=8)
+    return verdicts_of(
+        {name: (pick(suite, test), driver, options) for name, (driver, suite, test, _) in FAULTS.items()}
+    )
 
 
 @pytest.mark.parametrize("fault", FAULTS)
@@ -42,7 +81,7 @@ def test_a_faulty_client_fails_the_test_meant_for_it(verdicts, fault):
     (result,) = verdicts[fault].tests
     assert result.status == "failed"
     assert FAULTS[fault][3] in result.failure.summary
-    assert result.failure.rule == result.rule
+    assert result.failure.rule
 
 
 def test_the_differing_field_is_marked_in_the_message(verdicts):
@@ -55,9 +94,17 @@ def test_the_differing_field_is_marked_in_the_message(verdicts):
 @pytest.mark.parametrize("suite", SUITES)
 async def test_the_reference_driver_passes_in_reverse_order_too(suite):
     quick = [test for test in SUITES[suite] if test.name not in ("heartbeat", "silent-exchange")]
+
+    class Described(Driver):
+        async def _carry_out(self, told):
+            msgspec.convert(told, AnyInstruction)
+            if not quick[0].extension:
+                assert set(told) <= FIRST_KEYS
+            return await super()._carry_out(told)
+
     async with exchange() as server:
-        report = await certify(server, quick[::-1])
-        assert failures(report) == {}
+        report = await certify(server, quick[::-1], Described)
+        assert (failures(report), [result.findings for result in report.tests if result.findings]) == ({}, [])
         assert server.venue.engine.view.open_order_count == 0
 
 

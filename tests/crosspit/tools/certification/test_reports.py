@@ -63,6 +63,18 @@ def test_the_page_marks_what_differs_and_needs_nothing_else():
     assert not re.search(r"<script|<link|src=|href=|url\(", page)
 
 
+def test_the_page_says_what_was_graded_and_begins_with_what_went_wrong():
+    results = report().tests[:2]
+    results.append(
+        Result(suite="feed", name="late", title="T", rule="R", status="passed", findings=["Slow."])
+    )
+    page = as_html(Report.of(results, "2030-01-02", {"Firm": "FRMA", "Login": ""}, ["Only 2 of 9."]))
+    assert re.findall(r"<h2>(\S+)", page) == ["Failures", "Warnings", "fix-orders", "feed"]
+    assert re.findall("<dt.*?>(.*?)</dt>", page) == ["Firm", "Version", "Started"]
+    assert "2 passed, 1 failed, 1 warning." in page
+    assert page.index("Only 2 of 9.") < page.index("Failures")
+
+
 def test_a_clients_text_stays_text():
     unruly = report(UNRULY)
     message = ElementTree.fromstring(as_junit(unruly)).find(".//failure").get("message")
@@ -78,7 +90,10 @@ def test_a_clients_text_stays_text():
         ("qty", "1", [1, "1", " +1 ", 1.0], [True, 1.5, "one", None, [1], -1, float("inf")]),
         ("average_price", "1.056", [1.056, "1.0560", 1.0560000001], [1.06, "NaN", "1e999", {}, None]),
         ("bid", "none", [None, "", "None"], [0, "0.00"]),
-        ("status", "cancelled", ["Canceled", "CANCELLED"], ["open", 4]),
+        ("status", "cancelled", ["Canceled", "CANCELLED", "4", "expired"], ["open", 4, "pending cancel"]),
+        ("status", "open", ["NEW", "Partially Filled", "working"], ["pending", "PendingNew", "filled", ""]),
+        ("status", "filled or cancelled", ["filled", "canceled"], ["open"]),
+        ("open", "1000", ["1,000", "1000.0"], ["1,00", "10,00", "1.000"]),
         ("auction_id", "00000000000Z", ["z", "00000000000Z", 35], ["35", -35, 36**13]),
         ("symbol", "0000aB", ["0000aB"], ["0000AB"]),
     ],
