@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from crosspit.cli.errors import fail
+from crosspit.cli.output import print_any_text
 from crosspit.files import FileError
 from crosspit.tools.capture.chunks import CaptureError
 from crosspit.tools.capture.decoding import Decoder
@@ -20,7 +21,8 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 @app.command()
 def decode(
     file: Annotated[
-        Path, typer.Argument(help="A FIX log, hex dump, pcap or pcapng; - is standard input.")
+        Path,
+        typer.Argument(help="A FIX log, hex dump, pcap or pcapng, compressed or not; - is standard input."),
     ] = Path("-"),
     json: Annotated[bool, typer.Option("--json", help="Write one JSON object a message.")] = False,
     signed: Annotated[
@@ -34,6 +36,7 @@ def decode(
 
     Exits 1 if some of the file is damaged, and 2 if it holds no message.
     """
+    print_any_text()
     piped = str(file) == "-"
     name = "standard input" if piped else str(file)
     if piped and sys.stdin.isatty():
@@ -42,9 +45,10 @@ def decode(
     try:
         with nullcontext(sys.stdin.buffer) if piped else file.open("rb") as opened:
             chunks, captured = read_recording(opened, name)
+            seekable = opened.seekable()  # otherwise someone may be waiting for each line
             decoder = Decoder(signed=signed, tolerant=captured)
             for decoded in decoder.decode(chunks):
-                print(show(decoded))
+                print(show(decoded), flush=not seekable)
                 messages += decoded.message is not None
                 problems += bool(decoded.problem)
     except BrokenPipeError:
@@ -53,8 +57,8 @@ def decode(
         fail(error)
     except (CaptureError, OSError) as error:
         fail(f"{name}: {getattr(error, 'strerror', None) or error}", 1 if messages else 2)
-    if decoder.passed_over:
-        print(f"Passed over {decoder.passed_over} packets of other protocols.", file=sys.stderr)
+    for what, count in decoder.skipped.items():
+        print(f"Passed over {count} {what}.", file=sys.stderr)
     if not messages:
         fail(f"{name} holds no whole FIX, BOE, PITCH or OPRA message")
     if problems:

@@ -2,33 +2,35 @@
 
 import ipaddress
 import struct
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from decimal import Decimal
-from typing import Any, BinaryIO
+from typing import BinaryIO, NamedTuple
 
 import dpkt
 
 from crosspit.tools.capture.chunks import CaptureError, Chunk
-from crosspit.tools.capture.reassembly import Stream
+from crosspit.tools.capture.packets import LINK_TYPES, Network, Packet
 
 Address = tuple[str, int]
 
+_SECOND = 10**9
+_LONGEST_RECORD = 1 << 24
 _PCAPNG = b"\x0a\x0d\x0d\x0a"
-_PCAP = (b"\xa1\xb2\xc3\xd4", b"\xd4\xc3\xb2\xa1", b"\xa1\xb2\x3c\x4d", b"\x4d\x3c\xb2\xa1")
-_DAMAGE = (dpkt.Error, ValueError, IndexError, AttributeError, OverflowError, MemoryError, struct.error)
-
-
-def _bare_ip(frame: bytes) -> Any:
-    return dpkt.ip6.IP6(frame) if frame[0] >> 4 == 6 else dpkt.ip.IP(frame)
-
-
-_LINK_TYPES: dict[int, Callable[[bytes], Any]] = {
-    1: lambda frame: dpkt.ethernet.Ethernet(frame).data,
-    113: lambda frame: dpkt.sll.SLL(frame).data,
-    276: lambda frame: dpkt.sll2.SLL2(frame).data,
-    **dict.fromkeys((0, 108), lambda frame: _bare_ip(frame[4:])),  # loopback on BSD, macOS and Windows
-    **dict.fromkeys((12, 14, 101, 228, 229), _bare_ip),
+_PCAP = {  # byte order, and nanoseconds in a tick
+    b"\xa1\xb2\xc3\xd4": (">", 1000),
+    b"\xd4\xc3\xb2\xa1": ("<", 1000),
+    b"\xa1\xb2\x3c\x4d": (">", 1),
+    b"\x4d\x3c\xb2\xa1": ("<", 1),
 }
+_BYTE_ORDERS = {b"\x1a\x2b\x3c\x4d": ">", b"\x4d\x3c\x2b\x1a": "<"}
+_INTERFACE, _OLD_PACKET, _SIMPLE_PACKET, _PACKET = 1, 2, 3, 6  # pcapng's block types
+_RESOLUTION, _OFFSET = 9, 14  # an interface's options
+
+
+class _Interface(NamedTuple):
+    link: int
+    ticks_a_second: int = 10**6
+    offset: int = 0
 
 
 class PcapWriter:
@@ -57,60 +59,69 @@ def is_capture(start: bytes) -> bool:
 
 
 def read_capture(file: BinaryIO) -> Iterator[Chunk]:
-    """The UDP payloads and the reassembled TCP streams of a capture. Other traffic is passed over."""
-    streams: dict[str, Stream] = {}
+    """The UDP payloads and the reassembled TCP streams of a capture, and an account of its other packets."""
+    network, number = Network(), 0
     try:
-        for segment, chunk in _segments(file):
-            if chunk.whole:
-                yield chunk
-                continue
-            opening = bool(segment.flags & dpkt.tcp.TH_SYN)
-            sequence = segment.seq + opening
-            stream = streams.get(chunk.flow)
-            if stream is None or (opening and sequence != stream.first_sequence):
-                yield from stream.finish() if stream else ()
-                stream = streams[chunk.flow] = Stream(sequence)
-            if chunk.data:
-                yield from stream.add(sequence, chunk)
-    except CaptureError:
-        yield from _leftovers(streams)
-        raise
-    yield from _leftovers(streams)
-
-
-def _leftovers(streams: dict[str, Stream]) -> Iterator[Chunk]:
-    for stream in streams.values():
-        yield from stream.finish()
-
-
-def _segments(file: BinaryIO) -> Iterator[tuple[Any, Chunk]]:
-    for number, time, packet in _packets(file):
-        segment = packet.data
-        if isinstance(segment, dpkt.udp.UDP | dpkt.tcp.TCP):
-            flow = f"{_end(packet.src, segment.sport)} > {_end(packet.dst, segment.dport)}"
-            whole = isinstance(segment, dpkt.udp.UDP)
-            data = bytes(segment.data)
-            yield segment, Chunk(data=data, place=f"packet {number}", flow=flow, time=time, whole=whole)
-
-
-def _end(host: bytes, port: int) -> str:
-    address = ipaddress.ip_address(host)
-    return f"{address}:{port}" if address.version == 4 else f"[{address}]:{port}"
-
-
-def _packets(file: BinaryIO) -> Iterator[tuple[int, int, Any]]:
-    number = 0
-    try:
-        reader = dpkt.pcap.UniversalReader(file)
-        unwrap = _LINK_TYPES.get(reader.datalink())
-        if unwrap is None:
-            raise CaptureError(f"link type {reader.datalink()} is not Ethernet, loopback, Linux or raw IP")
-        for number, (seconds, frame) in enumerate(reader, 1):
-            packet = unwrap(frame)
-            if isinstance(packet, dpkt.ip.IP | dpkt.ip6.IP6):
-                yield number, int(Decimal(str(seconds)).scaleb(9)), packet
-    except CaptureError:
-        raise
-    except _DAMAGE:
-        where = f"at or after packet {number}" if number else "in its header"
+        magic = _take(file, 4)
+        for number, packet in enumerate(_pcapng(file) if magic == _PCAPNG else _pcap(file, magic), 1):
+            yield from network.add(f"packet {number}", packet)
+    except (EOFError, struct.error, LookupError):
+        yield from network.finish()
+        where = f"after packet {number}" if number else "before its first packet"
         raise CaptureError(f"the capture is cut short or damaged {where}") from None
+    yield from network.finish()
+
+
+def _take(file: BinaryIO, size: int) -> bytes:
+    if not 0 <= size <= _LONGEST_RECORD or len(data := file.read(size)) < size:
+        raise EOFError
+    return data
+
+
+def _pcap(file: BinaryIO, magic: bytes) -> Iterator[Packet]:
+    order, tick = _PCAP[magic]
+    link = struct.unpack(f"{order}16xI", _take(file, 20))[0] & 0xFFFF  # the rest is about checksums
+    if link not in LINK_TYPES:
+        raise CaptureError(f"link type {link} is not Ethernet, loopback, Linux or raw IP")
+    record = struct.Struct(f"{order}III4x")
+    while head := file.read(record.size):
+        seconds, ticks, size = record.unpack(head)
+        yield link, seconds * _SECOND + ticks * tick, _take(file, size)
+
+
+def _pcapng(file: BinaryIO) -> Iterator[Packet]:
+    """Each section has its own byte order and interfaces, and each interface its own link type and clock."""
+    interfaces: list[_Interface] = []
+    order, start = "<", _PCAPNG
+    while start:
+        head = start + _take(file, 8)
+        if start == _PCAPNG:
+            order, interfaces = _BYTE_ORDERS[head[8:]], []
+        kind, length = struct.unpack_from(f"{order}II", head)
+        body = head[8:] + _take(file, length - len(head))
+        if body[-4:] != head[4:8]:
+            raise EOFError
+        if kind == _INTERFACE:
+            interfaces.append(_interface(body[:-4], order))
+        elif kind in (_PACKET, _OLD_PACKET):
+            index, high, low, size = struct.unpack_from(
+                order + ("IIII" if kind == _PACKET else "H2xIII"), body
+            )
+            link, ticks_a_second, offset = interfaces[index]
+            yield link, (high << 32 | low) * _SECOND // ticks_a_second + offset, body[20:-4][:size]
+        elif kind == _SIMPLE_PACKET:
+            yield interfaces[0].link, None, body[4:-4][: struct.unpack_from(f"{order}I", body)[0]]
+        start = file.read(4)
+
+
+def _interface(body: bytes, order: str) -> _Interface:
+    found, at = _Interface(struct.unpack_from(f"{order}H", body)[0]), 8
+    while at < len(body):
+        code, size = struct.unpack_from(f"{order}HH", body, at)
+        if code == _RESOLUTION:
+            power = body[at + 4]
+            found = found._replace(ticks_a_second=2 ** (power & 127) if power & 128 else 10**power)
+        elif code == _OFFSET:
+            found = found._replace(offset=struct.unpack_from(f"{order}q", body, at + 4)[0] * _SECOND)
+        at += 4 + size + -size % 4
+    return found

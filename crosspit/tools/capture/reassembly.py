@@ -19,9 +19,17 @@ class Stream:
 
     def add(self, sequence: int, chunk: Chunk) -> Iterator[Chunk]:
         ahead = (sequence - self._next + 2**31) % 2**32 - 2**31  # sequence numbers wrap
+        if not ahead and not self._waiting and chunk.data:
+            self._next += len(chunk.data)
+            return iter((chunk,))
         self._arrivals += 1
         heapq.heappush(self._waiting, (self._next + ahead, self._arrivals, chunk))
         return self._release(MAX_WAITING)
+
+    def acknowledged(self, sequence: int) -> Iterator[Chunk]:
+        """A hole that the receiver has got past is the capture's, and will not be filled."""
+        if self._waiting and (sequence - self._waiting[0][0]) % 2**32 < 2**31:
+            yield from self._release(len(self._waiting) - 1)
 
     def finish(self) -> Iterator[Chunk]:
         return self._release(0)
@@ -34,3 +42,6 @@ class Stream:
             if fresh:
                 yield replace(chunk, data=fresh, missing=max(start - self._next, 0))
                 self._next = start + len(chunk.data)
+            elif chunk.event and start >= self._next:
+                self._next = start + 1  # a FIN takes a number
+                yield chunk

@@ -1,59 +1,46 @@
-"""Traffic written down as text: FIX logs and hex dumps."""
+"""Traffic written down as hex dumps."""
 
 import re
-from collections.abc import Iterator
-from itertools import takewhile
+from collections.abc import Iterable, Iterator
+from itertools import chain, takewhile
 
 from crosspit.tools.capture.chunks import CaptureError, Chunk
+from crosspit.tools.capture.fix_logs import OPENING, read_log
 
-SOH = "\x01"
-
-# Whatever stands between BeginString and BodyLength is the log's way of showing the SOH character.
-_FIX_START = re.compile(r"8=FIXT?\.\d\.\d(.{1,8}?)9=", re.ASCII)
 _COMMENT = re.compile(r"\s*(#|//|;)")
 _OFFSET = re.compile(r"\s*(?:0x)?([0-9a-f]{4,8})(:\s*|\s+|$)", re.IGNORECASE)
 _PAIRS = re.compile(r"(?:[0-9a-f]{2})+", re.IGNORECASE)
 _FIRST_HALF = re.compile(r"^((?:[0-9a-f]{2} ){8}) (?=\S)", re.IGNORECASE)
+_DUMPED = re.compile(r"(?:(?:[0-9a-f]{2}){1,2}(?: +|$)){4}", re.IGNORECASE)
 _MAX_REPEATED = 1 << 20
 
 
 def is_fix_log(text: str) -> bool:
-    first = next((line for _, line in _lines(text)), "")
-    return _FIX_START.search(text) is not None and not _starts_dump(first)
+    """A dump shows FIX in its text column, and a log may number its lines from 00000000."""
+    first = next((line for _, line in _lines(text.splitlines())), "")
+    offset = _OFFSET.match(first)
+    dumped = offset and _starts_dump(first) and _DUMPED.match(first, offset.end())
+    return OPENING.search(text.encode(errors="replace")) is not None and not dumped
 
 
 def read_fix_log(text: str) -> Iterator[Chunk]:
-    """Every message of a log, whatever is written around it and whatever stands for SOH."""
-    for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1):
-        starts = list(_FIX_START.finditer(line))
-        for start, following in zip(starts, [*starts[1:], None], strict=False):
-            message = line[start.start() : following and following.start()].replace(start[1], SOH)
-            if trailer := re.search(SOH + r"10=\d{3}", message):
-                message = message[: trailer.end()] + SOH
-            yield Chunk(data=_fix_bytes(message), place=f"line {number}", whole=True)
+    return (chunk for chunk in read_log([text.encode(errors="replace")]) if chunk.logged)
 
 
-def _fix_bytes(message: str) -> bytes:
-    """The bytes that were sent, in whichever of the usual two encodings agrees with BodyLength."""
-    narrow = message.encode("latin-1", "replace")
-    stated = re.search(rb"\x019=(\d{1,9})\x01", narrow)
-    if stated and stated.end() + int(stated[1]) + len(b"10=000\x01") == len(narrow):
-        return narrow
-    return message.encode("utf-8", "replace")
-
-
-def read_hex_dump(text: str) -> Iterator[Chunk]:
+def read_hex_dump(text: str | Iterable[str]) -> Iterator[Chunk]:
     """Bare hex, or the output of xxd, hexdump, od or Wireshark, with offsets and a text column."""
-    lines = list(_lines(text))
-    if lines and _starts_dump(lines[0][1]):
-        yield from _read_with_offsets(lines)
+    lines = _lines(text.splitlines() if isinstance(text, str) else text)
+    if (first := next(lines, None)) is None:
         return
-    for number, line in lines:
+    if _starts_dump(first[1]):
+        yield from _read_with_offsets(chain([first], lines))
+        return
+    for number, line in chain([first], lines):
         yield Chunk(data=_read_bare(number, line), place=f"line {number}")
 
 
-def _lines(text: str) -> Iterator[tuple[int, str]]:
-    for number, line in enumerate(text.splitlines(), 1):
+def _lines(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(lines, 1):
         if line.strip() and not _COMMENT.match(line):
             yield number, line
 
@@ -72,7 +59,7 @@ def _read_bare(number: int, line: str) -> bytes:
     return bytes.fromhex("".join(words))
 
 
-def _read_with_offsets(lines: list[tuple[int, str]]) -> Iterator[Chunk]:
+def _read_with_offsets(lines: Iterable[tuple[int, str]]) -> Iterator[Chunk]:
     """Each line's offset says how long the one before it was, which tells its bytes from its text column."""
     held, place, position, repeats = b"", "", 0, False
     for number, line in lines:

@@ -132,7 +132,12 @@ def test_tcp_is_reassembled_across_disorder_repeats_and_the_wrap(writer, link):
 
 def test_a_hole_in_a_connection_is_reported_and_decoding_goes_on():
     packets = [tcp(0, BOE + BOE[:4]), tcp(17, BOE[7:] + BOE), tcp(30, BOE)]
-    assert protocols(capture(packets)) == ["BOE", "the capture lacks 3 bytes of this connection", "BOE"]
+    assert protocols(capture(packets)) == [
+        "BOE",
+        "the capture lacks 3 bytes of this connection",
+        "BOE",
+        "BOE",
+    ]
 
 
 def test_what_we_record_is_read_back_to_the_nanosecond():
