@@ -15,6 +15,7 @@ from exchange.reports import (
     Filled,
     Rejected,
     Replaced,
+    Report,
     Restated,
 )
 from exchange.view import OpenOrder
@@ -56,9 +57,8 @@ class BlotterRoutes:
         venue.watch(Accepted, self._accepted)
         venue.watch(CrossAccepted, self._crossed)
         venue.watch(Rejected, self._rejected)
-        venue.watch(
-            CrossRejected, lambda event, now: self._rejected(Rejected(event.cross.agency, event.reason), now)
-        )
+        venue.watch(CrossRejected, self._rejected)
+        venue.on_refusal.append(self._rejected)
         venue.watch(Cancelled, self._finish)
         venue.watch(Filled, self._changed)
         venue.watch(Replaced, self._changed)
@@ -137,8 +137,10 @@ class BlotterRoutes:
         if event.port in self._logins:
             self._entries.update(dict.fromkeys(event.order_ids, now))
 
-    def _rejected(self, event: Rejected, now: int) -> None:
-        if event.port in self._logins:
+    def _rejected(self, event: Report, now: int) -> None:
+        if isinstance(event, CrossRejected):
+            event = Rejected(event.cross.agency, event.reason)
+        if isinstance(event, Rejected) and event.port in self._logins:
             self._rejects += 1
             self._keep(-self._rejects, _Finished(now, now, event))
 

@@ -2,9 +2,10 @@
 
 import itertools
 
+import structlog
 from msgspec.structs import replace
 
-from exchange.commands import AdminCancel, MassCancel, NewCross, NewOrder, PortCommand
+from exchange.commands import AdminCancel, MassCancel, NewCross, NewOrder, PortCommand, Replace
 from exchange.events import AuctionStarted
 from exchange.reports import Accepted, Rejected
 from exchange.terms import Reason
@@ -25,6 +26,8 @@ from gateways.control.operator import OPERATOR
 from gateways.control.requests import Name
 from gateways.control.routing import route
 from gateways.venue import Venue
+
+log = structlog.get_logger()
 
 
 class CounterpartyRoutes:
@@ -48,8 +51,7 @@ class CounterpartyRoutes:
     @route("POST", "/api/counterparty/rules")
     def add(self, body: Rule) -> Standing:
         """Add a rule after the others, or in the place of the one of its name."""
-        if body.login and body.login != OPERATOR:
-            find_login(self._venue.ports, body.login)
+        self._check_login(body)
         self._check_room([body])
         return self._add(body)
 
@@ -83,7 +85,16 @@ class CounterpartyRoutes:
         """Back to the settings."""
         self.clear()
         for rule in self._settings.in_order():
-            self._add(rule)
+            standing = self._add(rule)
+            try:
+                self._check_login(rule)
+            except ApiError as error:  # the logins may have changed, which is no reason not to start
+                standing.problem = str(error)
+                log.warning("counterparty rule covers nothing", rule=standing.rule.name, reason=str(error))
+
+    def _check_login(self, rule: Rule) -> None:
+        if rule.login not in ("", OPERATOR, *(name.partition(":")[0] for name in self._venue.ports)):
+            find_login(self._venue.ports, rule.login)
 
     def _check_room(self, rules: list[Rule]) -> None:
         if len(self._standing) + sum(rule.name not in self._standing for rule in rules) > MOST_RULES:
@@ -127,8 +138,8 @@ class CounterpartyRoutes:
 
     def _screen(self, command: PortCommand) -> Reason | None:
         """What must be done before the order reaches the market."""
-        order = command.agency if isinstance(command, NewCross) else command
-        if not isinstance(order, NewOrder) or (standing := self._find(order)) is None:
+        order = self._asked_for(command)
+        if order is None or (standing := self._find(order)) is None:
             return None
         rule = standing.rule
         if rule.do == "reject":
@@ -144,6 +155,17 @@ class CounterpartyRoutes:
             standing.orders += 1
             self._fills.meet(standing, order)
         return None
+
+    def _asked_for(self, command: PortCommand) -> NewOrder | None:
+        """The order as it would stand."""
+        if isinstance(command, Replace):
+            view = self._desk.view
+            entry = view.order(command.port, command.orig_cl_ord_id) or view.order_by_id(command.order_id)
+            own = entry if entry and entry.order.port == command.port else None
+            return replace(own.order, cl_ord_id=command.cl_ord_id, qty=command.qty) if own else None
+        if isinstance(command, NewCross):
+            return command.agency
+        return command if isinstance(command, NewOrder) else None
 
     def _accepted(self, event: Accepted, now: int) -> None:
         order = event.order

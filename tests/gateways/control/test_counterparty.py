@@ -157,3 +157,16 @@ def test_settings_name_an_unknown_shipped_rule(tmp_path):
 
 def test_the_manual_has_every_key_and_shipped_rule():
     assert [name for name in (*Rule.__struct_fields__, *SHIPPED) if f"`{name}`" not in MANUAL] == []
+
+
+def test_a_rejected_order_is_in_the_blotter_and_a_replace_is_rejected_too(control, firm):
+    control.use_rule("reject-88")
+    firm.order("big", qty=88)
+    firm.order("small")
+    assert [firm.next()[150] for _ in range(2)] == ["8", "0"]
+    firm.send("G", {11: "bigger", 41: "small", 38: 88, 40: 2, 44: "1.00", 60: "20301220-12:00:00"})
+    assert "reject-88" in firm.next()[58]
+    assert [(row.cl_ord_id, row.status) for row in control.blotter()] == [
+        ("small", "open"),
+        ("big", "rejected"),
+    ]
