@@ -5,9 +5,15 @@ import platform
 import sys
 from pathlib import Path
 
-from scripts.benchmarks import auction_end, neighbours, order_entry, restart, scaling, soak
+from scripts.benchmarks import auction_end, neighbours, order_entry, pauses, restart, scaling, soak
 
-PARTS = {"orders": order_entry.measure, "auctions": auction_end.measure, "scaling": scaling.measure}
+PARTS = {
+    "orders": order_entry.beside_the_peer,
+    "load": order_entry.measure,
+    "auctions": auction_end.measure,
+    "scaling": scaling.measure,
+    "pauses": pauses.measure,
+}
 # These are long, and each is run alone, with options of its own.
 TRIALS = {"neighbours": neighbours.main, "restart": restart.main, "soak": soak.main}
 

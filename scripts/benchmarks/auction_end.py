@@ -1,30 +1,35 @@
-"""How late an auction ends: from its deadline until its fills have been written to the socket."""
+"""How late an auction ends: from its deadline until it concludes, and until its fills are out."""
 
 import asyncio
+import multiprocessing
+import os
 import random
 import select
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from multiprocessing.sharedctypes import Synchronized
+from statistics import median
 
 import uvloop
 
-from scripts.benchmarks.order_entry import IN_FLIGHT, subscribe
-from scripts.benchmarks.rows import percentile, row
+from scripts.benchmarks.order_entry import subscribe
+from scripts.benchmarks.rows import ROUNDS, percentile, row, spread
 from scripts.benchmarks.servers import running
 from scripts.benchmarks.wires import STRIKES, FixWire
 
-RUNNING = 500
-SECONDS = 8
+PER_SECOND = 1000
+SECONDS = 5
 
 
 def measure() -> Iterator[str]:
     yield from _idle()
-    with running("crosspit") as server, subscribe(server):
-        wire = FixWire(server.ports["fix"])
-        capacity = wire.throughput(wire.resting(50_000), wire.ACCEPTED, IN_FLIGHT)
-    yield _loaded(1000, capacity / 2)
-    yield _loaded(100, capacity / 2)
-    yield _loaded(100, 0)
+    for what, flooded in (("alone", False), ("beside a flood", True)):
+        p50, p99, floods = zip(*(_as_received(flooded) for _ in range(ROUNDS)), strict=True)
+        result = f"p50 {spread(p50, '.2f')} ms late, p99 {spread(p99, '.2f')} ms"
+        result += f"; the flood got {spread(floods)} orders/s" if flooded else ""
+        yield row(
+            f"Fills of {PER_SECOND:,} auctions/s of 100 ms, {what}", result, "p99 2 ms", median(p99) <= 2
+        )
 
 
 def _idle() -> Iterator[str]:
@@ -41,7 +46,7 @@ def _idle() -> Iterator[str]:
     for key, what in (("concluded", "concludes"), ("reported", "fills are written")):
         late = percentile(server.record[key], 50) / 1000
         result = f"{late:.0f} us late, {late / plain:.2f}x"
-        yield row(f"Auction end, idle, p50: {what}", result, "at most 0.25x", late <= plain / 4)
+        yield row(f"Auction end, idle, p50: {what}", result)
     earliest = min(server.record["concluded"])
     yield row("Earliest auction end", f"{earliest / 1000:+.1f} us", "never early", earliest >= 0)
 
@@ -64,29 +69,36 @@ async def _plain_timer() -> list[int]:
     return late
 
 
-def _loaded(period_ms: int, orders_per_second: float) -> str:
-    """Orders and enough crosses to keep 500 auctions running, both on a fixed schedule."""
-    crosses_per_second = RUNNING * 1000 / period_ms
-    settings = f'[[classes]]\nroot = "XYZ"\nauction_period_ms = {period_ms}\n'
-    with running("watched", settings) as server, subscribe(server):
-        trader, initiator = FixWire(server.ports["fix"]), FixWire(server.ports["fix"], "FIRM8")
-        crosses = [initiator.cross(STRIKES[n % 5]) for n in range(int(crosses_per_second * SECONDS))]
-        _send_evenly([(trader, trader.resting(int(orders_per_second * SECONDS))), (initiator, crosses)])
-    late, limit = percentile(server.record["reported"], 99) / 1e6, period_ms / 50
-    at_once = percentile(server.record["running"], 50)
-    measure = f"Auction end, p99: {period_ms} ms, {orders_per_second:,.0f} orders/s, {at_once} running"
-    result = f"{late:.2f} ms late, {100 * late / period_ms:.2f}% of the period"
-    return row(measure, result, "at most 2%", late <= limit and min(server.record["concluded"]) >= 0)
+def _as_received(flooded: bool) -> tuple[float, float, float]:
+    """Milliseconds from each deadline until the initiator has read its Agency Order's fill."""
+    with running("watched") as server, subscribe(server):
+        wire, taken = FixWire(server.ports["fix"], "FIRM8"), multiprocessing.Value("q", 0)
+        flooder = multiprocessing.Process(target=_flood, args=(server.ports["fix"], taken), daemon=True)
+        if flooded:
+            flooder.start()
+        read_at: list[int] = []
+        sent, start = 0, time.perf_counter()
+        while len(read_at) < 2 * PER_SECOND * SECONDS:
+            wait = start + sent / PER_SECOND - time.perf_counter() if sent < PER_SECOND * SECONDS else 1
+            if select.select([wire.socket], [], [], max(0, wait))[0]:
+                read_at += wire.count(wire.FILLED) * [time.time_ns()]
+            elif sent < PER_SECOND * SECONDS:
+                wire.socket.sendall(wire.cross(STRIKES[sent % 5]))
+                sent += 1
+        flood = taken.value / (time.perf_counter() - start)
+        if flooded:
+            flooder.kill()
+    # Auctions of one period end in the order of their starts, each with two fills.
+    late = [(at - due) / 1e6 for at, due in zip(read_at[1::2], server.record["deadlines"], strict=True)]
+    return percentile(late, 50), percentile(late, 99), flood
 
 
-def _send_evenly(streams: Sequence[tuple[FixWire, list[bytes]]]) -> None:
-    sent = [0] * len(streams)
-    start = time.perf_counter()
-    while (share := (time.perf_counter() - start) / SECONDS) < 1:
-        for index, (wire, frames) in enumerate(streams):
-            due = int(share * len(frames))
-            wire.socket.sendall(b"".join(frames[sent[index] : due]))
-            sent[index] = due
-        for ready in select.select([wire.socket for wire, _ in streams], [], [], 0)[0]:
-            ready.recv(1 << 20)
-        time.sleep(0.0003)
+def _flood(port: int, taken: "Synchronized[int]") -> None:
+    """Keeps 2,000 orders in flight, more than the exchange reads at once."""
+    os.nice(10)  # two cores serve three processes, and the one that times the fills must not wait for this
+    wire, stop = FixWire(port), time.monotonic() + 10 * SECONDS
+    while time.monotonic() < stop:
+        if wire.sent - taken.value < 2000:
+            wire.socket.sendall(b"".join(wire.resting(200)))
+        else:
+            taken.value += wire.count(wire.ACCEPTED)

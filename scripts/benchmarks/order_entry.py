@@ -2,23 +2,22 @@
 
 import json
 import random
+import select
 import socket
 import time
 import urllib.request
-from collections import defaultdict
 from collections.abc import Iterator
 from statistics import median
 
-from scripts.benchmarks.rows import percentile, row
+from crosspit.clients import ControlClient
+from scripts.benchmarks.rows import ROUNDS, percentile, row, spread
 from scripts.benchmarks.servers import Running, running
 from scripts.benchmarks.wires import STRIKES, BoeWire, FixWire, Wire, resting_terms
 
-ROUNDS = 5
 IN_FLIGHT = 100
 
 
 def measure() -> Iterator[str]:
-    yield from _beside_the_peer()
     yield from _mixed()
     yield from _memory_and_idling()
 
@@ -35,33 +34,106 @@ def subscribe(server: Running) -> socket.socket:
     return sink
 
 
-def _beside_the_peer() -> Iterator[str]:
-    """The servers take turns, round after round, so that the machine's drift hits all alike."""
-    rates, trips = defaultdict(list), defaultdict(list)
+def _orders(wire: FixWire | BoeWire, count: int) -> dict[str, float]:
+    wire.throughput(wire.resting(1000), wire.ACCEPTED, IN_FLIGHT)
+    rate = wire.rate(wire.resting, count, wire.ACCEPTED, IN_FLIGHT)
+    trips = [trip for _ in range(5) for trip in wire.round_trips(wire.resting(1000), wire.ACCEPTED)]
+    return {"rate": rate, "p50": percentile(trips, 50), "p99": percentile(trips, 99)}
 
-    def take_turn(name: str, wire: FixWire | BoeWire, orders: int) -> None:
-        wire.throughput(wire.resting(1000), wire.ACCEPTED, IN_FLIGHT)
-        rates[name].append(wire.throughput(wire.resting(orders), wire.ACCEPTED, IN_FLIGHT))
-        trips[name] += wire.round_trips(wire.resting(2000), wire.ACCEPTED)
 
-    for _ in range(ROUNDS):
-        for kind in ("floor", "peer"):
-            with running(kind) as server:
-                take_turn(kind, FixWire(server.ports["fix"]), 20_000)
-        for name, wire in (("fix", FixWire), ("boe", BoeWire)):
-            with running("crosspit") as server, subscribe(server):
-                take_turn(name, wire(server.ports[name]), 50_000)
-    rate = {name: median(values) for name, values in rates.items()}
-    trip = {name: percentile(values, 50) for name, values in trips.items()}
-    for name, label in (("floor", "uvloop floor"), ("peer", "QuickFIX peer"), ("fix", "FIX"), ("boe", "BOE")):
-        tail = percentile(trips[name], 99)
-        yield row(label, f"{rate[name]:,.0f} orders/s; round trip p50 {trip[name]:.0f} us, p99 {tail:.0f} us")
-    ratio = rate["fix"] / rate["peer"]
-    yield row("FIX orders/s, 100 in flight", f"{ratio:.2f}x the peer", "at least 3x; aim 5x", ratio >= 3)
-    ratio = trip["fix"] / trip["peer"]
-    yield row("FIX round trip, p50", f"{ratio:.2f}x the peer", "at most 0.8x; aim 0.6x", ratio <= 0.8)
-    ratio = rate["boe"] / rate["fix"]
-    yield row("BOE orders/s", f"{ratio:.2f}x our FIX", "at least 1.5x", ratio >= 1.5)
+def _aims(server: Running) -> float:
+    """Whole auctions for each second of the server's processor time. Each ends in two fills."""
+    wire, count, running_at_once = FixWire(server.ports["fix"]), 10_000, 1500
+    sent = fills = 0
+    spent = server.cpu_seconds()
+    while fills < 2 * count:
+        if sent < count and sent - fills // 2 < running_at_once:
+            wire.socket.sendall(b"".join(wire.cross(STRIKES[n % 5]) for n in range(50)))
+            sent += 50
+            if not select.select([wire.socket], [], [], 0)[0]:
+                continue
+        fills += wire.count(wire.FILLED)
+    return count / (server.cpu_seconds() - spent)
+
+
+def _quote_sides(server: Running) -> float:
+    listed = ControlClient(f"127.0.0.1:{server.ports['http']}").series("XYZ", "2030-12-20")
+    wire, symbols = BoeWire(server.ports["boe"]), [series.symbol for series in listed]
+    return 2 * len(symbols) * wire.rate(lambda count: wire.quotes(symbols, count), 5000, wire.QUOTED, 10)
+
+
+def _round() -> dict[str, float]:
+    figures = {}
+
+    def note(name: str, found: dict[str, float]) -> None:
+        figures.update({f"{name} {key}": value for key, value in found.items()})
+
+    for kind in ("floor", "peer"):
+        with running(kind) as server:
+            note(kind, _orders(FixWire(server.ports["fix"]), 20_000))
+    for name, wire, settings in (
+        ("fix", FixWire, ""),
+        ("c1", FixWire, 'profile = "c1"'),
+        ("boe", BoeWire, ""),
+    ):
+        with running("crosspit", settings) as server, subscribe(server):
+            note(name, _orders(wire(server.ports["boe" if wire is BoeWire else "fix"]), 50_000))
+    for name, measured in (("aims", _aims), ("quotes", _quote_sides)):
+        with running("crosspit") as server, subscribe(server):
+            figures[name] = measured(server)
+    return figures
+
+
+def beside_the_peer() -> Iterator[str]:
+    """The servers take turns, and each ratio is within one round, so that the machine's drift cancels."""
+    rounds = [_round() for _ in range(ROUNDS)]
+    labels = {"floor": "uvloop floor", "peer": "QuickFIX peer", "fix": "FIX", "c1": "FIX, c1", "boe": "BOE"}
+    for name, label in labels.items():
+        rate, p50, p99 = (spread([one[f"{name} {key}"] for one in rounds]) for key in ("rate", "p50", "p99"))
+        yield row(label, f"{rate} orders/s; round trip p50 {p50} us, p99 {p99} us")
+    yield row("Whole AIMs a processor second", spread([one["aims"] for one in rounds]))
+    yield row("BOE quote sides a second", spread([one["quotes"] for one in rounds]))
+    for what, ours, base, target, is_met in (
+        ("FIX orders/s, to the peer's", "fix rate", "peer rate", "at least 4", lambda r: median(r) >= 4),
+        (
+            "FIX orders/s under c1, to lenient",
+            "c1 rate",
+            "fix rate",
+            "at least 0.85",
+            lambda r: median(r) >= 0.85,
+        ),
+        (
+            "FIX round trip p50, to the peer's",
+            "fix p50",
+            "peer p50",
+            "at most 0.6",
+            lambda r: median(r) <= 0.6,
+        ),
+        (
+            "FIX round trip p99, to the peer's",
+            "fix p99",
+            "peer p99",
+            "at most 1, always",
+            lambda r: max(r) <= 1,
+        ),
+        (
+            "Whole AIMs, to the peer's orders/s",
+            "aims",
+            "peer rate",
+            "at least 0.8",
+            lambda r: median(r) >= 0.8,
+        ),
+        ("BOE orders/s, to our FIX", "boe rate", "fix rate", "at least 1.5", lambda r: median(r) >= 1.5),
+        (
+            "BOE quote sides, to our FIX orders/s",
+            "quotes",
+            "fix rate",
+            "at least 4",
+            lambda r: median(r) >= 4,
+        ),
+    ):
+        ratios = [one[ours] / one[base] for one in rounds]
+        yield row(what, spread(ratios, ".2f"), target, is_met(ratios))
 
 
 def _mixed() -> Iterator[str]:
@@ -98,7 +170,7 @@ def _memory_and_idling() -> Iterator[str]:
         wire.throughput(wire.resting(20_000), wire.ACCEPTED, IN_FLIGHT)
         before = server.memory_bytes()
         for _ in range(6):
-            wire.throughput(wire.resting(50_000), wire.ACCEPTED, IN_FLIGHT)
+            wire.rate(wire.resting, 50_000, wire.ACCEPTED, IN_FLIGHT)
         each = (server.memory_bytes() - before) / 300_000
         yield row("Memory per resting order", f"{each:.0f} bytes", "at most 1 KB", each <= 1024)
         time.sleep(2)

@@ -154,12 +154,12 @@ async def _watched() -> None:
     settings = with_free_ports(load_settings(Path("crosspit.toml")))
     configure_logging(settings.log)
     server = Server(settings, data=Path("data"))
-    record: dict[str, list[int]] = {"concluded": [], "reported": [], "running": [], "pauses": []}
+    record: dict[str, list[int]] = {"concluded": [], "reported": [], "deadlines": [], "pauses": []}
     deadlines: dict[int, int] = {}
 
     def ended(event: AuctionEnded, now: int) -> None:
-        record["running"].append(len(deadlines))
         deadline = deadlines.pop(event.auction_id)
+        record["deadlines"].append(deadline)
         record["concluded"].append(now - deadline)
         record["reported"].append(server.venue.sent_at - deadline)
 

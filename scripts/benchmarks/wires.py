@@ -2,11 +2,13 @@
 
 import socket
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from statistics import harmonic_mean
 
 from protocol.boe.codec import encode
 
 STRIKES = (90, 95, 100, 105, 110)
+_FRESH = 2500
 
 
 def resting_terms(number: int) -> tuple[int, int, int]:
@@ -43,6 +45,14 @@ class Wire:
             answered += self.count(marker)
         return len(frames) / (time.perf_counter() - start)
 
+    def rate(
+        self, make: Callable[[int], Sequence[bytes]], count: int, marker: bytes, in_flight: int
+    ) -> float:
+        """The same, with frames made a few at a time and off the clock, so that SendingTime is fresh."""
+        return harmonic_mean(
+            [self.throughput(make(_FRESH), marker, in_flight) for _ in range(count // _FRESH)]
+        )
+
     def round_trips(self, frames: Sequence[bytes], marker: bytes) -> list[float]:
         """In microseconds, back to back."""
         times = []
@@ -57,6 +67,7 @@ class Wire:
 
 class FixWire(Wire):
     ACCEPTED = b"\x0139=0\x01"
+    FILLED = b"\x0139=2\x01"
     ANSWERED = b"\x01112=T\x01"
 
     def __init__(self, port: int, login: str = "FIRM7") -> None:
@@ -67,8 +78,10 @@ class FixWire(Wire):
 
     def frame(self, kind: str, body: str) -> bytes:
         self.sent += 1
-        now = time.strftime("%Y%m%d-%H:%M:%S", time.gmtime()) + f".{self.sent % 1000:03d}"
-        text = f"35={kind}|34={self.sent}|49={self._login}|52={now}|56=CBOE|{body.replace('NOW', now)}"
+        seconds, milliseconds = divmod(time.time_ns() // 1_000_000, 1000)
+        now = time.strftime("%Y%m%d-%H:%M:%S", time.gmtime(seconds)) + f".{milliseconds:03d}"
+        header = f"35={kind}|34={self.sent}|49={self._login}|50=0001|52={now}|56=CBOE|57=TEST|"
+        text = header + body.replace("NOW", now)
         data = f"8=FIX.4.2|9={len(text)}|{text}".replace("|", "\x01").encode()
         return data + b"10=%03d\x01" % (sum(data) % 256)
 
@@ -94,6 +107,7 @@ class FixWire(Wire):
 
 class BoeWire(Wire):
     ACCEPTED = b"\xba\xba\x2e\x00\x25"  # an Order Acknowledgment with no optional field
+    QUOTED = b"-update"
 
     def __init__(self, port: int) -> None:
         super().__init__(port)
@@ -118,8 +132,28 @@ class BoeWire(Wire):
             frames.append(
                 encode("NewOrder", order | series | {"Capacity": "M", "OpenClose": "O"}, seq=self.sent)
             )
-            if not number % 10_000:
-                self.socket.sendall(encode("ClientHeartbeat"))
+        return frames
+
+    def quotes(self, symbols: Sequence[str], count: int) -> list[bytes]:
+        """Updates that move both sides of each series."""
+        frames = []
+        for _ in range(count):
+            self.sent += 1
+            sides = [
+                {
+                    "Symbol": symbol,
+                    "Side": side,
+                    "OpenClose": "O",
+                    "Price": price + self.sent % 3 * 100,
+                    "OrderQty": 10,
+                }
+                for symbol in symbols
+                for side, price in (("1", 10_000), ("2", 11_000))
+            ]
+            terms = {"QuoteUpdateID": f"{self.sent}-update", "Capacity": "M", "PostingInstruction": "P"}
+            frames.append(
+                encode("QuoteUpdate", terms | {"SendTime": time.time_ns(), "Quotes": sides}, seq=self.sent)
+            )
         return frames
 
 
