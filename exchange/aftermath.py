@@ -2,7 +2,9 @@
 
 import heapq
 
+from exchange.auctions.lifecycle import step_up
 from exchange.books.book import Book
+from exchange.elections import elect_stops, step
 from exchange.events import LockoutChanged, TopOfBook
 from exchange.flow import end_auctions, timer
 from exchange.market import Market
@@ -13,14 +15,23 @@ _EXPIRED = Reason("expired", "B3", "its expiry time has passed")
 
 
 def expire(market: Market) -> None:
-    """Conclude the auctions, and cancel the orders, whose time has come."""
-    while market.deadlines and market.deadlines[0][0] <= market.now:
-        _, id_ = heapq.heappop(market.deadlines)
-        if auction := market.auctions.get(id_):
-            end_auctions(market, [timer(auction)])
-        elif order := market.orders.get(id_):
-            market.cancel(order, _EXPIRED)
-        settle(market)
+    """Conclude the auctions, and cancel or step the orders, whose time has come."""
+    while market.deadlines and (when := market.deadlines[0][0]) <= market.now:
+        stepping = {}
+        while market.deadlines and market.deadlines[0][0] == when:
+            _, id_ = heapq.heappop(market.deadlines)
+            if auction := market.auctions.get(id_):
+                end_auctions(market, [timer(auction)])
+            elif order := market.orders.get(id_):
+                if order.ticket.tif == "gtd" and order.ticket.expire_at <= when:
+                    market.cancel(order, _EXPIRED)
+                else:
+                    stepping[order.id] = order
+            settle(market)
+        for order in sorted(stepping.values(), key=lambda order: order.rank):  # so that each keeps its turn
+            if order.leaves and order.step_at == when:
+                step(market, order)
+                settle(market)
 
 
 def settle(market: Market) -> None:
@@ -37,8 +48,12 @@ def settle(market: Market) -> None:
         elif (book := touched.pop(next(iter(touched)))).strategy:
             heapq.heappush(strategies, book.symbol)
         else:
-            if book.adjusted and book.status == "open":
+            if book.auctions and book.rules.step_up_ms:
+                step_up(market, book)
+            if book.adjusted and book.status == "open" and book.rules.root not in market.stale:
                 readjust(market, book)
+            if book.stops:
+                elect_stops(market, book)
             old, top = book.published, book.top()
             if top != old:
                 book.published = top

@@ -28,6 +28,7 @@ _HANDLERS: dict[type, Callable[[Market, Any], None]] = {
     commands.Configure: operations.configure,
     commands.ListSeries: operations.list_series,
     commands.SetAwayQuote: operations.set_away_quote,
+    commands.SetStale: operations.set_stale,
     commands.SetStock: operations.set_stock,
     commands.AdminCancel: operations.admin_cancel,
     commands.FillOrder: directed.fill_order,
@@ -67,6 +68,12 @@ class Engine:
         _HANDLERS[type(command)](market, command)
         if market.touched or market.risk.tripped:
             settle(market)
+        while market.may_open:
+            trading_day.open_waiting(market)
+            settle(market)
+        if market.advice:
+            market.events += market.advice
+            market.advice = []
         return market.events
 
     def within_reach(self, request: commands.MassCancel) -> tuple[int, Iterator[int]]:

@@ -25,7 +25,7 @@ _CONDITIONS: dict[Mechanism, tuple[Condition, ...]] = {
     "sam": _AUCTION,
     "cross": _CROSS,
     "qcc": _CROSS,
-    "opening": ("opening",) * 4,
+    "opening": ("opening", "opening", "complex", "stock_option"),
 }
 
 
@@ -118,7 +118,7 @@ def _leg(market: Market, book: Book, order: Order, legging: Legging, occasion: O
     _announce(market, book, occasion, trade_id, legging.qty, legging.price)
     for _, (leg, price) in legs:
         leg_book = market.books[leg.symbol]
-        walk = Walk(market.members, order, legging.qty * abs(leg.ratio), "K5")
+        walk = Walk(market.members, leg_book.rules, order, legging.qty * abs(leg.ratio), "K5")
         level = leg_book.ladders[-order.side if leg.ratio > 0 else order.side].levels[price]
         walk.through_level(level, price, leg_book.rules.algorithm == "pro-rata")
         for take in walk.steps:

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 from exchange.auctions.auction import Auction
 from exchange.auctions.endings import End, ended_by
-from exchange.auctions.lifecycle import conclude
+from exchange.auctions.lifecycle import conclude, start
 from exchange.books.book import Book
 from exchange.books.matching import plan_simple
-from exchange.books.order import Order
+from exchange.books.order import Cap, Order
 from exchange.books.plan import Plan
 from exchange.commands import NewOrder
 from exchange.complex.matching import plan_complex
@@ -17,9 +17,9 @@ from exchange.market import Market
 from exchange.terms import Reason
 
 
-def plan_of(market: Market, book: Book, order: Order) -> Plan:
+def plan_of(market: Market, book: Book, order: Order, may_expose: bool = False) -> Plan:
     if book.strategy is None:
-        return plan_simple(market.members, book, order)
+        return plan_simple(market.members, book, order, may_expose)
     return plan_complex(market, book, order)
 
 
@@ -36,11 +36,11 @@ def _would_end(market: Market, book: Book, order: Order, price: int | None) -> l
     return ended_by(market, book, order, price)
 
 
-def make_way(market: Market, book: Book, order: Order) -> Plan:
+def make_way(market: Market, book: Book, order: Order, may_expose: bool = False) -> Plan:
     """The order's plan, in the market as it stands once the auctions that it ends have concluded."""
-    plan = plan_of(market, book, order)
+    plan = plan_of(market, book, order, may_expose)
     while market.auctions and order.leaves and interrupt(market, book, order, plan.price):
-        plan = plan_of(market, book, order)
+        plan = plan_of(market, book, order, may_expose)
     return plan
 
 
@@ -48,9 +48,15 @@ def follow(market: Market, book: Book, order: Order, plan: Plan) -> None:
     """Carry out a plan. An order that is booked already keeps its place unless its price changes."""
     if plan.steps:
         execute(market, book, order, plan.steps, Occasion(iso=order.ticket.iso))
+        if plan.advice:
+            market.objection(order.ticket, plan.advice[0], False, plan.advice[1])
     if plan.reason:
         market.cancel(order, plan.reason)
+    elif plan.exposure is not None:
+        expose(market, book, order, plan.exposure)
     elif plan.price is not None:
+        if plan.limit is not None:
+            market.cap(order, Cap(plan.limit))
         if not order.display_id:
             market.rest(book, order, plan.price)
         elif order.price != plan.price:
@@ -60,24 +66,38 @@ def follow(market: Market, book: Book, order: Order, plan: Plan) -> None:
             book.note_replaced(order)
 
 
-def rearrive(market: Market, book: Book, order: Order) -> None:
+def expose(market: Market, book: Book, order: Order, price: int) -> None:
+    """Start the order's COA or SUM."""
+    market.unbook(order)
+    start(market, book, market.last_id + 1, "coa" if book.strategy else "sum", price, order)
+
+
+def arrive(market: Market, book: Book, order: Order, cap: Cap | None) -> None:
+    """An order that has been queued or held meets the market."""
+    if cap or order.limit != order.asked:
+        market.cap(order, cap or Cap(order.asked))
+    book.note_replaced(order)
+    rearrive(market, book, order, may_expose=True)
+
+
+def rearrive(market: Market, book: Book, order: Order, may_expose: bool = False) -> None:
     """Treat an accepted order as if it had just come in."""
     if not order.leaves:
         return
     was_booked = order.display_id
-    plan = plan_of(market, book, order)
-    if was_booked and not plan.steps and plan.price == order.price:
+    plan = plan_of(market, book, order, may_expose)
+    if was_booked and not plan.steps and plan.price == order.price and plan.limit is None:
         return
     if market.auctions:
-        plan = make_way(market, book, order)
+        plan = make_way(market, book, order, may_expose)
     if order.leaves:
         follow(market, book, order, plan)
-        if not was_booked and order.display_id and order.price != order.limit:
+        if not was_booked and order.display_id and order.price != order.asked:
             market.restate(order, "reprice")
 
 
 def end_auctions(market: Market, ends: Iterable[End], by: NewOrder | None = None) -> None:
-    """A COA's balance arrives as it concludes. If it would end more auctions, they join the line first."""
+    """A COA's or SUM's balance arrives as it concludes. If it would end more auctions, they join the line first."""
     line = deque((end, by) for end in ends)
     balances: deque[Order] = deque()
     while line or balances:
@@ -98,7 +118,7 @@ def end_auctions(market: Market, ends: Iterable[End], by: NewOrder | None = None
 
 
 def _end_auction(market: Market, end: End, by: NewOrder | None) -> Order | None:
-    """Returns the balance of a COA, if it may go on to the book."""
+    """Returns the balance of a COA or SUM, if it may go on to the book."""
     if end.auction.id not in market.auctions:  # it stood in the line twice
         return None
     conclude(market, end, by)
@@ -108,7 +128,7 @@ def _end_auction(market: Market, end: End, by: NewOrder | None) -> Order | None:
     is_open = market.books[order.ticket.symbol].status == "open"
     if is_open and end.ending != "halt":
         return order
-    if is_open or order.ticket.tif in ("ioc", "fok") or order.limit is None:
+    if is_open or order.ticket.tif in ("ioc", "fok") or order.ticket.price is None:
         market.cancel(order, Reason("halted", end.clause, end.text))
     else:
         market.wait_for_opening(order)

@@ -23,6 +23,7 @@ class Listing:
         self.others: ClassRules | None = None  # the rules of a class that has not been configured
         self.series: dict[str, Series] = {}
         self.strategies: dict[str, Strategy] = {}
+        self.closing_only: set[str] = set()
         self.issued = 0  # instruments ever listed, so that no symbol is used twice
         self._by_terms: dict[tuple[str, int, str, int], Series] = {}
         self._by_legs: dict[tuple[tuple[str, int], ...], Strategy] = {}
@@ -55,6 +56,10 @@ class Listing:
             self.classes[series.root] = structs.replace(self.others or ClassRules(""), root=series.root)
         self.issued += series.symbol not in self.series
         self.series[series.symbol] = series
+        if series.closing_only:
+            self.closing_only.add(series.symbol)
+        else:
+            self.closing_only.discard(series.symbol)
         self._by_terms[series.root, series.expiry, series.right, series.strike] = series
 
     def add_strategy(self, strategy: Strategy) -> None:
@@ -64,6 +69,7 @@ class Listing:
 
     def remove(self, symbol: str) -> None:
         if series := self.series.pop(symbol, None):
+            self.closing_only.discard(symbol)
             del self._by_terms[series.root, series.expiry, series.right, series.strike]
         else:
             del self._by_legs[leg_key(self.strategies.pop(symbol).legs)]

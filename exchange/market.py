@@ -1,13 +1,26 @@
 """The steps of an order's life. Each changes the state and says so in an event."""
 
 from collections import Counter
+from random import Random
 from typing import Literal
 
 from exchange.auctions.auction import Auction
 from exchange.books.book import Book
-from exchange.books.order import Order
+from exchange.books.order import Cap, Order
 from exchange.commands import Cancel, NewOrder
-from exchange.events import AnyEvent, AuctionEnded, Booked, LastSale, Queued, Reduced, Unbooked
+from exchange.events import (
+    Advised,
+    AnyEvent,
+    AuctionEnded,
+    Booked,
+    Capped,
+    Elected,
+    Held,
+    LastSale,
+    Queued,
+    Reduced,
+    Unbooked,
+)
 from exchange.reports import Accepted, Cancelled, Restated
 from exchange.state import State
 from exchange.terms import Condition, Ending, Reason
@@ -15,6 +28,17 @@ from exchange.terms import Condition, Ending, Reason
 CoveredBy = Literal["", "summary", "cross", "quotes"]
 
 _RESPONSE_OVER = Reason("no_liquidity", "R3", "the auction has ended")
+_ROUND_LOT = 100
+
+# Where Cboe states each rule that a class may leave to advice.
+_SOURCES = {
+    "max_order_size": "BOE3 8",
+    "fat_finger": "BOE3 1.6.7.4",
+    "market_order_width": "BOE3 1.6.7.1",
+    "quote_price_check": "BOE3 1.6.7.5",
+    "quotes_take_market_makers": "BOE3 1.6.12.4",
+    "legging_limits": "Complex Book Process 1.2.74",
+}
 
 
 class Market(State):
@@ -23,6 +47,8 @@ class Market(State):
         self.now = 0
         self.events: list[AnyEvent] = []
         self.touched: dict[str, Book] = {}  # books changed by the command in hand
+        self.may_open: dict[str, Book] = {}  # O1: waiting series in which something has changed
+        self.advice: list[Advised] = []  # follows the command's other events
         self.spent: list[Order] = []  # reserve orders whose displayed size has all traded
         # For each mass cancel under way, by its port and id: its count so far, by port and root.
         self.tallies: dict[tuple[str, str], dict[str, Counter[str]]] = {}
@@ -30,10 +56,12 @@ class Market(State):
     def accept(self, order: Order, price: int | None = None) -> None:
         """`price` is where it will rest, if that is known."""
         self.admit(order, self.last_id + 1)
-        self.events.append(Accepted(order.ticket, order.id, working_price(order, price)))
+        ticket = order.ticket
+        working = None if price == ticket.price and not ticket.inverted else working_price(order, price)
+        self.events.append(Accepted(ticket, order.id, working, price is not None))
 
-    def rest(self, book: Book, order: Order, price: int, display_id: int = 0) -> None:
-        floor = order.ticket.max_floor
+    def rest(self, book: Book, order: Order, price: int, display_id: int = 0, floor: int = 0) -> None:
+        floor = floor or order.ticket.max_floor
         shown = floor if 0 < floor < order.leaves else order.leaves
         self.place(book, order, price, shown, display_id or order.alias or order.id)
         best = book.ladders[order.side].best
@@ -44,6 +72,31 @@ class Market(State):
     def wait_for_opening(self, order: Order) -> None:
         self.enqueue(order)
         self.events.append(Queued(order.id))
+
+    def reconsider(self, book: Book) -> None:
+        if book.symbol in self.waiting:
+            self.may_open[book.symbol] = book
+
+    def hold(self, order: Order) -> None:
+        self.set_aside(order)
+        self.events.append(Held(order.id))
+
+    def elect(self, order: Order) -> None:
+        self.release(order)
+        self.events.append(Elected(order.id))
+
+    def cap(self, order: Order, cap: Cap) -> None:
+        self.set_cap(order, cap)
+        self.events.append(Capped(order.id, cap.limit, cap.step, cap.step_at))
+
+    def objection(self, ticket: NewOrder, setting: str, enforced: bool, reason: Reason) -> Reason | None:
+        """Cboe refuses the order for `reason`. Unless the class does too, its sender is only advised."""
+        if enforced:
+            return reason
+        self.advice.append(
+            Advised(ticket.port, ticket.cl_ord_id, setting, reason.clause, reason.text, _SOURCES[setting])
+        )
+        return None
 
     def unbook(self, order: Order) -> None:
         if order.display_id:
@@ -71,9 +124,18 @@ class Market(State):
                 price = order.price
                 self.unbook(order)
                 self.last_id += 1
-                self.rest(self.books[order.ticket.symbol], order, price, self.last_id)
+                self.rest(self.books[order.ticket.symbol], order, price, self.last_id, self._refill(order))
                 self.restate(order, "reload", self.last_id)
         self.spent.clear()
+
+    def _refill(self, order: Order) -> int:
+        """B3: in round lots if the order's figures are. The same day draws the same sizes."""
+        floor, spread = order.ticket.max_floor, order.ticket.display_range
+        if not spread:
+            return floor
+        lot = 1 if floor % _ROUND_LOT or spread % _ROUND_LOT else _ROUND_LOT
+        draw = Random(self.limits.seed << 64 | self.last_id)
+        return draw.randrange(max(floor - spread, lot), floor + spread + 1, lot)
 
     def sale(self, book: Book, qty: int, price: int, condition: Condition) -> None:
         self.events.append(LastSale(book.symbol, qty, price, condition))
@@ -119,7 +181,14 @@ class Market(State):
         )
         self.forget(order, reason.status)
         if self.exposed and order.id in self.exposed:
-            self.close_auction(self.exposed[order.id], left, "cancelled", "K6", "its order was cancelled")
+            self.withdraw(order, left, "its order was cancelled")
+        if self.waiting:
+            self.reconsider(self.books[order.ticket.symbol])
+
+    def withdraw(self, order: Order, left: int, text: str) -> None:
+        """End the order's COA or SUM with no more execution."""
+        auction = self.exposed[order.id]
+        self.close_auction(auction, left, "cancelled", "K6" if auction.notice.kind == "coa" else "U3", text)
 
     def close_auction(
         self, auction: Auction, left: int, ending: Ending, clause: str, text: str, by: NewOrder | None = None
@@ -134,7 +203,7 @@ class Market(State):
 
 
 def working_price(order: Order, price: int | None) -> int | None:
-    return None if price is None or price == order.limit else order.as_written(price)
+    return None if price is None or price == order.asked else order.as_written(price)
 
 
 def booked(order: Order) -> Booked:

@@ -2,9 +2,12 @@
 
 from collections import OrderedDict
 
+from msgspec import structs
+
 from exchange.books.order import Order
 from exchange.commands import NewOrder
 from exchange.rules import PortRules
+from exchange.terms import Prevention
 
 
 class Member:
@@ -25,6 +28,10 @@ class Member:
 class Members(dict[str, Member]):
     """By port name. A port comes into being when first named."""
 
+    def __init__(self) -> None:
+        super().__init__()
+        self.preventions: dict[str, Prevention] = {}  # of the ports that have a default
+
     def __missing__(self, port: str) -> Member:
         member = self[port] = Member()
         return member
@@ -36,6 +43,23 @@ class Members(dict[str, Member]):
     def orders_of(self, firm: str) -> list[Order]:
         members = (member for member in self.values() if member.rules and member.rules.firm == firm)
         return [order for member in members for order in member.orders.values()]
+
+    def with_default_prevention(self, ticket: NewOrder) -> NewOrder:
+        default = self.preventions.get(ticket.port)
+        if default is None or ticket.prevention:
+            return ticket
+        if ticket.auction_id:  # R1 allows no other mode
+            default = structs.replace(default, mode="newest")
+        return structs.replace(ticket, prevention=default)
+
+    def may_be_decremented(self, resting: NewOrder) -> bool:
+        """B3: whether its sender is ready for a restatement."""
+        rules = self[resting.port].rules
+        asked = resting.prevention is not None and resting.prevention.mode in (
+            "decrement",
+            "decrement_leaves",
+        )
+        return asked or (rules is not None and rules.decrement_override)
 
     def conflict(self, one: NewOrder, other: NewOrder) -> bool:
         """B3: whether match trade prevention keeps these two apart."""

@@ -76,7 +76,8 @@ class Opening:
         else:
             quotes = _appointed_quotes(book, waiting) if book.rules.opening_needs_market else []
             self._collar = (_composite(book, quotes, BUY), _composite(book, quotes, SELL))
-        self.price = self._best_price(self._collar, self._is_permitted)
+        crosses = book.strategy is None or book.rules.complex_opening_cross
+        self.price = self._best_price(self._collar, self._is_permitted) if crosses else None
 
     def outlook(self) -> Outlook:
         price, uncollared = self.price, self._uncollared_price()

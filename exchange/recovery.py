@@ -8,7 +8,7 @@ from msgspec import field, structs
 
 from exchange import events, reports
 from exchange.auctions.auction import Auction
-from exchange.books.order import Order, key_of, new_order
+from exchange.books.order import Cap, Order, key_of, new_order
 from exchange.commands import Configure, SetAwayQuote, SetStock
 from exchange.engine import Engine
 from exchange.events import AnyEvent, AuctionStarted
@@ -101,8 +101,10 @@ def load(engine: Engine, saved: Snapshot) -> None:
     """Into a new engine, which takes over the snapshot's orders and trades."""
     state = engine.market
     state.configure(saved.rules)
-    state.date, state.phase, state.halts = saved.date, saved.phase, set(saved.halts)
-    state.session, state.apart = saved.session, dict(saved.apart)
+    state.date, state.halts = saved.date, set(saved.halts)
+    state.set_phase(events.PhaseChanged(saved.phase, saved.session))
+    for root, hours in saved.apart.items():
+        state.set_phase(events.PhaseChanged(*hours, (root,)))
     state.waiting, state.stale = dict(saved.waiting), set(saved.stale)
     for series in saved.series:
         state.listing.add_series(series)
@@ -136,6 +138,10 @@ def _load_orders(state: State, saved: Snapshot) -> None:
         orders[order.id] = members[ticket.port].orders[key_of(ticket)] = order
         if ticket.tif == "gtd" and not ticket.auction_id:
             state.set_deadline(ticket.expire_at, order.id)
+        if order.step_at:
+            state.set_deadline(order.step_at, order.id)
+        if order.held:
+            state.add_stop(order)
     for notice in saved.auctions:
         state.register(Auction(notice, orders[notice.order_id]))
     for order in sorted(saved.orders, key=attrgetter("rank")):
@@ -211,6 +217,12 @@ def _apply_market_event(state: State, event: AnyEvent) -> None:
                 _unbook(state, order)
         case events.Queued():
             state.enqueue(state.orders[event.order_id])
+        case events.Capped():
+            state.set_cap(state.orders[event.order_id], Cap(event.limit, event.step, event.step_at))
+        case events.Held():
+            state.set_aside(state.orders[event.order_id])
+        case events.Elected():
+            state.release(state.orders[event.order_id])
         case events.AuctionStarted():
             state.register(Auction(event, state.orders[event.order_id]))
         case events.AuctionEnded():

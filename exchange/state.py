@@ -7,7 +7,8 @@ from msgspec import Struct, structs
 
 from exchange.auctions.auction import Auction
 from exchange.books.book import Book
-from exchange.books.order import Order, key_of, new_order
+from exchange.books.order import Cap, Order, key_of
+from exchange.books.stops import Stops
 from exchange.commands import Configure, NewOrder, SetStock
 from exchange.complex.triggers import Triggers
 from exchange.events import PhaseChanged, WaitChanged
@@ -15,8 +16,8 @@ from exchange.listing import Listing
 from exchange.members import Members
 from exchange.reports import Filled, TradeAmended
 from exchange.risk import Risk
-from exchange.rules import MarketLimits
-from exchange.terms import ROUTED, FinalStatus, Phase, Session, Status
+from exchange.rules import ClassRules, MarketLimits
+from exchange.terms import EXTENDED, ROUTED, FinalStatus, Phase, Session, Status
 
 FIRST_ORDER_ID = 36**11  # twelve base-36 digits, as Cboe's are
 
@@ -37,6 +38,7 @@ class State:
         self.phase: Phase = "open"
         self.session: Session = "regular"
         self.apart: dict[str, tuple[Phase, Session]] = {}  # classes that keep other hours, by root
+        self.extended = False  # whether any class is outside regular hours
         self.waiting: dict[str, bool] = {}  # O1: series that cannot open yet, and whether after a halt
         self.stale: set[str] = set()  # P8: roots
         self.date = 0
@@ -47,8 +49,8 @@ class State:
         self.stock_dependents: dict[str, dict[str, Book]] = {}
         self.orders: dict[int, Order] = {}
         self.auctions: dict[int, Auction] = {}
-        self.exposed: dict[int, Auction] = {}  # COAs, by the id of their order
-        self.deadlines: list[tuple[int, int]] = []  # a heap of times and the ids of auctions and GTD orders
+        self.exposed: dict[int, Auction] = {}  # COAs and SUMs, by the id of their order
+        self.deadlines: list[tuple[int, int]] = []  # a heap of times and the ids of auctions and orders
         self.trades: deque[Trade] = deque(maxlen=self.limits.bustable_trades)
         self.volumes: dict[str, int] = {}  # traded here today, legs included
         self.last_prices: dict[str, int] = {}  # as listed
@@ -91,6 +93,9 @@ class State:
         else:
             self.apart = {root: self.hours_of(root) for root in change.spare}
             self.phase, self.session = hours
+        self.extended = any(
+            each in EXTENDED for _, each in ((self.phase, self.session), *self.apart.values())
+        )
 
     def set_waiting(self, change: WaitChanged) -> None:
         if change.waiting:
@@ -101,9 +106,7 @@ class State:
     def in_session(self, book: Book, ticket: NewOrder) -> bool:
         """B8: whether the order may trade in its class's present session."""
         session = self.hours_of(book.rules.root)[1]
-        if session in ("regular", "closing"):
-            return True
-        return ticket.price is not None and ticket.sessions in ("all", session)
+        return session not in EXTENDED or (ticket.price is not None and ticket.sessions in ("all", session))
 
     def arrivals(self, book: Book) -> list[Order]:
         """The queued orders that the next opening takes in."""
@@ -128,11 +131,11 @@ class State:
     def configure(self, rules: Configure) -> None:
         self.listing.classes.update((each.root, each) for each in rules.classes)
         for book in self.books.values():
-            book.rules = self.listing.classes[book.rules.root]
-            book.seen.clear()
+            book.set_rules(self.listing.classes[book.rules.root])
         ports = {port.port: port for port in rules.ports}
         for name in (*ports, *self.members):
             self.members[name].rules = ports.get(name)
+        self.members.preventions = {port.port: port.prevention for port in rules.ports if port.prevention}
         self.limits, self.profile, self.listing.others = rules.limits, rules.profile, rules.others
         self.trades = deque(self.trades, maxlen=rules.limits.bustable_trades)
 
@@ -180,6 +183,8 @@ class State:
         """The order is finished, and is no longer booked."""
         ticket = order.ticket
         order.leaves, order.status = 0, status
+        if order.held:
+            self.release(order)
         del self.orders[order.id]
         member = self.members[ticket.port]
         del member.orders[key_of(ticket)]
@@ -199,15 +204,21 @@ class State:
         if order.display_id and bool(ticket.max_floor) != bool(old.max_floor):
             level = self.books[ticket.symbol].ladder_of(order).levels[order.price]
             level.reserves += 1 if ticket.max_floor else -1
-        if ticket.auction_id and not keeps_priority(old, ticket):
+        if ticket.auction_id and not keeps_priority(self.books[ticket.symbol].rules, old, ticket):
             order.rank = self.next_rank()
         if key_of(ticket) != key_of(old):
             orders = self.members[ticket.port].orders
             orders[key_of(ticket)] = orders.pop(key_of(old))
         if ticket.aon:  # a smaller one may now be filled
             self.books[ticket.symbol].seen.clear()
+        stops = self.books[ticket.symbol].stops if order.held and old.stop_price is not None else None
+        if stops:
+            stops.remove(order)
         order.ticket = ticket
-        order.limit = new_order(ticket, leaves).limit
+        if stops:
+            stops.add(order)
+        if ticket.price != old.price:
+            order.limit, order.step, order.step_at = order.asked, 0, 0
         order.leaves = leaves
         if not leaves:
             self.forget(order, "filled" if order.cum >= ticket.qty else "cancelled")
@@ -224,6 +235,33 @@ class State:
             book.queue.pop(order.id, None)
         if book.strategy:
             self.watch_legs(book)
+
+    def set_cap(self, order: Order, cap: Cap) -> None:
+        order.limit, order.step, order.step_at = cap.limit, cap.step, cap.step_at
+        if order.display_id:
+            self.books[order.ticket.symbol].note_limit(order)
+        if cap.step_at:
+            self.set_deadline(cap.step_at, order.id)
+
+    def set_aside(self, order: Order) -> None:
+        """B6: it waits to be elected, behind those that wait already."""
+        if not order.held:
+            self.add_stop(order)
+        order.held, order.rank = True, self.next_rank()
+
+    def add_stop(self, order: Order) -> None:
+        if order.ticket.stop_price is not None:
+            book = self.books[order.ticket.symbol]
+            book.stops = book.stops or Stops()
+            book.stops.add(order)
+
+    def release(self, order: Order) -> None:
+        order.held = False
+        book = self.books[order.ticket.symbol]
+        if book.stops and order.ticket.stop_price is not None:
+            book.stops.remove(order)
+            if book.stops.is_empty():
+                book.stops = None
 
     def enqueue(self, order: Order) -> None:
         queue = self.books[order.ticket.symbol].queue
@@ -291,8 +329,9 @@ class State:
         self.auctions[auction.id] = book.auctions[auction.id] = auction
         self.last_id = max(self.last_id, auction.id)
         self.set_deadline(auction.notice.ends_at, auction.id)
-        if auction.notice.kind == "coa":
+        if auction.notice.kind in ("coa", "sum"):
             self.exposed[auction.agency.id] = auction
+            book.queue.pop(auction.agency.id, None)
         if book.strategy:
             self.watch_legs(book)
             for leg in self.leg_books(book):
@@ -346,6 +385,9 @@ class State:
         ]
 
 
-def keeps_priority(old: NewOrder, new: NewOrder) -> bool:
-    """B3: only a replace that just lowers the size, or changes neither size nor price."""
-    return new.price == old.price and new.qty <= old.qty
+def keeps_priority(rules: ClassRules, old: NewOrder, new: NewOrder) -> bool:
+    """B3: a replace that leaves the price, and does not raise the size. A class may ask for some change."""
+    if new.price != old.price or new.qty > old.qty:
+        return False
+    terms = (new.qty, new.max_floor, new.stop_price)
+    return rules.unchanged_keeps_priority or terms != (old.qty, old.max_floor, old.stop_price)

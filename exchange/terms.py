@@ -27,6 +27,7 @@ Status = Literal["preopen", "open", "halted", "closed"]
 
 # B8. "closing" is the last three minutes of regular hours; "global" and "curb" lie outside them.
 Session = Literal["regular", "closing", "global", "curb"]
+EXTENDED: Final = ("global", "curb")
 # The sessions that an order trades in: regular hours, those and the curb, or all.
 Eligibility = Literal["regular", "curb", "all"]
 

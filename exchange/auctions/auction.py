@@ -10,7 +10,7 @@ from exchange.events import AuctionStarted
 class Auction(Struct, eq=False):
     notice: AuctionStarted
     agency: Order
-    cross: NewCross | None = None  # None for a COA
+    cross: NewCross | None = None  # None for a COA or SUM
     contras: tuple[Order, ...] = ()
     responses: dict[int, Order] = field(default_factory=dict)
     initial_bid: int | None = None  # the Initial NBB, for a buyer

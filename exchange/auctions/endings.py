@@ -60,12 +60,23 @@ def _ended_by_leg(state: State, book: Book, order: Order, price: int, posts: str
     index = [leg.symbol for leg in book.strategy.legs].index(order.ticket.symbol)
     synthetic = Synthetic(state, book)
     quote = synthetic.quotes[index]
+    improves = price != (quote.bid if order.side == BUY else quote.ask)
     quote.set(order.side, price, order.customer)
     side = order.side if quote.ratio > 0 else -order.side
     best = synthetic.best(side)
     ends = []
     for auction in book.auctions.values():
-        if best is not None and _passes(order, side, best, auction.stop):
+        if best is None:
+            reached = False
+        elif auction.cross is None and book.rules.coa_ends_on_own_side:  # K6
+            reached = (
+                side == auction.agency.side
+                and (improves or order.customer)
+                and side * best >= side * auction.stop
+            )
+        else:
+            reached = _passes(order, side, best, auction.stop)
+        if best is not None and reached:
             text = f"{posts} in a leg, and make the {'SBB' if side == BUY else 'SBO'} {format_price(best)}"
             ends.append(End(auction, "early", "E5", text))
         elif synthetic.stock_forbids(auction.stop, auction.short_sale):

@@ -9,7 +9,7 @@ from exchange.complex.synthetic import Synthetic
 from exchange.prices import format_price
 from exchange.rules import ClassMechanism
 from exchange.state import State
-from exchange.terms import BUY, SELL, Reason
+from exchange.terms import BUY, EXTENDED, SELL, Reason
 
 Reasons = Iterator[Reason]
 
@@ -41,7 +41,8 @@ class Entry:
         self.agency = agency
         self.side = agency.side
         self.stop = agency.as_written(cross.price)
-        self.tick = book.rules.auction_tick
+        self.tick = book.auction_tick(cross.kind, cross.price)
+        self.regular_hours = state.hours_of(book.rules.root)[1] not in EXTENDED
         self.size = smallest_leg(book, agency.leaves)
         self.synthetic = Synthetic(state, book) if book.strategy else None
 
@@ -75,8 +76,8 @@ class Entry:
         if cross.price <= 0 and not self.synthetic:
             yield _rule("G1", f"the price must be above zero, not {format_price(cross.price)}")
         for price in (cross.price, cross.auto_match_limit or 0):
-            if price % self.tick:
-                yield _rule("G1", f"{format_price(price)} is not a multiple of {format_price(self.tick)}")
+            if price % (tick := self.book.auction_tick(cross.kind, price)):
+                yield _rule("G1", f"{format_price(price)} is not a multiple of {format_price(tick)}")
         if not self.agency.accepts(self.stop):
             yield _rule("A2", f"stop {format_price(cross.price)} is through the Agency Order's limit")
         if cross.auto_match and cross.last_priority:
@@ -89,6 +90,12 @@ class Entry:
             yield _rule("A10", "Sweep and AIM is for an AIM, and not of two Priority Customers")
 
     def _aim(self) -> Reasons:
+        if self.size > self.rules.aim_max_size and self.regular_hours:
+            yield Reason(
+                "size",
+                "A1",
+                f"an AIM in {self.rules.root} is for at most {self.rules.aim_max_size} contracts",
+            )
         yield from self._not_crossed("A1")
         yield from self._not_appointed("A1")
         yield from self._within_market("A2")

@@ -101,7 +101,7 @@ def floor_of(book: Book, auction: Auction, synthetic: Synthetic | None) -> int |
     own = book.best(side)
     sweeps = auction.cross is not None and bool(auction.cross.sweep)
     if own is not None and book.customer_at_best(side) and not sweeps:
-        own += side * tick
+        own += side * book.auction_tick(auction.notice.kind, own + side)
     if synthetic is None:
         return own if sweeps else best_of(side, own, auction.initial_bid)
     legs = synthetic.best(side)

@@ -2,7 +2,7 @@
 
 from exchange.auctions.auction import Auction
 from exchange.auctions.endings import End
-from exchange.auctions.outcomes import Outcome, exposed_outcome, paired_outcome
+from exchange.auctions.outcomes import Outcome, exposed_outcome, paired_outcome, step_up_outcome
 from exchange.books.book import Book
 from exchange.books.order import Order
 from exchange.commands import NewCross, NewOrder
@@ -27,6 +27,7 @@ def start(
 ) -> None:
     rules, ticket = book.rules, agency.ticket
     simple_aim = kind == "aim" and book.strategy is None
+    period_ms = rules.step_up_ms if kind == "sum" else rules.auction_period_ms
     notice = AuctionStarted(
         book.symbol,
         auction_id,
@@ -34,13 +35,14 @@ def start(
         agency.side,
         agency.leaves,
         stop,
-        show_price=rules.show_aim_stop_price if simple_aim else kind != "coa",
+        show_price=_shows_price(book, kind),
         customer=agency.customer,
         started_at=market.now,
-        ends_at=market.now + rules.auction_period_ms * MILLISECOND,
+        ends_at=market.now + period_ms * MILLISECOND,
         order_id=agency.id,
         aon=kind == "coa" and ticket.aon,
         attribution=ticket.efid if ticket.attributed else "",
+        client_id=ticket.client_id,
     )
     auction = Auction(notice, agency, cross, contras, initial_bid=book.national(agency.side))
     level = book.ladders[-agency.side].best
@@ -50,10 +52,19 @@ def start(
     market.events.append(notice)
 
 
+def _shows_price(book: Book, kind: AuctionKind) -> bool:
+    """G4."""
+    if kind == "aim":
+        return book.rules.show_c_aim_stop_price if book.strategy else book.rules.show_aim_stop_price
+    return kind != "coa" or book.rules.show_coa_price
+
+
 def exposure_price(market: Market, book: Book, order: Order) -> int | None:
     """K6: the price at which a complex order starts a COA, or None if it is not eligible."""
     ticket, side = order.ticket, order.side
     if book.strategy is None or "coa" not in book.rules.mechanisms or ticket.post_only:
+        return None
+    if ticket.capacity not in book.rules.coa_capacities:
         return None
     synthetic = Synthetic(market, book)
     price = synthetic.best(-side) if order.limit is None else order.limit
@@ -71,7 +82,7 @@ def response_refusal(market: Market, book: Book, response: Order) -> Reason | No
     auction = market.auctions.get(ticket.auction_id)
     if auction is None:
         return Reason("too_late", "R1", "the auction is unknown or has ended")
-    tick = book.rules.auction_tick
+    tick = book.auction_tick(auction.notice.kind, ticket.price or 0)
     if auction.notice.symbol != book.symbol:
         text = "the auction is in another series or strategy"
     elif response.side == auction.agency.side:
@@ -93,8 +104,19 @@ def response_refusal(market: Market, book: Book, response: Order) -> Reason | No
     return Reason("rule", "R1", text)
 
 
+def step_up(market: Market, book: Book) -> None:
+    """U2: interest at the exposed price or better trades at once, and a SUM ends when its order is filled."""
+    for auction in [each for each in book.auctions.values() if each.notice.kind == "sum"]:
+        order = auction.agency
+        if order.leaves and market.now < auction.notice.ends_at:
+            steps = step_up_outcome(market, book, auction, auction.stop)
+            execute(market, book, order, steps, Occasion("sum", auction.id))
+            if not order.leaves and auction.id in market.auctions:
+                market.close_auction(auction, 0, "early", "U2", "its order is filled")
+
+
 def conclude(market: Market, end: End, by: NewOrder | None = None) -> None:
-    """What is left of a COA's order stays live, for the caller to book."""
+    """What is left of a COA's or SUM's order stays live, for the caller to book."""
     auction = end.auction
     agency, cross = auction.agency, auction.cross
     book = market.books[auction.notice.symbol]
@@ -103,7 +125,8 @@ def conclude(market: Market, end: End, by: NewOrder | None = None) -> None:
     if cross is None:
         market.exposed.pop(agency.id)
         if trades:
-            execute(market, book, agency, exposed_outcome(market, book, auction), occasion)
+            outcome_of = exposed_outcome if book.strategy else step_up_outcome
+            execute(market, book, agency, outcome_of(market, book, auction), occasion)
         left = agency.leaves
     else:
         unfilled = Outcome([], Reason("halted" if end.ending == "halt" else "admin", end.clause, end.text))

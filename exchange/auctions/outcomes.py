@@ -165,6 +165,22 @@ def exposed_outcome(state: State, book: Book, auction: Auction) -> list[Step]:
         walk.left = interest.to_aons(interest.to_everyone(walk.left, "K6"), "K6")
         walk.steps += interest.takes
 
-    walk = Walk(state.members, order, order.leaves, "K6")
+    walk = Walk(state.members, book.rules, order, order.leaves, "K6")
     walk_complex(state, book, walk, synthetic, iter(at), take)
     return list(walk.plan(None).steps)
+
+
+def step_up_outcome(state: State, book: Book, auction: Auction, worst: int | None = None) -> list[Step]:
+    """U2 and U3: responses and resting orders by price, never through the away quote as it now stands."""
+    order = auction.agency
+    worst = best_of(-order.side, worst, order.limit, book.away_price(-order.side))
+    walk = Walk(state.members, book.rules, order, order.leaves, "U2")
+    for price, orders in gather(book, auction, floor_of(book, auction, None), worst).items():
+        if not walk.left:
+            break
+        interest = Interest(
+            price, [other for other in orders if not (walk.left and walk.prevent(other))], order.leaves
+        )
+        walk.left = interest.to_aons(interest.to_everyone(walk.left, "U2"), "U2")
+        walk.steps += interest.takes
+    return walk.steps

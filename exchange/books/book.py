@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Iterator
 from itertools import groupby
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from exchange.books.ladder import Ladder
@@ -31,6 +32,8 @@ class Book:
         "ladders",
         "largest_ratio",
         "lopsided",
+        "needs",
+        "protects",
         "published",
         "queue",
         "rules",
@@ -43,7 +46,6 @@ class Book:
 
     def __init__(self, symbol: str, rules: ClassRules, status: Status, strategy: Strategy | None) -> None:
         self.symbol = symbol
-        self.rules = rules
         self.status = status
         self.strategy = strategy
         self.has_stock = strategy is not None and strategy.legs[-1].stock
@@ -61,7 +63,23 @@ class Book:
         self.largest_ratio = 1  # that this leg has had in them
         self.away: SetAwayQuote | None = None
         self.seen: dict[int, tuple[object, ...]] = {}  # by side: what its resting orders were last judged on
+        self.needs = ""  # O1: the condition that last kept it from opening
         self.published = TopOfBook(symbol, 0, 0, 0, 0)
+        self.set_rules(rules)
+
+    def set_rules(self, rules: ClassRules) -> None:
+        self.rules = rules
+        # Whether an arriving order may have its limit cut (P2 to P4).
+        self.protects = bool(
+            rules.complex_drill_through if self.strategy else rules.drill_through or rules.market_order_width
+        )
+        self.seen.clear()
+
+    def auction_tick(self, kind: str, price: int) -> int:
+        """G1."""
+        return (
+            self.rules.aim_tick_at(price) if kind == "aim" and not self.strategy else self.rules.auction_tick
+        )
 
     def ladder_of(self, order: Order) -> Ladder:
         if not order.ticket.aon:
@@ -82,6 +100,20 @@ class Book:
             if not self.adjusted_sides[order.side]:
                 self.seen.pop(order.side, None)
         order.display_id = order.shown = order.price = 0
+
+    def note_limit(self, order: Order) -> None:
+        """The limit of a booked order has changed."""
+        short = order.price != order.limit
+        if short == (order.id in self.adjusted):
+            return
+        self.adjusted_sides[order.side] += 1 if short else -1
+        if short:
+            self.adjusted = {
+                each.id: each for each in sorted((*self.adjusted.values(), order), key=attrgetter("rank"))
+            }
+        else:
+            del self.adjusted[order.id]
+        self.seen.pop(order.side, None)
 
     def note_replaced(self, order: Order) -> None:
         """A9: it is no Priority Order in the auctions now running."""

@@ -6,6 +6,14 @@ from exchange.commands import NewOrder
 from exchange.terms import FinalStatus
 
 
+class Cap(Struct, gc=False):
+    """A limit in place of the ticket's. With a `step`, it moves on by that much at `step_at`."""
+
+    limit: int | None
+    step: int = 0
+    step_at: int = 0  # 0 while its book is not open
+
+
 class Order(Struct, gc=False, omit_defaults=True):
     """Side and prices refer to the instrument as listed. Snapshots store these fields by name."""
 

@@ -53,3 +53,6 @@ class Plan(Struct, gc=False):
     price: int | None = None
     reason: Reason | None = None
     rejected: bool = False  # for `reason`, with no step taken
+    limit: int | None = None  # B4: Price Adjust cuts the order's limit to this
+    exposure: int | None = None  # U1: the rest is exposed at this price instead
+    advice: tuple[str, Reason] | None = None  # a setting under which the steps would be barred, and why

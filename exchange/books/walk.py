@@ -4,10 +4,12 @@ from collections.abc import Iterable
 
 from exchange.books.allocation import explain_share, pro_rata
 from exchange.books.book import Book
+from exchange.books.entitlement import Entitlement
 from exchange.books.ladder import Level
 from exchange.books.order import Order
 from exchange.books.plan import LegPrices, Plan, Prevent, Route, Step, Take
 from exchange.members import Members
+from exchange.rules import ClassRules
 from exchange.terms import Reason
 
 _POST_ONLY = Reason("post_only", "B3", "a Post Only order would take liquidity")
@@ -17,10 +19,24 @@ _MARKET = Reason("no_liquidity", "B3", "market order: nothing more to trade with
 
 
 class Walk:
-    __slots__ = ("clause", "left", "legs", "members", "order", "passed", "steps")
+    __slots__ = (
+        "clause",
+        "entitlement",
+        "left",
+        "legs",
+        "members",
+        "min_qty",
+        "order",
+        "passed",
+        "rules",
+        "steps",
+    )
 
-    def __init__(self, members: Members, order: Order, qty: int, clause: str) -> None:
+    def __init__(self, members: Members, rules: ClassRules, order: Order, qty: int, clause: str) -> None:
         self.members = members
+        self.rules = rules
+        self.min_qty = order.ticket.min_qty
+        self.entitlement: Entitlement | None = None  # at the price in hand
         self.order = order
         self.left = qty
         self.clause = clause
@@ -41,10 +57,10 @@ class Walk:
         if level.customers:
             self._by_time(level.customers.values(), price, "Priority Customer, by time")
         if self.left and level.others:
-            if by_size:
-                self._pro_rata(level, price)
+            if self.entitlement:
+                self._entitled_first(self.entitlement, level, price, by_size)
             else:
-                self._by_time(level.others.values(), price, "by time")
+                self._to_others(level, price, by_size)
         if self.left and level.reserves:
             for resting in level.orders():
                 self._take(resting, resting.leaves - resting.shown, price, "reserve size")
@@ -62,6 +78,13 @@ class Walk:
             "both": (theirs, ours),
             "smallest": (theirs if theirs == smaller else 0, ours if ours == smaller else 0),
         }.get(prevention.mode, (smaller, smaller))
+        trims = 0 < resting_cut < theirs
+        if (
+            trims
+            and self.rules.decrement_needs_consent
+            and not self.members.may_be_decremented(resting.ticket)
+        ):
+            resting_cut = theirs
         self.steps.append(Prevent(resting, resting_cut, incoming_cut))
         self.passed.add(resting.id)
         self.left -= incoming_cut
@@ -77,7 +100,7 @@ class Walk:
             return Plan((), None, _NOT_WHOLE)
         if self.left and ticket.aon:
             steps = []
-        if ticket.min_qty and ticket.tif == "ioc" and self._traded() < min(ticket.min_qty, self.order.leaves):
+        if self.min_qty and ticket.tif == "ioc" and self._traded() < min(self.min_qty, self.order.leaves):
             return Plan((), None, Reason("no_liquidity", "B3", f"less than the minimum of {ticket.min_qty}"))
         if (ticket.aon or ticket.tif == "fok") and 0 < self._traded() < self.order.leaves and not self.left:
             return Plan((), None, Reason("self_match", "B3", "its whole size needs a prevented match"))
@@ -85,18 +108,42 @@ class Walk:
             return Plan(steps)
         if ticket.tif == "ioc":
             return Plan(steps, None, _IMMEDIATE)
-        if reason is None and ticket.price is None:
+        if reason is None and self.order.limit is None:
             reason = _MARKET
         return Plan(steps, None if reason else price, reason)
 
     def _traded(self) -> int:
         return sum(step.qty for step in self.steps if not isinstance(step, Prevent | Route))
 
-    def _take(self, resting: Order, size: int, price: int, text: str) -> None:
+    def _take(self, resting: Order, size: int, price: int, text: str, clause: str = "") -> int:
         if size and self.left and resting.id not in self.passed and not self.prevent(resting):
             qty = min(size, self.left)
-            self.steps.append(Take(resting, qty, price, self.clause, text, self.legs))
+            self.steps.append(Take(resting, qty, price, clause or self.clause, text, self.legs))
             self.left -= qty
+            return qty
+        return 0
+
+    def _to_others(self, level: Level, price: int, by_size: bool) -> None:
+        if by_size:
+            self._pro_rata(level, price)
+        else:
+            self._by_time(level.others.values(), price, "by time")
+
+    def _entitled_first(self, entitlement: Entitlement, level: Level, price: int, by_size: bool) -> None:
+        """B7: its entitlement in place of its ordinary share, if that is more."""
+        pool = [resting for resting in level.others.values() if resting.id not in self.passed]
+        due, text = entitlement.due(pool, self.left, by_size)
+        taken = []
+        for resting in filter(entitlement.holds, pool) if due else ():
+            qty = self._take(resting, min(resting.shown, due), price, text, "B7")
+            due -= qty
+            if resting.id not in self.passed:
+                taken.append((resting, qty))
+        self.passed.update(resting.id for resting, _ in taken)
+        self._to_others(level, price, by_size)
+        for resting, qty in taken:
+            self.passed.remove(resting.id)
+            self._take(resting, resting.shown - qty, price, "what the others left")
 
     def _by_time(self, orders: Iterable[Order], price: int, text: str) -> None:
         for resting in orders:

@@ -10,6 +10,9 @@ from exchange.books.plan import Legging, Plan, Prevent
 from exchange.books.walk import Walk
 from exchange.complex.synthetic import LegQuote, Synthetic
 from exchange.state import State
+from exchange.terms import Reason
+
+_MOST_LEGS = 4
 
 # Given a walk, the price at which interest stands, the price to trade at, and whether short sellers may.
 Taker = Callable[[Walk, int, int, bool], None]
@@ -51,11 +54,14 @@ def plan_complex(state: State, book: Book, order: Order) -> Plan:
         walk.through_price(book, side, booked_at, price, True)
 
     synthetic = Synthetic(state, book)
-    walk = Walk(state.members, order, order.leaves, "K5")
+    walk = Walk(state.members, book.rules, order, order.leaves, "K5")
     walk_complex(state, book, walk, synthetic, book.prices(side), take)
     if walk.left and order.ticket.tif == "fok":
         return walk.plan(None)
-    return walk.plan(_resting_price(book, walk, synthetic))
+    plan = walk.plan(_resting_price(book, walk, synthetic))
+    if any(isinstance(step, Legging) for step in plan.steps) and (bar := _legging_bar(state, book, order)):
+        plan.advice = ("legging_limits", Reason("rule", "K5", f"{bar} do not trade with the legs' books"))
+    return plan
 
 
 def walk_complex(
@@ -97,10 +103,30 @@ def _leg_walks(state: State, book: Book, order: Order, synthetic: Synthetic) -> 
     ticket = order.ticket
     if not ticket.legging or ticket.aon or ticket.post_only or book.has_stock:
         return []
+    if book.rules.legging_limits and _legging_bar(state, book, order):
+        return []
     return [
         _LegWalk(state.books[leg.symbol].ladders[-order.side if leg.ratio > 0 else order.side], quote)
         for leg, quote in zip(book.strategy.legs, synthetic.quotes, strict=True)
     ]
+
+
+def _legging_bar(state: State, book: Book, order: Order) -> str:
+    """K5: what Cboe keeps off the legs' books, where market makers' risk limits could not cope with it."""
+    assert book.strategy is not None
+    legs = book.strategy.legs
+    if len(legs) > _MOST_LEGS:
+        return f"more than {_MOST_LEGS} legs"
+    if any(leg.ratio * legs[0].ratio < 0 for leg in legs):
+        return ""
+    if len(legs) > 2:
+        return f"{len(legs)} legs on one side"
+    first, second = (state.listing.series[leg.symbol].right for leg in legs)
+    return (
+        "two calls or two puts on one side"
+        if first == second and not (order.customer and order.ticket.coa)
+        else ""
+    )
 
 
 def _leg(walk: Walk, legs: list[_LegWalk], units: int, net: int, text: str) -> None:

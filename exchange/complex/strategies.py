@@ -38,16 +38,17 @@ def check_legs(listing: Listing, legs: tuple[Leg, ...]) -> Reason | None:
         return _refuse(f"the legs must be in one class, not {' and '.join(roots)}")
     rules = listing.classes[roots[0]]
     ratios = [abs(leg.ratio) for leg in options]
-    if max(ratios) > 3 * min(ratios):
-        return _refuse(f"option ratios must lie within 1:3, not {min(ratios)}:{max(ratios)}")
+    if 0 < rules.max_leg_ratio * min(ratios) < max(ratios):
+        return _refuse(
+            f"option ratios must lie within 1:{rules.max_leg_ratio}, not {min(ratios)}:{max(ratios)}"
+        )
+    contracts = min(ratios) if rules.stock_ratio_on_smallest_leg else sum(ratios)
     for stock in stocks:
         if stock.symbol != rules.stock:
             return _refuse(f"the stock leg must be {rules.stock}, not {stock.symbol}")
-        if sum(ratios) * rules.multiplier > 8 * abs(stock.ratio):
+        if contracts * rules.multiplier > 8 * abs(stock.ratio):
             most = rules.contracts(8)
-            return _refuse(
-                f"at most {most} contracts per 100 shares, not {sum(ratios)} per {abs(stock.ratio)}"
-            )
+            return _refuse(f"at most {most} contracts per 100 shares, not {contracts} per {abs(stock.ratio)}")
     return None
 
 
@@ -86,6 +87,19 @@ def define(market: Market, port: str, legs: tuple[Leg, ...]) -> Strategy | Reaso
     member.strategies += 1
     market.events.append(StrategyListed(strategy, port))
     return strategy
+
+
+def is_box_or_roll(listing: Listing, strategy: Strategy) -> bool:
+    """A synthetic long against a synthetic short, at another strike or another expiry."""
+    pairs: dict[tuple[int, int], list[int]] = {}
+    for leg in strategy.legs:
+        if leg.stock:
+            return False
+        series = listing.series[leg.symbol]
+        pairs.setdefault((series.expiry, series.strike), []).append(
+            leg.ratio if series.right == "C" else -leg.ratio
+        )
+    return sorted(pairs.values()) == [[-1, -1], [1, 1]]
 
 
 def is_inverted(strategy: Strategy, legs: tuple[Leg, ...]) -> bool:

@@ -13,12 +13,20 @@ from exchange.execution import Occasion, execute
 from exchange.market import Market
 from exchange.prices import format_price
 from exchange.reports import CrossAccepted, CrossRejected
-from exchange.requests.checks import check_new, check_short_sale, duplicate, resolve, unknown_symbol
+from exchange.requests.checks import (
+    check_closing_only,
+    check_new,
+    check_short_sale,
+    duplicate,
+    resolve,
+    unknown_symbol,
+)
 from exchange.terms import BUY, SELL, Reason
 
 
 def enter_cross(market: Market, cross: NewCross) -> None:
-    agency = resolve(market, cross.agency) if cross.agency.legs else cross.agency
+    ticket = market.members.with_default_prevention(cross.agency)
+    agency = resolve(market, ticket) if ticket.legs else ticket
     if isinstance(agency, Reason):
         reason: Reason | None = agency
     else:
@@ -27,6 +35,7 @@ def enter_cross(market: Market, cross: NewCross) -> None:
         book = market.book(agency.symbol)
         reason = _enter(market, book, cross) if book else unknown_symbol(agency.symbol)
     if reason:
+        market.advice.clear()
         market.events.append(CrossRejected(cross, reason))
 
 
@@ -90,6 +99,8 @@ def _check_parties(market: Market, book: Book, cross: NewCross, parties: list[Or
             return duplicate(cl_ord_id)
         seen.add(cl_ord_id)
         if reason := check_short_sale(book, party):
+            return reason
+        if market.listing.closing_only and (reason := check_closing_only(market, book, party.ticket)):
             return reason
     return None
 

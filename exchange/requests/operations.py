@@ -3,7 +3,7 @@
 from msgspec import structs
 
 from exchange.auctions.endings import ended_by_stock
-from exchange.commands import AdminCancel, BustTrade, Configure, ListSeries, SetAwayQuote, SetStock
+from exchange.commands import AdminCancel, BustTrade, Configure, ListSeries, SetAwayQuote, SetStale, SetStock
 from exchange.events import (
     AwayChanged,
     Configured,
@@ -11,6 +11,7 @@ from exchange.events import (
     Printed,
     Refused,
     SeriesListed,
+    StaleChanged,
     StockChanged,
     TradeBroken,
 )
@@ -61,7 +62,18 @@ def set_away_quote(market: Market, quote: SetAwayQuote) -> None:
     bid, ask = (quote.bid_size and quote.bid) or None, (quote.ask_size and quote.ask) or None
     book.away = structs.replace(quote, bid=bid, ask=ask)
     market.touched[book.symbol] = book
+    market.reconsider(book)
     market.events.append(AwayChanged(book.away))
+
+
+def set_stale(market: Market, command: SetStale) -> None:
+    roots = [root for root, rules in market.listing.classes.items() if command.target in (root, rules.stock)]
+    if not roots:
+        market.events.append(Refused(f"{command.target} is not a listed root or underlying"))
+    for root in roots:
+        market.set_stale(root, command.stale)
+        market.events.append(StaleChanged(root, command.stale))
+    market.touched.update((symbol, book) for symbol, book in market.books.items() if book.rules.root in roots)
 
 
 def set_stock(market: Market, stock: SetStock) -> None:

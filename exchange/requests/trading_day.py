@@ -1,34 +1,43 @@
-"""B5: opening, halting and closing, and the turn of the day."""
+"""The operator's commands that open, halt and close (B5, B8), and the turn of the day."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Container
 
 from exchange.auctions.endings import End
-from exchange.books.book import Book
 from exchange.books.order import Order
-from exchange.books.plan import Take
 from exchange.commands import EndDay, Halt, ResetMarket, Restart, Resume, SetPhase, StartDay
-from exchange.events import (
-    DayStarted,
-    HaltChanged,
-    MarketReset,
-    Opened,
-    PhaseChanged,
-    Refused,
-    StatusChanged,
-)
-from exchange.execution import Occasion, trade
-from exchange.flow import end_auctions, rearrive
+from exchange.elections import elect_at_the_close
+from exchange.events import DayStarted, HaltChanged, MarketReset, PhaseChanged, Refused
+from exchange.flow import end_auctions
 from exchange.market import Market
-from exchange.opening import Opening
-from exchange.terms import Ending, Phase, Reason, Status
+from exchange.requests.statuses import announce, can_open, statuses, stop_waiting
+from exchange.terms import EXTENDED, Ending, Reason
+
+_DAY_IS_OVER = Reason("expired", "B5", "Day orders expire at the close")
 
 
 def set_phase(market: Market, command: SetPhase) -> None:
-    if command.phase != "open":
-        _end_all(market, "close", "E2", "the market closed")
-    if command.phase == "closed":
-        _expire_day_orders(market)
-    _change_phase(market, command.phase)
+    phase, session = command.phase, command.session
+    roots = set(command.roots) or market.listing.classes.keys() - set(command.spare)
+    sessions = {root: market.hours_of(root)[1] for root in roots}
+    if phase == "closed" or session == "curb":
+        _elect_at_the_close(market, roots)
+    # Between two sessions there is a queuing period, however short.
+    turning = {
+        root
+        for root, during in sessions.items()
+        if during != session and (during in EXTENDED or session in EXTENDED)
+    }
+    _end_all(market, "close", "E2", "the market closed", roots if phase != "open" else turning)
+    for order in _orders_in(market, roots if phase == "closed" else turning if session == "curb" else ()):
+        if order.ticket.tif not in ("gtc", "gtd") and (
+            phase == "closed" or order.ticket.sessions == "regular"
+        ):
+            market.cancel(order, _DAY_IS_OVER)
+    if turning and phase == "open":
+        _change_phase(market, PhaseChanged("preopen", session, tuple(sorted(turning))))
+    _change_phase(market, PhaseChanged(phase, session, command.roots, command.spare))
+    if (phase, session) == ("open", "closing"):
+        _elect_at_the_close(market, roots)
 
 
 def halt_or_resume(market: Market, command: Halt | Resume) -> None:
@@ -37,15 +46,25 @@ def halt_or_resume(market: Market, command: Halt | Resume) -> None:
     if not symbols:
         market.events.append(Refused(f"{target} is not a listed series, strategy, root or underlying"))
         return
-    before = _statuses(market, symbols)
+    before = statuses(market, symbols)
+    forced = not halted and target not in market.halts
     _set_halt(market, target, halted)
-    _announce(market, before)
+    announce(market, before, stop_waiting(market, symbols) if forced else {}, cross=not forced)
+
+
+def open_waiting(market: Market) -> None:
+    """O1: open a series that has been waiting, if it now can."""
+    book = market.may_open.pop(next(iter(market.may_open)))
+    if book.symbol in market.waiting and can_open(market, book):
+        before = statuses(market, _covered_by(market, book.symbol))
+        announce(market, before, stop_waiting(market, [book.symbol]))
 
 
 def restart(market: Market, _: Restart) -> None:
     """Uses nothing that recovery does not rebuild."""
     for book in market.books.values():
         book.seen.clear()
+        book.needs = ""
     left = {auction.id: auction.agency.leaves for auction in market.auctions.values()}
     text = "the exchange restarted during the auction"
     exposed, market.exposed = market.exposed, {}
@@ -66,26 +85,28 @@ def reset_market(market: Market, _: ResetMarket) -> None:
     _cancel_where(market, lambda _: True, Reason("admin", "", text))
     market.reset()
     market.events.append(MarketReset())
-    before = _statuses(market, _all_symbols(market)) if market.halts else {}
+    before = statuses(market, _all_symbols(market)) if market.halts else {}
     for target in sorted(market.halts):
         _set_halt(market, target, False)
-    _announce(market, before)
-    _change_phase(market, "open")
+    announce(market, before)
+    _change_phase(market, PhaseChanged("open"))
 
 
 def end_day(market: Market, command: EndDay) -> None:
+    _elect_at_the_close(market, market.listing.classes)
     _end_all(market, "close", "E2", "the day ended")
-    _expire_day_orders(market)
+    _cancel_where(market, lambda order: order.ticket.tif not in ("gtc", "gtd"), _DAY_IS_OVER)
     _expire_series(market, command.next_date)
 
 
 def start_day(market: Market, command: StartDay) -> None:
     expired = _expire_series(market, command.date)
-    books = market.books
-    strategies = [s for s in market.listing.strategies if s not in books or books[s].is_idle()]
+    in_use = {order.ticket.symbol for order in market.orders.values()}
+    strategies = [symbol for symbol in market.listing.strategies if symbol not in in_use]
     delisted = (*strategies, *(symbol for symbol in market.listing.series if symbol in expired))
     for symbol in delisted:
         market.touched.pop(symbol, None)
+        market.may_open.pop(symbol, None)
     market.start_day(command.date, delisted)
     market.events.append(DayStarted(command.date, delisted))
 
@@ -102,13 +123,30 @@ def _expire_series(market: Market, date: int) -> set[str]:
     return series
 
 
-def _end_all(market: Market, ending: Ending, clause: str, text: str) -> None:
-    end_auctions(market, [End(auction, ending, clause, text) for auction in market.auctions.values()])
+def _end_all(
+    market: Market, ending: Ending, clause: str, text: str, roots: Container[str] | None = None
+) -> None:
+    auctions = [
+        auction
+        for auction in market.auctions.values()
+        if roots is None or market.books[auction.notice.symbol].rules.root in roots
+    ]
+    end_auctions(market, [End(auction, ending, clause, text) for auction in auctions])
 
 
-def _expire_day_orders(market: Market) -> None:
-    reason = Reason("expired", "B5", "Day orders expire at the close")
-    _cancel_where(market, lambda order: order.ticket.tif not in ("gtc", "gtd"), reason)
+def _elect_at_the_close(market: Market, roots: Collection[str]) -> None:
+    trading = {root for root in roots if market.hours_of(root) in (("open", "regular"), ("open", "closing"))}
+    elect_at_the_close(
+        market,
+        (o for o in market.orders.values() if o.held and market.books[o.ticket.symbol].rules.root in trading),
+    )
+
+
+def _orders_in(market: Market, roots: Collection[str]) -> list[Order]:
+    orders = market.orders.values() if roots else ()
+    return sorted(
+        (o for o in orders if market.books[o.ticket.symbol].rules.root in roots), key=lambda o: o.id
+    )
 
 
 def _cancel_where(market: Market, chosen: Callable[[Order], bool], reason: Reason) -> None:
@@ -132,56 +170,24 @@ def _covered_by(market: Market, target: str) -> list[str]:
     return series + [symbol for symbol, each in listing.strategies.items() if each.root in roots]
 
 
-def _statuses(market: Market, symbols: Iterable[str]) -> dict[str, Status]:
-    return {symbol: market.status_of(symbol) for symbol in symbols}
-
-
 def _set_halt(market: Market, target: str, halted: bool) -> None:
     market.set_halt(target, halted)
     market.events.append(HaltChanged(target, halted))
 
 
-def _change_phase(market: Market, phase: Phase) -> None:
-    if phase != market.phase:
-        before = _statuses(market, _all_symbols(market))
-        market.phase = phase
-        market.events.append(PhaseChanged(phase))
-        _announce(market, before)
-
-
-def _announce(market: Market, before: dict[str, Status]) -> None:
-    """Act on each status that is no longer what it was. Series come before strategies."""
-    changed: dict[Status, list[str]] = {}
-    for symbol, status in _statuses(market, before).items():
-        if status != before[symbol]:
-            changed.setdefault(status, []).append(symbol)
-            if symbol in market.books:
-                market.books[symbol].status = status
-    halted = [a for a in market.auctions.values() if market.books[a.notice.symbol].status == "halted"]
-    end_auctions(market, [End(auction, "halt", "E3", "trading was halted") for auction in halted])
-    market.events += [StatusChanged(tuple(symbols), status) for status, symbols in changed.items()]
-    for symbol in changed.get("open", ()):
-        if book := market.books.get(symbol):
-            _open(market, book, before[symbol] == "halted")
-
-
-def _open(market: Market, book: Book, reopening: bool) -> None:
-    """The cross, and then what is still queued arrives in time order. A complex book has no cross."""
-    market.touched[book.symbol] = book
-    if not book.queue:
+def _change_phase(market: Market, change: PhaseChanged) -> None:
+    hours = (change.phase, change.session)
+    if change.roots:
+        unchanged = all(market.hours_of(root) == hours for root in change.roots)
+    else:
+        unchanged = (market.phase, market.session) == hours and market.apart.keys() <= set(change.spare)
+    if unchanged:
         return
-    if book.strategy is None:
-        opening = Opening(market, book)
-        price, trades = opening.price or 0, opening.trades(opening.price) if opening.price else []
-        for newer, older, qty in trades:
-            trade(
-                market, book, newer, Take(older, qty, price, "B5", "the opening cross"), Occasion("opening")
-            )
-        market.reload()
-        if trades:
-            market.events.append(Opened(book.symbol, sum(qty for _, _, qty in trades), price, reopening))
-    for order in list(book.queue.values()):
-        if order.ticket.tif != "opening" or book.strategy:
-            rearrive(market, book, order)
-        if order.ticket.tif == "opening":
-            market.cancel(order, Reason("no_liquidity", "B5", "it did not trade in the opening"))
+    before = statuses(market, _all_symbols(market))
+    market.set_phase(change)
+    market.events.append(change)
+    for order in _orders_in(market, market.listing.classes if market.extended else ()):  # B8
+        if order.display_id and not market.in_session(market.books[order.ticket.symbol], order.ticket):
+            market.unbook(order)
+            market.wait_for_opening(order)
+    announce(market, before)
