@@ -15,7 +15,6 @@ from exchange.terms import BUY, ROUTED, Condition, Liquidity, Mechanism, Reason
 
 _SELF_MATCH = Reason("self_match", "B3", "match trade prevention")
 
-_LEGGED: Condition = "complex_against_legs"
 # Simple, simple as an ISO, complex, and with a stock leg.
 _AUCTION: tuple[Condition, ...] = ("auction", "auction_iso", "complex_auction", "stock_option_auction")
 _CROSS: tuple[Condition, ...] = ("cross", "cross_iso", "complex_cross", "stock_option_cross")
@@ -55,6 +54,8 @@ def trade(market: Market, book: Book, order: Order, take: Take, occasion: Occasi
     other, qty, price = take.order, take.qty, take.price
     form = (3 if book.has_stock else 2) if book.strategy else int(occasion.iso)
     condition = _CONDITIONS.get(occasion.mechanism, _BOOK)[form]
+    if market.extended and _on_the_curb(market, book):
+        condition = "curb"
     trade_id = market.last_exec_id + 1
     _print(market, book, other, trade_id, qty, price, condition)
     if order.display_id:  # the trade is printed once, against the other order
@@ -73,6 +74,10 @@ def trade(market: Market, book: Book, order: Order, take: Take, occasion: Occasi
         if not leg.stock:
             market.events.append(Printed(leg.symbol, leg.exec_id, leg.qty, leg.price, condition))
             market.sale(market.books[leg.symbol], leg.qty, leg.price, condition)
+
+
+def _on_the_curb(market: Market, book: Book) -> bool:
+    return market.hours_of(book.rules.root)[1] == "curb"
 
 
 def _route(market: Market, book: Book, order: Order, route: Route, occasion: Occasion) -> None:
@@ -99,9 +104,10 @@ def _route(market: Market, book: Book, order: Order, route: Route, occasion: Occ
 
 def _leg(market: Market, book: Book, order: Order, legging: Legging, occasion: Occasion) -> None:
     assert book.strategy is not None
+    condition: Condition = "curb" if _on_the_curb(market, book) else "complex_against_legs"
     legs = list(enumerate(zip(book.strategy.legs, legging.leg_prices, strict=True)))
     trade_id = market.last_exec_id + 1
-    _print(market, book, order, trade_id, legging.qty, legging.price, _LEGGED)
+    _print(market, book, order, trade_id, legging.qty, legging.price, condition)
     prices = tuple((index, abs(leg.ratio), price) for index, (leg, price) in legs)
     package = Take(order, legging.qty, legging.price, "K5", legging.text, prices)
     _fill(
@@ -113,7 +119,7 @@ def _leg(market: Market, book: Book, order: Order, legging: Legging, occasion: O
         trade_id,
         "removed",
         Occasion("legging", occasion.auction_id),
-        _LEGGED,
+        condition,
     )
     _announce(market, book, occasion, trade_id, legging.qty, legging.price)
     for _, (leg, price) in legs:
@@ -123,9 +129,11 @@ def _leg(market: Market, book: Book, order: Order, legging: Legging, occasion: O
         walk.through_level(level, price, leg_book.rules.algorithm == "pro-rata")
         for take in walk.steps:
             assert isinstance(take, Take)  # the plan found no prevented match at this price
-            _print(market, leg_book, take.order, market.last_exec_id + 1, take.qty, price, _LEGGED)
-            _fill(market, leg_book, take.order, order, take, trade_id, "added", Occasion("legging"), _LEGGED)
-            market.sale(leg_book, take.qty, price, _LEGGED)
+            _print(market, leg_book, take.order, market.last_exec_id + 1, take.qty, price, condition)
+            _fill(
+                market, leg_book, take.order, order, take, trade_id, "added", Occasion("legging"), condition
+            )
+            market.sale(leg_book, take.qty, price, condition)
 
 
 def _prevent(market: Market, order: Order, step: Prevent) -> None:

@@ -97,7 +97,7 @@ def rearrive(market: Market, book: Book, order: Order, may_expose: bool = False)
 
 
 def end_auctions(market: Market, ends: Iterable[End], by: NewOrder | None = None) -> None:
-    """A COA's or SUM's balance arrives as it concludes. If it would end more auctions, they join the line first."""
+    """A COA's or SUM's balance arrives as it concludes. Auctions that it would end join the line first."""
     line = deque((end, by) for end in ends)
     balances: deque[Order] = deque()
     while line or balances:

@@ -63,6 +63,7 @@ Condition = Literal[
     "stock_option",
     "stock_option_auction",
     "stock_option_cross",
+    "curb",
 ]
 
 Cause = Literal[

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from exchange import commands as c
 from exchange import events as e
 from exchange import reports as r
+from exchange.rules import ClassRules
 from exchange.terms import BUY, SELL
 from tests.exchange.properties.books import PublicBooks
 from tests.exchange.properties.markets import SERIES, STOCK
@@ -17,6 +18,9 @@ class Tracked:
     leaves: int
     cum: int = 0
     cross: c.NewCross | None = None
+    cap: int | None = None  # as listed
+    waiting: bool = False  # held or queued
+    held: bool = False
 
 
 def as_listed(ticket, value):
@@ -26,7 +30,9 @@ def as_listed(ticket, value):
 class Auditor:
     def __init__(self, run):
         self.view = run.engine.view
+        self.rules = run.engine.listing.classes[STOCK]
         self.books = PublicBooks()
+        self.volumes = Counter()
         self.orders = {}
         self.running = {}
         self.exec_ids = set()
@@ -43,6 +49,8 @@ class Auditor:
             if isinstance(event, r.Filled):
                 self._check_fill(event)
             self.books.note(event)
+            self.seen["event", type(event).__name__] += 1
+        self._check_stops()
         self._check_conservation(events)
         self._check_open_orders(now)
         self._check_customer_priority()
@@ -72,12 +80,41 @@ class Auditor:
                 order.leaves = 0
             case r.Replaced() | r.Restated():
                 self._follow_change(event, self.orders[event.order_id])
+            case e.Capped():
+                order = self.orders[event.order_id]
+                order.cap, ticket = event.limit, order.ticket
+                if ticket.price is not None:
+                    assert ticket.side * (ticket.price - as_listed(ticket, event.limit)) >= 0, (
+                        "a cap passes the limit"
+                    )
+            case e.Held() | e.Elected():
+                self.orders[event.order_id].held = isinstance(event, e.Held)
+            case e.Queued() | e.Booked():
+                assert not self.orders[event.order_id].held, "B6: it was not elected"
+                self.orders[event.order_id].waiting = isinstance(event, e.Queued)
+            case e.Advised():
+                assert getattr(self.rules, event.setting) == getattr(ClassRules(STOCK), event.setting)
+
+    def _check_stops(self):
+        for order in self.orders.values():
+            ticket = order.ticket
+            if order.held and order.leaves and ticket.stop_price and self._is_regular(ticket.symbol):
+                quote = self.view.nbbo(ticket.symbol)[ticket.side == SELL]
+                assert quote is None or ticket.side * (quote - ticket.stop_price) < 0, "B6: a stop was passed"
+
+    def _is_regular(self, symbol):
+        hours = self.view.hours(STOCK)[1] in ("regular", "closing")
+        return hours and self.books.status[symbol] == "open" and not self.view.stale
 
     def _follow_change(self, event, order):
         assert order.leaves, "a finished order was changed"
         if isinstance(event, r.Replaced):
             assert order.cross is None, "G3"
-            assert event.leaves == max(0, event.order.qty - order.cum)
+            if event.order.quote and not event.cum:
+                order.cum = 0
+            if event.order.price != order.ticket.price:
+                order.cap = None
+            assert event.leaves == event.order.qty - order.cum
         elif event.why == "decrement":
             assert event.leaves < order.leaves
         else:
@@ -101,6 +138,13 @@ class Auditor:
         assert not any(position.values()), "contracts bought and sold differ"
         assert not any(cash.values()), "premium paid and received differs"
         assert bought == printed, "OPRA's prints are not the trades"
+        for event in events:
+            if isinstance(event, e.Executed | e.Printed) and event.condition != "routed":
+                self.volumes[event.symbol] += event.qty
+                if event.symbol in SERIES:
+                    printed[event.symbol, event.price] -= event.qty
+        assert not any(printed.values()), "the feeds' prints are not OPRA's"
+        assert self.volumes == self.view.volumes(), "the day's volume is not what was printed"
 
     def _check_open_orders(self, now):
         live = {order_id: order for order_id, order in self.orders.items() if order.leaves}
@@ -114,8 +158,11 @@ class Auditor:
                 assert ticket.auction_id in self.running, "R3: a response outlived its auction"
             elif order.cross:
                 assert any(self.orders[agency].cross is order.cross for agency in auctioned), "a pair lingers"
-            elif order_id not in auctioned and self.books.status[ticket.symbol] == "open":
-                assert ticket.tif not in ("ioc", "fok") and ticket.price is not None, "B3: it may not rest"
+            elif order.waiting and order_id not in auctioned:
+                assert not self._is_regular(ticket.symbol), "B5: it is still queued"
+            elif order_id not in auctioned and not order.held:
+                assert ticket.tif not in ("ioc", "fok"), "B3: it may not rest"
+                assert ticket.price is not None or order.cap is not None, "P3: a market order rests uncapped"
 
     # Auctions.
 
@@ -134,7 +181,7 @@ class Auditor:
 
     def _check_outcome(self, auction, ending):
         agency = self.orders[auction.order_id]
-        if auction.kind == "coa":
+        if auction.kind in ("coa", "sum"):
             return
         contra = sum(o.cum for o in self.orders.values() if o.cross is agency.cross and o is not agency)
         if ending == "halt":
@@ -154,6 +201,16 @@ class Auditor:
         assert fill.clause, "a fill gives no clause"
         limit = self._limit(order.cross, ticket)
         assert limit is None or ticket.side * fill.price <= ticket.side * limit, "a fill breaks a limit"
+        assert not order.held, "B6: it was not elected"
+        assert order.cap is None or ticket.side * (fill.price - as_listed(ticket, order.cap)) <= 0, (
+            "P3: beyond its cap"
+        )
+        if ticket.quote and (fill.liquidity, fill.contra_capacity, fill.mechanism) == (
+            "removed",
+            "M",
+            "book",
+        ):
+            assert self.rules.quotes_take_market_makers, "B9: a quote took a market maker"
         if ticket.auction_id:
             assert fill.auction_id == ticket.auction_id, "R1: a response traded elsewhere"
         if ticket.symbol in SERIES:
@@ -173,7 +230,12 @@ class Auditor:
     def _check_away(self, fill):
         ticket = fill.order
         away = self.books.away_price(ticket.symbol, -ticket.side)
-        if fill.mechanism == "book" and fill.liquidity == "removed" and not ticket.iso and away is not None:
+        if (
+            fill.mechanism in ("book", "sum")
+            and fill.liquidity == "removed"
+            and not ticket.iso
+            and away is not None
+        ):
             assert ticket.side * fill.price <= ticket.side * away, "B4: traded through an away quote"
 
     def _check_legs(self, fill):
@@ -206,12 +268,20 @@ class Auditor:
         books, symbol = self.books, fill.order.symbol
         for side in (BUY, SELL):
             bound, customer = books.synthetic(symbol, side)
-            if bound is not None:
-                strictly = customer or (fill.order.aon and not fill.order.cross_id)
-                assert side * (net - bound) >= strictly, "K3: the net price against the SBBO"
+            if bound is not None and fill.order.aon and not fill.order.cross_id:
+                assert side * (net - bound) > 0, "K3: an AON order at the SBBO"
+            if customer:
+                options = [
+                    (part, side * part.side * as_listed(fill.order, fill.order.side))
+                    for part in fill.legs
+                    if not part.stock
+                ]
+                assert any(part.price != books.leg_price(part, at) for part, at in options), (
+                    "K3: no leg improves"
+                )
             for part in fill.legs:
-                best = books.leg_price(part, side)
-                assert best is None or side * (part.price - best) >= 0, "K3: a leg outside its BBO"
+                best, buffer = books.leg_price(part, side), self.rules.stock_leg_buffer * part.stock
+                assert best is None or side * (part.price - best) >= -buffer, "K3: a leg outside its BBO"
 
     # Priority Customers.
 
@@ -265,7 +335,8 @@ class Auditor:
                 sum(o.size for o in books.at_best(leg.symbol, at)) // abs(leg.ratio) for leg, at in opposite
             )
             through_away = any(self._away_is_better(leg.symbol, at) for leg, at in opposite)
-            if not all(sizes) or through_away:
+            barred = self.rules.legging_limits and all(leg.ratio > 0 for leg in legs)
+            if not all(sizes) or through_away or barred:
                 continue
             for order in books.displayed(symbol, side):
                 if not self.orders[order.order_id].ticket.post_only:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from crosspit.server.settings import Profile
 from exchange import commands as c
 from exchange.engine import Engine
 from exchange.events import AuctionStarted
@@ -12,7 +13,7 @@ from exchange.instruments import Leg, Series
 from exchange.prices import CENT, DOLLAR
 from exchange.reports import Accepted, CrossAccepted, Replaced
 from exchange.rules import ClassRules
-from exchange.terms import BUY, MILLISECOND, SECOND, SELL, Prevention
+from exchange.terms import BUY, MAX_QTY, MILLISECOND, SECOND, SELL, Prevention
 
 START = 1_767_364_200 * SECOND
 STOCK = "XYZ"
@@ -75,22 +76,30 @@ class Run:
         return events
 
 
-def random_market(seed, length, *, symmetric=False):
+def random_market(seed, length, *, symmetric=False, profile="lenient"):
     """The class's rules and the moves. A symmetric market keeps clear of what has no mirror image:
-    empty sides (K2 treats a missing bid and a missing offer differently), short sales and openings."""
-    dealer = _Dealer(random.Random(seed), symmetric)
+    empty sides (K2 treats a missing bid and a missing offer differently), short sales, openings, and
+    stop orders, which leg prices elect."""
+    dealer = _Dealer(random.Random(seed), symmetric, Profile(profile))
     return dealer.rules, dealer.deal(length)
 
 
 class _Dealer:
-    def __init__(self, rng, symmetric):
+    def __init__(self, rng, symmetric, profile):
         self.rng = rng
         self.symmetric = symmetric
-        self.rules = ClassRules(
+        rules = ClassRules(
             STOCK,
             algorithm=rng.choice(["pro-rata", "pro-rata", "price-time"]),
             priority_orders=rng.random() < 0.8,
-            appointed_market_makers=("MMC",),
+            appointed_market_makers=("MMB", "MMC"),
+            designated_market_maker=rng.choice(["", "MMB"]),
+            preferred_market_makers=("MMA",),
+            drill_through_ms=40,
+        )
+        self.rules = replace(
+            profile.class_rules(rules),
+            max_order_size=MAX_QTY,
             queue_when_halted=not symmetric and rng.random() < 0.5,
         )
         self.run = Run(self.rules)
@@ -111,7 +120,7 @@ class _Dealer:
             self.quotes: 5,
             self.away: 3,
             self.stock: 1.5,
-            self.interruption: 1,
+            self.interruption: 1.3,
         }
         moves = list(self.anchors())
         for move in moves:
@@ -164,6 +173,8 @@ class _Dealer:
     def order(self):
         rng, symbol, side, qty = self.rng, self.rng.choice(self.symbols), self.side(), self.size()
         order = self.ticket(symbol, side, qty, None if self.chance(0.03) else self.price(symbol, side))
+        if order.price is not None and self.chance(0.06):  # far enough through to meet the protections
+            order = replace(order, price=order.price + side * rng.choice([15, 30, 60]) * CENT)
         modes = ["newest", "oldest", "both", "smallest", "decrement"]
         order = replace(
             order,
@@ -172,10 +183,24 @@ class _Dealer:
             post_only=self.chance(0.05),
             max_floor=max(1, qty // 4) if self.chance(0.1) else 0,
             prevention=Prevention(rng.choice(modes)) if self.chance(0.15) else None,
+            sessions=rng.choice(["regular", "curb", "all"]),
         )
+        if order.max_floor and self.chance(0.5):
+            order = replace(order, display_range=order.max_floor // 2)
+        if not self.symmetric and self.chance(0.04):
+            order = replace(order, tif=rng.choice(["close", "close", "opening"]))
         if symbol in SERIES:
-            return replace(order, iso=self.chance(0.05), away=rng.choice(["route", "adjust", "cancel"]))
-        order = replace(order, coa=self.chance(0.3))
+            return replace(
+                order,
+                iso=self.chance(0.05),
+                away=rng.choice(["route", "route", "adjust", "readjust", "cancel"]),
+                stop_price=self.price(symbol, -side) if not self.symmetric and self.chance(0.08) else None,
+                step_up=rng.choice([None, None, True, False]),
+                preferred=rng.choice(["", "MMA"]),
+                min_qty=qty // 2 if self.chance(0.1) else 0,
+            )
+        drill_through = rng.choice([0, 2]) * CENT if self.chance(0.1) else None
+        order = replace(order, coa=self.chance(0.3), drill_through=drill_through)
         if self.chance(0.25):  # the same order, spelled out as the mirror image
             legs = tuple(replace(leg, ratio=-leg.ratio) for leg in reversed(self.strategies[symbol].legs))
             price = None if order.price is None else -order.price
@@ -243,7 +268,8 @@ class _Dealer:
             return None
         qty = self.rng.choice([order.qty, max(1, order.qty // 2), self.size()])
         price = order.price + self.rng.choice([0, 0, -2, -1, 1, 2]) * CENT
-        return c.Replace(order.port, self.new_id(), order.cl_ord_id, qty, price)
+        stop_price = order.stop_price and self.price(order.symbol, -order.side)
+        return c.Replace(order.port, self.new_id(), order.cl_ord_id, qty, price, stop_price=stop_price)
 
     def quotes(self):
         firm, update_id = self.rng.choice(FIRMS[:3]), self.new_id()
@@ -251,7 +277,9 @@ class _Dealer:
         quotes = []
         for symbol, side in places:
             terms = (symbol, side, 0 if self.chance(0.15) else self.size(), self.price(symbol, side), "M")
-            quotes.append(c.NewOrder(firm, update_id, firm, *terms, away="adjust", quote=True))
+            quotes.append(
+                c.NewOrder(firm, update_id, firm, *terms, away="adjust", post_only=firm == "MMA", quote=True)
+            )
         return c.BulkQuote(firm, update_id, tuple(quotes))
 
     def away(self):
@@ -268,14 +296,29 @@ class _Dealer:
         return c.SetStock(STOCK, bid, bid + self.rng.randint(1, 10) * CENT, *bands, price_test)
 
     def interruption(self):
-        if self.symmetric or self.chance(0.6):
+        if self.symmetric or self.chance(0.4):
             return c.Halt(self.rng.choice([*self.symbols, STOCK]))
-        return c.SetPhase(self.rng.choice(["preopen", "closed"]))
+        return self.rng.choice(
+            [
+                *(c.SetPhase(phase) for phase in ("preopen", "preopen", "closed")),
+                c.SetPhase("open", "closing"),
+                c.SetPhase("open", self.rng.choice(["global", "curb"]), (STOCK,)),
+                c.SetStale(STOCK),
+            ]
+        )
 
     def recovery(self):
         """Halts and closes are short, since little happens in them."""
         if self.view.phase != "open" and self.chance(0.1 if self.view.phase == "preopen" else 0.5):
             return c.SetPhase("open")
+        if self.view.hours(STOCK) in [
+            ("open", each) for each in ("closing", "global", "curb")
+        ] and self.chance(0.06):
+            return c.SetPhase("open")
+        if self.view.stale and self.chance(0.3):
+            return c.SetStale(STOCK, False)
+        if self.view.phase == "open" and not self.view.halts and self.view.queuing() and self.chance(0.05):
+            return c.Resume(STOCK)
         if self.view.halts and self.chance(0.2):
             return c.Resume(min(self.view.halts))
         return None

@@ -11,6 +11,7 @@ from exchange import events as e
 from exchange import recovery
 from exchange import reports as r
 from exchange.engine import Engine
+from exchange.terms import MAX_QTY
 from tests.exchange.properties.audit import Auditor
 from tests.exchange.properties.markets import FAIR, START, STOCK, Run, fair_value
 
@@ -51,6 +52,19 @@ def a_snapshot_carries_on(rules, moves):
     for move in moves[half:]:
         command = run.command_of(move)
         assert run.play(move) == copy.handle(command, run.now), "the loaded engine answers differently"
+
+
+def shortcuts_miss_nothing(rules, moves):
+    """An engine that looks at every resting order after every change does the same."""
+    run, thorough = Run(rules), Run(rules)
+    market = thorough.engine.market
+    market.triggers.tripped = lambda leg: leg.dependents
+    market.triggers.tripped_by_stock = lambda ticker: market.stock_dependents.get(ticker, {})
+    for move in moves:
+        for book in market.books.values():
+            book.seen.clear()
+            book.largest_ratio, book.needs = MAX_QTY, ""
+        assert run.play(move) == thorough.play(move), "a shortcut missed something"
 
 
 def mirroring_mirrors(rules, moves):

@@ -6,10 +6,24 @@ For a long hunt: python -m tests.exchange.properties.search FIRST_SEED LAST_SEED
 import sys
 import traceback
 
+from crosspit.server.settings.profiles import PROFILES
 from tests.exchange.properties import properties
 from tests.exchange.properties.markets import random_market
 
-PROPERTIES = ("rules_hold", "mirroring_mirrors", "outcomes_rebuild_the_state", "a_snapshot_carries_on")
+PROPERTIES = (
+    "rules_hold",
+    "mirroring_mirrors",
+    "outcomes_rebuild_the_state",
+    "a_snapshot_carries_on",
+    "shortcuts_miss_nothing",
+)
+# Cboe's protections are percentages and tiers of the price, so they have no mirror image.
+CASES = [
+    (name, profile)
+    for name in PROPERTIES
+    for profile in PROFILES
+    if name != "mirroring_mirrors" or profile == "lenient"
+]
 
 
 def failure(check, rules, moves):
@@ -36,16 +50,16 @@ def minimised(check, rules, moves, kept=0):
     return moves
 
 
-def counterexample(name, seed, length, known=()):
+def counterexample(name, profile, seed, length, known=()):
     """The place of a failure and its description, or None."""
     check, symmetric = getattr(properties, name), name == "mirroring_mirrors"
-    rules, moves = random_market(seed, length, symmetric=symmetric)
+    rules, moves = random_market(seed, length, symmetric=symmetric, profile=profile)
     place, error = failure(check, rules, moves)
     if place is None or place in known:
         return None
     anchors = sum(getattr(move.command, "port", "") == "DEEP" for move in moves) + 1
     moves = minimised(check, rules, moves, anchors if symmetric else 0)
-    lines = [f"{name} fails on seed {seed} in {place}", repr(error), _brief(rules)]
+    lines = [f"{name} fails on seed {seed} under {profile} in {place}", repr(error), _brief(rules)]
     lines += [f"  +{move.wait_ms} ms {_brief(move.command)} {move.to}" for move in moves]
     return place, "\n".join(lines)
 
@@ -69,8 +83,10 @@ def _brief(value):
 if __name__ == "__main__":
     places = set()
     for seed in range(int(sys.argv[1]), int(sys.argv[2]) + 1):
-        for name in sys.argv[3:] or PROPERTIES:
-            if found := counterexample(name, seed, 400, places):
+        for name, profile in CASES:
+            if name in (sys.argv[3:] or PROPERTIES) and (
+                found := counterexample(name, profile, seed, 400, places)
+            ):
                 places.add(found[0])
                 print(found[1], end="\n\n", flush=True)
     sys.exit(bool(places))
