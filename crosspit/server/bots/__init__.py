@@ -1,1 +1,1 @@
-"""The demo's traders: market makers, order flow and auction responders, inside the exchange's process."""
+"""What moves the market from inside the exchange: the demo's traders, and recorded quotes."""

@@ -1,4 +1,4 @@
-"""Settings of the demo's traders."""
+"""Settings of the demo's traders, and of replayed quotes."""
 
 from typing import Annotated
 
@@ -16,3 +16,10 @@ class DemoSettings(Section, frozen=True, kw_only=True):
     quotes_per_second: Annotated[
         int, Meta(ge=0, le=10_000, description="Most series quoted anew as their underlyings move")
     ] = 60
+
+
+class RecordingSettings(Section, frozen=True, kw_only=True):
+    quotes: Annotated[
+        str, Meta(description="A file of timestamped quotes, to replay as the away markets")
+    ] = ""
+    speed: Annotated[float, Meta(gt=0, le=1e9, description="At 60, a recorded minute takes a second")] = 1.0
