@@ -29,7 +29,7 @@ class FixLink(Link):
         at, limit, left = 0, self.door.limits.message_bytes, _MESSAGES_A_TURN
         try:
             while at < len(data) and not self.closed:
-                if not left:
+                if not left or (self._login and self._login.answering):
                     self.put_back(data[at:])
                     at = len(data)
                     break

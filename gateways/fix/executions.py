@@ -218,6 +218,14 @@ class Executions:
         kind = status if self._fix42 else "I"
         self._write(found.order, id_text(found.order_id), 0, kind, status, rest, now, transaction=_STATUS)
 
+    def duplicate(self, report: Rejected, holder: OpenOrder, now: int) -> None:
+        why = join_fields(
+            [(tags.ORD_REJ_REASON, _REJECT_REASONS["duplicate"]), (tags.TEXT, reason_text(report.reason))]
+        )
+        rest = _NO_FILL + _totals(holder.leaves, holder.cum, holder.notional) + why
+        exec_id = self._exec_ids.take(report)
+        self._write(holder.order, id_text(holder.order_id), exec_id, "8", self.status_of(holder), rest, now)
+
     def status_of(self, found: OpenOrder) -> str:
         return final_status(found.status, self._login) if found.status else _status(found.leaves, found.cum)
 

@@ -6,7 +6,10 @@ from gateways.fix.connection import FixLink
 from gateways.fix.drop import DropPort
 from gateways.fix.entry import EntryPort
 from gateways.fix.exec_ids import ExecIds
+from gateways.fix.port import FixPort
 from gateways.fix.settings import FixSettings
+from gateways.fix.standard.port import StandardDrop, StandardPort
+from gateways.fix.standard.publisher import Publisher
 from gateways.ports.listener import Door, listen
 from gateways.ports.settings import Limits
 from gateways.venue import Venue
@@ -24,12 +27,14 @@ class FixGateway:
         self._door = Door("FIX", limits, venue.refusals)
         self._server: asyncio.Server | None = None
         exec_ids = ExecIds(venue.journal)
-        self._ports = [
-            (DropPort if login.role.startswith("drop") else EntryPort)(
-                venue, login, limits, settings.comp_id, exec_ids
-            )
-            for login in settings.logins
-        ]
+        publisher = Publisher(venue)
+        self._ports: list[FixPort] = []
+        for login in settings.logins:
+            parts, standard = (venue, login, limits, settings.comp_id, exec_ids), login.dialect == "standard"
+            if login.role.startswith("drop"):
+                self._ports.append(StandardDrop(*parts) if standard else DropPort(*parts))
+            else:
+                self._ports.append(StandardPort(*parts, publisher) if standard else EntryPort(*parts))
 
     async def start(self, host: str) -> None:
         settings = self._settings

@@ -53,6 +53,7 @@ class FixPort(Port):
         self._fix44_mark = f"{self._record}:fix44"
         version = FIX44 if venue.journal.marked(self._fix44_mark) else None
         self.session = Session(profile, self.unsent.stream(self._record), self, next_in, version)
+        self.answering = False  # at length, so that the client's next message must wait
         self._alarm: Timer | None = None
         self._alarm_at = 0
         self._catching_up = False

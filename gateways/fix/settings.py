@@ -49,6 +49,9 @@ class FixLogin(Login, frozen=True, kw_only=True):
     extended_reports: Annotated[
         bool, Meta(description="Add Cboe's opt-in fields: 7694, 1824 and the second character of 9730")
     ] = False
+    auction_notices: Annotated[
+        bool, Meta(description="In the standard dialect, send each auction's notification as an IOI")
+    ] = True
     ready_heartbeat: Annotated[bool, Meta(description="Send a Heartbeat one second after the Logon")] = True
     min_heartbeat_seconds: Annotated[
         int, Meta(ge=1, le=300, description="A shorter HeartBtInt is raised to this")
@@ -73,6 +76,8 @@ class FixLogin(Login, frozen=True, kw_only=True):
         super().__post_init__()
         if not self.efids:
             raise ValueError(f"login {self.comp_id} needs at least one EFID in efids")
+        if self.dialect == "standard" and self.role == "purge":
+            raise ValueError(f"login {self.comp_id}: the standard dialect has no purge; it has mass cancels")
 
 
 DEFAULT_LOGINS = tuple(
@@ -84,6 +89,9 @@ DEFAULT_LOGINS = tuple(
         cancel_on_disconnect="all" if number <= 6 else "none",
     )
     for number, letter in enumerate("ABCDEFGH", 1)
+) + tuple(
+    FixLogin(comp_id=f"PLAIN{number}", efids=(f"FRM{letter}",), dialect="standard")
+    for number, letter in enumerate("IJ", 1)
 )
 
 

@@ -84,7 +84,21 @@ RESTATEMENT_REASON = {
     "5": "size reduced",
     "6": "price slide",
 }
-BUSINESS_REJECT_REASON = {"0": "other", "3": "unsupported message type"}
+SCOPE = {
+    "1": "security",
+    "2": "underlying",
+    "3": "product",
+    "4": "CFI code",
+    "5": "security type",
+    "6": "trading session",
+    "7": "all",
+}
+BUSINESS_REJECT_REASON = {
+    "0": "other",
+    "1": "unknown id",
+    "2": "unknown security",
+    "3": "unsupported message type",
+}
 
 # These double as the opening words of a Reject's Text.
 SESSION_REJECT_REASON = {

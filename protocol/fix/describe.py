@@ -7,9 +7,11 @@ from protocol.fix import tags
 from protocol.fix.fields import split_fields, tag_of
 from protocol.fix.framing import ENCODING, SOH
 from protocol.fix.messages import MESSAGES
+from protocol.fix.standard import STANDARD
 from protocol.fix.versions import FIX42, FIX44, Version
 
 MASK = "***"
+_TYPES = STANDARD.messages | MESSAGES
 _MAY_HOLD_SECRET = re.compile(rb"\x010*(?:%b)=" % b"|".join(b"%d" % tag for tag in tags.SECRETS))
 
 
@@ -55,8 +57,8 @@ def _describe_field(text: str, version: Version) -> dict[str, Any]:
     if tag is None or tag not in tags.FIELDS:
         return {"tag": tag, "name": "Unknown", "value": value}
     described = {"tag": tag, "name": version.name_of(tag), "value": value}
-    if tag == tags.MSG_TYPE and value in MESSAGES:
-        described["meaning"] = MESSAGES[value].name
+    if tag == tags.MSG_TYPE and value in _TYPES:
+        described["meaning"] = _TYPES[value].name
     elif value in tags.FIELDS[tag].meanings:
         described["meaning"] = tags.FIELDS[tag].meanings[value]
     return described

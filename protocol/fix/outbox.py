@@ -67,6 +67,17 @@ class Outbox:
         else:
             self._transmit(frame, now)
 
+    def send_fleeting(self, kind: str, body: str, now: int) -> None:
+        """Send what is never sent again, such as market data. Call `store_number` before it leaves."""
+        self.sent_at = now
+        self.next_seq += 1
+        self._transmit(self.frame(kind, self.next_seq - 1, body, self._clock()), now)
+
+    def store_number(self) -> None:
+        """An empty frame stands for all the numbers up to its own that have no stored message."""
+        if self._store.last < self.next_seq - 1:
+            self._store.append(self.next_seq - 1, b"")
+
     def record(self, kind: str, body: str, begin_string: str = "") -> bytes:
         """A message that is numbered and stored, for the caller to send."""
         frame = self.frame(kind, self.next_seq, body, self._clock(), begin_string)
@@ -126,9 +137,7 @@ class Outbox:
             for seq, frame in kept:
                 self._store.append(seq, frame)
         self.next_seq = next_seq
-        if self._store.last < next_seq - 1:
-            self.next_seq -= 1
-            self.record("0", "")
+        self.store_number()
 
     def reset(self) -> None:
         self._store.reset()
@@ -154,6 +163,8 @@ def sub_ids_for(request: Mapping[int, object]) -> str:
 
 def parts(frame: bytes) -> tuple[str, str, str]:
     """A stored message's type, its SendingTime, and its fields but for the CompIDs."""
+    if not frame:
+        return "0", "", ""
     text = frame[:-_TRAILER_SIZE].decode(ENCODING)
     header = _STORED.match(text)
     assert header, "the store holds only messages made here"

@@ -257,6 +257,35 @@ DAY_ORDER_QTY = _field(424, "DayOrderQty", v.QTY)
 DAY_CUM_QTY = _field(425, "DayCumQty", v.QTY)
 DAY_AVG_PX = _field(426, "DayAvgPx", v.PRICE)
 
+# The standard dialect's own messages
+VALID_UNTIL_TIME = _field(62, "ValidUntilTime", v.TIMESTAMP)
+NO_RELATED_SYM = _field(146, "NoRelatedSym", v.COUNT)
+MD_REQ_ID = _field(262, "MDReqID", v.STRING)
+SUBSCRIPTION_REQUEST_TYPE = _field(
+    263, "SubscriptionRequestType", v.CHAR, {"0": "snapshot", "1": "subscribe", "2": "unsubscribe"}
+)
+MARKET_DEPTH = _field(264, "MarketDepth", v.INT)
+MD_UPDATE_TYPE = _field(265, "MDUpdateType", v.INT, {"0": "full refresh", "1": "incremental"})
+AGGREGATED_BOOK = _field(266, "AggregatedBook", v.BOOLEAN)
+NO_MD_ENTRY_TYPES = _field(267, "NoMDEntryTypes", v.COUNT)
+MD_ENTRY_TYPE = _field(269, "MDEntryType", v.CHAR)
+MD_REQ_REJ_REASON = _field(281, "MDReqRejReason", v.CHAR)
+UNDERLYING_SECURITY_ID = _field(309, "UnderlyingSecurityID", v.STRING)
+UNDERLYING_SECURITY_TYPE = _field(310, "UnderlyingSecurityType", v.STRING)
+UNDERLYING_SYMBOL = _field(311, "UnderlyingSymbol", v.STRING)
+UNDERLYING_MATURITY_MONTH_YEAR = _field(313, "UnderlyingMaturityMonthYear", v.MONTH)
+UNDERLYING_MATURITY_DAY = _field(314, "UnderlyingMaturityDay", v.DAY)
+UNDERLYING_PUT_OR_CALL = _field(315, "UnderlyingPutOrCall", v.INT, {"0": "put", "1": "call"})
+UNDERLYING_STRIKE_PRICE = _field(316, "UnderlyingStrikePrice", v.PRICE)
+RATIO_QTY = _field(319, "RatioQty", v.QTY)
+SECURITY_STATUS_REQ_ID = _field(324, "SecurityStatusReqID", v.STRING)
+MASS_CANCEL_REQUEST_TYPE = _field(530, "MassCancelRequestType", v.CHAR, codes.SCOPE)
+SECURITY_LIST_REQUEST_TYPE = _field(559, "SecurityListRequestType", v.INT)
+MASS_STATUS_REQ_ID = _field(584, "MassStatusReqID", v.STRING)
+MASS_STATUS_REQ_TYPE = _field(585, "MassStatusReqType", v.CHAR, codes.SCOPE | {"8": "party"})
+ORD_STATUS_REQ_ID = _field(790, "OrdStatusReqID", v.STRING)
+LAST_LIQUIDITY_IND = _field(851, "LastLiquidityInd", v.INT, {"1": "added", "2": "removed", "3": "routed"})
+
 for _tag, _name in NAMES.items():
     _field(_tag, _name, v.DATA if _tag in ENCODED.values() else v.STRING)
 

@@ -1622,6 +1622,8 @@
     <field number="379" name="BusinessRejectRefID" type="STRING" />
     <field number="380" name="BusinessRejectReason" type="INT">
       <value enum="0" description="OTHER" />
+      <value enum="1" description="UNKNOWN_ID" />
+      <value enum="2" description="UNKNOWN_SECURITY" />
       <value enum="3" description="UNSUPPORTED_MESSAGE_TYPE" />
     </field>
     <field number="382" name="NoContraBrokers" type="INT" />

@@ -16,6 +16,7 @@ from gateways.fix.settings import DEFAULT_LOGINS, FixSettings
 from gateways.ports.settings import Limits
 from gateways.venue import Venue
 from protocol.fix.decoder import Decoder
+from tests.gateways.fix.stock import validate
 from tests.protocol.fix.wire import ORDER, Seen, changed, message
 
 SHARED = Path(__file__).parents[4] / "shared"
@@ -113,7 +114,10 @@ class Raw:
                 return None
             self._data += data
         self._data = self._data[found.end() :]
-        assert self._dictionary.decode(found[0])[1] is None, found[0]
+        if self.name.startswith("PLAIN"):
+            validate(found[0])
+        else:
+            assert self._dictionary.decode(found[0])[1] is None, found[0]
         return Seen(found[0])
 
     async def expect(self, fields, text=""):

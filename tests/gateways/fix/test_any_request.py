@@ -42,8 +42,8 @@ VALUES += ["XYZ", "000001", "000007", "20300231", " ", "\xff\n", "x" * 40, "x" *
 BODY_TAGS = sorted(FIELDS.keys() - {8, 9, 10, 34, 35, 36, 49, 56, 97})
 
 
-def mutated(rng):
-    kind, body = rng.choice(REQUESTS)
+def mutated(rng, requests=REQUESTS):
+    kind, body = rng.choice(requests)
     fields = pairs(body)
     for _ in range(rng.randrange(3)):
         at = rng.randrange(len(fields))

@@ -5,8 +5,8 @@ import socket
 import sys
 from contextlib import asynccontextmanager
 from importlib.resources import files
-from importlib.util import find_spec
 from pathlib import Path
+from uuid import uuid4
 
 import pytest
 
@@ -20,11 +20,12 @@ from gateways.ports.settings import Limits
 from protocol.pitch.blocks import decode_block
 from protocol.pitch.messages import AuctionNotification
 from tests.gateways.fix.harness import VERTICAL, Market
+from tests.gateways.fix.stock import needs_quickfix, stock_file
 from tests.gateways.fix.test_auctions import CROSS
 from tests.gateways.fix.test_complex import LONG, SIDES
-from tests.protocol.fix.wire import ORDER, changed, pairs
+from tests.protocol.fix.wire import ORDER, TIME, changed, pairs
 
-pytestmark = pytest.mark.skipif(not find_spec("quickfix"), reason="quickfix-ssl is not installed")
+pytestmark = needs_quickfix
 
 SETTINGS = """[DEFAULT]
 ConnectionType=initiator
@@ -78,8 +79,10 @@ def _has(fields, wanted):
 
 
 @asynccontextmanager
-async def quickfix(market, folder, names, version="4.2"):
-    dictionary = files("protocol.fix") / "dictionaries" / f"crosspit-FIX{version.replace('.', '')}.xml"
+async def quickfix(market, folder, names, version="4.2", dictionary=None):
+    dictionary = (
+        dictionary or files("protocol.fix") / "dictionaries" / f"crosspit-FIX{version.replace('.', '')}.xml"
+    )
     text = SETTINGS.format(port=market.port, dictionary=dictionary, begin=f"FIX.{version}")
     settings = folder / "client.cfg"
     settings.write_text(text + "".join(f"[SESSION]\nSenderCompID={name}\n" for name in names))
@@ -166,6 +169,34 @@ async def test_every_kind_of_report_passes_validation(tmp_path, version):
         market.pass_ms(100)
         await clients.expect("FIRM1", "11=y|442=2|654=B")
         await clients.expect("DROP", "11=y|442=2|654=B|9688=FIRM1")
+
+
+@pytest.mark.parametrize("version", ["4.2", "4.4"])
+async def test_with_a_stock_dictionary_it_finds_a_series_watches_it_trades_and_wins_an_aim(tmp_path, version):
+    async with (
+        Market(wall=RealClock()) as market,
+        quickfix(market, tmp_path, ["PLAIN1"], version, stock_file(version)) as clients,
+    ):
+
+        async def ask(kind, body, wanted):
+            return await clients.ask("PLAIN1", kind, f"{body}|60={TIME}" if kind == "D" else body, wanted)
+
+        terms = "55=XYZ|200=203012|201=1|202=100"
+        kind, request = ("x", "559=0") if version == "4.4" else ("c", "321=3")
+        series = f"55=XYZ|48={(await ask(kind, f'320=L|{request}|{terms}', '320=L'))[48]}|22=8"
+        await ask("V", f"262=M|263=1|264=0|265=1|267=3|269=0|269=1|269=2|146=1|{series}", "35=W|268=0")
+
+        firm = await market.log_on()
+        await firm.order("54=2|47=M")
+        await clients.expect("PLAIN1", "35=X|269=1|270=1.05|271=10")
+        await ask("D", f"11={uuid4()}|21=1|{series}|54=1|38=4|40=2|44=1.05", "39=2|32=4|31=1.05")
+        await clients.expect("PLAIN1", "35=X|269=1|271=6")
+
+        firm.send("s", CROSS)
+        notice = await clients.expect("PLAIN1", "35=6|54=1")
+        await ask("D", f"11=r|21=1|{series}|54=2|38=100|40=2|44=1.03|23={notice[23]}", "11=r|39=0")
+        market.pass_ms(100)
+        await clients.expect("PLAIN1", "11=r|39=2|32=100|31=1.03")
 
 
 async def test_quickfix_recovers_what_it_missed(tmp_path):

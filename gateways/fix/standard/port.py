@@ -1,0 +1,123 @@
+"""The logins of the standard dialect."""
+
+from collections.abc import Callable, Iterable
+
+from exchange import reports
+from exchange.commands import PortCommand
+from exchange.terms import Cause
+from gateways.fix.crosses import new_cross
+from gateways.fix.drop import DropPort
+from gateways.fix.echo import route_of
+from gateways.fix.entry import EntryPort
+from gateways.fix.exec_ids import ExecIds
+from gateways.fix.port import FixPort
+from gateways.fix.settings import FixLogin
+from gateways.fix.standard.auctions import Notices
+from gateways.fix.standard.market_data import MarketData
+from gateways.fix.standard.orders import StandardOrders, cross_kind, reshaped
+from gateways.fix.standard.pacing import MOST_ANSWERS, Job, Pacer
+from gateways.fix.standard.publisher import Audience, Publisher
+from gateways.fix.standard.reports import in_standard_words
+from gateways.fix.standard.securities import Securities
+from gateways.fix.standard.service import OTHER
+from gateways.fix.standard.status import OrderQueries
+from gateways.ports.link import Link
+from gateways.ports.settings import Limits
+from gateways.venue import Venue
+from protocol.checks import Breach
+from protocol.fix import tags
+from protocol.fix.decoder import Message
+from protocol.fix.fields import OBJECTION
+from protocol.fix.standard import STANDARD
+
+
+class _Standard(FixPort):
+    dialect = STANDARD
+
+    def emit(self, kind: str, body: str) -> None:
+        super().emit(kind, in_standard_words(self.session.version, kind, body))
+
+    def judge(self, breaches: Iterable[Breach], cause: Cause = "rule") -> None:
+        """What Cboe's own dialect would refuse is no concern of this one."""
+
+
+class StandardDrop(_Standard, DropPort):
+    def emit(self, kind: str, body: str) -> None:
+        if kind != "d":  # the standard's answers a request of the same session
+            super().emit(kind, body)
+
+
+class StandardPort(_Standard, EntryPort):
+    translator = StandardOrders
+
+    def __init__(
+        self,
+        venue: Venue,
+        login: FixLogin,
+        limits: Limits,
+        exchange_id: str,
+        exec_ids: ExecIds,
+        publisher: Publisher,
+    ) -> None:
+        super().__init__(venue, login, limits, exchange_id, exec_ids)
+        self._publisher, self._pacer = publisher, Pacer(self)
+        shared = publisher.catalogue, self._pacer
+        self._queries = queries = OrderQueries(self, *shared)
+        securities = Securities(self, *shared)
+        market_data = MarketData(self, *shared, publisher.last_sales)
+        self._audience = Audience(market_data, securities, Notices(self, *shared))
+        self._services: dict[str, Callable[[Message], Job | None]] = {
+            "H": queries.status,
+            "AF": queries.mass_status,
+            "q": queries.mass_cancel,
+            "x": securities.list_securities,
+            "c": securities.define,
+            "e": securities.status,
+            "V": market_data.request,
+        }
+        del self.writers[reports.Purged]
+        self.writers |= {
+            reports.Rejected: self._rejected,
+            reports.Cancelled: self.executions.cancelled,  # whatever summary a purge asked for
+            reports.MassCancelled: queries.mass_cancelled,
+            reports.StrategyDefined: securities.defined,
+            reports.StrategyRejected: securities.not_defined,
+        }
+
+    def attach(self, link: Link) -> None:
+        super().attach(link)
+        self._publisher.join(self, self._audience)
+
+    def detach(self) -> None:
+        self._publisher.leave(self)
+        self._pacer.clear()
+        super().detach()
+
+    def deliver(self, message: Message) -> None:
+        serve = self._services.get(message[tags.MSG_TYPE])
+        if serve is None:
+            super().deliver(reshaped(message, self.venue.engine.listing))
+        elif OBJECTION in message or self._pacer.is_full:
+            why = message.get(OBJECTION, f"{MOST_ANSWERS} answers are waiting to be read")
+            self._queries.reject(message, "", OTHER, why)
+        else:
+            route_of(message)  # a flaw in it must be found while it can still be answered with a Reject
+            if job := serve(message):
+                self._pacer.answer(job)
+
+    def translate(self, message: Message) -> PortCommand:
+        if message[tags.MSG_TYPE] in ("s", "As"):
+            return new_cross(self.orders, message, cross_kind(message))
+        return super().translate(message)
+
+    def answers_as_refusal(self, message: Message) -> bool:
+        """An order manager that got a session Reject would leave its order pending."""
+        return True
+
+    def _rejected(self, report: reports.Rejected, now: int) -> None:
+        """FIX has the reject of a repeated ClOrdID give the state of the order that holds it."""
+        holder = self.venue.engine.view.order(self.name, report.order.cl_ord_id)
+        if holder and report.reason.cause == "duplicate":
+            self.executions.duplicate(report, holder, now)
+        else:
+            self.executions.rejected(report, now)
