@@ -18,7 +18,7 @@ from crosspit.server.journal.rows import (
 )
 from exchange.commands import NewCross, NewOrder
 from exchange.engine import Engine
-from exchange.events import AnyEvent, AuctionEnded, AuctionStarted
+from exchange.events import Advised, AnyEvent, AuctionEnded, AuctionStarted, Elected
 from exchange.prices import DOLLAR
 from exchange.reports import (
     Accepted,
@@ -65,16 +65,29 @@ class _Ledger:
     def follow(self, events: list[AnyEvent], now: int) -> Iterator[Row]:
         self._time = time_text(now)
         for event in events:
+            if isinstance(event, Replaced) and (old := self._superseded(event)):
+                yield old
             self._follow_order(event)
             yield from self._rows(event)
+        advice = {(event.port, event.cl_ord_id): event for event in events if isinstance(event, Advised)}
         for order_id in self._touched:
             row = self.orders[order_id]
+            if advised := advice.get((row.login, row.cl_ord_id)):
+                row.advice = f"{advised.clause} {advised.text}"
             if not row.leaves:
                 row.ended_at = self._time
                 if row.status == "open":
                     row.status = "filled" if row.filled >= row.qty else "cancelled"
                 yield self.orders.pop(order_id)
         self._touched.clear()
+
+    def _superseded(self, event: Replaced) -> OrderRow | None:
+        """A quote that is changed keeps its id, but counts its fills afresh. So each version gets a row."""
+        row = self.orders.get(event.order_id)
+        if row is None or event.cum >= row.filled:
+            return None
+        del self.orders[event.order_id]
+        return replace(row, status="cancelled", leaves=0, ended_at=self._time, text="the quote was changed")
 
     def _follow_order(self, event: AnyEvent) -> None:
         match event:
@@ -88,6 +101,8 @@ class _Ledger:
                     row.role, row.auction_id = role, id_text(event.auction_id)
             case Filled() | Replaced() | Restated():
                 self._update(event.order_id, event.order, event.leaves, event.cum, event.notional)
+            case Elected() if event.order_id in self.orders:
+                self.orders[event.order_id].elected_at = self._time
             case Cancelled():
                 row = self._update(event.order_id, event.order, 0, event.cum, event.notional)
                 row.status, row.clause, row.text = "cancelled", event.reason.clause, event.reason.text
@@ -129,6 +144,7 @@ class _Ledger:
         if row is None:
             row = self.orders[order_id] = self._order(order, id_text(order_id), role_of(order))
         row.cl_ord_id, row.qty, row.price = order.cl_ord_id, order.qty, optional_dollars(order.price)
+        row.stop_price = optional_dollars(order.stop_price)
         row.leaves, row.filled, row.average_price = leaves, cum, _average(notional, cum)
         self._touched[order_id] = None
         return row
@@ -151,6 +167,7 @@ class _Ledger:
             tif=order.tif,
             cross_id=order.cross_id,
             auction_id=id_text(order.auction_id) if order.auction_id > 0 else "",
+            stop_price=optional_dollars(order.stop_price),
         )
 
     def _rejected(self, order: NewOrder, role: Role, reason: Reason) -> OrderRow:

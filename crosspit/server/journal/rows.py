@@ -38,6 +38,9 @@ class OrderRow(Struct, kw_only=True):
     average_price: Decimal | None = None
     clause: str = ""
     text: str = ""
+    stop_price: Decimal | None = None
+    elected_at: str = ""  # of a stop or at-the-close order
+    advice: str = ""  # what Cboe would have refused it for
 
 
 class TradeRow(Struct, kw_only=True):

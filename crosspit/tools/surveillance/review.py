@@ -7,9 +7,11 @@ from crosspit.server.journal.rows import role_of
 from crosspit.server.settings.surveillance import SurveillanceSettings
 from crosspit.tools.surveillance.alerts import Alert, Pair, Sighting
 from crosspit.tools.surveillance.patterns import AffiliateCrosses, EarlyEnds, LegQuotes, Splits
-from exchange.events import AnyEvent, AuctionEnded, AuctionStarted
+from exchange.events import AnyEvent, AuctionEnded, AuctionStarted, Elected
 from exchange.listing import Listing
 from exchange.reports import Accepted, Cancelled, CrossAccepted, Replaced
+
+_UNSEEN = ("ioc", "fok", "close")  # like stop orders, these move no quote when they are entered
 
 
 def review(day: Day, settings: SurveillanceSettings) -> list[Alert]:
@@ -27,14 +29,19 @@ class _Watch:
         self._leg_quotes = LegQuotes(settings)
         self._affiliates = AffiliateCrosses(settings)
         self._auctioned: dict[int, Sighting] = {}  # by auction, while it runs
+        self._held: dict[int, Sighting] = {}  # by order, until it is elected
 
     def see(self, events: list[AnyEvent], now: int) -> None:
         entered = [sighting for event in events for sighting in _members_acts(event, now)]
-        started = {event.order_id: event.auction_id for event in events if isinstance(event, AuctionStarted)}
+        # A step-up auction exposes an ordinary order, and is meant to end at the first good response.
+        auctions = (event for event in events if isinstance(event, AuctionStarted) and event.kind != "sum")
+        started = {event.order_id: event.auction_id for event in auctions}
+        elected = self._follow_held(events, entered)
         for sighting in entered:
+            order = sighting.order
             if sighting.order_id in started:
                 self._auctioned[started[sighting.order_id]] = sighting
-            elif sighting.role in ("order", "quote") and sighting.order.tif not in ("ioc", "fok"):
+            elif sighting.role in ("order", "quote") and not (order.tif in _UNSEEN or order.stop_price):
                 self._leg_quotes.see_change(sighting)
         for event in events:
             if isinstance(event, CrossAccepted):
@@ -43,7 +50,8 @@ class _Watch:
             elif isinstance(event, AuctionEnded):
                 auctioned = self._auctioned.pop(event.auction_id, None)
                 if auctioned and event.ending == "early" and event.ended_by:
-                    self._early_ends.see(event.ended_by, auctioned, entered)
+                    enders = [each for each in (*entered, *elected) if each.order.efid == event.ended_by]
+                    self._early_ends.see(event.ended_by, auctioned, enders)
 
     def alerts(self, date: int) -> list[Alert]:
         return [
@@ -56,6 +64,15 @@ class _Watch:
             )
             for efid, text, orders in cases
         ]
+
+    def _follow_held(self, events: list[AnyEvent], entered: list[Sighting]) -> list[Sighting]:
+        """The stop and at-the-close orders that this step sets off, whoever's command it was."""
+        self._held |= {
+            each.order_id: each for each in entered if each.order.stop_price or each.order.tif == "close"
+        }
+        gone = [event for event in events if isinstance(event, Elected | Cancelled)]
+        held = [(event, self._held.pop(event.order_id, None)) for event in gone]
+        return [sighting for event, sighting in held if sighting and isinstance(event, Elected)]
 
     def _see_pair(self, pair: Pair) -> None:
         self._splits.see(pair)

@@ -189,3 +189,29 @@ async def test_a_close_missed_while_down_expires_day_orders_without_a_roll(tmp_p
     async with exchange("2027-01-05 10:00", **hours) as server:
         view = server.venue.engine.view
         assert (view.phase, view.open_order_count) == ("open", 0)
+
+
+async def test_an_at_the_close_order_enters_three_minutes_before_an_early_close():
+    async with exchange(schedule={"enabled": True, "early_closes": {"date": "2027-01-04"}}) as server:
+        server.venue.run(order(symbol_of(server), BUY, 5, "1.00", tif="close"))
+        for time, market in (("12:56:59", 0), ("12:57", 5), ("13:00", 0)):
+            await move_to(server, f"2027-01-04 {time}")
+            assert market_in(server)[0] == market
+
+
+async def test_an_extended_class_trades_on_after_the_others_close():
+    hours = {"enabled": True, "extended_roots": "XYZ", "day_roll_at": "18:00"}
+    async with exchange(schedule=hours) as server:
+        view, symbol = server.venue.engine.view, symbol_of(server)
+        for sessions in ("regular", "curb"):
+            server.venue.run(order(symbol, BUY, 1, "1.00", sessions=sessions))
+        for at, expected in (
+            ("04 16:10", ("closed", "open", 2)),
+            ("04 16:40", ("closed", "open", 1)),
+            ("04 17:00", ("closed", "closed", 0)),
+            ("04 21:00", ("closed", "open", 0)),
+            ("05 09:20", ("preopen", "preopen", 0)),
+            ("05 09:30", ("open", "open", 0)),
+        ):
+            await move_to(server, f"2027-01-{at}")
+            assert (view.phase, view.status(symbol), view.open_order_count) == expected, at

@@ -4,13 +4,14 @@ import pytest
 
 from crosspit.server.settings import Settings, with_profile
 from exchange.engine import Engine
-from exchange.terms import MILLISECOND
+from exchange.terms import BUY, MILLISECOND, SELL
 from gateways.boe.port import BoePort
 from gateways.boe.settings import BoeLogin
 from gateways.ports.settings import Limits
 from gateways.ports.throttle import Throttle
 from gateways.venue import Venue
 from protocol.checks import Check, Kind
+from tests.crosspit.markets import exchange, order, symbol_of
 
 ONLY_C1 = Check("a", Kind.VENUE, "The rule.", "The source", frozenset({"c1"}))
 POOR = Check("b", Kind.CONDUCT, "The rule.", "The source")
@@ -42,3 +43,11 @@ def test_a_rate_window_begins_with_its_first_message():
     throttle = Throttle(2)
     exceeded = [throttle.exceeded(ms * MILLISECOND) for ms in (900, 1100, 1899, 1900, 1901, 1902)]
     assert exceeded == [False, False, True, False, False, True]
+
+
+async def test_the_lenient_profile_lets_a_fat_finger_through_with_a_finding():
+    async with exchange() as server:
+        server.venue.run(order(symbol_of(server), SELL, 1, "1.10"))
+        server.venue.run(order(symbol_of(server), BUY, 1, "50.00"))
+        finding = server.venue.ports["FIRM1"].findings["fat_finger"]
+        assert server.venue.engine.view.open_order_count == 0 and "1.6.7.4" in finding.source

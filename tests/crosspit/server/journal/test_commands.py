@@ -98,6 +98,26 @@ def test_quotes_are_orders_too(desk):
     ]
 
 
+def test_a_quote_changed_after_a_fill_has_a_row_for_each_version(desk):
+    for name, cents in (("q1", 100), ("q2", 99)):
+        desk.run(BulkQuote("FRMA", name, (desk.ticket("FRMA", BUY, 5, cents, name=name, quote=True),)))
+        desk.order("FRMB", SELL, 2, cents)
+    rows = table(desk, "orders", "cl_ord_id", "status", "filled", "leaves")
+    assert [row for row in rows if row[0][0] == "q"] == [("q1", "cancelled", 2, 0), ("q2", "open", 2, 3)]
+
+
+def test_a_stop_order_shows_its_election_and_an_order_what_cboe_would_refuse(desk):
+    desk.order("FRMA", SELL, 5, 110)
+    desk.order("FRMB", BUY, 1, 110, stop_price=11_000, name="stop")
+    desk.wait(1000)
+    desk.order("FRMC", BUY, 1, 5000, name="fat")
+    rows = {
+        name: rest for name, *rest in table(desk, "orders", "cl_ord_id", "stop_price", "elected_at", "advice")
+    }
+    assert rows["stop"] == ["1.10", "2030-01-02T14:30:01.000000000Z", ""]
+    assert rows["fat"][:2] == [None, ""] and rows["fat"][2].startswith("P")
+
+
 def test_an_order_carried_overnight_is_still_one_row(desk):
     desk.order("FRMA", BUY, 5, 100, tif="gtc", name="gtc")
     desk.roll(20300103)

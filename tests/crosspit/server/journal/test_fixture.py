@@ -12,6 +12,7 @@ from crosspit.clients.fix import FixClient
 from crosspit.clients.orders import Order
 from crosspit.server.journal.ledger import rows_of
 from crosspit.server.journal.reader import read_days
+from crosspit.server.journal.replay import replay
 from crosspit.server.journal.rows import AuctionRow
 from exchange.prices import CENT
 from exchange.terms import SECOND, SELL
@@ -69,3 +70,7 @@ def test_format_1_can_be_exported():
         ("fix-agency", 100, "timer"),
         ("fix-running", 0, "running"),
     ]
+
+
+def test_format_1_replays_unchanged():
+    assert [any(replay(day)) for day in read_days(FORMAT_1)] == [False]

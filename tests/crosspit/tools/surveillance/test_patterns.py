@@ -7,7 +7,7 @@ from crosspit.cli import surveil
 from crosspit.server.journal.reader import read_days
 from crosspit.server.settings.surveillance import Affiliates, SurveillanceSettings
 from crosspit.tools.surveillance.review import review
-from exchange.commands import BulkQuote, Cancel
+from exchange.commands import BulkQuote, Cancel, MassCancel
 from exchange.reports import CrossAccepted
 from exchange.terms import BUY, SELL
 from tests.crosspit.server.journal.desk import CALL, EXPIRING, Desk
@@ -67,6 +67,17 @@ def test_v2_a_firm_ends_auctions_early(desk):
 def test_v2_not_when_several_firms_each_do_so_seldom(desk):
     end_early(desk, ["FRMC", "FRMD", "FRMC", "FRMD"])
     assert alerts(desk) == []
+
+
+def test_v2_names_the_stop_order_that_another_firms_bid_set_off(desk):
+    for number in range(3):
+        cross(desk, "FRMA", 10, 110, name=f"auction{number}")
+        desk.order("FRMC", BUY, 1, 111, stop_price=10_500, name=f"stop{number}")
+        desk.order("FRMD", BUY, 1, 105, name=f"bid{number}")
+        for efid in ("FRMC", "FRMD"):
+            desk.run(MassCancel(efid))
+        desk.wait(5000)
+    assert alerts(desk) == [("V2", "FRMC", ["auction0", "stop0", "auction1", "stop1", "auction2", "stop2"])]
 
 
 def quote_then_cross(desk, quoter="FRMC", contra="FRMC", symbol=CALL, pause=200):
