@@ -123,7 +123,9 @@ class Driver:
         await self.client.close()
 
     async def subscribe(self, told: Json) -> Json:
-        return {"port": await self.watcher.subscribe(told["feed"])}
+        self.watcher.lines = "AB" if told.get("both_lines") else "A"
+        stated = {"port": await self.watcher.subscribe(told["feed"])}
+        return stated | ({"port_b": self.watcher.port_b(told["feed"])} if told.get("both_lines") else {})
 
     async def order(self, told: Json) -> None:
         order = replace(

@@ -2,13 +2,11 @@
 
 from collections.abc import Callable
 from contextlib import AsyncExitStack
-from typing import Any
+from typing import Any, Literal
 
-from crosspit.clients.book_builder import BookBuilder
-from crosspit.clients.feed import FeedClient
-from exchange.prices import format_price
+from crosspit.clients import BookBuilder, FeedClient, format_price
+from crosspit.clients import pitch as m
 from gateways.identifiers import id_text
-from protocol.pitch import messages as m
 from protocol.pitch.blocks import Block
 
 Json = dict[str, Any]
@@ -21,6 +19,7 @@ _STATUSES = {"T": "open", "H": "halted", "Q": "preopen", "S": "closed"}
 class Watcher:
     def __init__(self, url: str, token: str) -> None:
         self.on_auction: Callable[[m.AuctionNotification], object] | None = None
+        self.lines: Literal["A", "AB"] = "A"
         self._url = url
         self._token = token
         self._exits = AsyncExitStack()
@@ -33,7 +32,7 @@ class Watcher:
 
     async def subscribe(self, name: str) -> int:
         """Returns the UDP port, once the books are whole."""
-        if not name.endswith("depth"):
+        if not name.endswith(("depth", "top")):
             feed = FeedClient(name, self._url, token=self._token)
             feed.on_block = self._read_auctions
             self._feeds.append(await self._exits.enter_async_context(feed))
@@ -48,7 +47,10 @@ class Watcher:
         return builder.feed.port
 
     def make_builder(self, name: str) -> BookBuilder:
-        return BookBuilder(name, self._url, token=self._token)
+        return BookBuilder(name, self._url, token=self._token, lines=self.lines)
+
+    def port_b(self, name: str) -> int:
+        return self._builders[name].feeds[1].port
 
     def forget(self) -> None:
         self.on_auction = None
@@ -67,7 +69,9 @@ class Watcher:
         elif isinstance(message, m.OrderExecuted | m.OrderExecutedAtPriceSize):
             symbol = self._symbols.get(message.order_id, "")
             self._trades[message.execution_id] = symbol, message.executed_quantity
-        elif isinstance(message, m.Trade):
+        elif isinstance(message, m.TopTrade) and message.trade_condition == "X":
+            self._trades.pop(message.execution_id, None)
+        elif isinstance(message, m.Trade | m.TopTrade):
             self._trades[message.execution_id] = message.symbol, message.quantity
         elif isinstance(message, m.TradeBreak):
             self._trades.pop(message.execution_id, None)
@@ -78,7 +82,9 @@ class Watcher:
             return {"symbol": symbol}
         if question == "auction":
             return self._auction(symbol)
-        builder = self._builders["complex-depth" if "legs" in instrument else "depth"]
+        builder = next(
+            one for name, one in self._builders.items() if ("complex" in name) == ("legs" in instrument)
+        )
         await builder.synced()
         if question == "volume":
             return {"qty": sum(qty for traded, qty in self._trades.values() if traded == symbol)}

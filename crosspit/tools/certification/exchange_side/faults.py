@@ -26,6 +26,7 @@ from protocol.fix.framing import join_fields
 _LOGOUT_WAIT_NS = 300 * SECOND  # the test's own timeout comes first
 _NO_HEARTBEAT_SECONDS = 3600
 _CHATTER_SECONDS = 0.4  # well within any heartbeat interval
+_LINE_DELAY = Delay(ms=50)
 _FEED_FAULTS = {
     "lose": FeedFaults(loss=1),
     "duplicate": FeedFaults(duplication=1),
@@ -209,16 +210,17 @@ class SessionFaults:
 
 
 def disturb_feed(
-    step: a.DoFeedFault, feeds: Feeds, subscriber: Subscriber, act: Callable[[a.MarketAction], object]
+    step: a.DoFeedFault, feeds: Feeds, subscribers: list[Subscriber], act: Callable[[a.MarketAction], object]
 ) -> dict[str, object]:
     """Returns the unit and the first sequence number that it befell."""
-    before, faults = feeds.next_sequences(step.feed), subscriber.faults
-    subscriber.faults = _FEED_FAULTS[step.fault]
-    try:
+    before = feeds.next_sequences(step.feed)
+    name, value = ("delay", _LINE_DELAY) if step.fault == "delay" else ("faults", _FEED_FAULTS[step.fault])
+    with ExitStack() as exits:
+        for subscriber in subscribers:
+            exits.callback(setattr, subscriber, name, getattr(subscriber, name))
+            setattr(subscriber, name, value)
         for action in step.during:
             act(action)
-    finally:
-        subscriber.faults = faults
     after = feeds.next_sequences(step.feed)
     return next(
         ({"lost_unit": unit, "lost": before[unit]} for unit in before if before[unit] != after[unit]), {}

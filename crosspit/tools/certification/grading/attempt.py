@@ -34,7 +34,7 @@ class Client(Struct):
     """What lasts from one test to the next."""
 
     protocol: str = ""  # of the last test, if it passed and left the client fit to go on
-    subscriptions: dict[str, Subscriber] = {}
+    subscriptions: dict[str, list[Subscriber]] = {}
     passed: str = ""  # the protocol of the last test, if it passed
     absent: bool = False  # it did not even begin the last test
 

@@ -86,7 +86,7 @@ class Recorder:
             if not self._failure:
                 self._passed("in", Message(type(message).__name__, fields))
 
-        for name in ("depth", "complex-depth"):
+        for name in ("depth", "complex-depth", "top", "complex-top"):
             feeds.request_taps(name).append(tap)
             exits.callback(feeds.request_taps(name).remove, tap)
 

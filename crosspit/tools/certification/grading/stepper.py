@@ -8,11 +8,11 @@ from crosspit.tools.certification.grading.questions import Questions
 from crosspit.tools.certification.grading.requests import Requests
 from crosspit.tools.certification.grading.sessions import Sessions
 from crosspit.tools.certification.instructions import wording
-from crosspit.tools.certification.instructions.mailbox import Instruction
 from crosspit.tools.certification.reports.results import FailedError
 from crosspit.tools.certification.testfiles import actions as a
 from crosspit.tools.certification.testfiles import steps as s
 from exchange.terms import MILLISECOND, Reason
+from gateways.feeds.subscriber import Subscriber
 from protocol.checks import Breach
 from protocol.fix import tags
 from protocol.fix.flaws import Cause, Flaw
@@ -141,9 +141,10 @@ class Stepper:
         elif isinstance(step, a.DoWait):
             await attempt.market.wait(step.ms * MILLISECOND)
         elif isinstance(step, a.DoFeedFault):
-            if (subscriber := self._client.subscriptions.get(step.feed)) is None:
+            subscribed = self._client.subscriptions.get(step.feed, [])
+            if not (struck := [one for one in subscribed if step.line in (None, one.line)]):
                 raise FailedError(f"The test disturbs {step.feed} without having asked for a subscription.")
-            attempt.facts |= disturb_feed(step, attempt.server.feeds, subscriber, attempt.act_and_flush)
+            attempt.facts |= disturb_feed(step, attempt.server.feeds, struck, attempt.act_and_flush)
         elif isinstance(step, a.DoReject):
             attempt.recorder.forced_reject = Reason("admin", "", step.text)
         elif isinstance(step, a.DoSessionReject):
@@ -158,17 +159,22 @@ class Stepper:
 
     async def _subscribe(self, step: s.AskSubscribe) -> None:
         attempt = self._attempt
-        text = f"Subscribe to the {step.feed} feed, and catch up with it. {step.say}".strip()
-        reply = {"port": "your UDP port; it may be left out if the feed has no other subscriber"}
-        attempt.tell(Instruction(action="subscribe", text=text, details={"feed": step.feed}, reply=reply))
-        port = (await attempt.statement()).get("port")
+        attempt.tell(wording.subscribe(step))
+        stated = await attempt.statement()
+        lines = {"port": "A", "port_b": "B"} if step.both_lines else {"port": ""}
+        self._client.subscriptions[step.feed] = [
+            self._subscriber(step.feed, line, key, stated.get(key)) for key, line in lines.items()
+        ]
+
+    def _subscriber(self, feed: str, line: str, key: str, port: object) -> Subscriber:
+        what = f"line {line} of {feed}" if line else feed
         found = [
             subscriber
-            for subscriber in attempt.server.feeds.subscribers(step.feed)
-            if not port or str(subscriber.port) == str(port)
+            for subscriber in self._attempt.server.feeds.subscribers(feed)
+            if line in ("", subscriber.line) and (not port or str(subscriber.port) == str(port))
         ]
         if not found:
-            raise FailedError(f"The client is not among the subscribers of {step.feed}.")
+            raise FailedError(f"The client is not among the subscribers of {what}.")
         if len(found) > 1:
-            raise FailedError(f"{step.feed} has {len(found)} subscribers; state your `port`.")
-        self._client.subscriptions[step.feed] = found[0]
+            raise FailedError(f"{what} has {len(found)} subscribers; state your `{key}`.")
+        return found[0]

@@ -90,9 +90,7 @@ class SubscribeInstruction(Told, frozen=True, kw_only=True, tag="subscribe"):
     """Subscribe and catch up, then reply with your UDP `port`."""
 
     feed: FeedName
-    lines: Annotated[
-        tuple[Literal["A", "B"], ...], Meta(description="Subscribe to each, and reply with their `ports`")
-    ] = ()
+    both_lines: Annotated[bool, Meta(description="Lines A and B; reply with A's `port` and `port_b`")] = False
 
 
 class ToldRequest(Told, frozen=True, kw_only=True):
@@ -194,7 +192,6 @@ class StateInstruction(Told, frozen=True, kw_only=True, tag="state"):
     order: Name = ""
     cl_ord_id: FirstId = ""
     instrument: ToldInstrument | None = None
-    feed: Annotated[FeedName | None, Meta(description="The feed to answer from, if not a depth feed")] = None
 
 
 class WatchInstruction(Told, frozen=True, kw_only=True, tag="watch"):

@@ -86,6 +86,16 @@ def begin(test: Test, *, fresh: bool, confirm: bool) -> Instruction:
     return Instruction(action="begin", text=text, details=details, reply={} if confirm else None)
 
 
+def subscribe(step: s.AskSubscribe) -> Instruction:
+    what = f"{'lines A and B of ' * step.both_lines}the {step.feed} feed"
+    details: dict[str, Any] = {"feed": step.feed}
+    reply = {"port": "your UDP port; it may be left out if the feed has no other subscriber"}
+    if step.both_lines:
+        details["both_lines"], reply["port_b"] = True, "the same for line B"
+    text = f"Subscribe to {what}, and catch up with it. {step.say}".strip()
+    return Instruction(action="subscribe", text=text, details=details, reply=reply)
+
+
 def question(step: s.AnyState, asked: list[str], instruments: Instruments, market: Market) -> Instruction:
     text, meanings = _QUESTIONS[type(step)]
     if isinstance(step, s.StateOrder):

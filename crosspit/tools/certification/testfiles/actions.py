@@ -6,6 +6,7 @@ from msgspec import Meta
 
 from crosspit.tools.certification.testfiles.values import Count, Price, Qty, Step
 from exchange.terms import Capacity
+from gateways.feeds.settings import LineName
 from gateways.ports.settings import Efid, FeedName
 from gateways.tickets.reading import carrying
 from gateways.tickets.terms import OrderTerms
@@ -187,9 +188,10 @@ class DoGarble(FixTrouble, frozen=True, kw_only=True, tag="garble"):
 class DoFeedFault(Do, frozen=True, kw_only=True, tag="feed_fault"):
     """Befalls what the feed sends for the steps in `during`."""
 
-    fault: Literal["lose", "duplicate", "reorder"]
+    fault: Literal["lose", "duplicate", "reorder", "delay"]
     during: tuple["MarketAction", ...]
     feed: FeedName = "depth"
+    line: LineName | None = None  # else every line that the client has
 
 
 MarketAction = DoOrder | DoCancel | DoReplace | DoCross | DoRespond | DoAway | DoHalt | DoResume | DoBust

@@ -42,6 +42,7 @@ class AskLogout(Ask, frozen=True, kw_only=True, tag="logout"):
 
 class AskSubscribe(Ask, frozen=True, kw_only=True, tag="subscribe"):
     feed: FeedName = "depth"
+    both_lines: bool = False
 
 
 class Request(Ask, frozen=True, kw_only=True):

@@ -268,10 +268,23 @@ class CancelsUnderTheOrdersOwnId(FixClient):
         self.session.send("F", [(11, cl_ord_id), (41, cl_ord_id)])
 
 
+@fails("boe-stops", "stop-limit", "StopPx is absent, expected 0.69")
+class DropsTheStopPrice(Driver):
+    async def order(self, told):
+        await super().order(told | {"stop_price": None})
+
+
 @fails("boe-quotes", "quote-replaced", "quotes is")
 class NeverWithdraws(Driver):
     async def quote(self, told):
         await super().quote(told | {"quotes": [quote for quote in told["quotes"] if quote["qty"]]})
+
+
+@fails("fix-extras", "slow-logon", "too soon")
+class TradesBeforeItIsLoggedOn(FixSession):
+    async def _wait(self, name):
+        if name != "logon":
+            await super()._wait(name)
 
 
 def ignoring(message, suite, test):
@@ -312,6 +325,7 @@ IGNORED = {
     "CrossOrderRejected": ("boe-auctions", "aim-rejected"),
     "CrossOrderCancelled": ("boe-auctions", "aim-halted"),
     "ComplexInstrumentAccepted": ("boe-complex", "define-strategy"),
+    "ComplexInstrumentRejected": ("boe-extras", "definition-refused"),
     "QuoteUpdateAcknowledgment": ("boe-quotes", "two-sided"),
     "QuoteExecution": ("boe-quotes", "quote-filled"),
     "QuoteCancelled": ("boe-quotes", "quotes-cancelled"),
@@ -409,6 +423,22 @@ class AppliesDuplicatePackets(Unsequenced):
 @fails("feed", "reordered-packets", "bid_size is 20, expected 15")
 class AppliesPacketsAsTheyCome(Unsequenced):
     pass
+
+
+@fails("feed-top", "separate-quotes", "expected 1.00")
+class TakesEveryUpdateForTheFirmQuote(QuotesAllOrNoneOrders):
+    class Flagless(Book):
+        def apply(self, unit, message):
+            plain = isinstance(message, m.SingleSideUpdate | m.TwoSideUpdate)
+            super().apply(unit, replace(message, flags=0) if plain else message)
+
+
+@fails("feed-lines", "loss-on-each", "GapRequest that nothing called for")
+class ReadsOnlyLineA(Watcher):
+    def make_builder(self, name):
+        builder = super().make_builder(name)
+        builder.feeds[1].on_block = lambda block: None
+        return builder
 
 
 @fails("feed", "gap-request", "No GapRequest arrived")

@@ -10,7 +10,7 @@ from crosspit.clients.fix_session import FixSession
 from crosspit.tools.certification.driver.driver import Driver
 from crosspit.tools.certification.reports.page import as_html
 from crosspit.tools.certification.running.run import RunError
-from crosspit.tools.certification.testfiles import tailoring
+from crosspit.tools.certification.testfiles import catalogue, tailoring
 from crosspit.tools.certification.testfiles.catalogue import CatalogueError
 from exchange.commands import ListSeries, SetAwayQuote
 from exchange.instruments import parse_osi
@@ -147,6 +147,20 @@ async def test_a_run_in_which_all_is_skipped_is_not_green():
 def test_a_skip_that_fits_nothing_is_refused():
     with pytest.raises(CatalogueError, match=r"Did you mean 'mass.cancel'"):
         tailoring.skipped(pick("fix-orders"), ["mass_cancle"])
+
+
+async def test_all_leaves_an_extension_to_the_driver():
+    class Early(Driver):
+        async def begin(self, told):
+            await super().begin(told)
+            return {}
+
+    everything = catalogue.select(SUITES, ["all"])
+    tests = [test for test in everything if test.name in ("two-sided", "cancel") and test.protocol == "boe"]
+    async with exchange() as server:
+        assert (await certify(server, tests, Early)).tally == "1 passed, 0 failed, 1 skipped"
+        assert (await certify(server, tests)).tally == "2 passed, 0 failed"
+        assert (await certify(server, pick("boe-quotes", "two-sided"), Early)).tally == "1 passed, 0 failed"
 
 
 async def test_a_firms_own_series_stand_in_and_their_class_is_given_back():
