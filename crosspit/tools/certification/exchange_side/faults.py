@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from crosspit.tools.certification.exchange_side.market import Market
 from crosspit.tools.certification.reports.results import FailedError
 from crosspit.tools.certification.testfiles import actions as a
+from exchange.rules import ClassRules
 from exchange.terms import MILLISECOND, SECOND
 from gateways.boe.port import BoePort
 from gateways.feeds.service import Feeds
@@ -24,6 +25,8 @@ from protocol.fix import tags
 from protocol.fix.framing import join_fields
 
 _LOGOUT_WAIT_NS = 300 * SECOND  # the test's own timeout comes first
+# A finding under the name of a class rule is about a price or a size, and those are the test's own choice.
+_MARKET_RULES = ClassRules.__struct_fields__
 _NO_HEARTBEAT_SECONDS = 3600
 _CHATTER_SECONDS = 0.4  # well within any heartbeat interval
 _LINE_DELAY = Delay(ms=50)
@@ -42,7 +45,7 @@ class SessionFaults:
 
     def __init__(self, port: Port, market: Market, exits: ExitStack, facts: dict[str, object]) -> None:
         self.spoiled = False  # the session is unfit for the next test
-        self.excused = {"late_response"}
+        self.excused = {"late_response", *_MARKET_RULES}
         self.asked_for = range(0)  # by the latest Resend Request
         self._port = port
         self._market = market
