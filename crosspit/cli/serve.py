@@ -52,6 +52,12 @@ def serve(
         list[str] | None,
         typer.Option(metavar="SPX,SPXW", help="List only these roots or underlyings from the files."),
     ] = None,
+    quotes: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Replay these timestamped quotes as the away markets.")
+    ] = None,
+    quotes_speed: Annotated[
+        float | None, typer.Option(metavar="X", help="At 60, a recorded minute takes a second.")
+    ] = None,
     demo: Annotated[
         bool, typer.Option("--demo", help="Add market makers, order flow and responders.")
     ] = False,
@@ -70,7 +76,10 @@ def serve(
     try:
         if ready_file:
             withdraw(ready_file)
-        settings = _settings(config, profile, instruments or [], roots or [], ports)
+        settings = _with_quotes(load_settings(config, profile=profile), quotes, quotes_speed)
+        settings = _with_series(settings, instruments or [], roots or [])
+        if ports is Ports.AUTO:
+            settings = with_free_ports(settings)
         configure_logging(settings.log)
         server = CertifyingServer(
             settings, data=data, clock=ManualClock() if clock is ClockKind.MANUAL else None, demo=demo
@@ -84,14 +93,20 @@ def serve(
         fail(error)
 
 
-def _settings(
-    config: Path | None, profile: str | None, instruments: list[Path], roots: list[str], ports: Ports
-) -> Settings:
-    settings = load_settings(config, profile=profile)
+def _with_quotes(settings: Settings, file: Path | None, speed: float | None) -> Settings:
+    quotes = str(file or settings.recording.quotes)
+    if speed is not None and not quotes:
+        fail("--quotes-speed needs --quotes, the file to replay")
+    if speed is not None and not 0 < speed <= 1e9:
+        fail(f"--quotes-speed must be above 0 and at most 1e9, not {speed:g}")
+    recording = replace(settings.recording, quotes=quotes, speed=speed or settings.recording.speed)
+    return replace(settings, recording=recording)
+
+
+def _with_series(settings: Settings, instruments: list[Path], roots: list[str]) -> Settings:
     files = (*settings.market.instruments, *map(str, instruments))
     named = tuple(root for text in roots for root in text.upper().replace(",", " ").split())
-    if roots and not (named and files):
-        fail("--roots needs the roots to list, and --instruments or market.instruments to pick them from")
+    if roots and not (named and (files or settings.recording.quotes)):
+        fail("--roots needs the roots to list, and --instruments or --quotes to pick them from")
     market = replace(settings.market, instruments=files, roots=named or settings.market.roots)
-    settings = replace(settings, market=market)
-    return with_free_ports(settings) if ports is Ports.AUTO else settings
+    return replace(settings, market=market)

@@ -7,6 +7,7 @@ from typing import Protocol, Self
 from msgspec.structs import replace
 
 from crosspit.server.bots.demo import Demo
+from crosspit.server.bots.recording import Recording
 from crosspit.server.bots.trader import dismiss_traders
 from crosspit.server.journal import open_journal
 from crosspit.server.latency.routes import LatencyRoutes
@@ -95,6 +96,7 @@ class Server:
         self._market.restore_quotes()
         if self._demo:
             self._demo.restore_quotes()
+        self._recording.play(self.venue)
 
     def configure(self, *classes: ClassRules) -> None:
         """Sets the rules of these classes, under the profile and the settings, and those of every login."""
@@ -106,7 +108,8 @@ class Server:
 
     async def _start(self) -> None:
         settings = self.settings
-        catalogue = Catalogue(settings.market, settings.classes)
+        self._recording = Recording(settings.recording, settings.market)
+        catalogue = Catalogue(settings.market, settings.classes, self._recording.series)
         engine = Engine()
         journal = self._open_journal(engine)
         units = Units(engine, journal, settings.market.units, catalogue.units)
@@ -126,6 +129,8 @@ class Server:
             self._demo = Demo(venue, settings.demo, catalogue)
             self._exits.callback(self._demo.close)
             self._demo.start()
+        self._exits.callback(self._recording.close)
+        self._recording.play(venue)
 
     def _make_services(self, gateways: tuple[Service, ...]) -> tuple[Service, ...]:
         """In the order in which they start."""

@@ -22,6 +22,8 @@ def banner(server: Server, config: Path | None, data: Path, demo: bool) -> str:
         rows.append(("Profile", server.profile.name + f", but for your own {_some(own)}" * bool(own)))
     if config:
         rows.append(("Settings", str(config)))
+    if (recording := server.settings.recording).quotes:
+        rows.append(("Quotes", f"{recording.quotes}, replayed as the away markets at {recording.speed:g}x"))
     if demo:
         rows.append(("Demo", "market makers quote, orders flow, and every auction gets answers"))
     if isinstance(server.venue.clock, ManualClock):

@@ -6,7 +6,7 @@ from typing import Annotated
 from msgspec import Meta
 
 from crosspit.files import ConversionError
-from crosspit.server.bots.settings import DemoSettings
+from crosspit.server.bots.settings import DemoSettings, RecordingSettings
 from crosspit.server.journal.settings import JournalSettings
 from crosspit.server.process.logs import LogSettings
 from crosspit.server.settings.market import ClassSettings, MarketSettings
@@ -60,6 +60,9 @@ class Settings(Section, frozen=True, kw_only=True):
     )
     log: Annotated[LogSettings, Meta(description="The server's log, on standard error")] = LogSettings()
     demo: Annotated[DemoSettings, Meta(description="The traders that --demo adds")] = DemoSettings()
+    recording: Annotated[
+        RecordingSettings, Meta(description="Recorded quotes, replayed as the away markets")
+    ] = RecordingSettings()
 
     def __post_init__(self) -> None:
         self._check_access()

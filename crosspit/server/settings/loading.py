@@ -11,6 +11,7 @@ from msgspec import Struct, structs
 from crosspit.files import ConversionError, convert, read_document
 from crosspit.files.conversion import Key, fold
 from crosspit.files.documents import locate
+from crosspit.server.bots.settings import RecordingSettings
 from crosspit.server.settings.exchange import Settings
 from crosspit.server.settings.market import MarketSettings
 from crosspit.server.settings.profiles import Profile
@@ -57,6 +58,8 @@ def load_settings(
             return {key: resolve(name) for key, name in structs.asdict(section).items()}
         if isinstance(section, MarketSettings):
             return {"instruments": tuple(map(resolve, section.instruments))}
+        if isinstance(section, RecordingSettings):
+            return {"quotes": resolve(section.quotes)}
         return {}
 
     return _rewrite(settings, paths)
@@ -68,7 +71,7 @@ def with_profile(settings: Settings, profile: Profile | None = None, written: ob
     if isinstance(settings, _Filled):
         return settings
     kind = Settings if profile.name == "lenient" else _Filled
-    return kind(**structs.asdict(profile.fill(settings, written)) | {"profile": profile.name})
+    return structs.replace(kind(**structs.asdict(profile.fill(settings, written))), profile=profile.name)
 
 
 def with_free_ports(settings: Settings) -> Settings:

@@ -3,7 +3,9 @@ import signal
 import socket
 
 import pytest
+from typer.testing import CliRunner
 
+from crosspit.cli import serve
 from tests.crosspit.serving import PATIENCE, connect, get, log_on, run, serving
 
 
@@ -75,3 +77,27 @@ def test_a_refused_second_start_leaves_the_running_servers_ready_file(tmp_path):
     with serving(tmp_path) as (_, ready):
         refusal(tmp_path, "--ports", "auto", "--ready-file", "ready.json")
         assert json.loads((tmp_path / "ready.json").read_text()) == ready
+
+
+def test_a_profile_and_some_roots_of_recorded_quotes(tmp_path):
+    lines = (f"2027-01-04 10:00:00,{root}351221C00100000,1.00,1.10" for root in ("ABC", "DEF"))
+    (tmp_path / "q.csv").write_text("\n".join(("time,symbol,bid,ask", *lines)))
+    with serving(tmp_path, "--profile", "C1", "--quotes", "q.csv", "--quotes-speed", "60", "--roots", "abc"):
+        banner = " ".join((tmp_path / "output").read_text().split())
+    assert "Profile c1 Quotes q.csv, replayed as the away markets at 60x" in banner
+    assert "ABC" in banner and "DEF" not in banner
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--profile c2", "'c2' is not allowed"),
+        ("--roots SPX", "--roots needs"),
+        ("--quotes-speed 2", "needs --quotes"),
+        ("--quotes q.csv --quotes-speed nan", "must be above 0"),
+    ],
+)
+def test_options_that_cannot_be_met(tmp_path, monkeypatch, options, message):
+    monkeypatch.chdir(tmp_path)
+    result = CliRunner().invoke(serve.app, options.split())
+    assert (result.exit_code, message in result.stderr) == (2, True)
