@@ -42,6 +42,21 @@ class Unbooked(Event, frozen=True):
     aon: bool = False
 
 
+class Moved(Event, frozen=True):
+    """A market maker's booked quote takes a new price or size, at the back of that price.
+
+    It stands for an Unbooked, a Replaced and a Booked. Its ticket is now the quote at `index` in the
+    step's QuotesUpdated, and its id on the feed is `order_id`.
+    """
+
+    symbol: str
+    order_id: int
+    side: int
+    price: int
+    size: int
+    index: int
+
+
 class Executed(Event, frozen=True):
     """A trade against a booked order, leaving `size` displayed. At 0 it leaves the feed."""
 
@@ -274,6 +289,7 @@ MarketEvent = (
     Booked
     | Reduced
     | Unbooked
+    | Moved
     | Executed
     | Printed
     | TradeBroken

@@ -9,7 +9,7 @@ from msgspec import field, structs
 from exchange import events, reports
 from exchange.auctions.auction import Auction
 from exchange.books.order import Cap, Order, key_of, new_order
-from exchange.commands import Configure, SetAwayQuote, SetStock
+from exchange.commands import Configure, NewOrder, SetAwayQuote, SetStock
 from exchange.engine import Engine
 from exchange.events import AnyEvent, AuctionStarted
 from exchange.instruments import Series, Strategy
@@ -160,8 +160,13 @@ def _load_orders(state: State, saved: Snapshot) -> None:
 def apply(engine: Engine, recorded: Iterable[AnyEvent], now: int) -> None:
     """Repeat the changes that one step's events record. Auctions come back only to be cancelled."""
     state = engine.market
+    quotes: tuple[NewOrder, ...] = ()
     for event in recorded:
-        if type(event) in _REPORTS:
+        if type(event) is events.Moved:
+            state.requote(state.books[event.symbol], state.orders[event.order_id], quotes[event.index])
+        elif type(event) is reports.QuotesUpdated:
+            quotes = event.request.quotes
+        elif type(event) in _REPORTS:
             _apply_report(state, event, now)
         elif type(event) not in _NEWS:
             _apply_market_event(state, event)

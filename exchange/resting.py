@@ -18,20 +18,18 @@ def readjust(market: Market, book: Book) -> None:
     """B4: adjusted orders follow the NBBO back towards their limits, and take what equals the away quote."""
     moved, offered = set(), set()
     for side in (BUY, SELL):
-        if not book.adjusted_sides[side]:
-            continue
-        bounds, here = (book.away_price(-side), book.national(-side)), _offer_here(book, side)
-        sizes = book.sizes_at(-side, here) if here is not None and book.aons else None
-        before, book.seen[side] = book.seen.get(side), (bounds, here, sizes)
-        if before is None or before[0] != bounds:
-            moved.add(side)
-        elif here is not None and before != book.seen[side]:
-            offered.add(side)
+        if book.adjusted_sides[side]:
+            before, now = book.seen.get(side), _opposite(book, side)
+            book.seen[side] = now
+            if before is None or before[0] != now[0]:
+                moved.add(side)
+            elif now[1] and before != now:
+                offered.add(side)
     for order in list(book.adjusted.values()) if moved or offered else ():
         side = order.side
-        if side in offered and _offer_here(book, side) is None:
+        if side in offered and not (now := _opposite(book, side))[1]:  # those before it took everything
             offered.remove(side)
-            book.seen[side] = ((book.away_price(-side), book.national(-side)), None, None)
+            book.seen[side] = now
         if not moved and not offered:
             return
         away = book.away_price(-side)
@@ -40,10 +38,12 @@ def readjust(market: Market, book: Book) -> None:
             rearrive(market, book, order)
 
 
-def _offer_here(book: Book, side: int) -> int | None:
-    """The best price opposite an order on this side, AON included, unless the away quote is better."""
-    here, away = next(book.prices(-side), None), book.away_price(-side)
-    return here if here is None or away is None or side * here <= side * away else None
+def _opposite(book: Book, side: int) -> tuple[object, list[object]]:
+    """What holds this side's orders back, and what is offered to them here at the NBBO or better."""
+    national = book.national(-side)
+    prices = takewhile(lambda price: national is None or side * price <= side * national, book.prices(-side))
+    offers: list[object] = [(price, book.sizes_at(-side, price)) if book.aons else price for price in prices]
+    return (book.away_price(-side), national), offers
 
 
 def reevaluate(market: Market, book: Book) -> None:

@@ -236,6 +236,18 @@ class State:
         if book.strategy:
             self.watch_legs(book)
 
+    def requote(self, book: Book, order: Order, quote: NewOrder) -> None:
+        """As `amend` and `place` together, for a plain quote that is booked at its limit and stays so."""
+        ladder = book.ladders[order.side]
+        ladder.remove(order)
+        order.ticket = quote
+        order.limit = order.price = quote.price or 0
+        order.leaves = order.shown = quote.qty
+        order.cum = order.notional = 0
+        order.replaces += 1
+        self.last_rank = order.rank = self.last_rank + 1
+        ladder.add(order)
+
     def set_cap(self, order: Order, cap: Cap) -> None:
         order.limit, order.step, order.step_at = cap.limit, cap.step, cap.step_at
         if order.display_id:
