@@ -165,6 +165,36 @@ async def test_boe_quotes_and_risk_reset(server, connect):
     assert maker.positions[name] == -3
 
 
+@pytest.mark.parametrize("profile", ["lenient", "c1", "edgx"])
+async def test_the_boe_client_gives_no_profile_a_finding(profile):
+    async with Server(with_free_ports(Settings(profile=profile)), clock=ManualClock()) as server:
+        client, name = BoeClient(), symbol(server, CALL)
+        await client.connect("127.0.0.1", server.addresses["boe"])
+        client.quote([Order(name, BUY, 10, 9_000), Order(name, SELL, 10, 11_000)])
+        spread = await client.define([WantedLeg(CALL, 1), WantedLeg(HIGHER_CALL, -1)])
+        orders = (
+            Order(CALL, BUY, 10, 8_000, iso=True, routing_firm="FRMB", preferred="FRMC"),
+            Order(CALL, BUY, 10, 8_000, max_floor=5, display_range=2, away="readjust", step_up=False),
+            Order(CALL, BUY, 10, None, stop_price=20_000),
+            Order(CALL, BUY, 10, 8_000, tif="close"),
+            Order(spread, BUY, 1, 100, drill_through=0),
+        )
+        states = [client.order(order) for order in orders]
+        await client.sync()
+        assert [state.status for state in states] == ["open"] * 5
+        client.replace(states[2].cl_ord_id, 10, None, stop_price=21_000)
+        client.cancel(states[1].cl_ord_id)
+        client.mass_cancel(MassCancel(efid="FRMA", routing_firm="FRMB", lockout=True))
+        await client.reset_risk(keep_counters=True)
+        assert [state.status for state in states] == ["cancelled"] * 2 + ["open"] * 3
+        assert states[2].order.stop_price == 21_000
+        client.mass_cancel(MassCancel(purge=True, unit=server.venue.unit_of(name)))
+        await client.sync()
+        assert client.reports[-1].qty == 5
+        await client.close()
+        assert not server.venue.ports["FRMA:0001"].findings
+
+
 async def test_a_refused_boe_login_says_why(server):
     with pytest.raises(ConnectionError, match=r"not authorized \(N\)"):
         await BoeClient(password="wrong").connect("127.0.0.1", server.addresses["boe"])
