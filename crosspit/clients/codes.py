@@ -23,7 +23,9 @@ def routing_instruction(order: Order) -> str:
         return ("P" if order.post_only else "B" if order.legging else "D") + ("S" if order.coa else "L")
     routable = order.away == "route" and not order.iso  # Cboe refuses an ISO that may route
     place = "P" if order.post_only else "R" if routable else "B"
-    return place if order.step_up is None else place + "LS"[order.step_up]
+    if order.step_up is None:
+        return "RS" if place == "R" else place
+    return place + "LS"[order.step_up]
 
 
 def order_type(order: Order) -> str:

@@ -4,6 +4,7 @@ from exchange.commands import NewOrder
 from exchange.instruments import Right, Series
 from exchange.listing import Listing
 from exchange.terms import BUY, SELL, AwayInstruction, Eligibility, TimeInForce
+from gateways.ports.routing import step_up_of
 from gateways.ports.settings import Login, prevention_of
 from protocol.boe.shapes import Values
 
@@ -21,7 +22,6 @@ TIMES_IN_FORCE: dict[str, TimeInForce] = {
 
 _RIGHTS: dict[str, Right] = {"0": "P", "1": "C"}
 _UNROUTED: dict[str, AwayInstruction] = {"R": "cancel", "m": "readjust"}
-_STEP_UPS = {"S": True, "L": False}
 _LAST_TIME = (1 << 63) - 1
 
 # Valid at Cboe, where there is a floor and a settlement opening.
@@ -82,7 +82,6 @@ def ticket(port: str, login: Login, message: Values, echo: bytes, *, multileg: b
     place = routing[:1].strip("\0").replace("Q", "P") or ("B" if multileg else "R")
     auction = routing[1:]
     wants_coa = auction == "S" or (not auction and place != "P" and tif not in ("ioc", "fok"))
-    directed = message.get("RoutStrategy") == "DIRC"
     return NewOrder(
         port=port,
         cl_ord_id=message["ClOrdID"],
@@ -112,7 +111,7 @@ def ticket(port: str, login: Login, message: Values, echo: bytes, *, multileg: b
         stop_price=message["StopPx"] if kind in ("3", "4") else None,
         drill_through=message.get("DrillThruProtection"),
         display_range=message.get("DisplayRange", 0),
-        step_up=None if multileg else False if directed else _STEP_UPS.get(auction),
+        step_up=None if multileg else step_up_of(routing, message.get("RoutStrategy", "")),
         preferred=message.get("TargetPartyID", ""),
         routing_firm=message.get("RoutingFirmID", ""),
         sessions=SESSIONS.get(message.get("SessionEligibility", ""), "regular"),

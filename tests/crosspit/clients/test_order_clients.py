@@ -13,7 +13,7 @@ from crosspit.clients.orders import Contra, Cross, MassCancel, Order, WantedLeg
 from crosspit.server.settings import Settings
 from crosspit.server.settings.loading import with_free_ports
 from crosspit.server.wiring import Server
-from exchange.commands import BustTrade
+from exchange.commands import BustTrade, SetAwayQuote
 from exchange.instruments import Series
 from exchange.terms import BUY, MILLISECOND, SELL
 from gateways.clock import ManualClock
@@ -193,6 +193,26 @@ async def test_the_boe_client_gives_no_profile_a_finding(profile):
         assert client.reports[-1].qty == 5
         await client.close()
         assert not server.venue.ports["FRMA:0001"].findings
+
+
+async def test_a_step_up_auction_over_boe():
+    clock = ManualClock()
+    async with Server(with_free_ports(Settings(profile="c1")), clock=clock) as server:
+        taker, maker, marks = BoeClient(), BoeClient("FRMB"), []
+        taker.session.taps.append(lambda name, message: marks.append(message.get("SubLiquidityIndicator")))
+        for client in (taker, maker):
+            await client.connect("127.0.0.1", server.addresses["boe"])
+        server.venue.run(SetAwayQuote(symbol(server, CALL), 10_000, 11_000))
+        state = taker.order(Order(CALL, BUY, 10, 11_000, "C"))
+        await taker.sync()
+        (auction,) = server.venue.engine.view.auctions()
+        maker.order(Order(CALL, SELL, 10, 11_000, auction_id=auction.auction_id))
+        await maker.sync()
+        clock.advance(100 * MILLISECOND)
+        await taker.sync()
+        assert (state.status, taker.reports[-1].contra_efid, "B" in marks) == ("filled", "FRMB", True)
+        for client in (taker, maker):
+            await client.close()
 
 
 async def test_a_refused_boe_login_says_why(server):

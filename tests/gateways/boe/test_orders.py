@@ -278,7 +278,7 @@ async def test_quotes_in_two_classes_or_without_a_price(market, firm):
     other = market.venue.engine.listing.find("ABC", 20301220, "C", 1_000_000).symbol
     mixed = await firm.ask(0x59, short_quotes("q", (market.a, b"1", 100, 1), (other, b"1", 100, 1)), 0x51)
     assert mixed.text(34) == "R"
-    assert (await firm.ask(0x59, short_quotes("q", (market.a, b"1", 0, 1)), 0x51)).text(61) == "p"
+    assert (await firm.ask(0x59, short_quotes("q", (market.a, b"1", 0, 1)), 0x51)).text(61) == "U"
 
 
 def test_every_cause_has_a_letter():
