@@ -1,0 +1,1 @@
+"""Grading a client by the logs and captures that its firm already has."""

@@ -1,0 +1,1 @@
+"""A BOE conversation."""

@@ -1,0 +1,1 @@
+"""A FIX conversation, of any version and with any venue."""
