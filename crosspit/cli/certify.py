@@ -2,7 +2,6 @@
 
 import asyncio
 import runpy
-import shlex
 import textwrap
 from collections.abc import Sequence
 from contextlib import AsyncExitStack
@@ -24,6 +23,7 @@ from crosspit.tools.certification.grading.options import Options
 from crosspit.tools.certification.reports.files import ReportFiles, read_report
 from crosspit.tools.certification.reports.formats import explain
 from crosspit.tools.certification.reports.results import Report, Result
+from crosspit.tools.certification.running import child
 from crosspit.tools.certification.running.guided import Terminal
 from crosspit.tools.certification.running.ports import free_unless_named
 from crosspit.tools.certification.running.run import Run, RunError
@@ -179,7 +179,7 @@ async def _certify(
         server = await _open_exchange(choices, exits)
         run = server.certification.begin(tests, options, private=True)
         if command:
-            run.about["Command"] = shlex.join(command)
+            run.about["Command"] = child.shown(command, environment(server, run))
         if earlier:
             run.carry_over(earlier)
         run.on_result = _print_result

@@ -4,7 +4,7 @@ import asyncio
 import time
 
 from crosspit.tools.certification.grading.attempt import ABSENT, Attempt, mismatch
-from crosspit.tools.certification.grading.messages import carriers, message_for, term_label
+from crosspit.tools.certification.grading.messages import Message, carriers, message_for, term_label
 from crosspit.tools.certification.grading.recorder import Sighting
 from crosspit.tools.certification.grading.terms import COMMANDS, Ids, Pairs, Terms, new_ids, shown_size
 from crosspit.tools.certification.instructions import wording
@@ -16,6 +16,13 @@ from exchange.terms import MILLISECOND
 from gateways.clock import ManualClock
 from gateways.words import SIDES
 
+_REPEATABLE = {
+    "Account": "",
+    "Rule80A": "",
+    "OpenClose": "",
+    "TimeInForce": "0",
+    "ExecInst": "",
+}  # with defaults
 _PATIENCE_SECONDS = 0.5
 _RISK_RESET_SECONDS = 0.1  # Cboe takes one in each such time
 
@@ -25,6 +32,7 @@ class Requests:
         self._attempt = attempt
         self._terms = Terms(attempt.instruments, attempt.market)
         self._ids = Ids()
+        self._entered: dict[str, Message] = {}
         self._latest: c.PortCommand | None = None
 
     async def grade(self, step: s.AnyRequest) -> None:
@@ -117,7 +125,9 @@ class Requests:
             )
         pairs = self._terms.compare(step, command) | self._ids.compare(command)
         rows = self._term_rows(pairs)
-        fields = self._attempt.field_rows(self._attempt.resolve(step.fields), message)
+        fields = self._attempt.field_rows(
+            self._repeated(step, message) | self._attempt.resolve(step.fields), message
+        )
         protocol = self._attempt.test.protocol
         marks = [name for term, row in rows.items() if row.differs for name in carriers(term, protocol)]
         marks += [name for name, row in fields.items() if row.differs]
@@ -125,6 +135,14 @@ class Requests:
             failure = mismatch(expected, message.name, [*rows.values(), *fields.values()])
             failure.wire = message.marked(marks)
             raise FailedError(failure)
+
+    def _repeated(self, step: s.AnyRequest, message: Message) -> dict[str, str]:
+        """A cancel or replace need not repeat its order's terms, but those that it does must be the same."""
+        if not isinstance(step, s.AskCancel | s.AskReplace) or step.id not in self._entered:
+            return {}
+        order = self._entered[step.id]
+        terms = {name: order.get(name) or default for name, default in _REPEATABLE.items()}
+        return {name: value for name, value in terms.items() if value and message.get(name) is not None}
 
     def _term_rows(self, pairs: Pairs) -> dict[str, Row]:
         """Leaves out the terms that were neither wanted nor sent."""
@@ -169,6 +187,7 @@ class Requests:
             market.note(step.id, port, step.on, sign * command.side, ids[0])
             known = market.orders[step.id]
             known.sign, known.max_floor = sign, shown_size(command.max_floor, command.qty)
+            self._entered[step.id] = sighting.message
             known.seq = int(sighting.message.get("MsgSeqNum") or 0)
 
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import shlex
 import signal
 from collections.abc import AsyncIterator, Iterable, Mapping, Sequence
 from contextlib import asynccontextmanager, suppress
@@ -28,6 +29,13 @@ def environment(server: Server, logins: Iterable[Port], suites: Iterable[str] = 
         values[f"{port.protocol.upper()}_LOGIN"] = port.name
         values[f"{port.protocol.upper()}_PASSWORD"] = port.login.password
     return {f"CROSSPIT_{name}": str(value) for name, value in values.items()}
+
+
+def shown(command: Sequence[str], variables: Mapping[str, str]) -> str:
+    """For a report, which is passed around: without the run's own passwords and token."""
+    secrets = {value for name, value in variables.items() if value and name.endswith(("PASSWORD", "TOKEN"))}
+    parts = (word.rpartition("=") for word in command)
+    return shlex.join(key + sign + ("***" if value in secrets else value) for key, sign, value in parts)
 
 
 @asynccontextmanager

@@ -9,6 +9,7 @@ import { empty, offer, panel, pick, table, tag, tinted } from "../widgets.js";
 
 const TESTS = [
   ["Result", (test) => tinted(test.status)],
+  ["Warnings", (test) => test.findings.length > 0 && tinted(count(test.findings.length), "warn"), "num"],
   ["Test", (test) => test.title, "wrap"],
   ["Tries", (test) => test.attempts > 1 && test.attempts, "num dim"],
 ];
@@ -17,6 +18,13 @@ const TRANSCRIPT = [
   ["What", (line) => tinted(line.kind, line.kind === "in" ? "accent" : "dim")],
   ["Transcript", (line) => line.text, "wrap"],
 ];
+
+const listed = (typed) => String(typed ?? "").split(",").map((word) => word.trim()).filter(Boolean);
+
+function tally({ passed, failed, skipped, warnings }) {
+  const more = [skipped > 0 && `${skipped} skipped`, warnings > 0 && `${warnings} warning${warnings > 1 ? "s" : ""}`];
+  return [`${passed} passed`, `${failed} failed`, ...more.filter(Boolean)].join(", ");
+}
 
 function download(name) {
   return async () => {
@@ -27,10 +35,15 @@ function download(name) {
 }
 
 function runForm() {
-  const fields = [select("suite", "Suite", [], { width: "half" }), text("login", "Login", { width: "half", placeholder: "the first" })];
+  const fields = [
+    select("suite", "Suite", [], { width: "half" }),
+    text("login", "Login", { width: "half", placeholder: "the first" }),
+    text("skip", "Skip", { width: "half", placeholder: "mass_cancel, aon" }),
+    text("series", "Your own series", { width: "half", placeholder: "SPY 301220C00600000" }),
+  ];
   return form(fields, {
-    async Start({ suite, login }) {
-      await call("POST", "certification/run", { suites: [suite], guided: true, logins: login ? [login] : [] });
+    async Start({ suite, login, skip, series }) {
+      await call("POST", "certification/run", { suites: [suite], guided: true, logins: listed(login), skip: listed(skip), series: listed(series) });
       choose({ test: "" });
     },
     Stop: async () => void (await call("DELETE", "certification/run")),
@@ -79,13 +92,13 @@ export function certification() {
     asked = state;
     now.note(instruction?.test);
     if (instruction) now.body.replaceChildren(h("p", { class: "prose instruction" }, instruction.text), replyForm(instruction));
-    else if (report) now.body.replaceChildren(h("p", { class: ["prose instruction", report.ok ? "passed" : "failed"] }, `${report.passed} passed, ${report.failed} failed.`));
+    else if (report) now.body.replaceChildren(h("p", { class: ["prose instruction", report.ok ? "passed" : "failed"] }, [`${tally(report)}.`, ...report.scope].join(" ")));
     else now.body.replaceChildren(empty("Choose a suite and start. You do what each test asks in your own software, and the exchange grades what it sees on the wire."));
   }
 
   function showTest(test) {
     shown = test;
-    retry.hidden = !["passed", "failed"].includes(test?.status);
+    retry.hidden = !["passed", "failed", "skipped"].includes(test?.status);
     detail.note(test && `${test.suite} / ${test.name}`);
     if (!test) return detail.show(empty("No run has started."));
     detail.show(
@@ -105,7 +118,7 @@ export function certification() {
     const all = report?.tests ?? [];
     const key = (test) => `${test.suite}/${test.name}`;
     const chosen = all.find((test) => key(test) === choices.test) ?? all.find((test) => test.status === "running") ?? all.findLast((test) => test.status !== "pending");
-    tests.note(report && `${report.passed} passed, ${report.failed} failed, of ${all.length}`);
+    tests.note(report && `${tally(report)}, of ${all.length}`);
     tests.show(table(TESTS, all, { row: (test) => pick(test === chosen, () => choose({ test: key(test) })), none: "No run has started." }));
     showTest(chosen);
     await instruct(report);

@@ -268,6 +268,12 @@ class CancelsUnderTheOrdersOwnId(FixClient):
         self.session.send("F", [(11, cl_ord_id), (41, cl_ord_id)])
 
 
+@fails("fix-orders", "replace-keeps-terms", "TimeInForce (59) is 0, expected 1")
+class ReplacesAsADayOrder(FixSession):
+    def send(self, kind, fields=()):
+        return super().send(kind, [*fields, (59, 0)] if kind == "G" else fields)
+
+
 @fails("boe-stops", "stop-limit", "StopPx is absent, expected 0.69")
 class DropsTheStopPrice(Driver):
     async def order(self, told):

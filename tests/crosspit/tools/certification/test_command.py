@@ -64,7 +64,15 @@ def test_own_logins_and_own_tests_as_in_the_docs(tmp_path):
     )
     options = ["--config", "own.toml", "--tests", "desk.toml", "--suite", "fix-desk", "--json", "report.json"]
     done = certify(
-        tmp_path, "run", *options, *PATIENT, "--", sys.executable, "-m", "crosspit.certification.driver"
+        tmp_path,
+        "run",
+        *options,
+        *PATIENT,
+        "--",
+        sys.executable,
+        "-m",
+        "crosspit.certification.driver",
+        "--password=hush-word",
     )
     report = (tmp_path / "report.json").read_text()
     assert done.returncode == 0, done.stdout + done.stderr
