@@ -102,7 +102,7 @@ class BookBuilder:
             await self.close()
             raise
         for unit in range(1, self.feed.facts["units"] + 1):
-            self._units[unit] = Sequencer()
+            self._units[unit] = Sequencer("".join(feed.line for feed in self.feeds))
             self._to_spin.add(unit)
             task = asyncio.create_task(self._keep_up(unit))
             task.add_done_callback(lambda _: self._signal())

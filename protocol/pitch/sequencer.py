@@ -11,12 +11,12 @@ _STALE_HEARTBEATS = 3  # one or two may just have been overtaken
 
 
 class Sequencer:
-    def __init__(self) -> None:
+    def __init__(self, lines: str = "A") -> None:
         self.next = 1  # the number of the message that is due
         self.head = 0  # of the first that the exchange is not known to have sent; 0 until it is heard
         self.adrift = False  # the numbering began again unannounced, so only a spin can help
         self._ahead: dict[int, Message] = {}
-        self._positions: dict[str, int] = {}  # by line: the number after its latest block
+        self._positions = dict.fromkeys(lines, 0)  # by line: the number after its latest block
         self._ended: set[str] = set()  # the lines that have brought today's End of Session
         self._behind: set[str] = set()  # those that are still in yesterday
         self._last_end = 0  # the number of yesterday's End of Session

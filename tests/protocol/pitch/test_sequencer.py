@@ -60,7 +60,7 @@ def test_a_lost_end_of_session_is_noticed():
 
 
 def merged(*arrivals):
-    sequencer, found = Sequencer(), []
+    sequencer, found = Sequencer("AB"), []
     for line, arrival in arrivals:
         sequencer.add(arrival, line)
         found += [getattr(message, "order_id", "end") for message in sequencer.release()]
