@@ -9,6 +9,7 @@ from msgspec import Meta
 
 from gateways.control import views
 from gateways.control.errors import ApiError
+from gateways.control.naming import name_of
 from gateways.control.paging import Limit
 from gateways.control.requests import Name, Shaping, Subscription, UdpPort
 from gateways.control.routing import route
@@ -19,6 +20,8 @@ from gateways.feeds.subscriber import Subscriber
 from gateways.opra.service import Opra, StubUnavailableError
 from gateways.ports.settings import Delay
 
+_MOST_MESSAGES = 200
+_ID_FIELDS = ("order_id", "auction_id", "execution_id")
 # The second asks a reverse proxy not to hold the body back.
 _STREAM_HEADERS = {"Content-Type": "application/octet-stream", "X-Accel-Buffering": "no"}
 
@@ -119,10 +122,21 @@ class FeedRoutes:
         return Shaping(delay=shaped.delay, faults=shaped.faults)
 
     @route("GET", "/api/feeds/{name}/messages")
-    def messages(self, name: Name, limit: Annotated[int, Meta(ge=1, le=200)] = 100) -> views.Messages:
-        """The feed's latest messages."""
+    def messages(
+        self, name: Name, limit: Annotated[int, Meta(ge=1, le=_MOST_MESSAGES)] = 100
+    ) -> views.Messages:
+        """The feed's latest messages, each with the name of its instrument if they show which it is."""
         self._subscribers(name)
-        return views.Messages(self._feeds.recent(name, limit))
+        listing, found = self._feeds.listing, self._feeds.recent(name, _MOST_MESSAGES)
+        symbols: dict[str, str] = {}  # by the id of an order, an auction or a trade
+        for message in found:
+            fields = message["fields"]
+            ids = [f"{key} {fields[key]}" for key in _ID_FIELDS if key in fields]
+            symbol = fields.get("symbol") or next((symbols[each] for each in ids if each in symbols), "")
+            if listing.rules_of(symbol):
+                symbols |= dict.fromkeys(ids, symbol)
+                message["instrument"] = name_of(listing, symbol)
+        return views.Messages(found[-limit:])
 
     @route("GET", "/api/symbols.csv")
     async def symbols(self) -> web.StreamResponse:

@@ -46,6 +46,7 @@ class Feeds:
     def __init__(self, venue: Venue, settings: FeedSettings, limits: Limits) -> None:
         self.addresses: dict[str, object] = {}
         self._venue = venue
+        self.listing = venue.engine.listing
         self._settings = settings
         self._limits = limits
         self._due: list[Unit] = []  # those with pending messages

@@ -7,6 +7,7 @@ import pytest
 from exchange import commands as c
 from exchange.events import DayStarted, LastSale, StatusChanged, TopOfBook
 from exchange.instruments import Leg, Series
+from exchange.rules import ClassRules
 from exchange.terms import BUY, MILLISECOND, SECOND, SELL, Condition
 from gateways.feeds.conditions import OPRA_LETTERS
 from gateways.opra.service import Opra, StubUnavailableError
@@ -100,6 +101,43 @@ async def test_an_auction_that_a_halt_ends_leaves_no_trace_in_the_bytes(kind, co
     quiet = await run(False)
     assert await run(True) == quiet
     assert [x["type"] for block in blocks_of(quiet) for x in block.messages] == [" "] * 5 + ["T"] * 2
+
+
+HIDDEN = {
+    "stop": lambda market, _: market.order(BUY, 5, None, stop_price=25_000),
+    "stop limit": lambda market, _: market.order(SELL, 5, "1.50", stop_price=15_000),
+    "at the close": lambda market, _: market.order(BUY, 5, "2.10", tif="close"),
+    "all or none": lambda market, _: market.order(BUY, 50, "2.10", aon=True),
+    "complex": lambda market, spread: market.order(BUY, 5, "1.00", spread),
+    "coa": lambda market, spread: market.order(BUY, 5, "1.00", spread, coa=True, tif="ioc"),
+    "sum": lambda market, _: market.order(BUY, 5, "2.15", step_up=True, tif="ioc"),
+}
+
+
+@pytest.mark.parametrize("kind", HIDDEN)
+async def test_an_order_that_is_not_displayed_leaves_no_trace_in_the_bytes(kind):
+    async def run(with_order):
+        async with recording() as market:
+            market.run(c.Configure((ClassRules("XYZ", step_up_ms=50),)))
+            spread = market.spread()
+            market.run(c.SetAwayQuote(CALL, 19_000, 21_500, 10, 10))
+            market.wait(10)
+            if with_order:
+                assert HIDDEN[kind](market, spread)
+                assert [auction.kind for auction in market.view.auctions()] == [kind] * (
+                    kind in ("coa", "sum")
+                )
+                for auction in market.view.auctions():  # a response that cannot trade
+                    assert market.order(
+                        SELL, 5, "2.19", auction.symbol, "FRMC", auction_id=auction.auction_id
+                    )
+            market.wait(10)
+            market.order(BUY, 3, "0.50", PUT)
+            market.run(c.Halt("XYZ"))
+            market.wait(200)
+        return bytes(market.captured)
+
+    assert await run(True) == await run(False) != b""
 
 
 async def test_opra_is_shown_no_event_but_quotes_trades_and_statuses():

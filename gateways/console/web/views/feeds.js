@@ -7,7 +7,7 @@ import { choose, refreshNow } from "../place.js";
 import { offer, panel, table, tinted, toggle } from "../widgets.js";
 
 const SHOWN = 80;
-const TONES = { auction_notification: "accent", auction_trade: "passed", auction_cancel: "warn", last_sale: "passed" };
+const TONES = { auction_notification: "accent", auction_trade: "passed", auction_cancel: "warn", top_trade: "passed", last_sale: "passed" };
 
 const HEAD = [
   ["Time", (one) => time(one.time), "dim"],
@@ -16,12 +16,11 @@ const HEAD = [
 const PITCH = [
   ...HEAD,
   ["Id", ({ fields }) => fields.auction_id ?? fields.order_id, "dim"],
-  ["Symbol", ({ fields }) => fields.symbol],
+  ["Instrument", (one) => one.instrument ?? one.fields.symbol],
   ["Side", ({ fields }) => fields.side && tinted(meaning(fields.side))],
-  ["Size", ({ fields }) => (fields.quantity ?? fields.executed_quantity)?.toLocaleString("en-US"), "num"],
-  // An AIM's notification has no price, which the feed writes as zero.
-  ["Price", ({ fields }) => (fields.auction_type && !Number(fields.price) ? "–" : fields.price), "num"],
-  ["", ({ fields }) => meaning(fields.auction_type ?? fields.trading_status), "clip dim"],
+  ["Size", ({ fields }) => size(fields), "num"],
+  ["Price", ({ fields }) => price(fields), "num"],
+  ["", (one) => remark(one), "clip dim"],
 ];
 const OPRA = [
   ...HEAD,
@@ -32,6 +31,30 @@ const OPRA = [
   ["Size", ({ fields }) => fields.offer_size?.toLocaleString("en-US"), "num"],
   ["Type", ({ fields }) => fields.meaning, "clip dim"],
 ];
+
+// The flags of a TOP update say which of the three quotes it is.
+const QUOTES = { 8: "all-or-none", 16: "customer" };
+
+function size(fields) {
+  if ("bid_price" in fields) {
+    const [bid, ask] = ["bid", "ask"].map((side) => fields[`${side}_quantity`] || fields[`${side}_customer_quantity`]);
+    return `${count(bid)} × ${count(ask)}`;
+  }
+  const one = fields.customer_quantity && !fields.quantity ? fields.customer_quantity : fields.quantity;
+  return (one ?? fields.executed_quantity ?? fields.cancelled_quantity)?.toLocaleString("en-US");
+}
+
+function price(fields) {
+  if ("bid_price" in fields) return `${fields.bid_price} – ${fields.ask_price}`;
+  const one = fields.price ?? fields.indicative_price;
+  // An AIM's notification has no price, which the feed writes as zero.
+  return fields.auction_type && !Number(one) ? "–" : one;
+}
+
+function remark({ name, fields }) {
+  if (name.includes("side_update")) return QUOTES[fields.flags];
+  return meaning(fields.auction_type ?? fields.status ?? fields.trade_condition);
+}
 
 // A coded value is described as "B (buy)".
 function meaning(value) {
