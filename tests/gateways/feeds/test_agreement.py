@@ -88,7 +88,7 @@ class Dealer:
         dice, order = self.dice, self.ticket()
         kinds = [
             *({}, {}, {"tif": "gtc"}) * 3,
-            *({"tif": tif} for tif in ("ioc", "fok", "opening", "close")),
+            *({"tif": tif} for tif in ("ioc", "fok", "close" if self.view.phase == "open" else "opening")),
             {"tif": "gtd", "expire_at": self.venue.clock.now() + SECOND},
             {"price": None},
             {"aon": True, "tif": "gtc"},
@@ -121,7 +121,7 @@ class Dealer:
         kind = self.dice.choice(["aim", "aim", "aim", "sam", "qcc"])
         agency = replace(self.ticket(), qty={"aim": 60, "sam": 500, "qcc": 1000}[kind], capacity="C")
         contra = replace(
-            agency, cl_ord_id=f"o{next(self.ids)}", side=-agency.side, capacity=self.dice.choice("FFFC")
+            agency, cl_ord_id=f"o{next(self.ids)}", side=-agency.side, capacity=self.dice.choice("BBBC")
         )
         return c.NewCross(f"x{next(self.ids)}", kind, agency.price, agency, (contra,))
 
@@ -308,10 +308,10 @@ async def play(seed, profile, folder, rounds=48):
                 for number in range(rounds // 3):
                     await check(server, readers, tape, dealer.fair)
                     if number == 10:
-                        today = calendar_date(dealer.view.date)
-                        server.venue.clock.advance(SECOND)  # so that the last auctions are of the old day
+                        tomorrow = date_number(calendar_date(dealer.view.date) + datetime.timedelta(1))
+                        server.venue.run(c.EndDay(tomorrow))  # its trades belong to the old day
                         await check(server, readers, tape, dealer.fair)
-                        server.venue.roll_day(date_number(today + datetime.timedelta(1)))
+                        server.venue.roll_day(tomorrow)
                         tape.volumes.clear()
                     for _ in range(25):
                         dealer.move()

@@ -1,6 +1,7 @@
 import pytest
 
 from exchange import commands as c
+from exchange.rules import ClassRules
 from exchange.terms import BUY, MILLISECOND, SELL
 from protocol.pitch import messages as m
 from tests.gateways.feeds.rig import CALL
@@ -73,3 +74,25 @@ async def test_an_opening_cross_is_summarised(rig):
     rig.run(c.SetPhase("open"))
     assert feed.messages() == [m.AuctionSummary(0, CALL, "O", 10_000, 5)]
     assert {x.trade_condition for x in depth.messages() if hasattr(x, "trade_condition")} == {"O"}
+
+
+@pytest.mark.parametrize(("aon", "letter"), [(False, "T"), (True, "A")])
+async def test_a_step_up_auction_shows_the_opposite_nbbo(rig, aon, letter):
+    rig.run(c.Configure((ClassRules("XYZ", step_up_ms=50),)))
+    rig.run(c.SetAwayQuote(CALL, 10_000, 11_000, 20, 20))
+    feed, top = rig.listen("auction"), rig.listen("top")
+    rig.order(BUY, 10, "1.15", step_up=True, aon=aon, client_id="DESK")
+    [notice] = feed.messages()
+    assert (notice.auction_type, notice.price, notice.quantity, notice.client_id) == (
+        letter,
+        11_000,
+        10,
+        "DESK",
+    )
+    assert top.messages() == []
+    rig.order(SELL, 10, "1.10", efid="FRMB", auction_id=notice.auction_id)
+    rig.wait(50)
+    assert [(type(x), x.quantity) for x in (*feed.messages(), *top.messages())] == [
+        (m.AuctionTrade, 10),
+        (m.TopTrade, 10),
+    ]

@@ -79,3 +79,17 @@ async def test_time_is_the_wall_clock_on_the_days_that_it_changes(rig, day):
     reference, time, _ = feed.messages(skip=())
     assert (reference.time, time) == (43_200, m.Time(43_200, noon))
     assert {x["time"] for x in rig.feeds.recent("depth", 3)} == {noon * SECOND}
+
+
+async def test_global_hours_have_their_own_field_and_the_curb_its_own_letters(rig):
+    rig.run(c.SetPhase("closed"))
+    feed = rig.listen("top")
+    for phase, session in (("preopen", "global"), ("open", "global"), ("preopen", "curb"), ("open", "curb")):
+        rig.run(c.SetPhase(phase, session))
+    rig.order(SELL, 1, "1.05", efid="FRMB", sessions="curb")
+    rig.order(BUY, 1, "1.05", sessions="all")
+    found = about(CALL, feed.messages())
+    statuses = [x.status + x.gth_status for x in found if isinstance(x, m.TradingStatus)]
+    assert statuses == ["HQ", "HR", "HT", "QH", "RH", "LH"]
+    assert [x.auction_type for x in found if isinstance(x, m.AuctionSummary)] == ["G", "O"]
+    assert [x.trade_condition for x in found if isinstance(x, m.TopTrade)] == ["v"]

@@ -217,7 +217,7 @@ async def test_a_stock_leg_is_not_printed(market):
 
 
 def test_every_condition_has_a_letter():
-    assert set(OPRA_LETTERS) >= set(get_args(Condition))
+    assert set(OPRA_LETTERS) == set(get_args(Condition))
 
 
 async def test_a_bust_says_which_sale_it_cancels(market):
