@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from exchange import events as e
+from exchange.prices import CENT
 from gateways.feeds.conditions import FEED_LETTERS
 from gateways.feeds.feed import Feed
 from gateways.feeds.orders import OrderWriter
@@ -13,6 +14,8 @@ from protocol.pitch import messages as m
 from protocol.pitch.codec import packer
 
 _DELETE = packer(m.DeleteOrder)
+_MODIFY_SHORT = packer(m.ModifyOrderShort)
+_MODIFY_LONG = packer(m.ModifyOrderLong)
 _REDUCE_SHORT = packer(m.ReduceSizeShort)
 _REDUCE_LONG = packer(m.ReduceSizeLong)
 _EXECUTED = packer(m.OrderExecuted)
@@ -38,6 +41,7 @@ class DepthPublisher:
         for feed in feeds:
             feed.image_of = self._shown
         venue.watch(e.Booked, self._booked)
+        venue.watch(e.Moved, self._moved)
         venue.watch(e.Reduced, self._reduced)
         venue.watch(e.Unbooked, self._unbooked)
         venue.watch(e.Executed, self._executed)
@@ -93,6 +97,19 @@ class DepthPublisher:
             pending.append(writer.add(offset, order))
         for tap in unit.taps:
             tap.append(order)
+
+    def _moved(self, quote: e.Moved, now: int) -> None:
+        symbol, order_id, price, size = quote.symbol, quote.order_id, quote.price, quote.size
+        unit, _, top = self._routes.get(symbol) or self._route(symbol)
+        top.changed[symbol] = None
+        pending = unit.pending
+        offset = now - unit.second if pending and unit.second <= now < unit.next_second else unit.stamp(now)
+        if not price % CENT and size | price // CENT <= 0xFFFF:
+            pending.append(_MODIFY_SHORT(offset, order_id, size, price // CENT, m.DISPLAYED))
+        else:
+            pending.append(_MODIFY_LONG(offset, order_id, size, price, m.DISPLAYED))
+        for tap in unit.taps:
+            tap.append(e.Booked(symbol, order_id, order_id, quote.side, price, size))
 
     def _unbooked(self, order: e.Unbooked, now: int) -> None:
         unit, writer, top = self._routes.get(order.symbol) or self._route(order.symbol)
