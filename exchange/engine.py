@@ -54,7 +54,7 @@ class Engine:
     def deadline(self) -> int | None:
         """When the next auction or order runs out, and the engine wants a Tick."""
         deadlines = self.market.deadlines
-        while deadlines and not self.market.is_live(deadlines[0][1]):
+        while deadlines and not self.market.is_live(*deadlines[0]):
             heapq.heappop(deadlines)
         return deadlines[0][0] if deadlines else None
 

@@ -361,12 +361,14 @@ class State:
         return self.last_rank
 
     def set_deadline(self, when: int, id_: int) -> None:
-        if len(self.deadlines) > 2 * len(self.orders) + 1024:  # most are of orders long gone
-            self.deadlines = sorted(entry for entry in self.deadlines if self.is_live(entry[1]))
+        if len(self.deadlines) > 3 * len(self.orders) + 1024:  # most are of orders long gone
+            self.deadlines = sorted(entry for entry in self.deadlines if self.is_live(*entry))
         heapq.heappush(self.deadlines, (when, id_))
 
-    def is_live(self, id_: int) -> bool:
-        return id_ in self.auctions or id_ in self.orders
+    def is_live(self, when: int, id_: int) -> bool:
+        """Whether anything still waits for this deadline."""
+        order = self.orders.get(id_)
+        return id_ in self.auctions if order is None else when in (order.step_at, order.ticket.expire_at)
 
     def watch_legs(self, book: Book) -> None:
         if book.symbol not in self.triggers:

@@ -1,9 +1,14 @@
 """A few words for driving the engine. Prices are in dollars."""
 
 import itertools
+import sys
 
-from exchange.commands import Configure, ListSeries, NewOrder
+import msgspec
+
+from exchange import recovery
+from exchange.commands import BulkQuote, Configure, ListSeries, NewOrder, Restart, SetAwayQuote, Tick
 from exchange.engine import Engine
+from exchange.events import AnyEvent
 from exchange.instruments import Series
 from exchange.prices import to_price
 from exchange.rules import ClassRules, MarketLimits
@@ -11,12 +16,13 @@ from exchange.terms import MILLISECOND
 
 
 class Desk:
-    def __init__(self, *ports, **limits):
+    def __init__(self, *ports, rules=None, **limits):
         self.engine = Engine()
         self.view = self.engine.view
         self.now = 10**18
         self._ids = itertools.count(1)
-        self.do(Configure((ClassRules("XYZ"),), ports, MarketLimits(**limits)))
+        self.steps = []
+        self.do(Configure((ClassRules("XYZ", **rules or {}),), ports, MarketLimits(**limits)))
         terms = [
             ("XYZ", 20301220, 100),
             ("XYZ", 20301220, 105),
@@ -27,7 +33,36 @@ class Desk:
         self.a, self.b, self.near, self.other = self.engine.listing.series
 
     def do(self, command):
-        return self.engine.handle(command, self.now)
+        events = self.engine.handle(command, self.now)
+        self.steps.append((events, self.now))
+        return events
+
+    def restart(self, through):
+        """Carry on in a new engine, rebuilt from the stored "events" or from a "snapshot"."""
+        engine = Engine()
+        if through == "snapshot":
+            recovery.load(engine, stored(recovery.snapshot(self.engine), recovery.Snapshot))
+        else:
+            for events, now in self.steps:
+                recovery.apply(engine, stored(events, list[AnyEvent]), now)
+        self.engine, self.view = engine, engine.view
+        return self.do(Restart())
+
+    def after(self, ms):
+        self.wait(ms)
+        return self.do(Tick())
+
+    def away(self, bid, ask, on=None):
+        return self.do(SetAwayQuote(on or self.a, to_price(bid), to_price(ask)))
+
+    def quote(self, *sides, port="p", **more):
+        """Each side is its sign, size and price."""
+        name = f"u{next(self._ids)}"
+        quotes = tuple(
+            self.ticket(*side, port=port, name=name, quote=True, **{"away": "adjust"} | more)
+            for side in sides
+        )
+        return self.do(BulkQuote(port, name, quotes))
 
     def wait(self, ms):
         self.now += ms * MILLISECOND
@@ -46,3 +81,23 @@ class Desk:
 
 def only(kind, events):
     return [event for event in events if type(event) is kind]
+
+
+def stored(value, kind):
+    return msgspec.msgpack.decode(msgspec.msgpack.encode(value), type=kind)
+
+
+def calls(work):
+    """How many Python functions it calls."""
+    count = 0
+
+    def note(frame, event, argument):
+        nonlocal count
+        count += event == "call"
+
+    sys.setprofile(note)
+    try:
+        work()
+    finally:
+        sys.setprofile(None)
+    return count

@@ -1,10 +1,26 @@
 import pytest
 
-from exchange.commands import Cancel, CancelOnDisconnect, DefineStrategy, MassCancel, NewCross, ResetRisk
+from exchange.commands import (
+    Cancel,
+    CancelOnDisconnect,
+    Configure,
+    DefineStrategy,
+    MassCancel,
+    MassCancelSlice,
+    NewCross,
+    ResetRisk,
+)
 from exchange.instruments import Leg
 from exchange.prices import to_price
-from exchange.reports import Accepted, CancelRejected, MassCancelled, StrategyDefined, StrategyRejected
-from exchange.rules import PortRules, RiskLimit
+from exchange.reports import (
+    Accepted,
+    CancelRejected,
+    MassCancelled,
+    Purged,
+    StrategyDefined,
+    StrategyRejected,
+)
+from exchange.rules import ClassRules, PortRules, RiskLimit
 from exchange.terms import BUY, SELL
 from tests.exchange.desk import Desk, only
 
@@ -102,3 +118,41 @@ def test_one_login_cannot_use_up_the_strategies_or_an_auctions_responses():
     auction_id = desk.do(cross)[0].auction_id
     answers = [desk.order(SELL, 1, 1, port=name, auction_id=auction_id)[0] for name in "qqrs"]
     assert [type(answer) is Accepted for answer in answers] == [True, False, True, False]
+
+
+def test_a_mass_cancel_takes_every_root_of_the_underlying_and_keeps_to_its_filters():
+    desk = Desk()
+    desk.do(Configure((ClassRules("ABC", underlying="XYZ"),)))
+    desk.order(BUY, 1, 1, name="routed", routing_firm="FRMB")
+    desk.order(BUY, 1, 1, name="bid")
+    desk.order(SELL, 1, 2, name="offer")
+    desk.order(BUY, 1, 1, name="sibling", on=desk.other)
+    for filters, left in (
+        ({"roots": ()}, 4),
+        ({"routing_firm": "FRMB"}, 3),
+        ({"symbol": desk.a, "side": SELL}, 2),
+        ({"root": "ABC"}, 0),
+    ):
+        desk.do(MassCancel("p", **filters))
+        assert len(desk.live()) == left, filters
+
+
+def test_a_purge_in_slices_notifies_each_port_once():
+    desk = Desk(port(), port("twin"))
+    ids = [desk.order(BUY, 1, 1, port="twin", on=on)[0].order_id for on in (desk.a, desk.b, desk.other)]
+    request = MassCancel("p", "r", purge=True, acknowledge="notify")
+    desk.do(MassCancelSlice(request, tuple(ids[:1]), first=True))
+    events = desk.do(MassCancelSlice(request, tuple(ids[1:]), last=True, cancelled=1))
+    counts = (("ABC", 1), ("XYZ", 2))
+    assert only(Purged, events) == [Purged("twin", request, counts)]
+    assert only(MassCancelled, events) == [MassCancelled("p", request, 3, None, counts)]
+
+
+def test_unlocking_keeps_the_counters_and_lifts_only_the_members_own_lockout():
+    desk = Desk(port(risk=(RiskLimit("volume", 10),)))
+    for own_lockout in (True, False):
+        desk.order(SELL, 6, 1)
+        desk.order(BUY, 6, 1, port="taker")
+        desk.do(MassCancel("p", efid="FRMA", root="XYZ", lockout=True))
+        desk.do(ResetRisk("p", "r", "FRMA", unlock_root="XYZ"))
+        assert bool(desk.view.lockouts()) != own_lockout

@@ -1,0 +1,68 @@
+"""The lenient rules advise of exactly what Cboe's would refuse."""
+
+import pytest
+
+from exchange.events import Advised
+from exchange.instruments import Leg
+from exchange.reports import Filled, QuotesUpdated, Rejected
+from exchange.terms import BUY, SELL
+from tests.exchange.desk import Desk, only
+
+
+def market(rules, ask=1.05):
+    desk = Desk(rules=rules)
+    desk.away(1, ask)
+    desk.away(0.5, 0.55, on=desk.b)
+    return desk
+
+
+def refusals(events):
+    results = [result for update in only(QuotesUpdated, events) for result in update.results]
+    return [each.reason for each in (*only(Rejected, events), *results) if each.reason]
+
+
+def spread(desk, price):
+    return desk.order(BUY, 1, price, on="", legs=(Leg(desk.a, 1), Leg(desk.b, -1)))
+
+
+@pytest.mark.parametrize(
+    ("setting", "value", "ask", "send", "last_allowed", "first_refused"),
+    [
+        ("fat_finger", "standard", 1.05, lambda desk, price: desk.order(BUY, 1, price), 1.55, 1.56),
+        ("fat_finger", "standard", 4.25, lambda desk, price: desk.order(BUY, 1, price), 5.25, 5.26),
+        ("fat_finger", "standard", 200, lambda desk, price: desk.order(BUY, 1, price), 208, 208.01),
+        ("fat_finger", "standard", 1.05, spread, 1.05, 1.06),
+        ("quote_price_check", True, 30, lambda desk, price: desk.quote((BUY, 1, price)), 31, 31.01),
+        ("quote_price_check", True, 1.05, lambda desk, price: desk.quote((SELL, 1, price)), 0.95, 0.94),
+        ("market_order_width", True, 7, lambda desk, price: desk.order(BUY, 1, price), 7, None),
+    ],
+)
+def test_one_check_refuses_or_advises(setting, value, ask, send, last_allowed, first_refused):
+    allowed = send(market({}, ask), last_allowed) + send(market({setting: value}, ask), last_allowed)
+    assert (only(Advised, allowed), refusals(allowed)) == ([], [])
+    (reason,) = refusals(send(market({setting: value}, ask), first_refused))
+    events = send(market({}, ask), first_refused)
+    (advice,) = only(Advised, events)
+    assert (advice.port, advice.setting, advice.clause, advice.text) == (
+        "p",
+        setting,
+        reason.clause,
+        reason.text,
+    )
+    assert advice.source.startswith("BOE3") and not refusals(events)
+
+
+def test_an_order_over_cboes_size_is_advised_unless_it_is_rejected_anyway():
+    assert not only(Advised, Desk().order(BUY, 25_000, 1))
+    assert only(Advised, Desk().order(BUY, 25_001, 1))[0].setting == "max_order_size"
+    desk = Desk()
+    desk.order(SELL, 1, 1)
+    assert [type(event) for event in desk.order(BUY, 25_001, 1, post_only=True)] == [Rejected]
+
+
+def test_quotes_that_trade_with_each_other_are_advised():
+    desk = Desk()
+    desk.quote((SELL, 1, 1), port="q", efid="FRMB")
+    events = desk.quote((BUY, 1, 1))
+    assert len(only(Filled, events)) == 2
+    assert only(Advised, events)[0].setting == "quotes_take_market_makers"
