@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
-from crosspit.server.journal.reader import Day
+from crosspit.server.journal.reader import Day, with_quote_changes
 from crosspit.server.journal.rows import (
     AuctionRow,
     OrderRow,
@@ -64,7 +64,7 @@ class _Ledger:
 
     def follow(self, events: list[AnyEvent], now: int) -> Iterator[Row]:
         self._time = time_text(now)
-        for event in events:
+        for event in with_quote_changes(events):
             if isinstance(event, Replaced) and (old := self._superseded(event)):
                 yield old
             self._follow_order(event)

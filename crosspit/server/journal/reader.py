@@ -8,7 +8,10 @@ from crosspit.server.journal.contents import BATCH, decode, first_state
 from crosspit.server.journal.folder import journals
 from crosspit.server.journal.records import JournalError, RecordReader
 from crosspit.server.journal.restoring import follow, load
+from exchange.commands import NewOrder
 from exchange.engine import Engine
+from exchange.events import AnyEvent, Moved
+from exchange.reports import QuotesUpdated, Replaced
 from gateways.store import Step
 
 
@@ -37,6 +40,19 @@ class Day:
         for step in self.steps():
             follow(self.engine, step[2], step[0], self._reader, self.offset)
             yield step
+
+
+def with_quote_changes(events: list[AnyEvent]) -> Iterator[AnyEvent]:
+    """A quote that only moved is recorded in short. This gives the Replaced that it stands for."""
+    quotes: tuple[NewOrder, ...] = ()
+    for event in events:
+        if isinstance(event, QuotesUpdated):
+            quotes = event.request.quotes
+        yield (
+            Replaced(quotes[event.index], event.order_id, "", event.size, 0, 0)
+            if isinstance(event, Moved)
+            else event
+        )
 
 
 def read_days(source: Path) -> Iterator[Day]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from crosspit.server.journal.reader import Day
+from crosspit.server.journal.reader import Day, with_quote_changes
 from crosspit.server.journal.rows import role_of
 from crosspit.server.settings.surveillance import SurveillanceSettings
 from crosspit.tools.surveillance.alerts import Alert, Pair, Sighting
@@ -17,7 +17,7 @@ _UNSEEN = ("ioc", "fok", "close")  # like stop orders, these move no quote when 
 def review(day: Day, settings: SurveillanceSettings) -> list[Alert]:
     watch = _Watch(day.engine.listing, settings)
     for now, _, events in day.outcomes():
-        watch.see(events, now)
+        watch.see(list(with_quote_changes(events)), now)
     return watch.alerts(day.engine.view.date)
 
 

@@ -93,6 +93,13 @@ def test_v3_the_solicited_party_requotes_a_leg(desk):
     assert alerts(desk) == [("V3", "FRMC", ["quote", "agency"])]
 
 
+def test_v3_the_solicited_party_moves_an_older_quote(desk):
+    desk.run(BulkQuote("FRMC", "old", (desk.ticket("FRMC", SELL, 10, 118, name="old", quote=True),)))
+    desk.wait(5000)
+    quote_then_cross(desk)
+    assert alerts(desk) == [("V3", "FRMC", ["quote", "agency"])]
+
+
 def test_v3_the_solicited_party_withdraws_from_a_leg(desk):
     desk.order("FRMC", SELL, 10, 115, name="offer")
     desk.wait(5000)
