@@ -1,16 +1,18 @@
 """Every part's settings, as one document."""
 
 import ipaddress
+from itertools import product
 from typing import Annotated
 
 from msgspec import Meta
 
 from crosspit.files import ConversionError
+from crosspit.files.conversion import did_you_mean
 from crosspit.server.bots.settings import DemoSettings, RecordingSettings
 from crosspit.server.journal.settings import JournalSettings
 from crosspit.server.process.logs import LogSettings
 from crosspit.server.settings.market import ClassSettings, MarketSettings
-from crosspit.server.settings.profiles import ProfileName
+from crosspit.server.settings.profiles import PORT_RULES, ProfileName
 from crosspit.server.settings.schedule import ScheduleSettings
 from crosspit.server.settings.surveillance import SurveillanceSettings
 from gateways.boe.settings import BoeSettings
@@ -66,6 +68,7 @@ class Settings(Section, frozen=True, kw_only=True):
 
     def __post_init__(self) -> None:
         self._check_access()
+        self._check_names_of_checks()
         roots = [settings.root for settings in self.classes]
         for index, root in enumerate(roots):
             if root in roots[:index]:
@@ -75,6 +78,13 @@ class Settings(Section, frozen=True, kw_only=True):
     def address(self) -> str:
         """`host` as one IP address, as a name could stand for several, each with a port of its own."""
         return LOOPBACK if self.host.lower() == "localhost" else self.host
+
+    def _check_names_of_checks(self) -> None:
+        for section, logins in (("fix", self.fix.logins), ("boe", self.boe.logins)):
+            for (index, login), key in product(enumerate(logins), ("enforced_checks", "waived_checks")):
+                for name in set(getattr(login, key)) - PORT_RULES.keys():
+                    cause = f"no port has a check {name!r}.{did_you_mean(name, PORT_RULES)}"
+                    raise ConversionError((section, "logins", index, key), cause)
 
     def _check_access(self) -> None:
         try:

@@ -17,6 +17,9 @@ from gateways.feeds.settings import FeedSettings
 from gateways.fix.settings import FixLogin
 from gateways.opra.settings import OpraSettings
 from gateways.ports.settings import Login
+from protocol.boe import checks as boe_checks
+from protocol.checks import Kind, instructions
+from protocol.fix import checks as fix_checks
 
 T = TypeVar("T")
 
@@ -32,6 +35,13 @@ SECTIONS: dict[str, type[Struct]] = {
     "boe.logins": BoeLogin,
     "feeds": FeedSettings,
     "opra": OpraSettings,
+}
+
+# What a port refuses or lets pass, as its login's `refuse_as` says.
+PORT_RULES = {
+    check.name: check
+    for check in (*instructions.CHECKS, *fix_checks.CHECKS, *boe_checks.CHECKS)
+    if check.kind is not Kind.CONDUCT
 }
 
 

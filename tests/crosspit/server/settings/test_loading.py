@@ -77,6 +77,10 @@ def test_free_ports_cover_every_listener():
         ('[[classes]]\nroot = "A"\n[[classes]]\nroot = "a"', "line 4: .*class A is given twice"),
         ('[schedule]\nopen = "17:00"', "line 1: schedule: .*must be in that order"),
         ("[schedule]\nenabled = true\nday_roll_at = 12:00", "line 3: .*must lie outside"),
+        (
+            '[[boe.logins]]\nefids = "A"\nwaived_checks = "routable_iso"',
+            "line 3: .*Did you mean 'routable-iso'",
+        ),
         ('limits.sources = "office"', "'office' is not an address or a network"),
     ],
 )
