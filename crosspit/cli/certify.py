@@ -13,7 +13,9 @@ import uvloop
 from msgspec.structs import replace
 
 from crosspit.cli.errors import fail
-from crosspit.cli.output import discard_output, print_any_text
+from crosspit.cli.grading import Html, Json, Junit, say
+from crosspit.cli.output import print_any_text
+from crosspit.cli.watch import watch
 from crosspit.files import FileError
 from crosspit.server.process.logs import LogSettings, configure_logging
 from crosspit.server.process.running import on_stop_signal
@@ -37,7 +39,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
     no_args_is_help=True,
-    help="Grade a firm's order-entry software, by hand or unattended.",
+    help="Grade a firm's order-entry software: as it is, by hand, or with a driver.",
 )
 
 _DEFAULTS = Options()
@@ -54,14 +56,14 @@ OwnSeries = Annotated[
         help="Your call to trade in place of CERT's 100 call; or, as in P97.5=OSI, in place of another.",
     ),
 ]
-Junit = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a JUnit XML report.")]
-Json = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a JSON report.")]
-Html = Annotated[Path | None, typer.Option(metavar="FILE", help="Write an HTML report.")]
 
 
 @app.callback()
 def _prepare() -> None:
     print_any_text()
+
+
+app.command()(watch)
 
 
 @app.command("list")
@@ -150,8 +152,8 @@ def run(
         files.write(report)
     except (FileError, ListenError, RunError, catalogue.CatalogueError) as error:
         fail(error)
-    _say("".join(f"\n{words}" for words in report.scope))
-    _say(report.tally)
+    say("".join(f"\n{words}" for words in report.scope))
+    say(report.tally)
     raise typer.Exit(0 if report.ok else 1)
 
 
@@ -217,16 +219,8 @@ def _print_addresses(server: CertifyingServer, run: Run) -> None:
 
 def _print_result(result: Result) -> None:
     verdict = {"failed": "FAIL", "skipped": "skip"}.get(result.status, "warn" if result.findings else "pass")
-    _say(f"{verdict}  {result.suite} {result.name}")
+    say(f"{verdict}  {result.suite} {result.name}")
     if result.failure:
-        _say(textwrap.indent(explain(result.failure), " " * 6))
+        say(textwrap.indent(explain(result.failure), " " * 6))
     for finding in result.findings:
-        _say(f"      Warning: {finding}")
-
-
-def _say(text: str) -> None:
-    """A reader that goes away, such as `head`, changes neither the reports nor the exit status."""
-    try:
-        print(text, flush=True)
-    except BrokenPipeError:
-        discard_output()
+        say(f"      Warning: {finding}")

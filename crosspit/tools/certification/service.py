@@ -3,12 +3,14 @@
 from crosspit.server.wiring import Server
 from crosspit.tools.certification.running.routes import CertificationRoutes
 from crosspit.tools.certification.running.run import CertificationService
+from crosspit.tools.certification.watch.routes import WatchRoutes
 
 
 class CertifyingServer(Server):
     """An exchange that also offers certification."""
 
     certification: CertificationService
+    watching: WatchRoutes
 
     async def close(self) -> None:
         if hasattr(self, "certification"):
@@ -18,3 +20,5 @@ class CertifyingServer(Server):
     def _add_routes(self) -> None:
         self.certification = CertificationService(self)
         self.control.add(CertificationRoutes(self.certification))
+        self.watching = WatchRoutes()
+        self.control.add(self.watching)
