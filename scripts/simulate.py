@@ -16,14 +16,15 @@ def main() -> None:
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--seeds", type=int, default=100)
     parser.add_argument("--steps", type=int, default=10_000, help="for each seed")
+    parser.add_argument("--profile", help="by default, each start of the exchange picks one")
     options = parser.parse_args()
     total: Counter[str] = Counter()
     for seed in range(options.first, options.first + options.seeds):
         with tempfile.TemporaryDirectory() as folder:
             try:
-                total += simulate(seed, options.steps, Path(folder))
+                total += simulate(seed, options.steps, Path(folder), options.profile)
             except Exception as error:
-                error.add_note(f"Repeat it with --first {seed} --seeds 1 --steps {options.steps}")
+                error.add_note(f"Repeat it with the same options, and --first {seed} --seeds 1")
                 raise
         print(f"seed {seed} passed", file=sys.stderr)
     print("Nothing lost or doubled:", ", ".join(f"{count:,} {name}" for name, count in sorted(total.items())))

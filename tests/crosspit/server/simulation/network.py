@@ -1,4 +1,4 @@
-"""An event loop whose TCP is in memory, and moves bytes only when told to. Its timers never fire."""
+"""An event loop whose TCP is in memory, and moves bytes only when told to. Time passes only when told to."""
 
 import asyncio
 from types import SimpleNamespace
@@ -66,9 +66,10 @@ class Network(asyncio.SelectorEventLoop):
         super().__init__()
         self.listeners = {}
         self.ends = []  # each connection's two: the client's, then the server's
+        self.elapsed_ns = 0
 
     def time(self):
-        return 0.0
+        return self.elapsed_ns / 1e9
 
     async def create_server(self, factory, host, port, **_):
         self.listeners[port] = factory
@@ -88,13 +89,14 @@ class Network(asyncio.SelectorEventLoop):
         self.ends = [end for end in self.ends if not end.closing]
         return self.ends
 
-    async def finish(self, awaitable, turns=20_000):
+    async def finish(self, awaitable, turns=20_000, turn_ns=0):
         """Deliver everything until the awaitable is done."""
         task = asyncio.ensure_future(awaitable)
         for _ in range(turns):
             await asyncio.sleep(0)
             if task.done():
                 return task.result()
+            self.elapsed_ns += turn_ns
             for end in list(self.open_ends()):
                 end.deliver()
         raise AssertionError(f"nothing more happens, and {awaitable} still waits")
