@@ -2,7 +2,6 @@
 
 import asyncio
 import runpy
-import textwrap
 from collections.abc import Sequence
 from contextlib import AsyncExitStack
 from pathlib import Path
@@ -72,7 +71,7 @@ def list_tests(
     own: OwnTests = None,
     series: OwnSeries = None,
 ) -> None:
-    """List the suites, their tests, the series that they trade and the features that --skip can name."""
+    """List the suites, with their tests, series and features."""
     try:
         tests = tailoring.in_own_series(_select(own, suite or ["all"], []), series or ())
     except catalogue.CatalogueError as error:
@@ -152,14 +151,13 @@ def run(
         files.write(report)
     except (FileError, ListenError, RunError, catalogue.CatalogueError) as error:
         fail(error)
-    say("".join(f"\n{words}" for words in report.scope))
-    say(report.tally)
+    say(["", *report.scope, report.tally])
     raise typer.Exit(0 if report.ok else 1)
 
 
 @app.command()
 def driver() -> None:
-    """Be the reference driver: crosspit certify run --suite all -- crosspit certify driver"""
+    """Be the reference driver, as the COMMAND of a run."""
     runpy.run_module("crosspit.tools.certification.driver")
 
 
@@ -219,8 +217,6 @@ def _print_addresses(server: CertifyingServer, run: Run) -> None:
 
 def _print_result(result: Result) -> None:
     verdict = {"failed": "FAIL", "skipped": "skip"}.get(result.status, "warn" if result.findings else "pass")
-    say(f"{verdict}  {result.suite} {result.name}")
-    if result.failure:
-        say(textwrap.indent(explain(result.failure), " " * 6))
-    for finding in result.findings:
-        say(f"      Warning: {finding}")
+    details = explain(result.failure).splitlines() if result.failure else []
+    details += [f"Warning: {finding}" for finding in result.findings]
+    say([f"{verdict}  {result.suite} {result.name}", *(f"      {line}" for line in details)])
