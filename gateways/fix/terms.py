@@ -9,6 +9,7 @@ from exchange.terms import BUY, SECOND, SELL, AwayInstruction, Capacity, Eligibi
 from gateways.dates import NEW_YORK, calendar_date
 from gateways.fix.refusal import Refusal, refused
 from gateways.fix.settings import FixLogin
+from gateways.ports.routing import step_up_of
 from gateways.ports.settings import prevention_of
 from protocol.fix import tags
 from protocol.fix.decoder import Message
@@ -31,7 +32,6 @@ _TIMES_IN_FORCE = {code: name for name, code in TIME_IN_FORCE_CODES.items()}
 _PREVENTION = re.compile(r"[NOBSDd](?:[FM][0-9A-Za-z]?)?")
 _SESSIONS: dict[str, Eligibility] = {"A": "all", "B": "curb"}
 _UNROUTED: dict[str, AwayInstruction] = {"R": "cancel", "m": "readjust"}
-_STEP_UPS = {"S": True, "L": False}
 _POST_ONLY = "6"  # the standard's "participate, don't initiate"
 _MAX_GROUP_ID = 65_535
 _LAST_TIME = (1 << 63) - 1
@@ -55,7 +55,6 @@ def ticket(login: FixLogin, message: Message, *, multileg: bool) -> NewOrder:
     if _POST_ONLY in instructions:
         routing = "P"
     attribution = get(tags.ATTRIBUTED_QUOTE, "N")
-    directed = get(tags.ROUT_STRATEGY) == "DIRC"
     return NewOrder(
         port=login.comp_id,
         cl_ord_id="",
@@ -81,7 +80,7 @@ def ticket(login: FixLogin, message: Message, *, multileg: bool) -> NewOrder:
         legging=routing != "D",
         drill_through=_drill_through(message),
         display_range=not_negative(message, tags.DISPLAY_RANGE),
-        step_up=None if multileg else False if directed else _STEP_UPS.get(auction),
+        step_up=None if multileg else step_up_of(routing + auction, get(tags.ROUT_STRATEGY, "")),
         preferred=get(tags.TARGET_PARTY_ID, ""),
         routing_firm=get(tags.ROUTING_FIRM_ID, ""),
         sessions=_SESSIONS.get(get(tags.SESSION_ELIGIBILITY, ""), "regular"),
