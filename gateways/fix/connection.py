@@ -54,7 +54,11 @@ class FixLink(Link):
 
     def write_out(self) -> None:
         if self._login:
-            self._committed_seq = self._login.session.outbox.next_seq
+            outbox = self._login.session.outbox
+            self._committed_seq, outbox.sent_at = (
+                outbox.next_seq,
+                self.venue.received_at or self.venue.wall.now(),
+            )
         super().write_out()
 
     def farewell(self, why: str) -> bytes:

@@ -60,7 +60,7 @@ _SPELLERS: dict[int, Callable[[int], str]] = {
 }
 
 
-def _written(message: Message, tag: int) -> str:
+def written(message: Message, tag: int) -> str:
     value = message[tag]
     text = _SPELLERS[tag](value) if tag in _SPELLERS else str(value)
     longest = ROWS[tag].longest if tag in ROWS else _LONGEST
@@ -70,11 +70,11 @@ def _written(message: Message, tag: int) -> str:
 
 
 def fields_of(message: Message, wanted: Iterable[int]) -> str:
-    return "".join([f"{tag}={_written(message, tag)}\x01" for tag in wanted if tag in message])
+    return "".join([f"{tag}={written(message, tag)}\x01" for tag in wanted if tag in message])
 
 
 def route_of(message: Message) -> str:
-    return "".join([f"{ROUTE[tag]}={_written(message, tag)}\x01" for tag in ROUTE if tag in message])
+    return "".join([f"{ROUTE[tag]}={written(message, tag)}\x01" for tag in ROUTE if tag in message])
 
 
 def order_lines(message: Message, security_type: str) -> tuple[bytes, bytes]:

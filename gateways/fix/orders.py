@@ -150,8 +150,8 @@ class Orders:
         order, written, instrument, breaches = template
         if breaches:
             self.judge(breaches)
-        if layout.ids:
-            written += echo.fields_of(message, layout.ids).encode(ENCODING)
+        for tag in layout.ids:
+            written += f"{tag}={echo.written(message, tag)}\x01".encode(ENCODING)
         return order, written + instrument
 
     def _translate(self, message: Message) -> _Template:

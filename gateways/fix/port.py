@@ -3,7 +3,7 @@
 import asyncio
 import re
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from exchange.terms import SECOND, Cause
 from gateways.clock import Timer
@@ -36,6 +36,7 @@ class FixPort(Port):
     def __init__(self, venue: Venue, login: FixLogin, limits: Limits, exchange_id: str) -> None:
         super().__init__(venue, login.comp_id, login, limits)
         self.settings = login
+        self.now = venue.wall.system_time
         profile = Profile(
             own_id=exchange_id,
             client_id=login.comp_id,
@@ -53,6 +54,7 @@ class FixPort(Port):
         self._fix44_mark = f"{self._record}:fix44"
         version = FIX44 if venue.journal.marked(self._fix44_mark) else None
         self.session = Session(profile, self.unsent.stream(self._record), self, next_in, version)
+        self.emit = self.emitter()
         self.answering = False  # at length, so that the client's next message must wait
         self._alarm: Timer | None = None
         self._alarm_at = 0
@@ -62,6 +64,10 @@ class FixPort(Port):
     @abstractmethod
     def deliver(self, message: Message) -> None:
         """Act on an application message."""
+
+    def emitter(self) -> Callable[[str, str], None]:
+        """What takes a message's type and its fields, and sends it."""
+        return self.session.outbox.post
 
     def judge(self, breaches: Iterable[Breach], cause: Cause = "rule") -> None:
         """Records what Cboe would refuse, and raises `Refusal` if this login is held to it."""
@@ -75,15 +81,13 @@ class FixPort(Port):
         self.session.accept(logon, now)
         self.venue.journal.mark(self._fix44_mark, int(self.session.version is FIX44))
 
-    def emit(self, kind: str, body: str) -> None:
-        self.session.outbox.send(kind, body, self.venue.wall.now())
-
     def settle(self) -> None:
         """After any input: record how far it went, and see to whatever the session waits for."""
         session = self.session
         self.venue.journal.mark(self._record, session.next_in - 1)
-        if not session.logged_on:
+        if not session.logged_on or (session.steady and self._alarm):
             return
+        session.steady = not session.is_waiting
         deadline = session.deadline
         if self._alarm is None or deadline < self._alarm_at:
             self._stop_alarm()
@@ -96,9 +100,6 @@ class FixPort(Port):
         self._stop_alarm()
         self.session.disconnected()
         super().detach()
-
-    def now(self) -> int:
-        return self.venue.wall.system_time()
 
     def resend(self, frames: Iterator[bytes], first: int, last: int) -> None:
         def noting_the_end() -> Iterator[bytes]:

@@ -8,8 +8,8 @@ from exchange.reports import CancelRejected, MassCancelled, Purged, StrategyDefi
 from exchange.terms import Cause
 from gateways.fix.echo import printable, side_code, strike_text, unpack
 from gateways.fix.exec_ids import ExecIds
-from gateways.fix.executions import NO_ORDER, Emit, final_status, reason_fields, reason_text
 from gateways.fix.port import FixPort
+from gateways.fix.writer import NO_ORDER, Emit, final_status, reason_fields, reason_text
 from gateways.identifiers import id_text
 from gateways.ports.cancels import by_unit
 from gateways.venue import Venue

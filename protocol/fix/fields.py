@@ -19,7 +19,8 @@ _OBJECTIONABLE = {tag for tag, row in uses.ROWS.items() if row.why}
 
 _MEMO_SIZE = 8192
 _MEMO_FIELD_LENGTH = 40
-_NOT_MEMOISED = {tags.MSG_SEQ_NUM, tags.CL_ORD_ID, tags.ORIG_CL_ORD_ID, tags.ORDER_ID, *tags.SECRETS}
+_IDS = {str(tag): tag for tag in (tags.CL_ORD_ID, tags.ORIG_CL_ORD_ID, tags.ORDER_ID, tags.CROSS_ID)}
+_NOT_MEMOISED = {tags.MSG_SEQ_NUM, *_IDS.values(), *tags.SECRETS}
 
 
 def split_fields(frame: bytes) -> list[str]:
@@ -59,9 +60,9 @@ class _Memo(dict[str, tuple[int, Any]]):
 
     def __missing__(self, text: str) -> tuple[int, Any]:
         number, equals, written = text.partition("=")
-        # A short cut for the two fields that are new in every order.
-        if number == "11" and 0 < len(written) <= _LONGEST_VALUE:
-            return tags.CL_ORD_ID, written
+        # A short cut for the fields that are new in every request.
+        if number in _IDS and 0 < len(written) <= _LONGEST_VALUE:
+            return _IDS[number], written
         if number == "34" and written.isdecimal() and len(written) < 10:
             return tags.MSG_SEQ_NUM, int(written)
         tag, _, kind, meanings = (equals and self._by_text.get(number)) or self._unusual_field(text)

@@ -54,24 +54,27 @@ class Outbox:
         self.sub_ids = ""  # for a message whose body does not begin with its own
 
     def send(self, kind: str, body: str, now: int) -> None:
-        """`body` may begin with further header fields."""
-        seq = self.next_seq
-        self.next_seq = seq + 1
         self.sent_at = now
-        frame = self.frame(kind, seq, body, self._clock())
+        self.post(kind, body)
+
+    def post(self, kind: str, body: str) -> None:
+        """For a host that sets `sent_at` itself, once a batch. `body` may begin with header fields."""
+        seq, time = self.next_seq, self._clock()
+        self.next_seq = seq + 1
+        frame = self.frame(kind, seq, body, time)
         self._store.append(seq, frame)
         if kind == "8":
             self._last_report = seq, frame
         if self.to_lose and kind not in ("A", "5"):
             self.to_lose -= 1
         else:
-            self._transmit(frame, now)
+            self._transmit(frame, time)
 
-    def send_fleeting(self, kind: str, body: str, now: int) -> None:
+    def send_fleeting(self, kind: str, body: str) -> None:
         """Send what is never sent again, such as market data. Call `store_number` before it leaves."""
-        self.sent_at = now
-        self.next_seq += 1
-        self._transmit(self.frame(kind, self.next_seq - 1, body, self._clock()), now)
+        seq, time = self.next_seq, self._clock()
+        self.next_seq = seq + 1
+        self._transmit(self.frame(kind, seq, body, time), time)
 
     def store_number(self) -> None:
         """An empty frame stands for all the numbers up to its own that have no stored message."""

@@ -1,6 +1,6 @@
 """Who a session is between, how strict it is, and what it needs of the world."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Literal, NamedTuple, Protocol
 
 from protocol.checks import Breach
@@ -73,5 +73,6 @@ class Host(Protocol):
     def breach(self, breach: Breach) -> object:
         """Likewise, by a check with a name of its own."""
 
-    def now(self) -> int:
-        """The machine's time, which a client compares with its own."""
+    @property
+    def now(self) -> Callable[[], int]:
+        """Gives the machine's time, which a client compares with its own."""

@@ -42,6 +42,7 @@ class Session:
         self.next_in = next_in
         self.logged_on = False
         self.heartbeat_seconds = 0
+        self.steady = False  # the host may set it; it is cleared whenever `deadline` may have come closer
         self.decoder = Decoder(dialect=profile.dialect, strict=profile.strict_tags, on_ignored=self._ignored)
         self._versions = {allowed.begin_string: allowed for allowed in profile.versions}
         self.outbox = Outbox(
@@ -96,7 +97,7 @@ class Session:
         self.outbox.begin_string = self.version.begin_string
         wanted = min(logon[tags.HEART_BT_INT], MAX_HEARTBEAT_SECONDS)
         self.heartbeat_seconds = max(wanted, self.profile.min_heartbeat_seconds)
-        self.logged_on = True
+        self.logged_on, self.steady = True, False
         self._heard_at = now
         self._ready_at = now + SECOND if self.profile.ready_heartbeat else _NEVER
         self._ids = ()
@@ -138,7 +139,7 @@ class Session:
 
     def catch_up(self, now: int) -> None:
         """Handle a slice of the held messages whose turn has come, and ask for those still missing."""
-        gap = self._gap
+        gap, self.steady = self._gap, False
         for _ in range(_CATCH_UP_SLICE):
             if not self.behind:
                 break
@@ -157,6 +158,11 @@ class Session:
     def held_since(self) -> int:
         """When the first of the messages that wait behind a gap arrived, or 0."""
         return self._gap.opened_at
+
+    @property
+    def is_waiting(self) -> bool:
+        """For the answer to a Test Request, which brings the next Heartbeat forward."""
+        return bool(self._probed_at)
 
     @property
     def behind(self) -> bool:
@@ -206,7 +212,7 @@ class Session:
         """Send a Logout, and carry on until it is answered or `wait` has passed."""
         if self._leave_at == _NEVER:
             self._send("5", now, (tags.TEXT, why))
-        self._leave_at, self._leave_why = now + wait, why
+        self._leave_at, self._leave_why, self.steady = now + wait, why, False
 
     def stop_heeding(self) -> None:
         """After `begin_logout`. Any request goes uncounted, and so is asked for again at the next Logon."""

@@ -34,17 +34,20 @@ from protocol.fix.standard import STANDARD
 class _Standard(FixPort):
     dialect = STANDARD
 
-    def emit(self, kind: str, body: str) -> None:
-        super().emit(kind, in_standard_words(self.session.version, kind, body))
+    def emitter(self) -> Callable[[str, str], None]:
+        return self._emit
+
+    def _emit(self, kind: str, body: str) -> None:
+        self.session.outbox.post(kind, in_standard_words(self.session.version, kind, body))
 
     def judge(self, breaches: Iterable[Breach], cause: Cause = "rule") -> None:
         """What Cboe's own dialect would refuse is no concern of this one."""
 
 
 class StandardDrop(_Standard, DropPort):
-    def emit(self, kind: str, body: str) -> None:
+    def _emit(self, kind: str, body: str) -> None:
         if kind != "d":  # the standard's answers a request of the same session
-            super().emit(kind, body)
+            super()._emit(kind, body)
 
 
 class StandardPort(_Standard, EntryPort):

@@ -31,7 +31,7 @@ class Service:
 
     def publish(self, kind: str, body: str) -> None:
         """Send what is soon stale: a resend fills its gap."""
-        self.port.session.outbox.send_fleeting(kind, body, self.port.venue.wall.now())
+        self.port.session.outbox.send_fleeting(kind, body)
 
     def reject(self, request: Message, request_id: str, reason: int, text: str) -> None:
         """For a request that has no reject of its own."""

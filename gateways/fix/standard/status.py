@@ -6,13 +6,13 @@ from exchange.view import OpenOrder
 from gateways.fix import terms
 from gateways.fix.echo import fields_of, pack, printable, route_of, unpack
 from gateways.fix.entry import EntryPort
-from gateways.fix.executions import NO_ORDER
 from gateways.fix.instruments import find_series, read_legs, strategy_named
 from gateways.fix.refusal import Refusal, refused
 from gateways.fix.requests import order_id_of
 from gateways.fix.standard.instruments import Catalogue
 from gateways.fix.standard.pacing import Job, Pacer
 from gateways.fix.standard.service import OTHER, UNKNOWN_SECURITY, Service
+from gateways.fix.writer import NO_ORDER
 from protocol.fix import tags
 from protocol.fix.decoder import Message
 from protocol.fix.flaws import Flaw, cited

@@ -104,6 +104,16 @@ def test_a_known_layout_does_not_hide_a_repeated_tag():
     assert decoder.decode(message("D", 3, ORDER + "|38=99"))[1].cause == 13
 
 
+@pytest.mark.parametrize(("old", "new"), [("78=2", "78=1"), ("552=2", "552=1"), ("80=3", "80=x")])
+def test_a_known_layout_of_groups_does_not_hide_a_wrong_count_or_value(old, new):
+    decoder = Decoder()
+    decoder.decode(message("As", 2, CROSS))
+    again, _ = decoder.decode(message("As", 3, CROSS.replace("11=c", "11=d")))
+    assert decoder.was_plain and again[552][1][78][1] == {80: 3, 47: "F", 11: "d"}
+    wrong = message("As", 4, CROSS.replace(old, new))
+    assert str(decoder.decode(wrong)[1]) == str(Decoder().decode(wrong)[1]) != "None"
+
+
 def test_data_fields_may_hold_separators():
     decoded, flaw = decode("A", "108=30|95=8|96=a|58=b|c")
     assert (flaw, decoded[96], decoded.get(58)) == (None, "a\x0158=b\x01c", None)
