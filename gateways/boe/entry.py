@@ -2,8 +2,9 @@
 
 import datetime
 
-from exchange.commands import Cancel, NewOrder, PortCommand
+from exchange.commands import Cancel, PortCommand
 from exchange.terms import SECOND
+from exchange.view import OpenOrder
 from gateways.boe import crosses, orders, replies, requests
 from gateways.boe.kills import KillSwitches
 from gateways.boe.outbox import Outbox
@@ -143,12 +144,12 @@ class Entry:
         """Of a modify or a cancel that never reached the market."""
         asked = message.get("CancelOrigOnReject")
         wanted = asked == "Y" or (asked != "N" and self._login.cancel_on_reject)
-        if wanted and (order := self._open_order(message)) and not order.cross_id:
-            self._port.submit(Cancel(self._port.name, "", order.cl_ord_id))
+        if wanted and (found := self._open_order(message)) and not found.order.cross_id:
+            self._port.submit(Cancel(self._port.name, "", found.order.cl_ord_id))
 
-    def _open_order(self, message: Values) -> NewOrder | None:
+    def _open_order(self, message: Values) -> OpenOrder | None:
         found = self._engine.view.order(self._port.name, message.get("OrigClOrdID", ""))
-        return found.order if found and not found.order.quote else None
+        return found if found and not found.order.quote else None
 
 
 def _day_of(time_ns: int) -> datetime.date:

@@ -3,6 +3,7 @@
 from exchange.commands import DefineStrategy, NewOrder, Replace
 from exchange.instruments import Leg
 from exchange.listing import Listing
+from exchange.view import OpenOrder
 from gateways.boe import terms
 from gateways.boe.echo import echoed
 from gateways.boe.terms import refused
@@ -14,12 +15,12 @@ _CANCEL_ON_REJECT = {"Y": True, "N": False}
 _PUT_OR_CALL = {"OP": "0", "OC": "1"}
 
 
-def modify(port: str, message: Values, frame: bytes, order: NewOrder | None) -> Replace:
-    """`order` is the one it names, if that is open. What the message leaves out stays as it is."""
+def modify(port: str, message: Values, frame: bytes, found: OpenOrder | None) -> Replace:
+    """`found` is the order that it names, if that is open. What the message leaves out stays as it is."""
     kind, stop_price = message.get("OrdType"), message.get("StopPx") or None
-    if order:
-        _check_unchanged(message, order)
-    stays_market = not kind and order and order.price is None and not message["Price"]
+    if found:
+        _check_unchanged(message, found.order, found.held)
+    stays_market = not kind and found and found.order.price is None and not message["Price"]
     return Replace(
         port,
         message["ClOrdID"],
@@ -33,12 +34,13 @@ def modify(port: str, message: Values, frame: bytes, order: NewOrder | None) -> 
     )
 
 
-def _check_unchanged(message: Values, order: NewOrder) -> None:
+def _check_unchanged(message: Values, order: NewOrder, held: bool) -> None:
     for name in _UNCHANGEABLE:
         if message.get(name) and message[name] != as_text(echoed(order.echo)).get(name):
             raise refused(name, message[name], "a modify cannot change it")
     kind, is_stop = message.get("OrdType"), order.stop_price is not None
-    if kind and (kind in "34") != is_stop:
+    elected = is_stop and not held  # so it is a plain order too
+    if kind and (kind in "34") != is_stop and not elected:
         raise refused("OrdType", kind, "a modify cannot add or remove a stop")
     if message.get("StopPx") and not is_stop:
         raise terms.RefusalError("StopPx is for stop orders")

@@ -16,7 +16,7 @@ def mass_cancel(
     venue: Venue, port: str, fields: Fields, groups: Iterable[int], echo: bytes, *, purge: bool
 ) -> MassCancel:
     """Of fields in which `invalid_mass_cancel` finds nothing."""
-    scope, style, lockout, instruments, gtc = mass_cancel_letters(fields["MassCancelInst"])
+    scope, style, lockout, instruments, gtc = tuple(mass_cancel_letters(fields["MassCancelInst"]))
     return MassCancel(
         port,
         fields.get("MassCancelID", ""),

@@ -261,7 +261,8 @@ def mass_cancel_letters(instruction: str) -> str:
 def invalid_mass_cancel(fields: Fields, groups: Collection[int], *, purge: bool) -> Breach | None:
     """What no exchange could carry out. With filter F, a blank ClearingFirm is no filter."""
     text = fields.get("MassCancelInst") or ""
-    scope, style, lockout, *_ = letters = mass_cancel_letters(text)
+    letters = mass_cancel_letters(text)
+    scope, style, lockout = letters[0], letters[1], letters[2]
     name = "MassCancelInst"
     if not 0 < len(text) <= len(_POSITIONS) or not all(map(str.__contains__, _POSITIONS, letters)):
         cause = f"MassCancelInst is {text or 'missing'}: expected {' '.join(_POSITIONS)}"

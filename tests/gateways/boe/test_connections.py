@@ -1,3 +1,5 @@
+import datetime
+
 import pytest
 
 from crosspit.server.settings import Settings
@@ -5,7 +7,8 @@ from crosspit.server.settings.loading import with_free_ports
 from crosspit.server.wiring import Server
 from exchange.terms import SECOND
 from gateways.boe.settings import BoeLogin
-from tests.gateways.boe.harness import Market, pick
+from gateways.dates import calendar_date, date_number
+from tests.gateways.boe.harness import ORDER, SELL, Market, pick
 from tests.protocol.boe import wire
 from tests.protocol.boe.wire import order, returned, units
 
@@ -185,4 +188,28 @@ async def test_numbers_reports_and_bitfields_survive_a_restart(tmp_path):
         assert (firm.seq, firm.replayed[0]) == (41, acknowledgment)
         assert (firm.replayed[1].seq, firm.replayed[1][69:]) == (2, b"\x01\x011")
     for client in (firm, other):
+        client.writer.close()
+
+
+async def test_an_unsent_fill_outlasts_new_numbers_a_roll_and_a_restart(tmp_path):
+    market = Market()
+    settings = with_free_ports(Settings())
+    async with Server(settings, data=tmp_path) as server:
+        market.address, market.venue = ("127.0.0.1", server.addresses["boe"]), server.venue
+        firm, other = await market.log_in(user="FRMG"), await market.log_in(user="FRMB")
+        await firm.tell("NewOrder", **ORDER, TimeInForce="1")
+        firm.writer.close()
+        await market.gone("FRMG")
+        await other.tell("NewOrder", **SELL)
+        market.port("FRMG").set_sequences(None, 50)
+        tomorrow = calendar_date(server.venue.engine.view.date) + datetime.timedelta(days=1)
+        server.venue.roll_day(date_number(tomorrow))
+    async with Server(settings, data=tmp_path) as server:
+        market.address = "127.0.0.1", server.addresses["boe"]
+        stale = await market.connect()
+        stale.writer.write(wire.login(units(**{f"u{server.venue.unit_of_root('XYZ')}": 1}), user="FRMG"))
+        assert (await stale.expect(0x24)).text(10) == "Q"
+        firm = await market.log_in(user="FRMG")
+        assert [(seen.kind, seen.seq) for seen in firm.replayed] == [(0x2C, 1)]
+    for client in (firm, other, stale):
         client.writer.close()

@@ -163,6 +163,10 @@ async def test_a_stop_is_modified_and_elected(market, other):
     assert await firm.rest() == []
     await other.tell("NewOrder", **ORDER | {"Price": 11_000, "OrderQty": 4})
     assert pick(await firm.rest(), "ClOrdID", "LastShares", "LastPx") == [("b", 6, 11_000)]
+    as_limit = await firm.tell(
+        "ModifyOrder", ClOrdID="c", OrigClOrdID="b", OrderQty=9, Price=12_000, OrdType="2"
+    )
+    assert pick(as_limit, "name", "LeavesQty") == [("OrderModified", 3)]
 
 
 async def test_only_a_booked_order_has_a_working_price(market):

@@ -1,6 +1,13 @@
 import pytest
 
-from protocol.checks.instructions import CHECKS, TAGS, Repeats, breaches
+from protocol.checks.instructions import (
+    CHECKS,
+    TAGS,
+    Repeats,
+    breaches,
+    invalid_mass_cancel,
+    invalid_risk_reset,
+)
 
 MS = 1_000_000
 
@@ -70,6 +77,37 @@ def test_every_check_has_a_case():
 )
 def test_allowed(request_kind, fields):
     assert breaches(request_kind, fields) == []
+
+
+@pytest.mark.parametrize(
+    ("fields", "groups", "field"),
+    [
+        ({"MassCancelInst": "FBLSP", "ClearingFirm": "FRMA", "MassCancelID": "m"}, [1], None),
+        ({"MassCancelInst": "AMNBCX"}, [], "MassCancelInst"),
+        ({"MassCancelInst": "F"}, [], "ClearingFirm"),
+        ({"MassCancelInst": "AI"}, [], "MassCancelID"),
+        ({"MassCancelInst": "A"}, range(1, 12), "CustomGroupID"),
+        ({"MassCancelInst": "A", "RiskRoot": "XYZ"}, [1], "CustomGroupID"),
+    ],
+)
+def test_a_purge_that_cannot_be_carried_out(fields, groups, field):
+    breach = invalid_mass_cancel(fields, groups, purge=True)
+    assert (breach and breach.field) == field
+
+
+@pytest.mark.parametrize(
+    ("letters", "on_order", "field"),
+    [
+        ("GE", False, None),
+        ("T", True, None),
+        ("T", False, "RiskRoot"),
+        ("C", True, "RiskReset"),
+        ("FXE", True, "RiskReset"),
+    ],
+)
+def test_a_risk_reset_that_cannot_be_carried_out(letters, on_order, field):
+    breach = invalid_risk_reset({"RiskReset": letters}, on_order=on_order)
+    assert (breach and breach.field) == field
 
 
 def test_ten_identical_mass_cancels_a_second():
