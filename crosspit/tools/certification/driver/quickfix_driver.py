@@ -94,8 +94,8 @@ class Blotter(fix.Application):  # type: ignore[misc]
                 self.execution(order, report)
             elif order and report["35"] == "UCC":
                 qty, price = order.fills.pop(report["19"])
-                if report["20"] == "2":
-                    order.fills[report["19"]] = (
+                if report["20"] == "2":  # a later bust names the correction
+                    order.fills[report["17"]] = (
                         int(report.get("6655", qty)),
                         Decimal(report.get("9620", price)),
                     )

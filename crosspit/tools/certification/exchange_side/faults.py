@@ -7,10 +7,10 @@ from contextlib import ExitStack, contextmanager
 
 from msgspec.structs import replace
 
+from crosspit.tools.certification.conduct import rules
 from crosspit.tools.certification.exchange_side.market import Market
 from crosspit.tools.certification.reports.results import FailedError
 from crosspit.tools.certification.testfiles import actions as a
-from exchange.rules import ClassRules
 from exchange.terms import MILLISECOND, SECOND
 from gateways.boe.port import BoePort
 from gateways.feeds.service import Feeds
@@ -21,12 +21,11 @@ from gateways.ports.delay import Latency
 from gateways.ports.port import Direction, Port
 from gateways.ports.settings import Delay
 from protocol.boe.session import HEARTBEAT
+from protocol.checks import Check
 from protocol.fix import tags
 from protocol.fix.framing import join_fields
 
 _LOGOUT_WAIT_NS = 300 * SECOND  # the test's own timeout comes first
-# A finding under the name of a class rule is about a price or a size, and those are the test's own choice.
-_MARKET_RULES = ClassRules.__struct_fields__
 _NO_HEARTBEAT_SECONDS = 3600
 _CHATTER_SECONDS = 0.4  # well within any heartbeat interval
 _LINE_DELAY = Delay(ms=50)
@@ -45,7 +44,7 @@ class SessionFaults:
 
     def __init__(self, port: Port, market: Market, exits: ExitStack, facts: dict[str, object]) -> None:
         self.spoiled = False  # the session is unfit for the next test
-        self.excused = {"late_response", *_MARKET_RULES}
+        self.excused: set[Check] = set()
         self.asked_for = range(0)  # by the latest Resend Request
         self._port = port
         self._market = market
@@ -93,7 +92,7 @@ class SessionFaults:
             case a.DoHeartbeat():
                 self._heartbeat(step.repeat)
             case a.DoSilence():
-                self.excused.add("no_logout")
+                self.excused.add(rules.NO_LOGOUT)
                 self.hold_output()
                 if isinstance(port, FixPort):  # so that it is never the exchange that gives up
                     self._interval = port.session.heartbeat_seconds
@@ -125,7 +124,7 @@ class SessionFaults:
     @contextmanager
     def refusing_logons(self) -> Iterator[None]:
         port, login = self._port, self._port.login
-        self.excused |= {"refused_logon", "sequence_gap"}
+        self.excused |= {rules.LOGON_REFUSED, rules.SEQUENCE_SKIP}
         port.login = replace(login, password=secrets.token_hex(4))
         try:
             yield
@@ -146,7 +145,8 @@ class SessionFaults:
         """Let a HeartBtInt below the login's minimum stand, so that a test of it is quick."""
         if isinstance(port := self._port, FixPort) and seconds < port.session.profile.min_heartbeat_seconds:
             self._set(port.session, "profile", port.session.profile._replace(min_heartbeat_seconds=1))
-            self.excused.add("missed_heartbeat")  # an engine's timers may be too coarse for so short a one
+            # An engine's timers may be too coarse for so short a one. The test's own limits allow for that.
+            self.excused |= {rules.HEARTBEAT_MISSED, rules.HEARTBEAT_LATE, rules.DEAD_LINE}
             self.spoiled = True
 
     def delay_input(self, duration_ns: int) -> None:
@@ -161,7 +161,6 @@ class SessionFaults:
                 self._facts["test_req_id"] = request_id = f"Cert-{port.sent_count}"
                 port.send_test_request(request_id)
             case a.DoForget():
-                self.excused.add("sequence_gap")
                 session.next_in -= 1
                 self._facts["lost"] = session.next_in
             case a.DoGarble():

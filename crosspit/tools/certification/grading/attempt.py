@@ -11,7 +11,6 @@ from crosspit.server.wiring import Server
 from crosspit.tools.certification.exchange_side.faults import SessionFaults
 from crosspit.tools.certification.exchange_side.instruments import Instruments
 from crosspit.tools.certification.exchange_side.market import Market
-from crosspit.tools.certification.grading.conduct import Conduct
 from crosspit.tools.certification.grading.messages import Message, field_label
 from crosspit.tools.certification.grading.options import Options
 from crosspit.tools.certification.grading.recorder import Recorder
@@ -58,7 +57,6 @@ class Attempt:
         self.recorder = Recorder(result, mailbox.stir)
         self.instruments = Instruments(server, test, port.name if port else "", self.exits)
         self.market = Market(self.venue, self.instruments, next(iter(port.login.efids), "") if port else "")
-        self.conduct = Conduct(server.settings.profile)
         self.warnings: list[str] = []
         self.facts: dict[str, object] = {}
         self.instruction = ""

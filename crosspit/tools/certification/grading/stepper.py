@@ -4,6 +4,7 @@ from typing import Any
 
 from crosspit.tools.certification.exchange_side.faults import disturb_feed
 from crosspit.tools.certification.grading.attempt import Attempt, Client
+from crosspit.tools.certification.grading.findings import Findings
 from crosspit.tools.certification.grading.questions import Questions
 from crosspit.tools.certification.grading.requests import Requests
 from crosspit.tools.certification.grading.sessions import Sessions
@@ -24,7 +25,8 @@ _BEGIN_RULE = "A driver follows /api/certification/instruction, and replies to e
 
 
 class Stepper:
-    def __init__(self, attempt: Attempt, client: Client) -> None:
+    def __init__(self, attempt: Attempt, client: Client, findings: Findings) -> None:
+        self._findings = findings
         self._attempt = attempt
         self._client = client
         self._requests = Requests(attempt)
@@ -47,7 +49,7 @@ class Stepper:
                     await self._take(s.StateOrder(id=step.id, status="cancelled", rule=_CANCEL_ON_REJECT))
                     break
             self._requests.check_none_unasked()
-            attempt.conduct.check()
+            self._findings.check()
         except FailedError as error:
             failure = error.failure
             failure.instruction, failure.rule = attempt.instruction, failure.rule or self._rule
@@ -71,6 +73,8 @@ class Stepper:
         confirm = not attempt.options.guided or (fresh and used)
         if fresh:
             client.subscriptions.clear()
+        else:
+            self._heed_findings()
         attempt.tell(wording.begin(test, fresh=fresh, confirm=confirm))
         if confirm:
             reply = await self._await_driver()
@@ -85,19 +89,24 @@ class Stepper:
             attempt.faults.disconnect(cancel_orders=False)
             attempt.market.clear(port.name)
             port.reset_sequences()
+            self._findings.tap.forget(port.name)
         port.forget_conduct()
         attempt.faults.begin()
         attempt.recorder.watch_port(port, attempt.exits)
-        attempt.conduct.watch(port, self._provoked, attempt.exits)
+        if fresh:
+            self._heed_findings()
         if not goes_on and port.link:
             await self._take(_LOGOUT)
         if not goes_on and not test.opens_with_logon:
             await self._take(_LOGON)
         return True
 
+    def _heed_findings(self) -> None:
+        self._attempt.exits.enter_context(self._findings.of_test(self._attempt.port.name, self._provoked))
+
     def _provoked(self, breach: Breach) -> bool:
         flaw = self._attempt.recorder.provoked
-        return breach.check.name in self._attempt.faults.excused or bool(flaw and str(flaw) in breach.cause)
+        return breach.check in self._attempt.faults.excused or bool(flaw and str(flaw) in breach.cause)
 
     async def _await_driver(self) -> dict[str, Any]:
         """It gets twice the timeout: it may be starting up, or still stuck in the test before."""

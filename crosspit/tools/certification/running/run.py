@@ -11,6 +11,7 @@ import structlog
 
 from crosspit.server.wiring import Server
 from crosspit.tools.certification.grading.attempt import Attempt, Client
+from crosspit.tools.certification.grading.findings import Findings
 from crosspit.tools.certification.grading.options import Options
 from crosspit.tools.certification.grading.stepper import Stepper
 from crosspit.tools.certification.instructions.mailbox import Instruction, Mailbox
@@ -97,7 +98,7 @@ class Run:
         self._left_out.pop(index, None)
         self._queue.appendleft(index)
         if self.finished:
-            self._client.absent = False
+            self._client = Client()
             self._mailbox.withdraw()
             self._task = asyncio.create_task(self._work())
         return result
@@ -116,12 +117,14 @@ class Run:
 
     async def _work(self) -> None:
         self._stop_reason = ""
+        findings = Findings(self._server.venue, self._server.settings.profile)
         try:
             while self._queue and not self._client.absent:
-                await self._take(index := self._queue.popleft())
+                await self._take(index := self._queue.popleft(), findings)
                 if self.options.guided and self.results[index].failure:
                     await self._offer_retry(self.results[index])
         finally:
+            findings.tap.close()
             why = self._stop_reason or "the driver timed out, and is not following the instructions"
             while self._queue:
                 self._conclude(self._queue.popleft(), Failure(summary=f"Not run: {why}."))
@@ -130,7 +133,7 @@ class Run:
             details = {"passed": report.passed, "failed": report.failed}
             self._mailbox.tell(Instruction(action="finish", text=text, details=details))
 
-    async def _take(self, index: int) -> None:
+    async def _take(self, index: int, findings: Findings) -> None:
         test, result = self._tests[index], self.results[index]
         if index in self._left_out:
             self._conclude(index, None)
@@ -142,7 +145,7 @@ class Run:
         try:
             attempt = Attempt(self._server, self._mailbox, self.options, test, result, port)
             attempt.private = self._private
-            if not await Stepper(attempt, self._client).take_test():
+            if not await Stepper(attempt, self._client, findings).take_test():
                 self._left_out[index] = (
                     f"of {test.suite} skipped: the driver did not say that it supports them"
                 )
@@ -161,7 +164,7 @@ class Run:
             result.ms = round((time.monotonic() - started) * 1000)
             self._warned[index] = ()
             known = {name for names in self._warned.values() for name in names}
-            self._warned[index] = warnings = attempt.conduct.warnings(known) if attempt else {}
+            self._warned[index] = warnings = findings.take(known)
             result.findings = [*warnings.values(), *(attempt.warnings if attempt else ())]
             self._conclude(index, failure)
 
