@@ -52,7 +52,7 @@ class Book:
         ratios = [abs(leg.ratio) for leg in strategy.legs if not leg.stock] if strategy else [1]
         self.lopsided = max(ratios) > 3 * min(ratios)
         self.ladders = {BUY: Ladder(BUY, {}, []), SELL: Ladder(SELL, {}, [])}
-        self.aons: dict[int, Ladder] = {}  # undisplayed, so kept apart; made on first use
+        self.aons: dict[int, Ladder] = {}  # undisplayed, so kept apart; only while there are some
         self.queue: dict[int, Order] = {}  # waiting for the opening
         self.stops: Stops | None = None  # None while there are none
         self.adjusted: dict[int, Order] = {}  # booked short of their limit, oldest first
@@ -93,7 +93,10 @@ class Book:
             self.adjusted_sides[order.side] += 1
 
     def remove(self, order: Order) -> None:
-        self.ladder_of(order).remove(order)
+        ladder = self.ladder_of(order)
+        ladder.remove(order)
+        if order.ticket.aon and not ladder.keys:
+            del self.aons[order.side]
         if order.id in self.adjusted:
             del self.adjusted[order.id]
             self.adjusted_sides[order.side] -= 1

@@ -15,7 +15,7 @@ from exchange.rules import PortRules
 from exchange.terms import BUY, EXTENDED, MAX_QTY, SELL, Reason
 
 _MAX_NET_PRICE = 1000 * MAX_PRICE
-_CBOE_MAX_SIZE = 25_000
+USUAL_MAX_SIZE = 25_000  # P6: Cboe's default
 _MAX_SHARES = 100 * MAX_QTY
 
 
@@ -93,8 +93,8 @@ def check_terms(market: Market, book: Book, order: Order, rules: PortRules | Non
             return reason
     if rules is not None and rules.collar and (reason := _check_collar(market, book, order, rules.collar)):
         return reason
-    if ticket.qty > _CBOE_MAX_SIZE and not (rules and rules.max_order_size) and most == MAX_QTY:
-        text = f"the size must be 1 to {_CBOE_MAX_SIZE} unless the port allows more, not {ticket.qty}"
+    if ticket.qty > USUAL_MAX_SIZE and not (rules and rules.max_order_size) and most == MAX_QTY:
+        text = f"the size must be 1 to {USUAL_MAX_SIZE} unless the port allows more, not {ticket.qty}"
         market.objection(ticket, "max_order_size", False, Reason("size", "P6", text))
     best, away = book.ladders[-side].best, book.away
     if price is None or book.strategy or (best is not None and side * price > side * best.price):

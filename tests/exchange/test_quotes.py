@@ -1,9 +1,21 @@
-from exchange.events import Booked
+from operator import attrgetter
+
+import pytest
+
+from crosspit.server.settings.profiles import PROFILES
+from exchange import recovery
+from exchange.commands import BulkQuote, Restart
+from exchange.engine import Engine
+from exchange.events import Booked, Moved
 from exchange.prices import to_price
 from exchange.reports import Accepted, Cancelled, Filled, QuotesUpdated, Rejected
+from exchange.requests import quotes
 from exchange.rules import PortRules
 from exchange.terms import BUY, SELL, Prevention
-from tests.exchange.desk import Desk, only
+from tests.exchange.desk import Desk, only, stored
+from tests.exchange.properties.markets import Run, random_market
+
+BY_ID = attrgetter("order_id")
 
 
 def results(events):
@@ -66,3 +78,22 @@ def test_a_port_can_consent_to_decrements():
     desk.order(SELL, 10, 1, prevention=Prevention("newest"))
     desk.order(BUY, 3, 1, prevention=Prevention("decrement"))
     assert desk.view.top(desk.a).ask_size == 7
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_the_short_way_leaves_the_market_as_the_long_way_does(profile, monkeypatch):
+    rules, moves = random_market(5, 700, profile=profile)
+    run, moved = Run(rules), 0
+    for move in moves:
+        if not isinstance(move.command, BulkQuote):
+            run.play(move)
+            continue
+        run.engine.handle(Restart(), run.now)  # a snapshot does not carry auctions on
+        other = Engine()
+        recovery.load(other, stored(recovery.snapshot(run.engine), recovery.Snapshot))
+        moved += len(only(Moved, run.play(move)))
+        with monkeypatch.context() as patch:
+            patch.setattr(quotes, "_move", lambda *_: {})
+            other.handle(move.command, run.now)
+        assert sorted(other.view.orders(), key=BY_ID) == sorted(run.engine.view.orders(), key=BY_ID)
+    assert moved

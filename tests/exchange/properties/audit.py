@@ -38,6 +38,7 @@ class Auditor:
         self.exec_ids = set()
         self.seen = Counter()  # what the run has exercised
         self._passed_over = []
+        self._quotes = ()
         for event in run.opening:
             self.books.note(event)
 
@@ -80,6 +81,10 @@ class Auditor:
                 order.leaves = 0
             case r.Replaced() | r.Restated():
                 self._follow_change(event, self.orders[event.order_id])
+            case r.QuotesUpdated():
+                self._quotes = event.request.quotes
+            case e.Moved():
+                self.orders[event.order_id] = Tracked(self._quotes[event.index], event.size)
             case e.Capped():
                 order = self.orders[event.order_id]
                 order.cap, ticket = event.limit, order.ticket

@@ -28,6 +28,11 @@ class PublicBooks:
             case e.Executed():
                 before = self._resize(event)
                 assert not event.plain or (before.size - event.qty, before.price) == (event.size, event.price)
+            case e.Moved():
+                before = self.booked[event.symbol].pop(event.order_id)
+                self.booked[event.symbol][event.order_id] = replace(
+                    before, price=event.price, size=event.size
+                )
             case e.Unbooked():
                 del self.booked[event.symbol][event.display_id]
             case e.TopOfBook():
