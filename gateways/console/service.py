@@ -49,10 +49,6 @@ class Console:
     def page(self) -> web.Response:
         return _serve("index.html")
 
-    @route("GET", "/console/{name}", public=True)
+    @route("GET", "/console/{name:.+}", public=True)
     def file(self, name: str) -> web.Response:
         return _serve(name)
-
-    @route("GET", "/console/views/{name}", public=True)
-    def view(self, name: str) -> web.Response:
-        return _serve(f"views/{name}")

@@ -12,7 +12,7 @@ from exchange.commands import ListSeries
 from exchange.instruments import Leg, Series, Strategy, parse_osi
 from exchange.rules import ClassRules
 from gateways.control.errors import ApiError
-from gateways.control.lookup import find_symbol
+from gateways.control.lookup import find_root, find_symbol
 from gateways.control.naming import name_of
 from gateways.control.operator import carry_out
 from gateways.control.paging import Limit, Offset, paced
@@ -43,7 +43,7 @@ _PRICES = ("auction_tick", "complex_drill_through", "net_tick", "stock_leg_buffe
 
 class InstrumentRoutes:
     def __init__(self, venue: Venue) -> None:
-        self._venue = venue
+        self._venue, self._listing, self._view = venue, venue.engine.listing, venue.engine.view
         self._chains: Chains = {}
         self._indexed = (0, "")
 
@@ -51,8 +51,8 @@ class InstrumentRoutes:
     async def classes(self, root: Name = "", offset: Offset = 0, limit: Limit = 1000) -> Classes:
         """The classes that have series, by root, with their rules and expiries."""
         chains = await self._index()
-        rules = self._venue.engine.listing.classes
-        roots = [self._root(root)] if root else sorted(chains)
+        rules = self._listing.classes
+        roots = [find_root(self._listing, root)] if root else sorted(chains)
         page = await paced(
             roots[offset : offset + limit], lambda name: self._class(rules[name], chains.get(name, {}))
         )
@@ -71,9 +71,9 @@ class InstrumentRoutes:
             chain = chains.get(name, {})
             found.extend(chain[date] for date in sorted(chain) if wanted in (None, date))
 
-        await paced([self._root(root)] if root else sorted(chains), gather)
+        await paced([find_root(self._listing, root)] if root else sorted(chains), gather)
         page = itertools.islice(itertools.chain.from_iterable(found), offset, offset + limit)
-        listed = self._venue.engine.listing.series
+        listed = self._listing.series
         quotes = await paced((series for series in page if series.symbol in listed), self._series)
         return SeriesPage(quotes, sum(map(len, found)))
 
@@ -85,16 +85,16 @@ class InstrumentRoutes:
             wanted = [replace(series, closing_only=True) for series in wanted]
         batches = [wanted[at : at + _LISTING_BATCH] for at in range(0, len(wanted), _LISTING_BATCH)]
         await paced(batches, lambda batch: carry_out(self._venue, ListSeries(tuple(batch))))
-        listed = filter(None, map(self._venue.engine.listing.find_like, wanted))
+        listed = filter(None, map(self._listing.find_like, wanted))
         return SeriesPage(await paced(listed, self._series), len(wanted))
 
     @route("GET", "/api/strategies")
     async def strategies(self, root: Name = "", offset: Offset = 0, limit: Limit = 100) -> StrategyPage:
         """The listed strategies with their legs, best orders and SBBO, oldest first."""
-        listed = self._venue.engine.listing.strategies
+        listed = self._listing.strategies
         found = list(listed.values())
         if root:
-            name = self._root(root)
+            name = find_root(self._listing, root)
             found = list(filter(None, await paced(found, lambda one: one if one.root == name else None)))
         page = (strategy for strategy in found[offset : offset + limit] if strategy.symbol in listed)
         return StrategyPage(await paced(page, self._strategy), len(found))
@@ -102,7 +102,7 @@ class InstrumentRoutes:
     @route("GET", "/api/books/{instrument}")
     def book(self, instrument: Instrument, levels: Annotated[int, Meta(ge=1, le=100)] = 10) -> Book:
         """The displayed depth of a series or strategy, best price first."""
-        view, listing = self._venue.engine.view, self._venue.engine.listing
+        view, listing = self._view, self._listing
         symbol = find_symbol(listing, instrument)
         strategy = listing.strategies.get(symbol)
         bids, asks = (
@@ -121,7 +121,7 @@ class InstrumentRoutes:
         )
 
     async def _index(self) -> Chains:
-        listed = self._venue.engine.listing.series
+        listed = self._listing.series
         state = (len(listed), next(reversed(listed), ""))  # no symbol is used twice
         if state != self._indexed:
             chains: Chains = defaultdict(lambda: defaultdict(list))
@@ -129,13 +129,8 @@ class InstrumentRoutes:
             self._chains, self._indexed = chains, state
         return self._chains
 
-    def _root(self, root: str) -> str:
-        if root.upper() not in self._venue.engine.listing.classes:
-            raise ApiError(404, f"no class {root!r} is listed", field="root")
-        return root.upper()
-
     def _new_series(self, index: int, text: str) -> Series:
-        field, today = f"symbols[{index}]", self._venue.engine.view.date
+        field, today = f"symbols[{index}]", self._view.date
         try:
             series = parse_osi(text)
         except ValueError as error:
@@ -147,9 +142,10 @@ class InstrumentRoutes:
         return series
 
     def _class(self, rules: ClassRules, chain: dict[int, list[Series]]) -> OptionClass:
-        stock = self._venue.engine.view.stock(rules.stock)
-        prices = map(optional_dollars, (stock.bid, stock.ask, stock.lower_band, stock.upper_band))
-        bid, ask, lower, upper = prices
+        stock = self._view.stock(rules.stock)
+        prices = {
+            key: optional_dollars(getattr(stock, key)) for key in ("bid", "ask", "lower_band", "upper_band")
+        }
         return OptionClass(
             rules.root,
             rules.stock,
@@ -159,32 +155,30 @@ class InstrumentRoutes:
             rules.auction_period_ms,
             [calendar_date(expiry) for expiry in sorted(chain)],
             sum(map(len, chain.values())),
-            Stock(
-                bid=bid, ask=ask, lower_band=lower, upper_band=upper, short_sale_test=stock.short_sale_test
-            ),
+            Stock(**prices, short_sale_test=stock.short_sale_test),
             {key: dollars(value) if key in _PRICES else value for key, value in asdict(rules).items()},
         )
 
     def _series(self, series: Series) -> SeriesQuote:
-        engine, symbol = self._venue.engine, series.symbol
+        symbol = series.symbol
         return SeriesQuote(
             symbol,
             series.osi,
-            name_of(engine.listing, symbol),
+            name_of(self._listing, symbol),
             series.root,
             calendar_date(series.expiry),
             series.right,
             dollars(series.strike),
-            engine.view.status(symbol),
+            self._view.status(symbol),
             self._bbo(symbol),
             self._away(symbol),
             series.closing_only,
-            optional_dollars(engine.view.last_prices().get(symbol)),
-            engine.view.volumes().get(symbol, 0),
+            optional_dollars(self._view.last_prices().get(symbol)),
+            self._view.volumes().get(symbol, 0),
         )
 
     def _away(self, symbol: str) -> AwayQuote | None:
-        away = self._venue.engine.view.away(symbol)
+        away = self._view.away(symbol)
         if away is None or (away.bid is None and away.ask is None):
             return None
         bid, ask = optional_dollars(away.bid), optional_dollars(away.ask)
@@ -192,29 +186,28 @@ class InstrumentRoutes:
         return AwayQuote(bid=bid, ask=ask, bid_size=away.bid_size or 1, ask_size=away.ask_size or 1)
 
     def _strategy(self, strategy: Strategy) -> StrategyQuote:
-        engine, symbol = self._venue.engine, strategy.symbol
+        symbol = strategy.symbol
         return StrategyQuote(
             symbol,
-            name_of(engine.listing, symbol),
+            name_of(self._listing, symbol),
             strategy.root,
-            engine.view.status(symbol),
+            self._view.status(symbol),
             [self._leg(leg) for leg in strategy.legs],
             self._bbo(symbol),
-            _spread(engine.view.sbbo(symbol)),
+            _spread(self._view.sbbo(symbol)),
         )
 
     def _leg(self, leg: Leg) -> LegQuote:
-        engine = self._venue.engine
         if leg.stock:
-            stock = engine.view.stock(leg.symbol)
+            stock = self._view.stock(leg.symbol)
             bid, ask = optional_dollars(stock.bid), optional_dollars(stock.ask)
         else:
             bbo = self._bbo(leg.symbol)
             bid, ask = bbo.bid, bbo.ask
-        return LegQuote(leg.symbol, name_of(engine.listing, leg.symbol), leg.ratio, bid, ask)
+        return LegQuote(leg.symbol, name_of(self._listing, leg.symbol), leg.ratio, bid, ask)
 
     def _bbo(self, symbol: str) -> Quote:
-        top = self._venue.engine.view.top(symbol)
+        top = self._view.top(symbol)
         bid, ask = dollars(top.bid) if top.bid_size else None, dollars(top.ask) if top.ask_size else None
         return Quote(bid, top.bid_size, ask, top.ask_size, top.bid_customer, top.ask_customer)
 

@@ -18,7 +18,7 @@ _LEG = re.compile(r"(?:(?P<date>\w+) )?(?P<ratio>[+-]\d{1,6}) (?P<contract>.+)",
 def find_symbol(listing: Listing, text: str, field: str = "instrument") -> str:
     if text in listing.series or text in listing.strategies:
         return text
-    if legs := find_legs(listing, text, field):
+    if legs := find_legs(listing, text):
         if strategy := listing.find_strategy(legs):
             return strategy.symbol
         raise ApiError(404, f"{text} is not listed", field=field)
@@ -40,7 +40,15 @@ def _as_osi(text: str) -> str:
     return f"{found['root']} {found['year']}{month:02}{int(found['day']):02}{found['right']}{strike:08}"
 
 
-def find_legs(listing: Listing, text: str, field: str = "instrument") -> tuple[Leg, ...]:
+def find_leg(listing: Listing, text: str, ratio: int, place: str = "") -> Leg:
+    if not ratio:
+        raise ApiError(400, "must not be 0", field=f"{place}ratio")
+    if is_underlying(listing, text.upper()):
+        return Leg(text.upper(), ratio, stock=True)
+    return Leg(find_series(listing, text, f"{place}instrument").symbol, ratio)
+
+
+def find_legs(listing: Listing, text: str) -> tuple[Leg, ...]:
     """Those of a name such as XYZ 20Dec30 +1 100 C / -1 105 C, as written. Empty for any other text."""
     root, _, rest = " ".join(text.split()).partition(" ")
     parts = [_LEG.fullmatch(part.strip()) for part in rest.split("/")]
@@ -48,13 +56,9 @@ def find_legs(listing: Listing, text: str, field: str = "instrument") -> tuple[L
         return ()
     legs, date = [], ""
     for part in filter(None, parts):
-        date, contract, ratio = part["date"] or date, part["contract"], int(part["ratio"])
-        if not ratio:
-            raise ApiError(400, "a ratio must not be 0", field=field)
-        if is_underlying(listing, contract.upper()):
-            legs.append(Leg(contract.upper(), ratio, stock=True))
-        else:
-            legs.append(Leg(find_series(listing, f"{root} {date} {contract}", field).symbol, ratio))
+        date, text = part["date"] or date, part["contract"]
+        name = text if is_underlying(listing, text.upper()) else f"{root} {date} {text}"
+        legs.append(find_leg(listing, name, int(part["ratio"])))
     return tuple(legs)
 
 
@@ -63,6 +67,12 @@ def find_series(listing: Listing, text: str, field: str = "instrument") -> Serie
     if series is None:
         raise ApiError(400, f"{text} is a strategy, and a series is needed", field=field)
     return series
+
+
+def find_root(listing: Listing, root: str, field: str = "root") -> str:
+    if root.upper() not in listing.classes:
+        raise ApiError(404, f"no class {root!r} is listed", field=field)
+    return root.upper()
 
 
 def is_underlying(listing: Listing, ticker: str) -> bool:

@@ -11,7 +11,7 @@ from exchange.terms import MILLISECOND, Phase
 from gateways.clock import ManualClock
 from gateways.control.errors import ApiError
 from gateways.control.inputs import read_price
-from gateways.control.lookup import find_series, find_symbol, is_underlying
+from gateways.control.lookup import find_root, find_series, find_symbol, is_underlying
 from gateways.control.operator import carry_out
 from gateways.control.paging import TURN_NS
 from gateways.control.requests import (
@@ -73,9 +73,7 @@ class MarketRoutes:
     @route("POST", "/api/market/open")
     def open(self, body: Opening) -> Market:
         """Open, with an opening cross of what has queued, or pass to another session."""
-        roots = tuple(root.upper() for root in body.roots)
-        if unknown := [root for root in roots if root not in self._venue.engine.listing.classes]:
-            raise ApiError(404, f"no class {unknown[0]!r} is listed", field="roots")
+        roots = tuple(find_root(self._venue.engine.listing, root, "roots") for root in body.roots)
         carry_out(self._venue, SetPhase("open", body.session, roots))
         return self.state()
 

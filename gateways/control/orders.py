@@ -17,7 +17,7 @@ from gateways.control.counterparty import desk
 from gateways.control.errors import ApiError
 from gateways.control.history import AuctionHistory
 from gateways.control.inputs import check_prices, read_id, read_optional_price, read_price
-from gateways.control.lookup import find_legs, find_series, find_symbol, is_underlying
+from gateways.control.lookup import find_leg, find_legs, find_symbol
 from gateways.control.naming import fill_view, name_of, order_view
 from gateways.control.operator import OPERATOR, carry_out
 from gateways.control.paging import Limit, paced
@@ -134,19 +134,10 @@ class OrderRoutes:
     def _instrument(self, instrument: str, legs: tuple[LegEntry, ...]) -> tuple[str, tuple[Leg, ...]]:
         if bool(instrument) == bool(legs):
             raise ApiError(400, "give either it or legs", field="instrument")
-        if named := find_legs(self._venue.engine.listing, instrument):
-            return "", named
-        if instrument:
-            return find_symbol(self._venue.engine.listing, instrument), ()
-        return "", tuple(self._leg(leg, f"legs[{index}]") for index, leg in enumerate(legs))
-
-    def _leg(self, leg: LegEntry, field: str) -> Leg:
         listing = self._venue.engine.listing
-        if not leg.ratio:
-            raise ApiError(400, "must not be 0", field=f"{field}.ratio")
-        if is_underlying(listing, leg.instrument.upper()):
-            return Leg(leg.instrument.upper(), leg.ratio, stock=True)
-        return Leg(find_series(listing, leg.instrument, f"{field}.instrument").symbol, leg.ratio)
+        spelt = (find_leg(listing, one.instrument, one.ratio, f"legs[{at}].") for at, one in enumerate(legs))
+        found = tuple(spelt) or find_legs(listing, instrument)
+        return ("", found) if found else (find_symbol(listing, instrument), ())
 
     def _ticket(self, body: OrderEntry | CrossEntry) -> NewOrder:
         symbol, legs = self._instrument(body.instrument, body.legs)
@@ -173,9 +164,6 @@ class OrderRoutes:
         if not self._venue.stopped and not self._venue.closing:
             self._venue.submit(self._response(started, entry, price))
 
-    def _name(self, order: NewOrder) -> str:
-        return name_of(self._venue.engine.listing, order.symbol, order.legs)
-
     def _outcome(self, events: list[AnyEvent]) -> Entered:
         """Other orders' events may be among them: auctions that were due, and the orders traded with."""
         accepted = next(event for event in events if isinstance(event, Accepted | CrossAccepted))
@@ -192,7 +180,7 @@ class OrderRoutes:
             id_text(order_id),
             order.cl_ord_id,
             order.symbol,
-            self._name(order),
+            name_of(self._venue.engine.listing, order.symbol, order.legs),
             "cancelled" if cancel else "open" if leaves else "filled",
             leaves,
             fills,

@@ -44,8 +44,7 @@ class Route:
         self.types = get_type_hints(function, include_extras=True)
         self.returns = self.types.pop("return")
         self.body = self.types.pop("body", None)
-        self._wants_caller = self.types.pop("caller", None) is not None
-        self._wants_request = self.types.pop("request", None) is not None
+        self._extras = [name for name in ("caller", "request") if self.types.pop(name, None)]
         parameters = inspect.signature(function).parameters
         self.defaults = {
             name: default
@@ -54,16 +53,13 @@ class Route:
         }
 
     def in_path(self, name: str) -> bool:
-        return f"{{{name}}}" in self.path
+        return f"{{{name}}}" in self.path or f"{{{name}:" in self.path
 
     async def handle(self, request: web.Request) -> web.StreamResponse:
         arguments = self._parameters(request)
         if self.body is not None:
             arguments["body"] = read_body(await request.read(), self.body)
-        if self._wants_caller:
-            arguments["caller"] = request.remote
-        if self._wants_request:
-            arguments["request"] = request
+        arguments |= {name: request.remote if name == "caller" else request for name in self._extras}
         self.check()
         result = self.function(**arguments)
         if inspect.isawaitable(result):

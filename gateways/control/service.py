@@ -81,11 +81,11 @@ class ControlApi:
             if of_market:
                 found.check = self._check_running
             self._routes.append(found)
-            self._app.router.add_route(found.method, found.path, found.handle)
+            added = self._app.router.add_route(found.method, found.path, found.handle)
             if found.method == "GET":
                 self._app.router.add_route("HEAD", found.path, found.handle)
-            if found.public:
-                self._guard.public.add(found.path)
+            if found.public and added.resource:
+                self._guard.public.add(added.resource.canonical)
 
     async def start(self, host: str) -> None:
         self._guard.beyond_loopback = not is_loopback(host)

@@ -9,7 +9,7 @@ import typer
 
 from crosspit.cli.ctl.terminal import Terminal
 from crosspit.cli.output import table
-from gateways.control.views import Book, Market, OptionClass, Quote, SeriesQuote
+from gateways.control.views import Book, Market, OptionClass, Quote, SeriesQuote, StrategyQuote
 from gateways.dates import time_of_day
 
 app = typer.Typer()
@@ -52,6 +52,11 @@ def _class_rules(found: list[OptionClass]) -> Iterable[str]:
 def _series(found: list[SeriesQuote]) -> Iterable[str]:
     rows = ((one.symbol, one.osi, *_quote(one.bbo), one.status, one.last, one.volume) for one in found)
     return table("id,osi,size,bid,ask,size,status,last,volume", rows, "no series")
+
+
+def _strategies(found: list[StrategyQuote]) -> Iterable[str]:
+    rows = ((one.symbol, one.name, *_quote(one.bbo), one.sbbo.bid, one.sbbo.ask) for one in found)
+    return table("id,legs,size,bid,ask,size,sbb,sbo", rows, "no strategies")
 
 
 def _book(book: Book) -> Iterator[str]:
@@ -103,14 +108,7 @@ def add_series(
 @app.command()
 def strategies(out: Terminal, root: Annotated[str, typer.Argument()] = "", limit: int = 100) -> None:
     """Show the listed strategies."""
-    out.show(
-        out.control.strategies(root, limit),
-        lambda found: table(
-            "id,legs,size,bid,ask,size,sbb,sbo",
-            ((one.symbol, one.name, *_quote(one.bbo), one.sbbo.bid, one.sbbo.ask) for one in found),
-            "no strategies",
-        ),
-    )
+    out.show(out.control.strategies(root, limit), _strategies)
 
 
 @app.command()

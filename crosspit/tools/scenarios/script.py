@@ -5,7 +5,7 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from crosspit.tools.scenarios import names, steps
-from crosspit.tools.scenarios.ledger import Ledger
+from crosspit.tools.scenarios.ledger import Ledger, Record
 from crosspit.tools.scenarios.scenario import Scenario
 from exchange import commands
 from exchange.commands import AnyCommand, BulkQuote, NewCross, NewOrder
@@ -43,18 +43,18 @@ class Script:
                 return self._quotes(step)
         if step.id not in self._ledger.records:
             return None
-        if isinstance(step, steps.Replace):
-            return self._replace(step)
         record, request_id = self._ledger.records[step.id], self._ids.fresh()
         self._ledger.by_cl_ord_id[request_id] = record
+        if isinstance(step, steps.Replace):
+            return _replace(step, record, request_id)
         return commands.Cancel(record.ticket.port, request_id, record.ticket.cl_ord_id)
 
     def operation(self, step: steps.OperatorStep) -> AnyCommand:
         match step:
             case steps.Away():
-                bid, ask = _quoted(step.bid), _quoted(step.ask)
+                symbol = self._instruments[step.on].symbol
                 return commands.SetAwayQuote(
-                    self._instruments[step.on].symbol, bid, ask, step.size, step.size
+                    symbol, _quoted(step.bid), _quoted(step.ask), step.size, step.size
                 )
             case steps.Stock():
                 bid, ask, lower, upper = map(_quoted, (step.bid, step.ask, step.lower_band, step.upper_band))
@@ -91,21 +91,12 @@ class Script:
         instrument = self._instruments[step.on]
         ticket = self._ticket(step, instrument, instrument.side(SIDES[step.side]))
         buys_stock = any(leg.stock and leg.ratio * ticket.side > 0 for leg in instrument.legs)
-        agency = self._ledger.add(
-            step.id, instrument, replace(ticket, short_sale=step.short_sale > buys_stock)
-        )
+        ticket = replace(ticket, short_sale=step.short_sale > buys_stock)
+        agency = self._ledger.add(step.id, instrument, ticket)
         for party in step.parties:
-            contra = NewOrder(
-                ticket.port,
-                self._ids.of(party.id),
-                self._efids.of(party.firm),
-                ticket.symbol,
-                -ticket.side,
-                instrument.listed_qty(party.qty),
-                None,
-                party.capacity,
-                short_sale=step.short_sale and buys_stock,
-            )
+            who = (ticket.port, self._ids.of(party.id), self._efids.of(party.firm))
+            terms = (ticket.symbol, -ticket.side, instrument.listed_qty(party.qty), None, party.capacity)
+            contra = NewOrder(*who, *terms, short_sale=step.short_sale and buys_stock)
             agency.contras.append(self._ledger.add(party.id, instrument, contra))
         stop, contras = instrument.listed_price(step.price), tuple(one.ticket for one in agency.contras)
         cross = instructed(
@@ -135,15 +126,14 @@ class Script:
             self._ledger.add(quote.id, instrument, tickets[-1])
         return BulkQuote(efid, update_id, tuple(tickets))
 
-    def _replace(self, step: steps.Replace) -> commands.Replace:
-        record, request_id = self._ledger.records[step.id], self._ids.fresh()
-        ticket = record.ticket
-        qty = record.instrument.listed_qty(step.qty) if step.qty else ticket.qty
-        price = ticket.price if step.price is None else _limit(step.price, record.instrument)
-        stop = _limit(step.stop_price, record.instrument)
-        record.replacement = replace(ticket, cl_ord_id=request_id, qty=qty, price=price)
-        self._ledger.by_cl_ord_id[request_id] = record
-        return commands.Replace(ticket.port, request_id, ticket.cl_ord_id, qty, price, stop_price=stop)
+
+def _replace(step: steps.Replace, record: Record, request_id: str) -> commands.Replace:
+    ticket, instrument = record.ticket, record.instrument
+    qty = instrument.listed_qty(step.qty) if step.qty else ticket.qty
+    price = ticket.price if step.price is None else _limit(step.price, instrument)
+    record.replacement = replace(ticket, cl_ord_id=request_id, qty=qty, price=price)
+    stop = _limit(step.stop_price, instrument)
+    return commands.Replace(ticket.port, request_id, ticket.cl_ord_id, qty, price, stop_price=stop)
 
 
 def _limit(price: Decimal | None, instrument: Instrument) -> int | None:

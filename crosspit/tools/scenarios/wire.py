@@ -44,7 +44,7 @@ class WireRoute(Route):
     ) -> None:
         super().__init__(venue, ledger)
         self._protocol = protocol
-        self._gateway, clients = (_fix if protocol == "fix" else _boe)(venue, efids, profile)
+        self._gateway, clients = _connect(protocol, venue, efids, profile)
         self._clients = dict(zip(efids, clients, strict=True))
         for efid, client in self._clients.items():
             client.listeners.append(partial(self._read, efid))
@@ -168,17 +168,13 @@ def _enter(report: orders.Report, record: Record) -> None:
             record.restate(report.leaves)
 
 
-def _fix(
-    venue: Venue, efids: list[str], profile: Profile
+def _connect(
+    protocol: str, venue: Venue, efids: list[str], profile: Profile
 ) -> tuple[FixGateway | BoeGateway, list[OrderClient]]:
-    logins = tuple(profile.fill(FixLogin(comp_id=f"FIRM-{efid}", efids=(efid,))) for efid in efids)
-    gateway = FixGateway(venue, FixSettings(port=0, logins=logins), Limits(connections=len(efids) + 1))
-    return gateway, [FixClient(login.comp_id) for login in logins]
-
-
-def _boe(
-    venue: Venue, efids: list[str], profile: Profile
-) -> tuple[FixGateway | BoeGateway, list[OrderClient]]:
-    logins = tuple(profile.fill(BoeLogin(username=efid, efids=(efid,))) for efid in efids)
-    gateway = BoeGateway(venue, BoeSettings(port=0, logins=logins), Limits(connections=len(efids) + 1))
-    return gateway, [BoeClient(login.username) for login in logins]
+    limits = Limits(connections=len(efids) + 1)
+    if protocol == "fix":
+        firms = profile.fill(tuple(FixLogin(comp_id=f"FIRM-{efid}", efids=(efid,)) for efid in efids))
+        gateway = FixGateway(venue, FixSettings(port=0, logins=firms), limits)
+        return gateway, [FixClient(firm.comp_id) for firm in firms]
+    users = profile.fill(tuple(BoeLogin(username=efid, efids=(efid,)) for efid in efids))
+    return BoeGateway(venue, BoeSettings(port=0, logins=users), limits), [BoeClient(efid) for efid in efids]
