@@ -136,8 +136,10 @@ PARTS = st.sampled_from(
 @settings(derandomize=True, deadline=None, max_examples=500)
 @given(data=st.data())
 def test_no_input_is_an_internal_error(exchange, description, data):
-    # Subscriptions would send datagrams to ports that this test does not own.
-    paths = [path for path in description["paths"] if not re.search("certification|subscribers$", path)]
+    # Subscriptions would send datagrams to ports that this test does not own, and a stream never ends.
+    paths = [
+        path for path in description["paths"] if not re.search("certification|subscribers$|stream$", path)
+    ]
     path = data.draw(st.sampled_from(paths))
     method, operation = data.draw(st.sampled_from(sorted(description["paths"][path].items())))
     body = None
