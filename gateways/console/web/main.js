@@ -14,10 +14,11 @@ import { feeds } from "./views/feeds.js";
 import { latency } from "./views/latency.js";
 import { strategies } from "./views/strategies.js";
 import { token } from "./views/token.js";
+import { watch } from "./views/watch.js";
 import { offer, tag, tinted } from "./widgets.js";
 
 // A view is a function that returns its elements and an async refresh(choices, market).
-const VIEWS = { chain, blotter, strategies, auctions, connections, feeds, controls, certification, latency };
+const VIEWS = { chain, blotter, strategies, auctions, connections, feeds, controls, watch, certification, latency };
 const PAUSE_MS = 500;
 const LONGEST_PAUSE_MS = 5000;
 // After a refresh the page rests this many times as long as it took, so a busy exchange is asked less.
