@@ -21,7 +21,7 @@ from gateways.ports.slices import SlicedCancels
 from gateways.ports.throttle import Throttle
 from gateways.ports.unsent import Unsent
 from gateways.sequencer import Sequencer
-from protocol.checks import Breach, Kind
+from protocol.checks import Breach, Check, Kind
 
 log = structlog.get_logger()
 
@@ -197,7 +197,7 @@ class Port(FaultHooks):
 
     def breach(self, breach: Breach) -> bool:
         """Records a finding, and says whether this login's message must be refused for it."""
-        check, login, now = breach.check, self.login, self.venue.wall.now()
+        check, now = breach.check, self.venue.wall.now()
         if check.name not in self.findings:
             self.findings[check.name] = Finding(check.name, 0, now, now, "", check.rule, check.source)
         finding = self.findings[check.name]
@@ -205,6 +205,10 @@ class Port(FaultHooks):
         finding.last_at, finding.text = now, breach.cause
         for watcher in self.on_breach:
             watcher(breach)
+        return self.enforces(check)
+
+    def enforces(self, check: Check) -> bool:
+        login = self.login
         by_exchange = check.kind is not Kind.CONDUCT and login.refuse_as in check.refused_by
         return check.name in login.enforced_checks or (by_exchange and check.name not in login.waived_checks)
 
