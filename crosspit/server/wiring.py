@@ -4,8 +4,6 @@ from contextlib import AsyncExitStack
 from pathlib import Path
 from typing import Protocol, Self
 
-from msgspec.structs import replace
-
 from crosspit.server.bots.demo import Demo
 from crosspit.server.bots.recording import Recording
 from crosspit.server.bots.trader import dismiss_traders
@@ -14,19 +12,16 @@ from crosspit.server.latency.routes import LatencyRoutes
 from crosspit.server.listings.catalogue import Catalogue
 from crosspit.server.listings.market import ListedMarket
 from crosspit.server.listings.units import Units
+from crosspit.server.logins import make_gateways
 from crosspit.server.schedule import Schedule
 from crosspit.server.settings import Profile, Settings, with_profile
 from exchange.commands import Configure, ResetMarket, Restart
 from exchange.engine import Engine
 from exchange.rules import ClassRules
-from gateways.boe.gateway import BoeGateway
-from gateways.boe.settings import BoeLogin
 from gateways.clock import Clock, ManualClock
 from gateways.console.service import Console
 from gateways.control.service import ControlApi
 from gateways.feeds.service import Feeds
-from gateways.fix.gateway import FixGateway
-from gateways.fix.settings import FixLogin
 from gateways.opra.service import Opra
 from gateways.store import Journal, MemoryJournal
 from gateways.venue import Venue
@@ -118,7 +113,7 @@ class Server:
         venue.profile = settings.profile
         self._exits.callback(venue.flush)
         # The logins exist before the first command, so that each is told what became of its orders.
-        gateways = self._make_logins()
+        gateways = make_gateways(venue, settings)
         self._open_market(catalogue)
         self.addresses["host"] = settings.address
         for service in self._make_services(gateways):
@@ -147,23 +142,6 @@ class Server:
 
     def _add_routes(self) -> None:
         """For a subclass: the control API exists, and has not started."""
-
-    def _make_logins(self) -> tuple[FixGateway, BoeGateway]:
-        """Those of the stored market that the settings no longer name are made too, to keep their reports."""
-        venue, fix, boe = self.venue, self.settings.fix, self.settings.boe
-        named = {login.comp_id for login in fix.logins} | {login.name for login in boe.logins}
-        gone = [rules for rules in venue.engine.view.logins() if rules.port not in named and rules.efids]
-        for rules in gone:
-            name, _, sub_id = rules.port.partition(":")
-            if sub_id:
-                boe_login = BoeLogin(username=name, sub_id=sub_id, efids=rules.efids, firm=rules.firm)
-                boe = replace(boe, logins=(*boe.logins, boe_login))
-            else:
-                fix_login = FixLogin(comp_id=name, efids=rules.efids, firm=rules.firm)
-                fix = replace(fix, logins=(*fix.logins, fix_login))
-        gateways = FixGateway(venue, fix, self.settings.limits), BoeGateway(venue, boe, self.settings.limits)
-        venue.retired = {rules.port: venue.ports.pop(rules.port) for rules in gone}
-        return gateways
 
     def _open_journal(self, engine: Engine) -> Journal:
         if self._data is None:

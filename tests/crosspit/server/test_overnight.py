@@ -128,6 +128,14 @@ async def test_a_login_that_left_the_settings_has_its_orders_cancelled_and_hears
         assert await heard(server, login) == [("cancelled", 0)]
 
 
+async def test_a_login_that_left_the_settings_keeps_its_dialect(tmp_path):
+    async with exchange(data=tmp_path) as server:
+        server.venue.run(NewOrder("PLAIN1", "a", "FRMI", symbol_of(server), BUY, 1, DOLLAR, "C", "gtc"))
+        kind = type(server.venue.ports["PLAIN1"])
+    async with exchange(data=tmp_path, fix={"logins": []}) as server:
+        assert type(server.venue.retired["PLAIN1"]) is kind
+
+
 @pytest.mark.parametrize("ending", ["roll", "shutdown"])
 async def test_a_sliced_cancel_on_disconnect_is_finished_first(ending):
     async with exchange() as server:
