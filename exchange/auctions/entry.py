@@ -35,6 +35,7 @@ def smallest_leg(book: Book, qty: int) -> int:
 
 class Entry:
     def __init__(self, state: State, book: Book, cross: NewCross, agency: Order) -> None:
+        self.state = state
         self.book = book
         self.rules = book.rules
         self.cross = cross
@@ -42,7 +43,6 @@ class Entry:
         self.side = agency.side
         self.stop = agency.as_written(cross.price)
         self.tick = book.auction_tick(cross.kind, cross.price)
-        self.regular_hours = state.hours_of(book.rules.root)[1] not in EXTENDED
         self.size = smallest_leg(book, agency.leaves)
         self.synthetic = Synthetic(state, book) if book.strategy else None
 
@@ -80,6 +80,7 @@ class Entry:
                 yield _rule("G1", f"{format_price(price)} is not a multiple of {format_price(tick)}")
         if not self.agency.accepts(self.stop):
             yield _rule("A2", f"stop {format_price(cross.price)} is through the Agency Order's limit")
+        yield from self._within_drill_through()
         if cross.auto_match and cross.last_priority:
             yield _rule("A5", "auto-match cannot be combined with last priority")
         if cross.kind != "aim" and (cross.auto_match or cross.last_priority):
@@ -89,8 +90,19 @@ class Entry:
         if cross.sweep == "route" and (cross.kind != "aim" or is_customer_cross(cross)):
             yield _rule("A10", "Sweep and AIM is for an AIM, and not of two Priority Customers")
 
+    def _within_drill_through(self) -> Reasons:
+        allowed = self.cross.agency.drill_through
+        if allowed is None or not self.synthetic:
+            return
+        quote = Synthetic(self.state, self.book, national=True).best(-self.side)
+        if quote is not None and self.side * (self.stop - quote) > allowed:
+            text = (
+                f"{self._stop} is more than {format_price(allowed)} through the SNBBO of {self._show(quote)}"
+            )
+            yield Reason("collar", "P4", text)
+
     def _aim(self) -> Reasons:
-        if self.size > self.rules.aim_max_size and self.regular_hours:
+        if self.size > self.rules.aim_max_size and self.state.hours_of(self.rules.root)[1] not in EXTENDED:
             yield Reason(
                 "size",
                 "A1",

@@ -40,7 +40,7 @@ def start(
         started_at=market.now,
         ends_at=market.now + period_ms * MILLISECOND,
         order_id=agency.id,
-        aon=kind == "coa" and ticket.aon,
+        aon=cross is None and ticket.aon,
         attribution=ticket.efid if ticket.attributed else "",
         client_id=ticket.client_id,
     )

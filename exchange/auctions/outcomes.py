@@ -6,7 +6,7 @@ from exchange.auctions.auction import Auction
 from exchange.auctions.interest import Interest, floor_of, gather
 from exchange.books.allocation import divide
 from exchange.books.book import Book, best_of
-from exchange.books.plan import LegPrices, Step
+from exchange.books.plan import LegPrices, Step, Take
 from exchange.books.walk import Walk
 from exchange.complex.matching import walk_complex
 from exchange.complex.synthetic import Synthetic
@@ -183,4 +183,5 @@ def step_up_outcome(state: State, book: Book, auction: Auction, worst: int | Non
         )
         walk.left = interest.to_aons(interest.to_everyone(walk.left, "U2"), "U2")
         walk.steps += interest.takes
-    return walk.steps
+    traded = sum(step.qty for step in walk.steps if isinstance(step, Take))
+    return [] if order.ticket.aon and traded < order.leaves else walk.steps

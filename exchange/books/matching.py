@@ -36,8 +36,8 @@ def plan_simple(members: Members, book: Book, order: Order, may_expose: bool = F
     port = members[ticket.port].rules
     if ticket.quote or (port is not None and port.quoting and not rules.quotes_take_market_makers):
         return _plan_quote(walk, book, away)
-    plain = not (ticket.aon or ticket.post_only or ticket.tif == "fok" or walk.min_qty)
-    routable = plain and ticket.away == "route"
+    plain = not (ticket.post_only or ticket.tif == "fok" or walk.min_qty)
+    routable = plain and ticket.away == "route" and not ticket.aon
     exposed = (
         may_expose and rules.step_up_ms and plain and (routable if ticket.step_up is None else ticket.step_up)
     )
@@ -57,7 +57,7 @@ def _plan_order(walk: Walk, book: Book, away: int | None, routable: bool, expose
         _trade_at(walk, book, price)
     if away is not None and walk.left and order.accepts(away):
         if exposed:
-            return Plan(walk.steps, exposure=away)
+            return Plan(() if order.ticket.aon else walk.steps, exposure=away)
         if routable:
             away = _route(walk, book, away)
     return _short_of(walk, book, away)

@@ -213,7 +213,8 @@ def check_short_sale(book: Book, order: Order) -> Reason | None:
 def _check_collar(market: Market, book: Book, order: Order, collar: int) -> Reason | None:
     side = order.side
     opposite = Synthetic(market, book).best(-side) if book.strategy else book.national(-side)
-    if order.limit is None or opposite is None or side * (order.limit - opposite) <= collar:
+    waits = order.ticket.stop_price is not None or order.ticket.tif == "close"
+    if waits or order.limit is None or opposite is None or side * (order.limit - opposite) <= collar:
         return None
     price, quote = (format_price(order.as_written(each)) for each in (order.limit, opposite))
     return Reason("collar", "", f"price {price} is more than {format_price(collar)} through {quote}")

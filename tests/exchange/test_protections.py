@@ -15,6 +15,7 @@ from exchange.prices import to_price
 from exchange.reports import (
     Accepted,
     CancelRejected,
+    CrossRejected,
     MassCancelled,
     Purged,
     StrategyDefined,
@@ -156,3 +157,14 @@ def test_unlocking_keeps_the_counters_and_lifts_only_the_members_own_lockout():
         desk.do(MassCancel("p", efid="FRMA", root="XYZ", lockout=True))
         desk.do(ResetRisk("p", "r", "FRMA", unlock_root="XYZ"))
         assert bool(desk.view.lockouts()) != own_lockout
+
+
+def test_drill_through_protection_bounds_a_complex_cross_stop():
+    desk = Desk()
+    desk.away(3, 3.1)
+    desk.away(1.5, 1.6, on=desk.b)
+    spread = {"on": "", "legs": (Leg(desk.a, 1), Leg(desk.b, -1))}
+    for stop, clause in ((1.63, "P4"), (1.62, None)):
+        agency = desk.ticket(BUY, 50, None, drill_through=to_price(0.02), **spread)
+        events = desk.do(NewCross("x", "aim", to_price(stop), agency, (desk.ticket(SELL, 50, None),)))
+        assert next((each.reason.clause for each in only(CrossRejected, events)), None) == clause
