@@ -159,7 +159,8 @@ class Book:
         return level is not None and level.customer_size > 0
 
     def customer_rests_at(self, price: int) -> bool:
-        return any(order.customer for side in (BUY, SELL) for order in self.orders_at(side, price))
+        levels = (ladder.levels.get(price) for ladder in (*self.ladders.values(), *self.aons.values()))
+        return any(level and level.customers for level in levels)
 
     def away_price(self, side: int) -> int | None:
         if self.away is None:

@@ -71,8 +71,8 @@ def _plan_quote(walk: Walk, book: Book, away: int | None) -> Plan:
     for price in book.prices(-side):
         if not walk.left or not order.accepts(price) or (away is not None and side * price > side * away):
             break
-        makers = [resting for resting in book.orders_at(-side, price) if resting.ticket.capacity == "M"]
         if barred:
+            makers = [resting for resting in book.orders_at(-side, price) if resting.ticket.capacity == "M"]
             walk.passed.update(resting.id for resting in makers)
             stopped_at = None if all(resting.ticket.aon for resting in makers) else price
         if stopped_at is None or not order.display_id:  # one that has slid stays behind them
