@@ -30,7 +30,8 @@ class WithRelay(TyperCommand):
     def main(self, args: Sequence[str] | None = None, *rest: Any, **options: Any) -> Any:
         if args and args[0] == "relay":
             relay = typer.main.get_command(feed_relay.app)
-            return relay.main(args[1:], *rest, **options | {"prog_name": "crosspit feed relay"})
+            options["prog_name"] = "crosspit feed relay"
+            return relay.main(args[1:], *rest, **options)
         return super().main(args, *rest, **options)
 
 

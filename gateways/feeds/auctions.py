@@ -36,7 +36,7 @@ class AuctionPublisher:
         listing = self._venue.engine.listing
         strategy = listing.strategies.get(auction.symbol)
         terms = (
-            padded(auction.symbol, 6),
+            auction.symbol.encode().ljust(6),
             auction.auction_id,
             (_ALL_OR_NONE_LETTERS if auction.aon else _LETTERS)[auction.kind],
             b"B" if auction.side == BUY else b"S",

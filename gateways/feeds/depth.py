@@ -8,7 +8,7 @@ from gateways.feeds.conditions import FEED_LETTERS
 from gateways.feeds.feed import Feed
 from gateways.feeds.orders import OrderWriter
 from gateways.feeds.top import TopPublisher
-from gateways.feeds.unit import SequencedUnit
+from gateways.feeds.unit import UNHEARD_RUN, SequencedUnit
 from gateways.venue import Venue
 from protocol.pitch import messages as m
 from protocol.pitch.codec import packer
@@ -26,7 +26,10 @@ Route = tuple[SequencedUnit, OrderWriter, TopPublisher]
 
 
 class DepthPublisher:
-    """The complex feed cannot mark an order as all-or-none, so such an order stays off it."""
+    """The complex feed cannot mark an order as all-or-none, so such an order stays off it.
+
+    The busiest handlers do without a call of `stamp` while a run of messages is under way.
+    """
 
     def __init__(
         self, venue: Venue, feeds: Sequence[Feed[SequencedUnit]], tops: Sequence[TopPublisher]
@@ -89,8 +92,11 @@ class DepthPublisher:
         if order.aon and writer.complex:
             return
         top.changed[order.symbol] = None
+        if order.customer:
+            top.with_customers.add(order.symbol)
         pending = unit.pending
-        offset = now - unit.second if pending and unit.second <= now < unit.next_second else unit.stamp(now)
+        under_way = 0 < len(pending) < UNHEARD_RUN and unit.second <= now < unit.next_second
+        offset = now - unit.second if under_way else unit.stamp(now)
         if unit.deleted == order.display_id and pending and pending[-1] == _DELETE(offset, order.display_id):
             pending[-1] = writer.modify(offset, order)  # it left the book only to come back changed
         else:
@@ -103,7 +109,8 @@ class DepthPublisher:
         unit, _, top = self._routes.get(symbol) or self._route(symbol)
         top.changed[symbol] = None
         pending = unit.pending
-        offset = now - unit.second if pending and unit.second <= now < unit.next_second else unit.stamp(now)
+        under_way = 0 < len(pending) < UNHEARD_RUN and unit.second <= now < unit.next_second
+        offset = now - unit.second if under_way else unit.stamp(now)
         if not price % CENT and size | price // CENT <= 0xFFFF:
             pending.append(_MODIFY_SHORT(offset, order_id, size, price // CENT, m.DISPLAYED))
         else:
@@ -117,7 +124,8 @@ class DepthPublisher:
             return
         top.changed[order.symbol] = None
         pending = unit.pending
-        offset = now - unit.second if pending and unit.second <= now < unit.next_second else unit.stamp(now)
+        under_way = 0 < len(pending) < UNHEARD_RUN and unit.second <= now < unit.next_second
+        offset = now - unit.second if under_way else unit.stamp(now)
         pending.append(_DELETE(offset, order.display_id))
         unit.deleted = order.display_id
         for tap in unit.taps:

@@ -35,7 +35,7 @@ class Feed(Generic[U]):
         self.audience = audience
         self.request_taps: list[RequestTap] = []
         # Its publisher sets these: to send what it has put off, and to give an instrument's part of a spin.
-        self.catch_up: Callable[[], object] = lambda: None
+        self.publish_put_off: Callable[[], object] = lambda: None
         self.image_of: Callable[[str], Iterable[BookChange]] = lambda _: ()
         self._recent: Recent = deque(maxlen=_RECENT_DATAGRAMS)
         self.units = [
@@ -48,6 +48,13 @@ class Feed(Generic[U]):
 
     def unit_of(self, symbol: str) -> U:
         return self.units[self._venue.unit_of(symbol) - 1]
+
+    def catch_up(self) -> None:
+        """Work is put off while nobody listens. Call this before reading a unit's sequence or history."""
+        self.publish_put_off()
+        for unit in self.units:
+            if unit.pending:
+                unit.flush()
 
     def by_unit(self, symbols: Iterable[str]) -> list[tuple[U, list[str]]]:
         """Those of the symbols that this feed carries."""

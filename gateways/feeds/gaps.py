@@ -67,6 +67,7 @@ class GapSession(RecoverySession):
             return "I"
         if request.count > MAX_GAP_COUNT:
             return "C"
+        self.feed.catch_up()
         history = self.feed.units[request.unit - 1].history
         first = unwrap(request.sequence, history.last)
         if not request.sequence or not history.holds(first, request.count):

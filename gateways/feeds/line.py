@@ -28,13 +28,16 @@ class Line(Path):
         return chain(pack(unit, first, parts[:1]), pack(unit, first and first + 1, parts[1:], _B_DATAGRAM))
 
     def send(self, datagram: bytes, background: bool = False) -> None:
-        if self._dice or self._latencies or self._in_flight.size:
+        if self.troubled and (self._dice or self._latencies or self._in_flight.size):
             super().send(datagram, background)
             return
         if self.groups:
             self.groups.send(datagram)
         for subscriber in self.subscribers:
-            subscriber.send(datagram, background)
+            if subscriber.troubled:
+                subscriber.send(datagram, background)
+            else:
+                subscriber.transmit(datagram)
 
     def transmit(self, datagram: bytes) -> None:
         if self.groups:

@@ -47,10 +47,11 @@ class OrderWriter:
 
     def trade(self, offset: int, trade: Executed | Printed) -> bytes:
         """What was not displayed stays hidden: the order id is 0, and the side is always B."""
-        short = self._is_short(trade.qty, trade.price)
-        write, price = (self._trade_short, trade.price // CENT) if short else (self._trade_long, trade.price)
-        symbol = padded(trade.symbol, 6)
-        return write(offset, 0, b"B", trade.qty, symbol, price, trade.trade_id, FEED_LETTERS[trade.condition])
+        qty, price, symbol = trade.qty, trade.price, trade.symbol.encode().ljust(6)
+        write, price = (
+            (self._trade_short, price // CENT) if self._is_short(qty, price) else (self._trade_long, price)
+        )
+        return write(offset, 0, b"B", qty, symbol, price, trade.trade_id, FEED_LETTERS[trade.condition])
 
     def _is_short(self, size: int, price: int) -> bool:
         return size <= _SHORT_SIZE and not price % CENT and self._lowest <= price // CENT <= self._highest

@@ -16,6 +16,7 @@ class Path(ABC):
 
     def __init__(self, wall: Clock, line: str) -> None:
         self.lost = 0
+        self.troubled = False  # or ever was, so that nothing overtakes what is still in flight
         self._salt = "" if line == "A" else line  # one seed must not give both lines the same losses
         self._in_flight = DelayLine(wall, self.transmit)
         self._overtaken = b""
@@ -36,6 +37,7 @@ class Path(ABC):
     def delay(self, delay: Delay) -> None:
         self._delay = delay
         self._latencies = tuple(Latency(delay, self._salt) for _ in range(2)) if Latency.of(delay) else ()
+        self.troubled |= bool(self._latencies)
 
     @property
     def faults(self) -> FeedFaults:
@@ -47,16 +49,15 @@ class Path(ABC):
         any_fault = faults.loss or faults.duplication or faults.reordering
         seeds = [f"{self._salt} {seed}" if self._salt else seed for seed in (faults.seed, ~faults.seed)]
         self._dice = tuple(map(random.Random, seeds)) if any_fault else ()
+        self.troubled |= bool(self._dice)
         self._release_overtaken(background=False)
 
     def send(self, datagram: bytes, background: bool = False) -> None:
         """Background traffic is timed by the wall clock. It has its own draws, so that a seed repeats."""
-        if not (self._dice or self._latencies or self._in_flight.size):
-            self.transmit(datagram)
-        elif not self._dice:
-            self._carry(datagram, background)
-        else:
+        if self._dice:
             self._disturb(datagram, background)
+        else:
+            self._carry(datagram, background)
 
     def close(self) -> None:
         self._in_flight.clear()

@@ -272,6 +272,9 @@ class Feeds:
             else:
                 for sequenced_unit in sequenced.units:
                     sequenced_unit.leave_gap()
+        for feed in self._feeds.values():  # so that the journal reserves the numbers at once
+            for unit in feed.units:
+                unit.flush()
         for top in self._tops:
             top.restate()
         if self._openings:
@@ -287,6 +290,7 @@ class Feeds:
             self._allowances[feed.name].clear()
             for unit in feed.units:
                 unit.pending.append(_END_OF_SESSION(unit.stamp(now)))
+                unit.flush()
         self._flush()
         for sequenced in self._sequenced:
             for sequenced_unit in sequenced.units:

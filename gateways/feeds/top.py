@@ -23,11 +23,12 @@ _SLICE = 256  # books in one turn of the loop
 
 
 class TopPublisher:
-    """The DepthPublisher, which has every event in hand already, fills `changed` and passes trades on."""
+    """The DepthPublisher, which has every event in hand already, notes the changes and passes trades on."""
 
     def __init__(self, venue: Venue, feed: Feed[SequencedUnit], flush: Callable[[], object]) -> None:
         self.feed = feed
         self.changed: dict[str, None] = {}
+        self.with_customers: set[str] = set()  # only their books are searched for the best customer
         self._venue = venue
         self._flush = flush
         self._writer = QuoteWriter(complex_book=feed.complex)
@@ -35,7 +36,7 @@ class TopPublisher:
         self._volumes: dict[str, int] = {}
         self._last_trades: dict[str, bytes] = {}
         self._turn: asyncio.Handle | None = None
-        feed.catch_up = self.catch_up
+        feed.publish_put_off = self.catch_up
         feed.image_of = self._image_of
 
     def restate(self) -> None:
@@ -45,6 +46,7 @@ class TopPublisher:
         self._published.clear()
         self.changed.clear()
         self.changed.update((symbol, None) for symbol in engine.view.active_symbols() if symbol in mine)
+        self.with_customers = set(self.changed)
         self._volumes = {symbol: volume for symbol, volume in engine.view.volumes().items() if symbol in mine}
         self._last_trades = {
             symbol: _TOP_TRADE(0, symbol.encode().ljust(6), 0, 0, 0, min(volume, LARGEST_SIZE), b" ")
@@ -82,10 +84,11 @@ class TopPublisher:
         else:
             symbols = [changed.popitem()[0] for _ in range(_SLICE)]
             self._turn = self._turn or asyncio.get_running_loop().call_soon(self._take_turn)
-        customers = self.feed.c1
         for symbol in symbols:
-            book = book_of(symbol)
+            book, customers = book_of(symbol), self.feed.c1 and symbol in self.with_customers
             market = inside(book, customers) if book else EMPTY
+            if customers and market[0] == NO_QUOTE:
+                self.with_customers.discard(symbol)
             if market != self._published.get(symbol, EMPTY):
                 self._show(symbol, market, now)
 

@@ -1,6 +1,7 @@
 """One unit of one feed: its clock, its numbering, and the messages that wait for the end of the batch."""
 
 from collections import deque
+from collections.abc import Iterable
 
 from msgspec import Struct
 
@@ -8,6 +9,7 @@ from exchange.events import Booked, Executed, Reduced, StatusChanged, Unbooked
 from exchange.terms import SECOND
 from gateways.feeds.audience import Audience
 from gateways.feeds.history import History
+from gateways.feeds.line import Line
 from gateways.feeds.times import time_message, time_reference, wall_clock
 from gateways.venue import Venue
 from protocol.pitch.blocks import HEADER, LAST_SEQUENCE, pack, wrap
@@ -24,6 +26,8 @@ class Shown(Struct, frozen=True, gc=False):
 BookChange = Booked | Reduced | Unbooked | Executed | StatusChanged | Shown
 Recent = deque[tuple[int, bytes]]  # datagrams, each with the second of its unit's Time before it
 
+UNHEARD_RUN = 48  # with nobody listening, messages are numbered and stored so many at a time
+_HEADER = HEADER.pack
 _ALWAYS_FIT = 6  # so many of the longest message fit one datagram
 _RESERVED = 1_000_000
 
@@ -52,9 +56,13 @@ class Unit:
 
     def stamp(self, now: int) -> int:
         """Call before adding to `pending`. Returns the time offset, after a Time message if one is due."""
-        if not self.pending:
-            self._due.append(self)
-        if not self.second <= now < self.next_second:
+        new_second = not self.second <= now < self.next_second
+        if self._audience.heard:
+            if not self.pending:
+                self._due.append(self)
+        elif self.pending and (new_second or len(self.pending) >= UNHEARD_RUN):
+            self.flush()
+        if new_second:
             self._tell_time(now)
         return now - self.second
 
@@ -66,29 +74,44 @@ class Unit:
 
     def flush(self) -> None:
         """Sends what is pending."""
-        pending, history, heard = self.pending, self.history, self._audience.heard
+        pending, history = self.pending, self.history
         count, first = len(pending), history.last + 1 if history else 0
         if 0 < count <= _ALWAYS_FIT:  # nearly always, and then line A's one datagram is quickly made
             body = b"".join(pending)
-            sequence = first and (first - 1) % LAST_SEQUENCE + 1
-            datagrams = [HEADER.pack(8 + len(body), count, self.number, sequence) + body]
-        else:
-            datagrams = list(pack(self.number, first, pending))
-        for line in heard:
-            for datagram in datagrams if line.name == "A" else line.frame(self.number, first, pending):
-                line.send(datagram)
-        for datagram in datagrams:
+            sequence = first if first <= LAST_SEQUENCE else wrap(first)
+            datagram = _HEADER(8 + len(body), count, self.number, sequence) + body
+            for line in self._audience.heard:
+                if line.name == "A" or count == 1:
+                    line.send(datagram)
+                else:
+                    self._send_on(line, first)
             self._recent.append((self._second_sent, datagram))
-            self._second_sent = self.second
-            self.sent_at = self._venue.sent_at
             if history:
-                history.append(datagram[8:], datagram[2])
+                history.append(body, count)
+        else:
+            self._flush_many(first)
         pending.clear()
+        self._second_sent = self.second
+        self.sent_at = self._venue.sent_at
         if history and history.last > self._renew_at:
             self._reserve()
 
     def heartbeat(self) -> bytes:
         return HEADER.pack(HEADER.size, 0, self.number, wrap(self.history.last + 1) if self.history else 0)
+
+    def _flush_many(self, first: int) -> None:
+        datagrams = list(pack(self.number, first, self.pending))
+        for line in self._audience.heard:
+            self._send_on(line, first, datagrams if line.name == "A" else ())
+        for datagram in datagrams:
+            self._recent.append((self._second_sent, datagram))
+            self._second_sent = self.second
+            if self.history:
+                self.history.append(datagram[HEADER.size :], datagram[2])
+
+    def _send_on(self, line: Line, first: int, framed: Iterable[bytes] = ()) -> None:
+        for datagram in framed or line.frame(self.number, first, self.pending):
+            line.send(datagram)
 
     def _reserve(self) -> None:
         """Only sequence numbers need it."""

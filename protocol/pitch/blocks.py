@@ -1,7 +1,9 @@
 """Blocks: a Sequenced Unit Header and the messages that follow it. One block fills one datagram."""
 
 import struct
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator
+from itertools import accumulate
 
 import msgspec
 
@@ -70,18 +72,14 @@ def frame(unit: int, sequence: int, parts: list[bytes]) -> bytes:
 
 def pack(unit: int, first: int, parts: Iterable[bytes], room: int = MAX_DATAGRAM) -> Iterator[bytes]:
     """Fill datagrams with messages numbered from `first`, or with unsequenced ones if that is 0."""
-    held: list[bytes] = []
-    size = HEADER.size
-    for part in parts:
-        size += len(part)
-        if size > room or len(held) == MAX_COUNT:
-            yield frame(unit, wrap(first), held)
-            first = first and first + len(held)
-            held = []
-            size = HEADER.size + len(part)
-        held.append(part)
-    if held:
-        yield frame(unit, wrap(first), held)
+    parts = list(parts)
+    ends = [0, *accumulate(map(len, parts))]  # summed and searched without a step of Python for each message
+    at = 0
+    while at < len(parts):
+        end = bisect_right(ends, ends[at] + room - HEADER.size, at + 1) - 1
+        end = min(max(end, at + 1), at + MAX_COUNT)
+        yield frame(unit, first and wrap(first + at), parts[at:end])
+        at = end
 
 
 class BlockReader:

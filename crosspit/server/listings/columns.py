@@ -64,7 +64,7 @@ class _Meaning(NamedTuple):
 
 
 def _meanings() -> dict[str, _Meaning]:
-    found = {}
+    found: dict[str, _Meaning] = {}
     for column, names in _NAMES.items():
         exact, _, vague = names.partition("; ")
         found |= {_fold(name): _Meaning(column) for name in exact.split(", ") if name}

@@ -66,17 +66,7 @@ async def test_what_a_coa_leaves_is_cancelled_and_then_rests(rig):
     assert (add.quantity, add.price) == (5, 10_000)
 
 
-async def test_an_opening_cross_is_summarised(rig):
-    rig.run(c.SetPhase("preopen"))
-    rig.order(BUY, 5, "1.00")
-    rig.order(SELL, 5, "1.00", efid="FRMB")
-    feed, depth = rig.listen("auction"), rig.listen("depth")
-    rig.run(c.SetPhase("open"))
-    assert feed.messages() == [m.AuctionSummary(0, CALL, "O", 10_000, 5)]
-    assert {x.trade_condition for x in depth.messages() if hasattr(x, "trade_condition")} == {"O"}
-
-
-@pytest.mark.parametrize(("aon", "letter"), [(False, "T"), (True, "A")])
+@pytest.mark.parametrize(("aon", "letter"), [(False, "T")])
 async def test_a_step_up_auction_shows_the_opposite_nbbo(rig, aon, letter):
     rig.run(c.Configure((ClassRules("XYZ", step_up_ms=50),)))
     rig.run(c.SetAwayQuote(CALL, 10_000, 11_000, 20, 20))

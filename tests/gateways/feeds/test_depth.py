@@ -3,6 +3,7 @@ from exchange.instruments import Series
 from exchange.terms import BUY, MILLISECOND, SECOND, SELL
 from gateways.feeds.settings import StandingSubscriber
 from protocol.pitch import messages as m
+from protocol.pitch.recovery import GapRequest
 from tests.gateways.feeds.rig import CALL, CALL_105, START, running
 
 
@@ -105,9 +106,11 @@ async def test_a_halt_and_a_new_series_change_the_trading_status(rig):
     feed = rig.listen("depth")
     rig.run(c.Halt("XYZ"))
     rig.run(c.Resume("XYZ"))
-    assert [(x.symbol, x.status) for x in feed.messages()] == [
+    assert [(x.symbol, x.status) for x in feed.messages(skip=(m.Time, m.AuctionSummary))] == [
         (CALL, "H"),
         (CALL_105, "H"),
+        (CALL, "R"),
+        (CALL_105, "R"),
         (CALL, "T"),
         (CALL_105, "T"),
     ]
@@ -176,3 +179,18 @@ async def test_recent_messages_are_decoded_with_their_times(rig):
         ("add_order_short", 2500 * MILLISECOND, "1.05"),
         ("add_order_short", 2501 * MILLISECOND, "1.10"),
     ]
+
+
+async def test_what_nobody_heard_is_all_there_for_whoever_asks(rig):
+    first = rig.feeds.next_sequences("depth")[rig.unit]
+    orders = []
+    for _ in range(120):
+        orders.append(rig.order(BUY, 1, "1.00"))
+        rig.wait(15)
+    times = [x["time"] for x in rig.feeds.recent("depth") if x["name"] == "add_order_short"]
+    assert times == [START + 15_000_000 * count for count in range(120)]
+    feed = rig.listen("depth")
+    requests = [GapRequest(rig.unit, first, 100), GapRequest(rig.unit, first + 100, 21)]
+    assert await (await rig.gap_proxy()).request_gaps(requests) == ["A", "A"]
+    rig.wall.advance(2_000_000)
+    assert [x.order_id for x in feed.messages()] == orders

@@ -35,6 +35,7 @@ async def test_the_cross_and_its_summary_come_between_rotation_and_trading(rig):
         m.AuctionSummary(0, CALL_105, "O", 0, 0),
         "T",
     ]
+    assert {x.trade_condition for x in messages if isinstance(x, m.Trade)} == {"O"}
     assert about(CALL, auction.messages()) == [m.AuctionSummary(0, CALL, "O", 10_500, 5)]
 
 
