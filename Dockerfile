@@ -10,7 +10,7 @@ COPY --from=build /opt/crosspit /opt/crosspit
 ENV PATH=/opt/crosspit/bin:$PATH PYTHONUNBUFFERED=1
 WORKDIR /srv/crosspit
 COPY deploy/crosspit.toml deploy/healthy.py ./
-COPY scripts/examples examples
+COPY crosspit/examples examples
 RUN useradd --uid 10001 --no-create-home crosspit && install -d -o crosspit data
 USER 10001
 VOLUME /srv/crosspit/data

@@ -20,6 +20,11 @@ spec:
             - name: CROSSPIT_TOKEN
               valueFrom:
                 secretKeyRef: {name: crosspit, key: token}
+            - name: NAMESPACE
+              valueFrom:
+                fieldRef: {fieldPath: metadata.namespace}
+            - name: CROSSPIT_NAME
+              value: exchange.$(NAMESPACE).svc
           readinessProbe:
             httpGet: {path: /api/health, port: 9880}
           resources:

@@ -21,6 +21,7 @@ COMMANDS = {
     "dictionary": "Write the QuickFIX data dictionary.",
     "example": "Print a bundled example program, or run it.",
     "certify": "Grade a firm's order-entry software.",
+    "audit": "Grade a client by its FIX log or pcap.",
     "bench": "Measure latency against offered load.",
     "experiment": "Run a latency study.",
     "replay": "Re-run a journal, and report any difference.",

@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any, Literal, Self
 
 import uvloop
+from msgspec import structs
 
 from crosspit.clients.control import ControlClient
-from crosspit.server.settings import Settings, load_settings, with_free_ports
+from crosspit.server.settings import Profile, Settings, load_settings, with_free_ports
 from crosspit.tools.certification.service import CertifyingServer
 from gateways.addresses import http_url, reachable
 from gateways.clock import ManualClock
@@ -39,12 +40,16 @@ class PrivateExchange:
         clock: Literal["real", "manual"] = "real",
         data: str | os.PathLike[str] | None = None,
         demo: bool = False,
+        profile: str | None = None,
     ) -> None:
         if clock not in ("real", "manual"):
             raise ValueError(f"clock must be 'real' or 'manual', not {clock!r}")
-        settings = config or Settings()
+        if isinstance(config, Settings):
+            settings = structs.replace(config, profile=Profile.chosen(profile).name) if profile else config
+        else:
+            settings = load_settings(Path(config) if config else None, profile=profile)
         self._server = CertifyingServer(
-            with_free_ports(settings if isinstance(settings, Settings) else load_settings(Path(settings))),
+            with_free_ports(settings),
             data=None if data is None else Path(data),
             clock=ManualClock() if clock == "manual" else None,
             demo=demo,

@@ -20,7 +20,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line(
         "markers",
-        "crosspit(clock='real', config=None, demo=False): how to start the test's crosspit_exchange",
+        "crosspit(clock='real', config=None, demo=False, profile=None): how to start crosspit_exchange",
     )
 
 

@@ -65,3 +65,8 @@ def test_a_firms_own_tests_and_the_manuals_example(tmp_path):
     result = subprocess.run([sys.executable, "-m", "pytest"], cwd=tmp_path, capture_output=True, text=True)
     assert "1 failed, 2 passed" in result.stdout
     assert re.search(r"crosspit: FIRM1 -+\nin +8=FIX.4.2\|.*35=A", result.stdout)
+
+
+@pytest.mark.crosspit(profile="edgx")
+def test_the_marker_chooses_a_profile(crosspit_exchange):
+    assert crosspit_exchange.control.market().profile == "edgx"
