@@ -28,6 +28,10 @@ class Moments:
         self._order = order or date_order({found["date"] for found in clocks if found["date"]})
         numbers = [to_decimal(text.replace(",", ".")) for text in texts if _NUMBER.fullmatch(text)]
         self._unit = _unit_of(max(numbers, default=Decimal(0)))
+        # A spreadsheet's day numbers for this century look like seconds of the day, but lie close together.
+        self._are_days = len(numbers) > 1 and 36_526 <= min(numbers) < max(numbers) < min(
+            73_050, min(numbers) + 7
+        )
 
     def nanoseconds(self, text: str) -> int:
         """Raises ValueError."""
@@ -37,6 +41,10 @@ class Moments:
         if found := _CLOCK.fullmatch(text):
             return self._midnight(found["date"]) + _time_of_day(found)
         if _NUMBER.fullmatch(text) and not re.fullmatch(r"20\d\d[01]\d[0-3]\d", text):
+            if self._are_days:
+                raise ValueError(
+                    f"{text!r} could be seconds, or a spreadsheet's day number: write a time of day"
+                )
             return int(Decimal(text.replace(",", ".")) * self._unit)
         if found := _DATE_AND_MILLISECONDS.fullmatch(text):
             return self._midnight(found[1]) + int(found[2]) * 10**6

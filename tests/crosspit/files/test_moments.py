@@ -34,3 +34,8 @@ def test_differences(earlier, later, seconds):
 def test_what_is_not_certain_is_refused(text):
     with pytest.raises(ValueError, match=r"is not a time|could be"):
         Moments([text]).nanoseconds(text)
+
+
+def test_a_spreadsheets_day_numbers_are_not_taken_for_seconds():
+    with pytest.raises(ValueError, match="day number"):
+        Moments(["46374.3958333", "46374.5632176"]).nanoseconds("46374.3958333")
