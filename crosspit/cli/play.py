@@ -130,11 +130,8 @@ def _refuse(path: Path, error: Exception, as_json: bool) -> None:
 
 def _print_json(path: Path, scenario: Scenario, performance: Performance) -> None:
     outcome = msgspec.structs.asdict(performance.outcome)
-    verdict = {
-        "differences": performance.differences,
-        "bypassed": performance.bypassed,
-        "profile": scenario.profile,
-    }
+    verdict = {key: getattr(performance, key) for key in ("differences", "bypassed", "refused")}
+    verdict["profile"] = scenario.profile
     print(json.dumps({"file": path.name, "ok": not performance.differences} | outcome | verdict))
 
 

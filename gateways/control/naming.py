@@ -94,5 +94,7 @@ def order_view(listing: Listing, entry: OpenOrder) -> Order:
         average_price=dollars(round(Fraction(entry.notional, entry.cum))) if entry.cum else None,
         working_price=optional_dollars(entry.working_price),
         account=order.account,
-        instructions=list(in_words(replace(terms_of(order), account="", open_close=""))),
+        instructions=list(
+            in_words(replace(terms_of(order), account="", open_close="", step_up=order.step_up or None))
+        ),
     )

@@ -60,7 +60,9 @@ class OrderRoutes:
     @route("POST", "/api/orders")
     def enter(self, body: OrderEntry) -> Entered:
         """Enter a simple or complex order."""
-        return self._outcome(self._send(self._ticket(body)))
+        ticket = self._ticket(body)
+        # The other side acts at once: under a manual clock, a SUM that it did not ask for would never end.
+        return self._outcome(self._send(replace(ticket, step_up=bool(ticket.step_up))))
 
     @route("DELETE", "/api/orders/{order_id}")
     def cancel(self, order_id: Name) -> None:

@@ -71,7 +71,7 @@ class OrderTerms(Marks, frozen=True, kw_only=True):
         Decimal | None, _term("drill-through", "How far it may trade through the SNBBO", read=abs)
     ] = None
     step_up: Annotated[
-        bool | None, _term("step up", "Expose it in a SUM; by default, if it may route", says=_STEP_UP.get)
+        bool | None, _term("step up", "Expose it in a SUM before it routes", says=_STEP_UP.get)
     ] = None
     legging: Annotated[
         bool, _term("legging", "It may trade with the legs' books", says="no legging".format)

@@ -3,6 +3,7 @@
 import datetime
 from contextlib import suppress
 
+from gateways.control.counterparty.rules import Rule
 from gateways.control.errors import ApiError
 from gateways.control.inputs import read_body, read_id, read_optional_price, read_parameter
 from gateways.control.paging import Limit
@@ -15,12 +16,13 @@ SEEDS = [
     b' "responses": [{"qty": 1, "after_ms": 3}]}',
     b'{"kind": "reject", "probability": 0.5}',
     b'{"inbound": {"ms": 1, "distribution": "uniform"}}',
+    b'{"account": "X*", "parts": 3, "market_price": "1.05"}',
     b"2030-12-20",
 ]
 
 
 def feed(data: bytes) -> None:
-    for kind in (OrderEntry, CrossEntry, Fault, Delays):
+    for kind in (OrderEntry, CrossEntry, Fault, Delays, Rule):
         with suppress(ApiError):
             read_optional_price(getattr(read_body(data, kind), "price", None), "price")
     text = data.decode(errors="surrogateescape")

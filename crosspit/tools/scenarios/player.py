@@ -34,6 +34,7 @@ class Performance(Struct):
     differences: list[str]  # from what the file expects
     story: list[str]
     bypassed: list[str]  # the steps that the protocol cannot express, and why
+    refused: dict[int, str] = {}  # by step, why the port kept it from the market
 
 
 async def play(scenario: Scenario, via: Via = "engine") -> Performance:
@@ -47,7 +48,9 @@ async def play(scenario: Scenario, via: Via = "engine") -> Performance:
         stage.venue.close()
         await route.close()
     outcome = stage.outcome()
-    return Performance(outcome, scenario.expect.differences(outcome), stage.story.lines, stage.bypassed)
+    return Performance(
+        outcome, scenario.expect.differences(outcome), stage.story.lines, stage.bypassed, stage.refused
+    )
 
 
 def _route(via: Via, stage: "_Stage") -> Route:
@@ -72,6 +75,8 @@ class _Stage:
         self._tape = Tape(instruments, self.ledger)
         self.story = Story(instruments, self.ledger, self._tape, _START)
         self.bypassed: list[str] = []
+        self.refused: dict[int, str] = {}
+        self._commands = 0
         self.venue.after_batch(self._observe)
 
     def admit_firms(self) -> None:
@@ -116,14 +121,19 @@ class _Stage:
         if request is None:
             self.story.remark("Refused: no order has this id")
             return
+        before, route.last_reject = self._commands, ""
         try:
             await route.send(request)
         except InexpressibleError as why:
             self.bypassed.append(f"step {number}: {why}")
             self.story.remark(f"Sent straight to the engine: {why}")
             route.bypass(request)
+        if route.last_reject and self._commands == before:
+            self.refused[number] = route.last_reject
+            self.story.remark(f"Rejected by the port: {route.last_reject}")
 
     def _observe(self, batch: Sequence[Step]) -> None:
+        self._commands += len(batch)
         for now, _, events in batch:
             for event in events:
                 self._tape.note(event)

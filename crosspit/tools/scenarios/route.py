@@ -21,6 +21,7 @@ class Route:
     def __init__(self, venue: Venue, ledger: Ledger) -> None:
         self.venue = venue
         self.ledger = ledger
+        self.last_reject = ""  # the text of the latest that a client has read
         venue.after_batch(self._note)
 
     async def open(self) -> None:

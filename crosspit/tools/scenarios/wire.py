@@ -134,6 +134,8 @@ class WireRoute(Route):
         )
 
     def _read(self, efid: str, report: orders.Report) -> None:
+        if report.kind in ("rejected", "cancel_rejected"):
+            self.last_reject = report.text
         ledger = self.ledger
         record = ledger.by_cl_ord_id.get(report.cl_ord_id) or ledger.quotes.get(
             (efid, report.symbol, report.side)

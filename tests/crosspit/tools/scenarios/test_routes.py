@@ -1,8 +1,10 @@
 """Random scenarios, odd steps included, have one outcome whichever way the orders travel."""
 
+import copy
 import random
 
 import pytest
+from msgspec import structs
 
 from crosspit.files import convert
 from crosspit.tools.scenarios.player import play
@@ -45,9 +47,18 @@ def random_steps(rng):
         terms = {"on": on, "side": rng.choice(["buy", "sell"])}
         if kind == "order":
             step |= terms | some(
-                0.15, tif=["ioc", "fok", "gtc"], aon=[True], coa=[True], away=["adjust", "cancel"]
+                0.15,
+                tif=["ioc", "fok", "gtc", "close"],
+                aon=[True],
+                coa=[True],
+                away=["adjust", "readjust", "cancel"],
             )
-            step |= some(0.08, iso=[True], display=[5])
+            step |= some(
+                0.08, iso=[True], display=[5], step_up=[True, False], sessions=["all"], preferred=["MMA"]
+            )
+            step |= some(0.15 * (on in SERIES), stop_price=[price(on)])
+            step |= some(0.15 * (on not in SERIES), drill_through=["0.00", "0.04"], legging=[False])
+            step |= some(0.5 * ("display" in step), display_range=[2])
         elif kind == "cross":
             step |= terms | {"kind": rng.choice(["aim", "aim", "aim", "sam", "sam", "qcc"])}
             step |= some(0.5, contra_firm=["Solicited"], contra_capacity="CBBM")
@@ -63,6 +74,8 @@ def random_steps(rng):
                 [
                     {"do": "away", "bid": "2.98", "ask": "3.02", "size": 20},
                     *[{"do": "wait", "ms": 60}] * 3,
+                    {"do": "wait", "ms": 1000},
+                    {"do": "open", "session": "closing"},
                     *([{"do": "halt", "on": on}, {"do": rng.choice(["close", "preopen"])}] * (number > 35)),
                 ]
             )
@@ -73,15 +86,44 @@ def random_steps(rng):
     return [*steps, {"do": "open"}]
 
 
+def without_checks(scenario, steps):
+    """A response may be left whose auction's order is gone, which a file may not have."""
+    changed = copy.copy(scenario)
+    structs.force_setattr(changed, "steps", steps)
+    return changed
+
+
 @pytest.mark.parametrize("seed", range(12))
 async def test_every_route_gives_the_same_outcome(seed):
     document = {"series": SERIES, "strategies": STRATEGIES, "steps": random_steps(random.Random(seed))}
+    document["profile"] = ("lenient", "c1", "edgx")[seed % 3]
     scenario = convert(document, Scenario)
-    direct = (await play(scenario)).outcome
-    assert direct.fills
     for via in ("fix", "boe"):
-        outcome = (await play(scenario, via)).outcome
-        assert (outcome.status, outcome.fills, outcome.legs) == (direct.status, direct.fills, direct.legs), (
-            via
-        )
+        wire = await play(scenario, via)
+        # Only a strict port refuses more than the engine. To the market, that was never sent.
+        unsent = wire.refused if scenario.profile != "lenient" else {}
+        kept = tuple(step for number, step in enumerate(scenario.steps, 1) if number not in unsent)
+        direct, outcome = (await play(without_checks(scenario, kept))).outcome, wire.outcome
+        assert direct.fills
+        assert outcome.status == dict.fromkeys(outcome.status, "rejected") | direct.status, via
+        assert (outcome.fills, outcome.legs) == (direct.fills, direct.legs), via
         assert list(outcome.auctions.items()) == list(direct.auctions.items()), via
+
+
+async def test_the_story_tells_what_the_port_refused():
+    order = {
+        "do": "order",
+        "id": "o",
+        "firm": "A",
+        "on": "V",
+        "side": "buy",
+        "qty": 1,
+        "price": 1,
+        "tif": "fok",
+    }
+    scenario = convert(
+        {"profile": "c1", "series": SERIES, "strategies": STRATEGIES, "steps": [order]}, Scenario
+    )
+    performance = await play(scenario, "boe")
+    assert (performance.outcome.status, list(performance.refused)) == ({"o": "rejected"}, [1])
+    assert "Rejected by the port" in performance.story[-1] and "TimeInForce" in performance.story[-1]
