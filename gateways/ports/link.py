@@ -79,7 +79,7 @@ class Link(asyncio.Protocol, ABC):
 
     @abstractmethod
     def farewell(self, why: str) -> bytes:
-        """A Logout to send when the journal has failed. It is not stored, and what was queued is dropped."""
+        """A Logout for when the exchange has stopped. It is not stored, and what was queued is dropped."""
 
     @abstractmethod
     def ended(self, why: str) -> None:
@@ -364,13 +364,11 @@ class Link(asyncio.Protocol, ABC):
         self._intake.close()
         if self._timer:
             self._timer.cancel()
-        port = self.port
+        port, listener = self.port, self.door.what
         if self.authenticated:
-            log.info(
-                "disconnected", listener=self.door.what, peer=self.peer, login=port and port.name, reason=why
-            )
+            log.info("disconnected", listener=listener, peer=self.peer, login=port and port.name, reason=why)
         else:
-            self.venue.refusals.note(self.door.what, self.peer, why)
+            self.venue.refusals.note(listener, self.peer, why)
         self.ended(why)
         self.port = None
         if port is not None:

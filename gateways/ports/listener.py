@@ -11,7 +11,6 @@ from functools import partial
 from typing import cast
 
 from gateways.ports.door import Door as Door
-from gateways.ports.door import Guest
 from gateways.ports.settings import Limits, Tls
 
 Factory = Callable[[], asyncio.BaseProtocol]
@@ -71,6 +70,12 @@ class _Handshake(asyncio.Protocol):
         self._why = ""
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        """Called with the plain connection, and then with the encrypted one, which is the real protocol's."""
+        if self.host:
+            self._door.forget(self)
+            transport.set_protocol(protocol := self._factory())
+            protocol.connection_made(transport)
+            return
         self.host, number = (transport.get_extra_info("peername") or ("0.0.0.0", 0))[:2]
         self._peer = f"{self.host}:{number}"
         try:
@@ -96,10 +101,7 @@ class _Handshake(asyncio.Protocol):
         seconds = self._door.limits.logon_seconds
         try:
             await asyncio.get_running_loop().connect_accepted_socket(
-                lambda: _Handover(self, self._door, self._factory),
-                self._socket,
-                ssl=self._context,
-                ssl_handshake_timeout=seconds,
+                lambda: self, self._socket, ssl=self._context, ssl_handshake_timeout=seconds
             )
         except ConnectionAbortedError:
             self._refuse(f"no TLS handshake within {seconds:g} s")
@@ -110,18 +112,3 @@ class _Handshake(asyncio.Protocol):
     def _refuse(self, why: str) -> None:
         self._door.forget(self)
         self._door.refusals.note(self._door.what, self._peer, why)
-
-
-class _Handover(asyncio.Protocol):
-    """Gives the handshake's place at the door to the connection's real protocol."""
-
-    def __init__(self, guest: Guest, door: Door, factory: Factory) -> None:
-        self._guest = guest
-        self._door = door
-        self._factory = factory
-
-    def connection_made(self, transport: asyncio.BaseTransport) -> None:
-        self._door.forget(self._guest)
-        protocol = self._factory()
-        transport.set_protocol(protocol)
-        protocol.connection_made(transport)

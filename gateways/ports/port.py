@@ -65,6 +65,7 @@ class Port(FaultHooks):
     def restate(self, order: OpenOrder, why: Restatement, now: int) -> None:
         """Like `report`, for an order that outlives the day. Called only if the login's settings ask."""
 
+    @abstractmethod
     def reissue(self, stream: str, frame: bytes) -> None:
         """Number, store and `send` anew a message of `unsent`, unless it is one of the session's own."""
 
@@ -80,9 +81,9 @@ class Port(FaultHooks):
     def reset_sequences(self) -> None:
         """Forget both directions' numbers and the stored messages, and tell `unsent`. Ends any connection."""
 
+    @abstractmethod
     def set_sequences(self, next_in: int | None, next_out: int | None, unit: int | None = None) -> None:
         """While disconnected. None leaves a number as it is. Raises ValueError with the cause."""
-        raise ValueError(f"the sequence numbers of {self.name} can only be reset")
 
     @abstractmethod
     def describe(self, frame: bytes) -> dict[str, object]:
@@ -157,10 +158,8 @@ class Port(FaultHooks):
     def submit(self, command: PortCommand) -> None:
         if self.login.messages_per_second and self._throttled(command):
             return
-        if self.screen is not None and (forced := self.screen(command)):
-            self.refuse(command, forced)
-            return
-        if self.venue.screen is not None and (forced := self.venue.screen(command)):
+        own, common = self.screen, self.venue.screen
+        if forced := (own and own(command)) or (common and common(command)):
             self.refuse(command, forced)
             return
         if type(command) is MassCancel:
@@ -175,11 +174,7 @@ class Port(FaultHooks):
             elif len(used) >= _REMEMBERED_IDS:
                 used.clear()
             used.add(cl_ord_id)
-            if (
-                command.auction_id
-                and type(last := events[-1]) is Rejected
-                and last.reason.cause == "too_late"
-            ):
+            if type(last := events[-1]) is Rejected and last.reason.cause == "too_late":
                 self.find("late_response", f"{cl_ord_id}: {last.reason.text}")
 
     def refuse(self, command: PortCommand, reason: Reason) -> None:
