@@ -4,6 +4,7 @@ import pytest
 
 from exchange.commands import AdminCancel, SetAwayQuote
 from protocol.boe.bitfields import REQUESTABLE
+from protocol.boe.codec import encode
 from tests.gateways.boe.harness import AS_CBOE, BY_TERMS, EVERYTHING, ORDER, SELL, Market, login, pick
 from tests.protocol.boe import wire
 from tests.protocol.boe.wire import bits, order, px, returned, text, u
@@ -219,3 +220,27 @@ async def test_routing_and_display_defaults():
         for cl_ord_id, fields, away in (("a", {}, "cancel"), ("b", {"RoutingInst": "R"}, "route")):
             await firm.tell("NewOrder", **ORDER | {"ClOrdID": cl_ord_id}, **fields)
             assert market.venue.engine.view.order("FRMA:0001", cl_ord_id).order.away == away
+
+
+async def test_a_quote_that_has_moved_trades_under_its_latest_update(market, firm, other):
+    for update_id, price in (("q1", 9_800), ("q2", 9_900), ("q3", 10_000)):
+        update = quote(market, QuoteUpdateID=update_id)
+        update["Quotes"][0]["Price"] = price
+        (answer,) = await firm.tell("QuoteUpdate", **update)
+    await other.tell("NewOrder", **SELL | {"OrderQty": 2})
+    assert pick(await firm.rest(), "QuoteUpdateID", "OrderID", "LastPx", "LeavesQty") == [
+        ("q3", answer["Quotes"][0]["OrderID"], 10_000, 3)
+    ]
+
+
+@pytest.mark.parametrize("name", ["QuoteUpdate", "QuoteUpdateShort"])
+async def test_known_instructions_give_the_same_command_and_still_check_each_quote(market, firm, name):
+    reports = []
+    market.venue.copy_reports(lambda report, now: reports.append(report))
+    update = quote(market, CustomGroupID=7)
+    await firm.tell(name, **update)
+    recall = market.port().entry.quotes.recall
+    assert recall(encode(name, update)) == reports[0].request
+    update["Quotes"][0]["Side"] = "3"
+    assert recall(encode(name, update)) is None
+    assert pick(await firm.tell(name, **update), "QuoteRejectReason") == [("s",)]
