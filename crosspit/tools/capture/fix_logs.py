@@ -65,7 +65,10 @@ class _Log:
                 message, end, problem = _cut(text, opening, last=not piece)
                 if not end:
                     break
-            yield from self._pass(text, at, start)
+            if text.find(b"=", at, start) < 0 and self._is_next_line(text, at, start):
+                self._line, self._line_at = self._line + 1, self._offset + at
+            else:
+                yield from self._pass(text, at, start)
             yield Chunk(
                 data=message, place=self._place(start), whole=True, logged=not problem, problem=problem
             )
@@ -77,6 +80,9 @@ class _Log:
             yield from self._pass(text, at, end, last=not piece)
             at = end
         self._text, self._offset = text[at:], self._offset + at
+
+    def _is_next_line(self, text: bytes, start: int, end: int) -> bool:
+        return self._used_line == self._line and text.count(b"\n", start, end) == 1
 
     def _place(self, at: int) -> str:
         far = self._offset + at - self._line_at > _LONG_LINE

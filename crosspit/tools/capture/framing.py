@@ -20,6 +20,8 @@ _MTU = 1500
 _VERSION = re.compile(rb"8=FIXT?\.\d\.\d\x01")
 _HOLDS_DATA = re.compile(rb"\x01(?:90|95|212|354)=")
 _FIX_START = re.compile(rb"8=FIXT?\.\d\.\d\x019=")
+_SOUND_START = re.compile(rb"8=FIXT?\.\d\.\d\x019=(\d{1,6})\x0135=")
+_TRAILERS = [b"\x0110=%03d\x01" % total for total in range(256)]
 _STARTS = {"FIX": re.compile(rb"8=FIX"), "BOE": re.compile(rb"\xba\xba(?!\xba)")}
 
 
@@ -79,7 +81,10 @@ class Flow:
         data, at = self._unread + chunk.data, 0
         self._last = chunk
         while at < len(data):
-            if self.protocol == "FIX" and data[at] in b"\r\n":
+            if self.protocol == "FIX" and not self._lost and (end := _sound(data, at)):
+                yield Frame("FIX", data[at:end], "", chunk)
+                at = end
+            elif self.protocol == "FIX" and data[at] in b"\r\n":
                 at += 1
             elif found := measure(data, at, expect_pitch=self.protocol == "PITCH"):
                 frame, end, problem = _cut(data, at, *found, whole=chunk.whole)
@@ -163,8 +168,17 @@ class Framer:
             yield from flow.add(chunk)
 
 
+def _sound(data: bytes, at: int) -> int:
+    """Where a FIX message with nothing wrong ends, or 0. Nearly all are such, so this is a short cut."""
+    if opening := _SOUND_START.match(data, at):
+        end = opening.end(1) + 1 + int(opening[1])
+        if data[end - 1 : end + 7] == _TRAILERS[fix.checksum(data[at:end])]:
+            return end + 7
+    return 0
+
+
 def _flaw(message: bytes) -> str:
-    return _cut(message, 0, "FIX", 0, whole=True)[2]
+    return "" if _sound(message, 0) else _cut(message, 0, "FIX", 0, whole=True)[2]
 
 
 def _cut(data: bytes, at: int, protocol: Protocol, length: int, *, whole: bool) -> tuple[bytes, int, str]:

@@ -116,8 +116,8 @@ class Network:
         sequence, acknowledged, words, flags = _SEGMENT(body)
         flow, back = _flows(hosts, body[:4])
         data = body[(words >> 4) * 4 :]
-        if flags & _ACK and back in self._streams:
-            yield from self._streams[back].acknowledged(acknowledged)
+        if flags & _ACK and (other := self._streams.get(back)) and other.has_hole:
+            yield from other.acknowledged(acknowledged)
         sequence += bool(flags & _SYN)
         stream = self._streams.get(flow)
         if stream is None or (flags & _SYN and sequence != stream.first_sequence):

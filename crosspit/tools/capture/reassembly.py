@@ -26,9 +26,13 @@ class Stream:
         heapq.heappush(self._waiting, (self._next + ahead, self._arrivals, chunk))
         return self._release(MAX_WAITING)
 
+    @property
+    def has_hole(self) -> bool:
+        return bool(self._waiting)
+
     def acknowledged(self, sequence: int) -> Iterator[Chunk]:
         """A hole that the receiver has got past is the capture's, and will not be filled."""
-        if self._waiting and (sequence - self._waiting[0][0]) % 2**32 < 2**31:
+        if (sequence - self._waiting[0][0]) % 2**32 < 2**31:
             yield from self._release(len(self._waiting) - 1)
 
     def finish(self) -> Iterator[Chunk]:

@@ -98,15 +98,20 @@ class Auditor:
         parties, kind = (get(49, ""), get(56, "")), get(35, "")
         if parties not in self._is_client and kind != "A":
             parties = self._meant(parties, number(get(34)))
-        from_client = self._side(parties, kind)
+        from_client = self._is_client.get(parties)
+        if from_client is None or self._guessed:
+            from_client = self._side(parties, kind)
         client, exchange = parties if from_client else parties[::-1]
         if self._client and client != self._client:
             self._left_out["messages of other clients"] += 1
             return
-        key: Key = "fix", client, self._sub_id(message, client, exchange, from_client), exchange
+        sub_id = get(50 if from_client else 57, "")
+        if ("fix", client, sub_id, exchange) not in self._logins.talks:
+            sub_id = self._sub_id(message, client, exchange, from_client)
+        key: Key = "fix", client, sub_id, exchange
         if key in self._seams:
             self._join(key, number(get(34)), from_client)
-        talk = self._logins.talk(key, get(8, ""))
+        talk = self._logins.talks.get(key) or self._logins.talk(key, get(8, ""))
         assert isinstance(talk, FixConversation)
         (talk.from_client if from_client else talk.from_exchange)(
             message, frame.data, place, 0, frame.problem

@@ -47,7 +47,8 @@ class Order:
     ended: Told | None = None
     fate: str = ""
     twins: int = 0  # copies that were sent, whose rejects do not end it
-    too_late: int = 0
+    too_late: int = 0  # requests that were rejected after it had ended
+    cancel_at: int = 0
     pending: list["Name"] = field(default_factory=list)
 
 
@@ -107,6 +108,8 @@ class Orders:
         self._epoch += 1
 
     def new_day(self) -> None:
+        lasting = (name for name in self._open.values() if name.order.terms.get(59) in ("1", "6"))
+        self._open = {name.id: name for name in lasting}
         self._past.clear()
 
     def enter(self, id: str, terms: Mapping[int, str], qty: float, price: object) -> None:
@@ -152,8 +155,8 @@ class Orders:
         if used and not self._may_take(used):
             return order
         if not order.ended:
-            if request.use == "cancel" and sum(other.use == "cancel" for other in order.pending) == 2:
-                talk.blame(rules.CANCEL_STORM, f"a third cancel of {order.id}, before any was answered")
+            if request.use == "cancel":
+                self._count_cancel(order)
             new = Name(request.id, request.use, order, request.qty or 0, request.price)
             order.pending.append(new)
             if request.id and not same_id:
@@ -288,6 +291,13 @@ class Orders:
         if not used.retired:
             self._end(order, "")
         return True
+
+    def _count_cancel(self, order: Order) -> None:
+        talk, waiting = self._talk, sum(other.use == "cancel" for other in order.pending)
+        if not waiting:
+            order.cancel_at = talk.now
+        elif waiting == 2 and talk.now - order.cancel_at <= IN_FLIGHT:
+            talk.blame(rules.CANCEL_STORM, f"a third cancel of {order.id}, before any was answered")
 
     def _unknown(self, request: Change) -> None:
         """It may be from an earlier day, so the exchange's answer decides."""

@@ -16,6 +16,7 @@ _RESET = "FIX 4.2, Sequence Reset"
 _BOE_SESSION = "Cboe BOE 2.10.11, section 2"
 _ORDER = "FIX 4.2, New Order - Single; Cboe BOE 2.10.11, section 4.1"
 _CHANGE = "FIX 4.2, Order Cancel and Cancel/Replace Request; Cboe BOE 2.10.11, section 4.1"
+_CBOE_ORDER = "Cboe FIX 2.8.7, New Order Single"
 _CROSS = "FIX 4.4, New Order - Cross; Cboe BOE 2.10.11, section 4.1"
 
 
@@ -146,6 +147,12 @@ REJECTED = _check("order", "request-rejected", _WARNING, _ORDER,
     "A client sends what its exchange will accept.")
 REJECT_LOOP = _check("order", "reject-loop", _WARNING, _ORDER,
     "A rejected order is not sent again and again.")
+CBOE_ID = _check("instructions", "cboe-id", _VENUE, _CBOE_ORDER,
+    'A ClOrdID has up to 20 printable characters, none of space , ; | @ ", and no leading tilde.')
+CBOE_REQUIRED = _check("instructions", "cboe-required", _VENUE, _CBOE_ORDER,
+    "An order has a capacity and, unless it is a market maker's, a position effect.")
+ORDER_SIZE = _check("instructions", "order-size", _VENUE, "Cboe BOE 2.10.11, section 10",
+    "An order is for at most 25,000, unless its port is set to take more.")
 
 UNKNOWN_ORDER = _check("cancel", "unknown-order", _ERROR, _CHANGE,
     "A cancel or replace names an order that the client has sent.")

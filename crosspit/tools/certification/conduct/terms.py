@@ -6,6 +6,12 @@ from crosspit.tools.certification.conduct import rules
 from protocol.checks import Breach
 
 BUYS = ("1", "3")
+_LARGEST = 25_000
+
+
+def size(qty: float) -> Iterator[Breach]:
+    if qty > _LARGEST:
+        yield rules.ORDER_SIZE.breach(f"OrderQty is {qty:.0f}", 38)
 
 
 def cross(qty: float | None, parties: Sequence[tuple[str, float]]) -> Iterator[Breach]:

@@ -79,8 +79,9 @@ class Trouble:
         self._order_seq = 0
         self._port.lose_messages(0)
         if not logged_on:
-            self._orders.speak()
-        elif self._port.protocol == "boe":  # a replay takes time, in which a hasty client shows itself
+            return
+        self._orders.speak()
+        if self._port.protocol == "boe":  # a replay takes time, in which a hasty client shows itself
             asyncio.get_running_loop().call_soon(self._orders.hush, SECOND // 10)
 
     def _play(self) -> Script:
@@ -115,9 +116,12 @@ class Trouble:
             yield from script
             yield _never, self._dice.uniform(0.1, 0.3)
 
-    def _is_ready(self) -> bool:
+    def _is_on(self) -> bool:
         talk = self._talk()
-        return bool(talk and talk.state == "on" and self._port.link and not self._port.silent)
+        return bool(talk and talk.state == "on" and self._port.link)
+
+    def _is_ready(self) -> bool:
+        return self._is_on() and not self._port.silent
 
     def _when_ready(self, seconds: float = 0, wanted: Callable[[], object] = _never) -> Script:
         """Logged on and, for so many seconds, waiting for what is wanted and for any recovery to end."""
@@ -146,7 +150,7 @@ class Trouble:
         count = self._dice.randint(2, 3)
         port.lose_messages(count)
         yield (lambda: port.session.outbox.to_lose < count), 0.4
-        if self._is_ready():
+        if self._is_on():
             for _ in range(port.session.outbox.to_lose + 1):
                 port.send_heartbeat()
             self._note("a gap")
@@ -170,7 +174,7 @@ class Trouble:
         port.duplicate_last()
         self._note("a duplicate")
         yield _never, 0.3
-        if self._is_ready():  # so that even an idle client shows that it is still there
+        if self._is_on():  # so that even an idle client shows that it is still there
             yield from self._test_request(port)
 
     def _pieces(self) -> Script:
@@ -214,14 +218,10 @@ class Trouble:
 
     def _silence(self, port: FixPort) -> Script:
         yield from self._when_ready(max(20 - (self._wall.now() - self._began) / SECOND, 0))
-        interval, logons = port.session.heartbeat_seconds, port.logons
+        interval = port.session.heartbeat_seconds
         length = 3 * interval + 4
         if interval and self._may_be_silent(length, interval <= _QUICK_PULSE):
             self._orders.hush(length * SECOND)
             self._note("a silence")
-            yield (lambda: port.logons > logons or not self._is_silent()), length
+            yield (lambda: not self._is_on()), length
             self._orders.speak()
-
-    def _is_silent(self) -> bool:
-        talk = self._talk()
-        return bool(talk and talk.state == "on" and self._port.silent)

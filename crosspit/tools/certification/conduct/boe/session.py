@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from crosspit.tools.certification.conduct import rules
+from crosspit.tools.certification.conduct import rules, terms
 from crosspit.tools.certification.conduct.boe.requests import Requests
 from crosspit.tools.certification.conduct.conversation import (
     SECOND,
@@ -157,7 +157,7 @@ class BoeConversation(Conversation):
         elif breach := invalid(layout, message):
             self.blame(*breach)
         elif not self.live:  # a port says so itself, and knows its login's defaults
-            for breach in checks.refusable(layout, message):
+            for breach in (*checks.refusable(layout, message), *terms.size(message.get("OrderQty", 0))):
                 self.blame(*breach)
         self._requests.request(layout, message)
         if not self.said % 256:

@@ -46,7 +46,7 @@ def read(frame: bytes) -> Message:
     parts = text.replace("=", SOH).split(SOH)
     names = tuple(parts[0:-1:2])
     layout = _known.get(names)
-    if layout is not None and text.count(SOH) == len(names) == text.count("="):
+    if layout is not None and text.count(SOH) == len(names) == len(parts) // 2:
         values = parts[1::2]
     else:
         fields = split_fields(frame)
@@ -85,9 +85,12 @@ def _second(text: str) -> int:
     return calendar.timegm(parts) * SECOND if parts and is_date(*parts[:3]) else 0
 
 
+@lru_cache(maxsize=16)
 def time_of(text: str) -> int:
     """A UTCTimestamp in nanoseconds, or 0 if it is not one."""
     second, fraction = _second(text[:17]), text[18:]
+    if len(fraction) == 3 and text[17] == "." and fraction.isdecimal() and second:
+        return second + int(fraction) * 1_000_000
     if len(text) == 17 or not second:
         return second
     if text[17] != "." or len(fraction) not in (3, 6, 9, 12) or not fraction.isdecimal():

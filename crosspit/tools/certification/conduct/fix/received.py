@@ -50,12 +50,13 @@ class Received:
             if kind != "5" and (talk.live or kind == "0"):
                 cause = f"the client carried on after message {seq} came again, without PossDupFlag"
                 talk.expect(LOW, rules.LOW_IGNORED, cause)
-        elif self._resending:
+            return False
+        self.duplicate = seq
+        talk.may_upset(rules.DUPLICATE_REFUSED, f"a possible duplicate of message {seq}")
+        if self._resending:
             talk.caught_up_at = talk.now  # what was on its way when a line dropped was never read
         elif kind != "4":
-            self.duplicate = seq
             talk.withstood.setdefault("duplicate", talk.told)
-            talk.may_upset(rules.DUPLICATE_REFUSED, f"a possible duplicate of message {seq}")
         return False
 
     def asks(self, first: int, last: int) -> None:

@@ -118,7 +118,7 @@ class FixConversation(Conversation):
         elif first_time:
             self._on_request(message, kind, sent_at)
         if self._dialect and first_time and not (flaws or problem or 43 in fields):
-            for breach in self._dialect.breaches(frame, sent_at - self._clock.lead):
+            for breach in self._dialect.breaches(message, frame, sent_at, self._clock.lead):
                 self.blame(*breach)
         if self.withstood and kind not in ("3", "5"):
             self.carried_on()
