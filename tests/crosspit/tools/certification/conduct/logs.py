@@ -1,4 +1,4 @@
-"""FIX logs written as scripts. `>` is the client's message, `<` the exchange's, and `+5` lets seconds pass."""
+"""FIX logs written as scripts. `>` is the client's message, `<` the exchange's, and `+5` is a pause."""
 
 import io
 

@@ -58,7 +58,8 @@ def test_ctrl_c_ends_a_run_and_one_with_no_order_is_not_green(tmp_path):
 
 
 def test_a_refused_logon_fails_the_run_with_its_cause(tmp_path):
-    knock = "import os, tests.crosspit.serving as s; s.log_on(s.connect(int(os.environ['CROSSPIT_FIX_PORT'])), 'DESK')"
+    port = "int(os.environ['CROSSPIT_FIX_PORT'])"
+    knock = f"import os, tests.crosspit.serving as s; s.log_on(s.connect({port}), 'DESK')"
     result = run(
         "certify", "watch", "--seconds", 30, "--", sys.executable, "-c", knock, cwd=Path(__file__).parents[5]
     )
