@@ -22,7 +22,7 @@ async def test_a_run_of_tiny_messages_is_spread_over_turns_and_none_is_lost():
     async with Market() as market:
         firm = await market.log_on()
         port = market.venue.ports["FIRM1"]
-        port.link.data_received(b"".join(framed(f"35=Z|34={seq}|") for seq in range(2, 202)))
+        port.link.data_received(b"".join(framed(f"35=ZZ|34={seq}|") for seq in range(2, 202)))
         assert port.received_count == 1 + 64
         firm.seq = 202
         assert [int(seen.check("35=3")[45]) for seen in await firm.rest()] == list(range(2, 202))

@@ -9,6 +9,7 @@ from crosspit.server.settings import Settings, load_settings, with_free_ports
 from crosspit.server.settings.market import ClassSettings, MarketSettings
 from crosspit.server.settings.template import template
 from exchange.rules import ClassRules, MarketLimits
+from tests.crosspit.test_docs import blocks
 
 
 @pytest.fixture
@@ -93,3 +94,8 @@ def test_listening_beyond_loopback_with_both_choices_made(load):
     assert (
         load('host = "0.0.0.0"\nlimits.sources = ["192.0.2.0/24"]\nhttp.token = "abc"').address == "0.0.0.0"
     )
+
+
+def test_the_samples_of_the_journal_and_surveillance_pages(load):
+    assert load(blocks("journal.md", "toml")[0]) == Settings()
+    assert load(blocks("surveillance.md", "toml")[0]).surveillance.affiliates[0].efids == ("FRMA", "FRMB")
