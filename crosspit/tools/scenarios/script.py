@@ -94,9 +94,9 @@ class Script:
         ticket = replace(ticket, short_sale=step.short_sale > buys_stock)
         agency = self._ledger.add(step.id, instrument, ticket)
         for party in step.parties:
-            who = (ticket.port, self._ids.of(party.id), self._efids.of(party.firm))
+            name, efid = self._ids.of(party.id), self._efids.of(party.firm)
             terms = (ticket.symbol, -ticket.side, instrument.listed_qty(party.qty), None, party.capacity)
-            contra = NewOrder(*who, *terms, short_sale=step.short_sale and buys_stock)
+            contra = NewOrder(ticket.port, name, efid, *terms, short_sale=step.short_sale and buys_stock)
             agency.contras.append(self._ledger.add(party.id, instrument, contra))
         stop, contras = instrument.listed_price(step.price), tuple(one.ticket for one in agency.contras)
         cross = instructed(

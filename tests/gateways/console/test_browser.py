@@ -60,6 +60,14 @@ def test_the_chain_and_the_books_are_live(exchange, control, page):
     expect(panel(page, "Depth")).to_contain_text("SBBO0.91 × 1.20")  # noqa: RUF001
 
 
+def test_a_long_chain_opens_at_the_money(exchange, control, page):
+    control.add_series(*(f"BIG301220C{strike * 1000:08}" for strike in range(1, 251)))
+    control.set_stock("BIG", "199.90", "200.10")
+    page.goto(f"{exchange.url}/#chain?root=BIG")
+    expect(panel(page, "Depth")).to_contain_text("BIG 20Dec30 200 C")
+    expect(panel(page, "Option chain").locator(".chosen").first).to_be_in_viewport()
+
+
 def test_an_auction_from_ticket_to_allocation(exchange, control, page):
     page.goto(f"{exchange.url}/#controls")
     expect(submit(page, "Cross", "Send cross", price="1.045678")).to_contain_text("four decimals")

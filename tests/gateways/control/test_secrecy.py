@@ -1,5 +1,6 @@
 """R3 and G4, for whoever can read the control API, the metrics or the console."""
 
+from crosspit.clients import BUY, FixClient, Leg, ListedStrategy, Order
 from tests.gateways.control.rig import A, B, fetch, refusal
 
 PAGES = (
@@ -38,3 +39,19 @@ def test_a_running_coa_keeps_its_limit(exchange, control):
     assert "7.77" not in repr(everything(exchange, auction_id))
     control.step()
     assert str(control.auction(auction_id).auction.price) == str(control.orders()[0].price) == "7.77"
+
+
+async def test_a_coa_that_a_replace_starts_again_keeps_it_too(exchange, control):
+    control.order({A: 1, B: -1}, "buy", 1, "0.01")
+    listed = control.strategies()[0]
+    strategy = ListedStrategy(listed.symbol, tuple(Leg(leg.symbol, leg.ratio) for leg in listed.legs))
+    client = FixClient()
+    await client.connect(exchange.host, exchange.fix_port)
+    client.order(Order(strategy, BUY, 5, 77_700, cl_ord_id="coa", coa=True))
+    await client.sync()
+    client.replace("coa", 9, 77_700)
+    await client.sync()
+    auctions = control.auctions()
+    assert (len(auctions.finished), len(auctions.running)) == (1, 1)
+    assert "7.77" not in repr(everything(exchange, auctions.finished[0].auction_id))
+    await client.close()

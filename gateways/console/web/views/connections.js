@@ -8,6 +8,7 @@ import { choose, refreshNow } from "../place.js";
 import { empty, panel, pick, searchBox, table, tag, tinted, toggle } from "../widgets.js";
 
 const KEPT = 500;
+const MOST_REFUSED = 5;
 
 function trouble({ faults, silent, delays }) {
   const delayed = Object.values(delays).some((delay) => delay.ms || delay.jitter_ms);
@@ -123,9 +124,9 @@ export function connections() {
     const row = (one) => pick(one === chosen, () => choose({ login: one.login, message: "" }));
     const found = all.flatMap(({ login, findings }) => findings.map((one) => ({ ...one, login })));
     logins.show(table(LOGINS, all, { row }));
-    const refusals = refused.length > 0 && [h("h3", {}, "Refused logons"), table(REFUSED, refused.slice(-20).reverse())];
+    const refusals = refused.length > 0 && [h("h3", {}, "Refused logons"), table(REFUSED, refused.slice(-MOST_REFUSED).reverse())];
     const latest = found.sort((a, b) => b.last_at - a.last_at);
-    findings.show((latest.length > 0 || !refusals) && table(FINDINGS, latest, { none: "No client has done anything wrong." }), refusals);
+    findings.show(refusals, (latest.length > 0 || !refusals) && table(FINDINGS, latest, { none: "No client has done anything wrong." }));
     if (!chosen) return;
     numbers.onclick = () => setSequences(chosen);
     log.note(`${chosen.login} · ${Object.entries(chosen.sequences).map(([name, value]) => `${words(name)} ${JSON.stringify(value)}`).join(" · ")}`);
