@@ -8,7 +8,7 @@ from exchange.books.order import Cap, Order
 from exchange.flow import arrive, expose, rearrive
 from exchange.market import Market
 from exchange.protections import first_cap, next_cap, opposite, within
-from exchange.terms import BUY, EXTENDED, MILLISECOND, SELL
+from exchange.terms import BUY, MILLISECOND, SELL
 
 _MOST_MISSED_STEPS = 60  # after a longer pause, such as an outage, an order does not catch up
 
@@ -16,8 +16,7 @@ _MOST_MISSED_STEPS = 60  # after a longer pause, such as an outage, an order doe
 def elect_stops(market: Market, book: Book) -> None:
     assert book.stops is not None
     reached = book.stops.elected(book.national(BUY), book.national(SELL))
-    regular_hours = book.status == "open" and market.hours_of(book.rules.root)[1] not in EXTENDED
-    if reached and regular_hours and book.rules.root not in market.stale:
+    if reached and market.in_regular_hours(book) and book.rules.root not in market.stale:
         elect(market, book, reached)
 
 

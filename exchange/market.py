@@ -130,7 +130,7 @@ class Market(State):
 
     def _refill(self, order: Order) -> int:
         """B3: in round lots if the order's figures are. The same day draws the same sizes."""
-        floor, spread = order.ticket.max_floor, order.ticket.display_range
+        floor, spread = order.ticket.max_floor, min(order.ticket.display_range, order.ticket.max_floor)
         if not spread:
             return floor
         lot = 1 if floor % _ROUND_LOT or spread % _ROUND_LOT else _ROUND_LOT

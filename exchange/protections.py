@@ -7,7 +7,7 @@ from exchange.books.order import Cap, Order
 from exchange.complex.synthetic import Synthetic
 from exchange.market import Market
 from exchange.prices import CENT, DOLLAR, MAX_PRICE, format_price, round_passive
-from exchange.terms import BUY, EXTENDED, MILLISECOND, SELL, Reason
+from exchange.terms import BUY, MILLISECOND, SELL, Reason
 
 # P1: the highest limit of each tier; then by table, in regular hours or not, each tier's tolerance.
 # These are in cents. Above the last tier, the standard table and regular hours allow a percentage.
@@ -32,7 +32,7 @@ def check_price(market: Market, book: Book, order: Order) -> Reason | None:
     ticket, rules = order.ticket, book.rules
     if ticket.auction_id or ticket.cross_id or ticket.stop_price is not None or ticket.tif == "close":
         return None
-    regular = book.status == "open" and market.hours_of(rules.root)[1] not in EXTENDED
+    regular = market.in_regular_hours(book)
     if order.limit is None:
         text = _too_wide(book, order.side) if regular and not book.strategy else ""
         setting, clause, enforced = "market_order_width", "P2", rules.market_order_width

@@ -15,7 +15,8 @@ from exchange.events import AnyEvent, AuctionStarted
 from exchange.instruments import Series, Strategy
 from exchange.risk import Counter, Scope
 from exchange.rules import RiskLimit
-from exchange.state import State, Trade
+from exchange.state import State
+from exchange.tape import Trade
 from exchange.terms import ROUTED, Phase, Record, Session
 
 _REPORTS = frozenset(get_args(reports.Report))
@@ -80,7 +81,7 @@ def snapshot(engine: Engine) -> Snapshot:
         [structs.replace(order) for _, member in members for order in member.orders.values()],
         [order_id for book in books for order_id in book.queue],
         [auction.notice for auction in state.auctions.values()],
-        [structs.replace(trade) for trade in state.trades],
+        [structs.replace(trade) for trade in state.tape.trades],
         sorted(state.risk.lockouts),
         [RiskCount(*key, each.total, tuple(each.recent)) for key, each in state.risk.counters.items()],
         state.last_id,
@@ -92,8 +93,8 @@ def snapshot(engine: Engine) -> Snapshot:
         tuple(sorted(state.stale)),
         tuple(sorted(state.risk.self_imposed)),
         tuple(order for _, member in members for order in member.finished.values()),
-        dict(state.volumes),
-        dict(state.last_prices),
+        dict(state.tape.volumes),
+        dict(state.tape.last_prices),
     )
 
 
@@ -119,8 +120,8 @@ def load(engine: Engine, saved: Snapshot) -> None:
     _load_orders(state, saved)
     for order in saved.finished:
         state.members[order.ticket.port].finished[order.ticket.cl_ord_id] = order
-    state.volumes, state.last_prices = dict(saved.volumes), dict(saved.last_prices)
-    state.trades.extend(saved.trades)
+    state.tape.volumes, state.tape.last_prices = dict(saved.volumes), dict(saved.last_prices)
+    state.tape.trades.extend(saved.trades)
     state.risk.lockouts, state.risk.self_imposed = set(saved.lockouts), set(saved.self_imposed)
     for each in saved.risk:
         counter = state.risk.counters[each.scope, each.limit] = Counter()

@@ -53,6 +53,7 @@ def reevaluate(market: Market, book: Book) -> None:
         return
     if book.status != "open":
         return
+    market.watch_legs(book)  # its orders may all be queued
     synthetic = Synthetic(market, book)
     gaps: dict[int, int | None] = {}
     circumstances = {}

@@ -1,9 +1,6 @@
 """Everything the market remembers, and the changes to it that trading and recovery share."""
 
 import heapq
-from collections import deque
-
-from msgspec import Struct, structs
 
 from exchange.auctions.auction import Auction
 from exchange.books.book import Book
@@ -17,15 +14,11 @@ from exchange.members import Members
 from exchange.reports import Filled, TradeAmended
 from exchange.risk import Risk
 from exchange.rules import ClassRules, MarketLimits
-from exchange.terms import EXTENDED, ROUTED, FinalStatus, Phase, Session, Status
+from exchange.tape import Tape
+from exchange.tape import Trade as Trade
+from exchange.terms import EXTENDED, FinalStatus, Phase, Session, Status
 
 FIRST_ORDER_ID = 36**11  # twelve base-36 digits, as Cboe's are
-
-
-class Trade(Struct, gc=False):
-    traded_at: int
-    fills: tuple[Filled, ...]
-    corrections: tuple[tuple[int, int], ...] = ()  # a fill's ExecID and that of a correction, oldest first
 
 
 class State:
@@ -51,9 +44,7 @@ class State:
         self.auctions: dict[int, Auction] = {}
         self.exposed: dict[int, Auction] = {}  # COAs and SUMs, by the id of their order
         self.deadlines: list[tuple[int, int]] = []  # a heap of times and the ids of auctions and orders
-        self.trades: deque[Trade] = deque(maxlen=self.limits.bustable_trades)
-        self.volumes: dict[str, int] = {}  # traded here today, legs included
-        self.last_prices: dict[str, int] = {}  # as listed
+        self.tape = Tape(self.limits.bustable_trades)
         self.last_id = FIRST_ORDER_ID
         self.last_exec_id = 0
         self.last_rank = 0
@@ -103,6 +94,9 @@ class State:
         else:
             del self.waiting[change.symbol]
 
+    def in_regular_hours(self, book: Book) -> bool:
+        return book.status == "open" and self.hours_of(book.rules.root)[1] not in EXTENDED
+
     def in_session(self, book: Book, ticket: NewOrder) -> bool:
         """B8: whether the order may trade in its class's present session."""
         session = self.hours_of(book.rules.root)[1]
@@ -137,7 +131,7 @@ class State:
             self.members[name].rules = ports.get(name)
         self.members.preventions = {port.port: port.prevention for port in rules.ports if port.prevention}
         self.limits, self.profile, self.listing.others = rules.limits, rules.profile, rules.others
-        self.trades = deque(self.trades, maxlen=rules.limits.bustable_trades)
+        self.tape.keep(rules.limits.bustable_trades)
 
     def start_day(self, date: int, delisted: tuple[str, ...]) -> None:
         self.date = date
@@ -150,13 +144,13 @@ class State:
             self.listing.remove(symbol)
         for order in self.orders.values():
             order.prior_cum, order.prior_notional = order.cum, order.notional
-        self.volumes.clear()
-        self.last_prices.clear()
+        self.tape.volumes.clear()
+        self.tape.last_prices.clear()
         self._start_afresh()
 
     def _start_afresh(self) -> None:
         self.risk = Risk()
-        self.trades.clear()
+        self.tape.trades.clear()
         for member in self.members.values():
             member.strategies = 0
             member.finished.clear()
@@ -283,58 +277,17 @@ class State:
 
     def record(self, order: Order, fill: Filled, now: int) -> None:
         order.leaves, order.cum, order.notional = fill.leaves, fill.cum, fill.notional
-        trades = self.trades
-        if trades and trades[-1].fills[0].trade_id == fill.trade_id:
-            trades[-1].fills += (fill,)
-        else:
-            trades.append(Trade(now, (fill,)))
-            self._count(fill)
+        self.tape.add(fill, now)
         rules = self.members[fill.order.port].rules
         if rules is not None and rules.risk:
             self.risk.count(rules, self.books[fill.order.symbol].rules, fill, now)
         if not fill.leaves:
             self.forget(order, "filled")
 
-    def _count(self, first: Filled) -> None:
-        """Add a trade, by its first fill, to the day's figures."""
-        if first.liquidity == "routed":
-            return
-        symbol, volumes = first.order.symbol, self.volumes
-        volumes[symbol] = volumes.get(symbol, 0) + first.qty
-        self.last_prices[symbol] = -first.price if first.order.inverted else first.price
-        for leg in first.legs:
-            if not leg.stock:
-                volumes[leg.symbol] = volumes.get(leg.symbol, 0) + leg.qty
-                self.last_prices[leg.symbol] = leg.price
-
-    def _recount(self, first: Filled, qty: int) -> None:
-        """The trade is now of this size. Only a simple one can be corrected."""
-        if first.liquidity != "routed":
-            cuts = [(leg.symbol, leg.qty) for leg in first.legs if not leg.stock]
-            for symbol, cut in ((first.order.symbol, first.qty - qty), *cuts):
-                self.volumes[symbol] = max(self.volumes.get(symbol, 0) - cut, 0)
-
-    def find_trade(self, exec_id: int) -> Trade | None:
-        number = exec_id - ROUTED if exec_id > ROUTED else exec_id
-        for trade in reversed(self.trades):
-            if trade.fills[0].trade_id % ROUTED <= number:  # a trade's ExecIDs run on from its id
-                last = trade.fills[-1]
-                return trade if last.trade_id <= exec_id <= last.exec_id + len(last.legs) else None
-        return None
-
     def amend_trade(self, amended: TradeAmended) -> None:
         """Each leg's report takes an ExecID of its own, after the package's."""
-        fill = amended.fill
-        self.last_exec_id = amended.exec_id + len(fill.legs)
-        trade = self.find_trade(fill.exec_id)
-        if trade and fill.exec_id == fill.trade_id:
-            self._recount(fill, amended.qty)
-        if trade and amended.qty:
-            corrected = structs.replace(fill, qty=amended.qty, price=amended.price)
-            trade.fills = tuple(corrected if each.exec_id == fill.exec_id else each for each in trade.fills)
-            trade.corrections += ((fill.exec_id, amended.exec_id),)
-        elif trade:
-            self.trades.remove(trade)
+        self.last_exec_id = amended.exec_id + len(amended.fill.legs)
+        self.tape.amend(amended)
 
     def register(self, auction: Auction) -> None:
         book = self.books[auction.notice.symbol]

@@ -13,7 +13,8 @@ from exchange.events import AuctionStarted, Booked, LockoutChanged, TopOfBook
 from exchange.market import booked
 from exchange.opening import Opening, Outlook
 from exchange.rules import PortRules
-from exchange.state import State, Trade
+from exchange.state import State
+from exchange.tape import Trade
 from exchange.terms import BUY, SELL, FinalStatus, Phase, Record, Session, Status
 
 
@@ -152,11 +153,11 @@ class MarketView:
 
     def volumes(self) -> Mapping[str, int]:
         """What has traded here today in each series, legs included, and strategy, net of busts."""
-        return self._state.volumes
+        return self._state.tape.volumes
 
     def last_prices(self) -> Mapping[str, int]:
         """Of today's latest trade here, as it was first printed."""
-        return self._state.last_prices
+        return self._state.tape.last_prices
 
     def logins(self) -> tuple[PortRules, ...]:
         return tuple(member.rules for member in self._state.members.values() if member.rules)
@@ -189,7 +190,7 @@ class MarketView:
 
     def trades(self) -> list[Trade]:
         """The recent ones, which can still be busted, oldest first."""
-        return list(self._state.trades)
+        return list(self._state.tape.trades)
 
     def lockouts(self) -> list[LockoutChanged]:
         return [LockoutChanged(*scope, locked=True) for scope in sorted(self._state.risk.lockouts)]

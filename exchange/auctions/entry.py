@@ -9,7 +9,7 @@ from exchange.complex.synthetic import Synthetic
 from exchange.prices import format_price
 from exchange.rules import ClassMechanism
 from exchange.state import State
-from exchange.terms import BUY, EXTENDED, SELL, Reason
+from exchange.terms import BUY, SELL, Reason
 
 Reasons = Iterator[Reason]
 
@@ -102,7 +102,7 @@ class Entry:
             yield Reason("collar", "P4", text)
 
     def _aim(self) -> Reasons:
-        if self.size > self.rules.aim_max_size and self.state.hours_of(self.rules.root)[1] not in EXTENDED:
+        if self.size > self.rules.aim_max_size and self.state.in_regular_hours(self.book):
             yield Reason(
                 "size",
                 "A1",

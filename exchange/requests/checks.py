@@ -168,10 +168,8 @@ def _check_instructions(market: Market, book: Book, order: Order) -> Reason | No
         return Reason("rule", "B3", "a reserve order needs a displayed size above zero, and cannot be AON")
     if ticket.max_floor and not book.rules.reserve_orders:
         return Reason("rule", "B3", f"class {book.rules.root} takes no reserve orders")
-    if not 0 <= ticket.display_range <= min(ticket.max_floor, MAX_QTY):
-        return Reason(
-            "rule", "B3", "a display range needs a reserve order, and must be within its displayed size"
-        )
+    if ticket.display_range < 0:
+        return Reason("rule", "B3", "a display range cannot be negative")
     if not 0 <= (ticket.drill_through or 0) <= MAX_PRICE:
         return Reason("price", "P4", "drill-through protection must be 0 to 999999.99")
     if ticket.stop_price is not None and (reason := _check_stop(book, ticket, ticket.stop_price)):

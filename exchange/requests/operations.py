@@ -20,7 +20,7 @@ from exchange.market import Market
 from exchange.prices import CENT, MAX_PRICE, format_price
 from exchange.reports import Filled, TradeAmended
 from exchange.requests.orders import PAIRED
-from exchange.state import Trade
+from exchange.tape import Trade
 from exchange.terms import MAX_QTY, Reason
 
 
@@ -102,7 +102,7 @@ def admin_cancel(market: Market, command: AdminCancel) -> None:
 
 
 def bust_trade(market: Market, command: BustTrade) -> None:
-    trade = market.find_trade(command.exec_id)
+    trade = market.tape.find(command.exec_id)
     if text := _refusal(trade, command):
         market.events.append(Refused(text))
         return

@@ -4,6 +4,7 @@ import pytest
 
 from exchange.commands import EndDay, Halt, Replace, Resume, SetPhase, StartDay
 from exchange.events import Booked, Opened, RotationStarted, StatusChanged
+from exchange.instruments import Leg
 from exchange.prices import to_price
 from exchange.reports import Cancelled, Filled
 from exchange.terms import BUY, SELL
@@ -138,3 +139,15 @@ def test_a_carried_order_knows_what_it_traded_before_today(through):
     fill = only(Filled, desk.order(BUY, 2, 1))[0]
     assert (fill.cum, fill.prior_cum, fill.prior_notional) == (6, 4, to_price(4))
     assert desk.view.volumes() == {desk.a: 2}
+
+
+def test_a_strategy_whose_orders_queued_through_the_curb_still_follows_its_legs(through):
+    desk = Desk(rules={"queue_when_halted": True})
+    desk.do(SetPhase("open", "curb"))
+    desk.do(Halt(desk.a))
+    desk.order(BUY, 1, 1, name="spread", on="", legs=(Leg(desk.a, 1), Leg(desk.b, -1)))
+    desk.restart(through)
+    desk.do(Resume(desk.a))
+    desk.do(SetPhase("open"))
+    desk.order(SELL, 1, 3)
+    assert fills(desk.order(BUY, 1, 2, on=desk.b), "spread") == [(1, 1)]
