@@ -20,7 +20,7 @@ from gateways.fix.port import FixPort
 from gateways.ports.delay import Latency
 from gateways.ports.port import Direction, Port
 from gateways.ports.settings import Delay
-from protocol.boe.session import HEARTBEAT
+from protocol.boe.session import HEARTBEAT, REPLAY_COMPLETE
 from protocol.checks import Check
 from protocol.fix import tags
 from protocol.fix.framing import join_fields
@@ -89,6 +89,10 @@ class SessionFaults:
                 self._set(
                     port, "fragment", lambda data: [data[at : at + size] for at in range(0, len(data), size)]
                 )
+            case a.DoDelay():
+                self._set(port, "outbound_latency", Latency.of(Delay(ms=step.ms)))
+            case a.DoEndDay():
+                port.end_day()
             case a.DoHeartbeat():
                 self._heartbeat(step.repeat)
             case a.DoSilence():
@@ -110,7 +114,7 @@ class SessionFaults:
             case a.DoRestate():
                 if not (order := port.venue.engine.view.order_by_id(self._market.orders[step.id].order_id)):
                     raise FailedError(f"Order {step.id} is not open, so the test cannot restate it.")
-                port.restate(order, "carried", port.venue.clock.now())
+                port.restate(order, step.why, port.venue.clock.now())
             case a.FixTrouble() if isinstance(port, FixPort):
                 self._cause_in_fix(step, port)
 
@@ -134,6 +138,17 @@ class SessionFaults:
     def hold_output(self) -> None:
         self._exits.callback(self.release_output)
         self._port.silent = True
+
+    @contextmanager
+    def prolonging_replay(self) -> Iterator[None]:
+        """BOE's Login Response and replay leave, but not yet the Replay Complete."""
+        port, fragment = self._port, self._port.fragment
+        port.fragment = lambda data: [data.replace(REPLAY_COMPLETE, b"")]
+        self.release_output()
+        port.fragment = fragment
+        yield
+        port.send(REPLAY_COMPLETE, port.venue.wall.now())
+        port.venue.flush()
 
     def release_output(self) -> None:
         self._port.silent = False

@@ -14,7 +14,7 @@ from exchange import commands as c
 from exchange.events import AuctionStarted, Refused
 from exchange.prices import to_price
 from exchange.reports import CancelRejected, CrossRejected, Rejected
-from exchange.terms import SECOND, Capacity
+from exchange.terms import BUY, SECOND, Capacity
 from gateways.clock import ManualClock
 from gateways.tickets.reading import instructed
 from gateways.venue import Venue
@@ -87,6 +87,11 @@ class Market:
 
     def symbol(self, name: str) -> str:
         return self._instruments[name].symbol
+
+    def locks_away(self, order: c.NewOrder) -> bool:
+        away = self._view.away(order.symbol)
+        quote = away and (away.ask if order.side == BUY else away.bid)
+        return isinstance(quote, int) and order.price is not None and order.side * (order.price - quote) >= 0
 
     def time_left(self) -> int:
         """Until the last of this test's auctions ends."""

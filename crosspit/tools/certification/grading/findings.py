@@ -1,6 +1,6 @@
 """What the shared checks find during a run. They hold for every message, whatever a test is about."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from crosspit.tools.certification.conduct import checklist, rules
@@ -58,8 +58,10 @@ class Findings:
                 failure.summary = f"{name}: {found.cause}."
                 raise FailedError(failure)
 
-    def take(self, known: Collection[str]) -> dict[str, str]:
-        """The rest, in words and by check, but for those that are `known`."""
-        found = [checklist.written(one, "warning") for name, one in self._found.items() if name not in known]
-        self._found.clear()
-        return {one.check: f"{one.check}: {one.cause}. {one.rule} ({one.source})" for one in found}
+    def take(self) -> list[checklist.Found]:
+        """The rest of the test's findings."""
+        found, self._found = self._found.values(), {}
+        return [
+            checklist.written(one, "error" if one.breach.check.is_error(self._profile) else "warning")
+            for one in found
+        ]

@@ -12,7 +12,8 @@ REQUESTS = frozenset(
         *("NewOrderSingle", "NewOrderMultileg", "OrderCancelRequest", "OrderCancelReplaceRequest"),
         *("SecurityDefinitionRequest", "NewOrderCross", "NewOrderCrossMultileg"),
         *("NewOrder", "NewComplexOrder", "CancelOrder", "ModifyOrder", "NewComplexInstrument"),
-        *("QuoteUpdate", "QuoteUpdateShort", "PurgeOrders"),
+        *("OrderMassCancelRequest", "MultilegOrderCancelReplace"),
+        *("QuoteUpdate", "QuoteUpdateShort", "ComplexQuoteUpdate", "ComplexQuoteUpdateShort", "PurgeOrders"),
     }
 )
 

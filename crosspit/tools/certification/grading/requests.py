@@ -61,13 +61,18 @@ class Requests:
         if sighting.command:
             self._remember(step, sighting, sighting.command)
 
-    def cancelled_on_reject(self, step: s.AskReplace) -> bool:
-        """Whether the latest request, a replace that was rejected, took its order with it as it asked to."""
-        request = self._latest
+    def cancelled_by_choice(self, step: s.AskOrder | s.AskReplace) -> bool:
+        """Whether an option that the test left to the client has cancelled the latest request's order."""
+        attempt, request = self._attempt, self._latest
+        if attempt.venue.engine.view.order_by_id(attempt.market.orders[step.id].order_id):
+            return False
+        if isinstance(request, c.NewOrder):
+            chosen = request.away == "cancel" and getattr(step, "away", "") != "cancel"
+            return chosen and request.tif == "day" and attempt.market.locks_away(request)
         if not (step.rejected and not step.meanwhile and isinstance(request, c.Replace)):
             return False
-        login = self._attempt.port.login
-        return login.cancel_on_reject if request.cancel_on_reject is None else request.cancel_on_reject
+        default = attempt.port.login.cancel_on_reject
+        return default if request.cancel_on_reject is None else request.cancel_on_reject
 
     def check_none_unasked(self) -> None:
         if stray := self._attempt.recorder.ungraded_request():
@@ -82,9 +87,19 @@ class Requests:
         return None
 
     async def _check_patience(self) -> None:
-        """The answer to its logon is being held back, so the request must wait too."""
-        attempt = self._attempt
-        if early := await attempt.wait(attempt.recorder.ungraded_request, _PATIENCE_SECONDS):
+        """The answer to its logon is being held back, so the request must wait too.
+
+        In BOE it is the wait for Replay Complete that is graded. A driver that waits for nothing is warned.
+        """
+        attempt, boe = self._attempt, self._attempt.test.protocol == "boe"
+        early = await attempt.wait(attempt.recorder.ungraded_request, _PATIENCE_SECONDS)
+        if boe and early:
+            attempt.warnings.append(f"The client sent a {early.message.name} before the Login Response came.")
+            early = None
+        elif boe:
+            with attempt.faults.prolonging_replay():
+                early = await attempt.wait(attempt.recorder.ungraded_request, _PATIENCE_SECONDS)
+        if early:
             raise FailedError(
                 _about(early, f"The client sent a {early.message.name} too soon.", "nothing yet")
             )

@@ -20,7 +20,7 @@ from protocol.fix.flaws import Cause, Flaw
 
 _LOGON = s.AskLogon(rule="A test needs its session logged on.")
 _LOGOUT = s.AskLogout(rule="This test needs a new session.")
-_CANCEL_ON_REJECT = "With CancelOrigOnReject, a rejected replace cancels the order."
+_BY_CHOICE = "An order is cancelled as it asked to be, by CancelOrigOnReject or by DisplayIndicator R."
 _BEGIN_RULE = "A driver follows /api/certification/instruction, and replies to each `begin`."
 
 
@@ -45,8 +45,8 @@ class Stepper:
                 return False
             for step in test.steps:
                 await self._take(step)
-                if isinstance(step, s.AskReplace) and self._requests.cancelled_on_reject(step):
-                    await self._take(s.StateOrder(id=step.id, status="cancelled", rule=_CANCEL_ON_REJECT))
+                if isinstance(step, s.AskOrder | s.AskReplace) and self._requests.cancelled_by_choice(step):
+                    await self._take(s.StateOrder(id=step.id, status="cancelled", rule=_BY_CHOICE))
                     break
             self._requests.check_none_unasked()
             self._findings.check()

@@ -4,7 +4,7 @@ import asyncio
 import datetime
 import time
 from collections import Counter, deque
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 import structlog
@@ -15,7 +15,7 @@ from crosspit.tools.certification.grading.findings import Findings
 from crosspit.tools.certification.grading.options import Options
 from crosspit.tools.certification.grading.stepper import Stepper
 from crosspit.tools.certification.instructions.mailbox import Instruction, Mailbox
-from crosspit.tools.certification.reports.results import FailedError, Failure, Report, Result, plain
+from crosspit.tools.certification.reports.results import FailedError, Failure, Line, Report, Result, plain
 from crosspit.tools.certification.testfiles import tailoring
 from crosspit.tools.certification.testfiles.catalogue import Test
 from gateways.ports.port import Port
@@ -50,7 +50,7 @@ class Run:
         self._left_out = {
             at: f"skipped as asked: {why}" for at, why in tailoring.skipped(tests, options.skip).items()
         }
-        self._warned: dict[int, Collection[str]] = {}  # a check warns in one test only
+        self._warned: dict[str, int] = {}  # the one test in which each check warns
         self._queue = deque(range(len(tests)))
         self._stop_reason = ""
         self._task = asyncio.create_task(self._work())
@@ -162,11 +162,20 @@ class Run:
             failure = Failure(summary=f"Internal error: {plain(repr(error))}.")
         finally:
             result.ms = round((time.monotonic() - started) * 1000)
-            self._warned[index] = ()
-            known = {name for names in self._warned.values() for name in names}
-            self._warned[index] = warnings = findings.take(known)
-            result.findings = [*warnings.values(), *(attempt.warnings if attempt else ())]
+            result.findings = self._warnings(index, findings) + (attempt.warnings if attempt else [])
             self._conclude(index, failure)
+
+    def _warnings(self, index: int, findings: Findings) -> list[str]:
+        """Errors beyond the one that failed the test go in its transcript."""
+        result, warnings = self.results[index], []
+        self._warned = {check: at for check, at in self._warned.items() if at != index}
+        for found in findings.take():
+            words = f"{found.check}: {found.cause}. {found.rule} ({found.source})"
+            if found.severity == "error":
+                result.transcript.append(Line(result.ms, "note", words))
+            elif self._warned.setdefault(found.check, index) == index:
+                warnings.append(words)
+        return warnings
 
     async def _offer_retry(self, result: Result) -> None:
         mailbox = self._mailbox

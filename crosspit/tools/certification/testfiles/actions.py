@@ -7,6 +7,7 @@ from msgspec import Meta
 from crosspit.tools.certification.testfiles.values import Count, Price, Qty, Step
 from exchange.terms import Capacity
 from gateways.feeds.settings import LineName
+from gateways.ports.port import Restatement
 from gateways.ports.settings import Efid, FeedName
 from gateways.tickets.reading import carrying
 from gateways.tickets.terms import OrderTerms
@@ -136,9 +137,20 @@ class DoOtherUnit(Trouble, frozen=True, kw_only=True, tag="other_unit"):
 
 
 class DoRestate(Trouble, frozen=True, kw_only=True, tag="restate"):
-    """As at the start of a day, for a good-till-cancel order."""
+    """As at the start or the end of a day, for a good-till-cancel order."""
 
     id: str
+    why: Restatement = "carried"
+
+
+class DoDelay(Trouble, frozen=True, kw_only=True, tag="delay"):
+    """From here on, what the exchange sends is this late."""
+
+    ms: Annotated[int, Meta(ge=0, le=60_000)]
+
+
+class DoEndDay(Trouble, frozen=True, kw_only=True, tag="end_day"):
+    """For the session alone: it is logged out, and its sequence numbers restart."""
 
 
 class FixTrouble(Trouble, frozen=True, kw_only=True):
@@ -213,6 +225,8 @@ SessionAction = (
     | DoResendRequest
     | DoRepeat
     | DoRestate
+    | DoDelay
+    | DoEndDay
     | DoReissue
     | DoSequenceReset
 )

@@ -1,6 +1,8 @@
 """Clients that each get one thing wrong: the reference driver, with one method changed."""
 
 import asyncio
+import time
+from unittest.mock import patch
 
 from msgspec.structs import replace
 
@@ -268,10 +270,33 @@ class CancelsUnderTheOrdersOwnId(FixClient):
         self.session.send("F", [(11, cl_ord_id), (41, cl_ord_id)])
 
 
-@fails("fix-orders", "replace-keeps-terms", "TimeInForce (59) is 0, expected 1")
-class ReplacesAsADayOrder(FixSession):
+@fails("fix-orders", "replace-keeps-terms", "Account (1) is HOUSE, expected CUST17")
+class CancelsForTheHouseAccount(FixSession):
     def send(self, kind, fields=()):
-        return super().send(kind, [*fields, (59, 0)] if kind == "G" else fields)
+        return super().send(kind, [*fields, (1, "HOUSE")] if kind == "F" else fields)
+
+
+@fails("fix-orders", "limit-order", "clock: SendingTime")
+class StampsLocalTime(FixSession):
+    def frame(self, kind, seq, fields=()):
+        with patch("time.time_ns", return_value=time.time_ns() - 5 * 3600 * 10**9):
+            return super().frame(kind, seq, fields)
+
+
+@fails("boe-session", "replay-complete", "too soon")
+class TradesOnTheLoginResponse(BoeSession):
+    def on_login_response(self, response):
+        super().on_login_response(response)
+        self._ready.set()
+
+
+@fails("fix-session", "slow-acknowledgement", "NewOrderSingle that nothing asked for")
+class SendsAgainWhenItTiresOfWaiting(Driver):
+    async def order(self, told):
+        await super().order(told)
+        state = self.orders[told["order"]]
+        again = replace(state.order, cl_ord_id="")
+        asyncio.get_running_loop().call_later(0.5, lambda: state.order_id or self.client.order(again))
 
 
 @fails("boe-stops", "stop-limit", "StopPx is absent, expected 0.69")
@@ -293,15 +318,35 @@ class TradesBeforeItIsLoggedOn(FixSession):
             await super()._wait(name)
 
 
+class OneRequestAtATime:
+    """Like most order managers, it sends no cancel or replace while the last one has had no answer."""
+
+    waiting = False
+
+    def cancel(self, *order):
+        if not self.waiting:
+            self.waiting = True
+            super().cancel(*order)
+
+    def replace(self, *order, **terms):
+        if not self.waiting:
+            self.waiting = True
+            super().replace(*order, **terms)
+
+    def on_report(self, report):
+        self.waiting &= report.kind not in ("cancelled", "replaced", "cancel_rejected")
+        super().on_report(report)
+
+
 def ignoring(message, suite, test):
     """A client that takes no notice of one BOE message, or of one FIX message type or ExecType."""
 
-    class DeafFix(FixClient):
+    class DeafFix(OneRequestAtATime, FixClient):
         def on_message(self, received):
             if message.encode() not in (received.get(35), b"8/%s" % (received.get(150) or b"")):
                 super().on_message(received)
 
-    class DeafBoe(BoeClient):
+    class DeafBoe(OneRequestAtATime, BoeClient):
         def on_message(self, name, received):
             if name != message:
                 super().on_message(name, received)
@@ -318,11 +363,15 @@ IGNORED = {
     "8/5": ("fix-orders", "replace"),
     "8/8": ("fix-orders", "order-rejected"),
     "8/D": ("fix-orders", "decremented"),
+    "9": ("fix-orders", "cancel-rejected"),
     "d": ("fix-complex", "define-strategy"),
     "UCC": ("fix-orders", "size-correction"),
     "OrderAcknowledgment": ("boe-orders", "limit-order"),
     "OrderRejected": ("boe-orders", "order-rejected"),
     "OrderModified": ("boe-orders", "replace"),
+    "UserModifyRejected": ("boe-orders", "replace-rejected"),
+    "CancelRejected": ("boe-orders", "cancel-rejected"),
+    "QuoteRestated": ("boe-quotes", "quote-repriced"),
     "OrderRestated": ("boe-orders", "decremented"),
     "OrderCancelled": ("boe-orders", "cancel"),
     "OrderExecution": ("boe-orders", "partial-fills"),

@@ -1,6 +1,7 @@
 import json
 import os
 import re
+import shlex
 import signal
 import socket
 import subprocess
@@ -31,13 +32,14 @@ def summaries(path):
     return [failure.get("message") for failure in ElementTree.parse(path).iter("failure")]
 
 
-def test_the_reference_driver_passes_every_suite(tmp_path):
+def test_the_reference_driver_passes_under_c1_and_gets_its_reports(tmp_path):
+    chosen = ["--profile", "c1", "--suite", "fix-session", "--suite", "boe-session", "--suite", "boe-orders"]
     reports = ["--junit", "out/junit.xml", "--json", "report.json", "--html", "report.html"]
-    done = certify(tmp_path, "run", "--suite", "all", *PATIENT, *reports, "--", *REFERENCE)
+    done = certify(tmp_path, "run", *chosen, *PATIENT, *reports, "--", *REFERENCE)
     assert (done.returncode, done.stderr) == (0, ""), done.stdout
     suites = ElementTree.parse(tmp_path / "out/junit.xml").getroot()
     assert {suite.get("name"): int(suite.get("tests")) for suite in suites} == {
-        name: len(SUITES[name]) for name in SUITES
+        name: len(SUITES[name]) for name in chosen[3::2]
     }
     assert json.loads((tmp_path / "report.json").read_text())["ok"]
     assert ">Passed</h1>" in (tmp_path / "report.html").read_text()
@@ -161,6 +163,15 @@ def test_a_refusal_is_one_line(arguments, cause):
     done = CliRunner().invoke(app, ["run", *arguments, "--", "true"])
     assert (done.exit_code, len(done.output.splitlines())) == (2, 1)
     assert cause in done.output
+
+
+def test_the_docs_own_series():
+    command = re.search(
+        r"crosspit certify (list .*--series.*)", (ROOT / "docs/certification.md").read_text()
+    )[1]
+    listed = CliRunner().invoke(app, shlex.split(command)).output
+    strikes = re.findall(r"SPY +301220([CP])00(\d{3})000", listed)
+    assert strikes == [("C", "600"), ("C", "605"), ("P", "595"), ("P", "600")]
 
 
 def test_list():

@@ -4,6 +4,7 @@ from msgspec.structs import replace
 
 from crosspit.clients.fix import FixClient
 from crosspit.clients.orders import ListedStrategy, Order
+from crosspit.tools.certification.conduct.boe.session import CLIENT_TYPES
 from crosspit.tools.certification.driver.driver import Driver
 from crosspit.tools.certification.grading.options import Options
 from crosspit.tools.certification.instructions.schema import AnyInstruction
@@ -11,6 +12,7 @@ from crosspit.tools.certification.testfiles import catalogue
 from exchange.commands import ListSeries
 from exchange.instruments import parse_osi
 from exchange.terms import BUY
+from protocol.boe.layouts import LAYOUTS
 from tests.crosspit.tools.certification.exchanges import (
     PATIENT,
     SUITES,
@@ -20,7 +22,7 @@ from tests.crosspit.tools.certification.exchanges import (
     pick,
     verdicts_of,
 )
-from tests.crosspit.tools.certification.faulty import FAULTS
+from tests.crosspit.tools.certification.faulty import FAULTS, IGNORED
 
 # A driver that knows only these passes every suite that is not an extension.
 FIRST_KEYS = {
@@ -82,6 +84,18 @@ def test_a_faulty_client_fails_the_test_meant_for_it(verdicts, fault):
     assert result.status == "failed"
     assert FAULTS[fault][3] in result.failure.summary
     assert result.failure.rule
+
+
+def test_every_boe_reply_about_an_order_is_one_that_a_client_may_not_ignore():
+    session = {"LoginResponse", "Logout", "ServerHeartbeat", "ReplayComplete"}
+    receipts = {
+        "MassCancelAcknowledgment",
+        "ResetRiskAcknowledgment",
+        "QuoteUpdateRejected",
+    }  # change nothing
+    purges = {"PurgeRejected", "PurgeNotification"}
+    replies = {layout.name for kind, layout in LAYOUTS.items() if kind not in CLIENT_TYPES}
+    assert {name for name in replies if "Floor" not in name} - session - receipts - purges <= set(IGNORED)
 
 
 def test_the_differing_field_is_marked_in_the_message(verdicts):

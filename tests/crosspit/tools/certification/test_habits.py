@@ -5,6 +5,7 @@ import time
 import pytest
 from msgspec.structs import replace
 
+from crosspit.clients.boe import BoeClient
 from crosspit.clients.fix import FixClient
 from crosspit.clients.fix_session import FixSession
 from crosspit.tools.certification.driver.driver import Driver
@@ -78,6 +79,18 @@ class CancelsOnReject(adding("G", (9619, "Y"))):
     pass
 
 
+@passes("boe-orders", "repriced", "intermarket-sweep")
+class CancelsBackInsteadOfRepricing(BoeClient):
+    def order(self, order):
+        return super().order(replace(order, away="cancel"))
+
+
+@passes("fix-orders", "replace", "partial-fills", "size-correction", "trade-bust", "decremented")
+class SpeaksFix44(Driver):
+    def make_client(self, told):
+        return super().make_client(told | {"version": "4.4"})
+
+
 @passes("fix-orders", "limit-order", "cancel")
 class SendsATagOfItsOwn(adding("D", (20999, "desk 7"))):
     pass
@@ -125,6 +138,20 @@ def verdicts():
 @pytest.mark.parametrize("habit", HABITS)
 def test_a_legal_habit_fails_nothing(verdicts, habit):
     assert (failures(verdicts[habit]), verdicts[habit].ok) == ({}, True)
+
+
+@pytest.mark.parametrize(
+    ("profile", "tally"), [("lenient", "2 passed, 0 failed, 1 warning"), ("c1", "0 passed, 2 failed")]
+)
+async def test_what_cboe_refuses_warns_once_and_fails_under_its_profile(profile, tally):
+    class Anonymous(Driver):
+        def make_client(self, told):
+            return FixClient(sub_id="", target_sub_id="")
+
+    async with exchange(profile=profile) as server:
+        report = await certify(server, pick("fix-orders", "limit-order", "cancel"), Anonymous)
+    assert report.tally == tally
+    assert "SenderSubID" in as_html(report)
 
 
 async def test_what_is_skipped_is_shown_and_does_not_count_as_passed():
