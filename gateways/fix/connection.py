@@ -7,7 +7,7 @@ from gateways.ports.link import Link
 from gateways.ports.listener import Door
 from gateways.venue import Venue
 from protocol.fix import tags
-from protocol.fix.checks import header_breaches
+from protocol.fix.checks import SUB_IDS, header_breaches
 from protocol.fix.decoder import Decoder, Message
 from protocol.fix.flaws import cited
 from protocol.fix.framing import ENCODING, Garbled, OversizeError, cut
@@ -103,8 +103,9 @@ class FixLink(Link):
         password = logon.get(tags.PASSWORD) or logon.get(tags.RAW_DATA, "")
         if why := login.refuses(self.host, password.encode(ENCODING).decode(errors="replace")):
             return why
-        try:
-            login.judge(header_breaches(logon, login.settings.sub_id, login.settings.target_sub_id))
+        found = header_breaches(logon, login.settings.sub_id, login.settings.target_sub_id)
+        try:  # where missing sub ids are let through, the first request has the finding
+            login.judge(breach for breach in found if breach.check is not SUB_IDS or login.enforces(SUB_IDS))
         except Refusal as refusal:
             return str(refusal)
         return ""

@@ -9,7 +9,7 @@ from protocol.fix.fields import OBJECTION, split_fields, tag_of
 from protocol.fix.flaws import Cause, Flaw, Unsupported, naming
 from protocol.fix.framing import ENCODING, SOH
 from protocol.fix.layouts import Field, Layout
-from protocol.fix.messages import CBOE, VALID_TYPES, Block, Dialect
+from protocol.fix.messages import CBOE, HEADER, TRAILER, VALID_TYPES, Block, Dialect
 from protocol.fix.uses import Use, having
 
 Message = dict[int, Any]
@@ -20,7 +20,7 @@ _FIRST_PRIVATE_TAG = 5000
 _MAX_FIELDS = 512
 _MAX_LAYOUTS = 64
 _NEVER_KEPT = {*tags.DATA_AFTER, *tags.SECRETS, OBJECTION}
-_NOTED = frozenset(having(Use.NOTED))
+_HARMLESS = frozenset(having(Use.NOTED, Use.ECHOED))
 
 
 class Decoder:
@@ -44,6 +44,7 @@ class Decoder:
         """
         self._dialect = dialect
         self._read = dialect.read
+        self._known = HEADER.within.union(TRAILER.within, *(k.body.within for k in dialect.messages.values()))
         self._strict = strict
         self._outbound = outbound
         self._on_ignored = on_ignored
@@ -105,9 +106,9 @@ class Decoder:
         """Whether a field is part of the message's structure."""
         if tag in body.within:
             return True
-        if tag == OBJECTION or tag in _NOTED or (refused and tag in (tags.NO_ALLOCS, tags.ALLOC_QTY)):
+        if tag == OBJECTION or tag in _HARMLESS or (refused and tag in (tags.NO_ALLOCS, tags.ALLOC_QTY)):
             return False  # the last two are the rest of a group whose opening field was refused
-        if tag in tags.FIELDS:
+        if tag in self._known:
             return True
         if self._strict or tag <= 0 or _LAST_STANDARD_TAG < tag < _FIRST_PRIVATE_TAG:
             raise Flaw(Cause.INVALID_TAG, tag, f"tag {tag} is not in the dictionary")

@@ -5,7 +5,7 @@ from typing import Any
 
 from protocol.fix import tags
 from protocol.fix.flaws import Cause, Flaw, bad_value, missing, naming
-from protocol.fix.messages import HEADER, TRAILER, Block, Group, MessageType
+from protocol.fix.messages import HEADER, MARKS, TRAILER, Block, Group, MessageType
 
 Field = tuple[int, Any]
 
@@ -103,7 +103,7 @@ class _Walk:
         entries: list[_Entry] = []
         while self._next_tag() == opener and not (shared and len(entries) == count):
             entry = _Entry()
-            while (tag := self._next_tag()) in group.entry.tags and tag not in entry.places:
+            while (tag := self._next_tag()) not in entry.places and self._belongs(tag, group):
                 self._take(entry, group.entry)
             entries.append(entry)
         where, tag = tags.label(group.tag), self._next_tag()
@@ -119,6 +119,13 @@ class _Walk:
         for number, entry in enumerate(entries, 1):
             _require(entry, tuple(required), f"in entry {number} of {where}")
         return entries
+
+    def _belongs(self, tag: int, group: Group) -> bool:
+        """A mark, which may stand anywhere, is an entry's if more of the group follows it."""
+        if tag in group.entry.tags or tag not in MARKS:
+            return tag in group.entry.tags
+        following = (self._fields[place][0] for place in reversed(self._ahead))
+        return next((each for each in following if each not in MARKS), 0) in group.entry.tags
 
     def _next_tag(self) -> int:
         return self._fields[self._ahead[-1]][0] if self._ahead else 0

@@ -49,7 +49,7 @@ TABLE = (
     Row(Use.ECHOED, "423", "there are no cabinet, percentage or cash prices", only=("2",)),
     Row(Use.ECHOED, "854", "sizes are in contracts", only=("0", "1")),
     # What stock engines add, and descriptions of the instrument, its underlying and the parties
-    Row(Use.NOTED, "21 58 60 66 140 207 336 354 355 386 586 625 1028"),
+    Row(Use.NOTED, "21 58 60 66 75 140 207 336 354 355 386 586 625 1028"),
     Row(Use.NOTED, "106 107 348-351 454-456 460 470-472 762 565 596-598 604-607 616-622 764"),
     Row(Use.NOTED, "241-247 256 305-313 315-318 362-365 435 436 457-459 462 463 542 592-595 711 763 810"),
     Row(Use.NOTED, "877-879 882-889 941"),
