@@ -2,6 +2,7 @@
 
 import argparse
 import asyncio
+import os
 import sys
 
 from crosspit.clients import (
@@ -18,7 +19,8 @@ from crosspit.clients import (
 
 
 async def initiate(client: OrderClient, options: argparse.Namespace) -> int:
-    await client.connect(options.host, options.port or {"fix": 9878, "boe": 9879}[options.via])
+    port = os.environ.get(f"CROSSPIT_{options.via.upper()}_PORT", {"fix": 9878, "boe": 9879}[options.via])
+    await client.connect(options.host, options.port or int(port))
     try:
         customer = Order(options.series, BUY, options.qty, options.stop, capacity="C")
         agency, contra = client.cross(Cross("aim", customer))
@@ -37,7 +39,7 @@ async def initiate(client: OrderClient, options: argparse.Namespace) -> int:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--via", choices=("fix", "boe"), default="boe")
-    parser.add_argument("--host", default="127.0.0.1")
+    parser.add_argument("--host", default=os.environ.get("CROSSPIT_HOST", "127.0.0.1"))
     parser.add_argument("--port", type=int, help="of the order-entry gateway")
     parser.add_argument("--series", type=parse_osi, default="XYZ 301220C00100000", help="an OSI symbol")
     parser.add_argument("--qty", type=int, default=100)

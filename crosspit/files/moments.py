@@ -9,6 +9,7 @@ from crosspit.files.spellings import DateOrder, date_order, to_date, to_decimal
 
 _SECOND = 10**9
 _DAY_SECONDS = 86_400
+_FIRST_DAY, _LAST_DAY = Decimal(36_526), Decimal(73_050)
 _ZONES = {"": 0, "z": 0, "utc": 0, "gmt": 0, "et": 0, "est": -5, "edt": -4}
 _CLOCK = re.compile(
     r"(?:(?P<date>.+?)(?:t|,? +|-))??(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
@@ -29,8 +30,8 @@ class Moments:
         numbers = [to_decimal(text.replace(",", ".")) for text in texts if _NUMBER.fullmatch(text)]
         self._unit = _unit_of(max(numbers, default=Decimal(0)))
         # A spreadsheet's day numbers for this century look like seconds of the day, but lie close together.
-        self._are_days = len(numbers) > 1 and 36_526 <= min(numbers) < max(numbers) < min(
-            73_050, min(numbers) + 7
+        self._are_days = len(numbers) > 1 and _FIRST_DAY <= min(numbers) < max(numbers) < min(
+            _LAST_DAY, min(numbers) + 7
         )
 
     def nanoseconds(self, text: str) -> int:
