@@ -174,7 +174,11 @@ class Book:
 
     def national(self, side: int) -> int | None:
         """The NBB or NBO."""
-        return best_of(side, self.best(side), self.away_price(side))
+        level = self.ladders[side].best
+        away = None if self.away is None else self.away.bid if side == BUY else self.away.ask
+        return (
+            away if level is None or (away is not None and side * away > side * level.price) else level.price
+        )
 
     def top(self) -> TopOfBook:
         bid, ask = self.ladders[BUY].best, self.ladders[SELL].best
