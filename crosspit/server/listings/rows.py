@@ -1,5 +1,6 @@
 """The rows of an instrument table, as entries."""
 
+import contextlib
 import datetime
 import functools
 import re
@@ -9,7 +10,7 @@ from msgspec.structs import replace
 
 from crosspit.files import FileError, to_date, to_decimal
 from crosspit.files.spellings import DateOrder, DecimalMark, date_order, decimal_mark, to_bool
-from crosspit.server.listings.columns import TIMES, Layout, Rows
+from crosspit.server.listings.columns import IDENTITY, TIMES, Layout, Rows
 from crosspit.server.listings.entries import Entry, Quote, Warnings
 from crosspit.server.listings.symbols import (
     is_of_one_exchange,
@@ -108,6 +109,8 @@ class RowReader:
         return Entry(self._path, number, series, underlying, quote, unit, bool(closing), time)
 
     def _series(self, row: Row) -> Series:
+        if not (self._root or any(map(row.get, IDENTITY))):
+            raise ValueError("the row names no series. Remove it if it holds totals, units or a note")
         if not row.get("osi") and "expiry" in row and "right" in row and "strike" in row:
             root = self._to_root(row.get("root") or row.get("underlying") or self._root)
             return Series(root, self._expiry(row["expiry"]), _right(row["right"]), self._strike(row))
@@ -195,10 +198,12 @@ def _right(text: str) -> Right:
 
 @functools.lru_cache(maxsize=64)
 def _unit(text: str) -> int:
-    found = re.fullmatch(r"0*(\d\d?)(?:[.,]0*)?", text, re.ASCII)
-    if text and not (found and 1 <= int(found[1]) <= MAX_UNITS):
-        raise ValueError(f"matching unit {text!r} must be a whole number from 1 to {MAX_UNITS}")
-    return int(found[1]) if found else 0
+    if text.lower() in _NO_VALUE:
+        return 0
+    with contextlib.suppress(ValueError):
+        if (unit := to_decimal(text)) in range(1, MAX_UNITS + 1):
+            return int(unit)
+    raise ValueError(f"matching unit {text!r} must be a whole number from 1 to {MAX_UNITS}")
 
 
 def _closing_only(text: str) -> bool:

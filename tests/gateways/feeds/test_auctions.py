@@ -66,7 +66,7 @@ async def test_what_a_coa_leaves_is_cancelled_and_then_rests(rig):
     assert (add.quantity, add.price) == (5, 10_000)
 
 
-@pytest.mark.parametrize(("aon", "letter"), [(False, "T")])
+@pytest.mark.parametrize(("aon", "letter"), [(False, "T"), (True, "A")])
 async def test_a_step_up_auction_shows_the_opposite_nbbo(rig, aon, letter):
     rig.run(c.Configure((ClassRules("XYZ", step_up_ms=50),)))
     rig.run(c.SetAwayQuote(CALL, 10_000, 11_000, 20, 20))
