@@ -28,11 +28,10 @@ class Moments:
         clocks = filter(None, (_CLOCK.fullmatch(text.lower()) for text in texts))
         self._order = order or date_order({found["date"] for found in clocks if found["date"]})
         numbers = [to_decimal(text.replace(",", ".")) for text in texts if _NUMBER.fullmatch(text)]
-        self._unit = _unit_of(max(numbers, default=Decimal(0)))
+        least, most = min(numbers, default=Decimal(0)), max(numbers, default=Decimal(0))
+        self._unit = _unit_of(most)
         # A spreadsheet's day numbers for this century look like seconds of the day, but lie close together.
-        self._are_days = len(numbers) > 1 and _FIRST_DAY <= min(numbers) < max(numbers) < min(
-            _LAST_DAY, min(numbers) + 7
-        )
+        self._are_days = _FIRST_DAY <= least < most < _LAST_DAY and most - least < 7
 
     def nanoseconds(self, text: str) -> int:
         """Raises ValueError."""
