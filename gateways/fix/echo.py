@@ -85,8 +85,8 @@ def order_lines(message: Message, security_type: str) -> tuple[bytes, bytes]:
 
 
 def terms_of(echo: bytes) -> Message:
-    """The instructions of the order that has this echo."""
-    fields = (field.partition("=") for field in unpack(echo)[1].split(SOH)[:-1])
+    """The instructions of the order that has this echo. One that did not come by FIX has none."""
+    fields = (field.partition("=") for field in unpack(echo or pack("", ""))[1].split(SOH)[:-1])
     return {int(tag): tags.FIELDS[int(tag)].kind.read(text) for tag, _, text in fields}
 
 

@@ -119,8 +119,7 @@ class EntryPort(FixPort):
     def _check_header(self, message: Message, header: tuple[object, ...]) -> None:
         """Messages with the same header get the same verdict for a moment, and add no finding."""
         login, wall = self.settings, self.venue.wall
-        if header[1:] != self._passed[1:]:
-            self.judge(checks.header_breaches(message, login.sub_id, login.target_sub_id))
+        self.judge(checks.header_breaches(message, login.sub_id, login.target_sub_id))
         now, sent = wall.now(), None
         if message[tags.MSG_TYPE] in checks.TIMED:
             sent, latest = header[0], wall.system_time()

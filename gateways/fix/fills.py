@@ -120,7 +120,7 @@ class Fills(Writer):
         if contra := printable(fill.contra_efid):
             text += f"382=1\x01375={fees.contra_broker(fill) if current else contra}\x01337={contra}\x01"
         elif fill.liquidity == "routed":
-            given = terms_of(fill.order.echo) if self._own_echo and fill.order.echo else {}
+            given = terms_of(fill.order.echo) if self._own_echo else {}
             text += f"382=1\x01375={fees.contra_broker(fill, given.get(tags.EX_DESTINATION, ''))}\x01"
         return text
 

@@ -16,7 +16,7 @@ from protocol.fix.flaws import Flaw, cited, missing, naming
 from protocol.fix.uses import Use, having
 
 _INSTRUCTIONS = frozenset(having(Use.REPEATED))
-_IGNORED_AT_CBOE = (tags.ACCOUNT, tags.EXEC_INST)
+_IGNORED_AT_CBOE = (tags.ACCOUNT, tags.EXEC_INST, tags.OPEN_CLOSE, tags.SYMBOL)
 
 
 def cancel(orders: Orders, message: Message, view: MarketView) -> Cancel:
@@ -95,13 +95,15 @@ def _check_unchanged(orders: Orders, message: Message, order: NewOrder) -> None:
     if auction_of(message) not in (0, order.auction_id):
         raise Refusal("a replace cannot change the auction that an order answers")
     for tag in _changed(orders, message, order):
-        if orders.login.dialect == "standard" or tag not in (*_IGNORED_AT_CBOE, tags.SYMBOL):
+        if orders.login.dialect == "standard" or tag not in _IGNORED_AT_CBOE:
             raise Refusal(f"{cited(message, tag)}; a replace can change only sizes and prices")
         orders.judge((checks.IGNORED_CHANGE.breach(f"{cited(message, tag)}, unlike the order's", tag),))
 
 
 def _changed(orders: Orders, message: Message, order: NewOrder) -> list[int]:
-    written = order.echo.decode("latin-1").replace(echo.LINE, "")
+    if not order.echo:  # it did not come by FIX
+        return []
+    written = "".join(echo.unpack(order.echo))
     unlike = [
         tag
         for tag in _INSTRUCTIONS.intersection(message)
@@ -116,6 +118,8 @@ def _changed(orders: Orders, message: Message, order: NewOrder) -> list[int]:
             for tag in sorted(unlike)
             if terms.ticket(orders.login, given | _with_expiry(message, tag), multileg=multileg) != before
         ]
+    if len(order.open_close) == 1 and message.get(tags.OPEN_CLOSE, order.open_close) != order.open_close:
+        unlike.append(tags.OPEN_CLOSE)
     return [*unlike, tags.SYMBOL] if _names_another(message, order, orders.listing) else unlike
 
 

@@ -43,7 +43,7 @@ REQUIRED_FIELD = Check(
 IGNORED_CHANGE = Check(
     "ignored-change",
     Kind.CONDUCT,
-    "A replace changes no Account, ExecInst or instrument, as Cboe ignores them there.",
+    "A replace changes no Account, ExecInst, OpenClose or instrument, as Cboe ignores them there.",
     "Cboe FIX 2.8.7, Order Cancel/Replace Request",
 )
 UNKNOWN_TAG = Check(

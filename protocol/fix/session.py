@@ -6,30 +6,20 @@ from protocol.fix import tags
 from protocol.fix.checks import UNKNOWN_TAG
 from protocol.fix.decoder import Decoder, Message
 from protocol.fix.describe import masked
-from protocol.fix.flaws import Cause, Flaw, Unsupported, bad_value, cited, missing, naming, quoted
+from protocol.fix.flaws import Cause, Flaw, bad_value, cited, quoted
 from protocol.fix.framing import join_fields
 from protocol.fix.gaps import Gap
 from protocol.fix.outbox import Outbox, Store, sub_ids_for
 from protocol.fix.profile import Host, Profile
-from protocol.fix.values import SECOND, timestamp_ns, timestamp_text
+from protocol.fix.rejects import clock_flaw, duplicate_flaw, logon_flaw, reject, upset
+from protocol.fix.values import SECOND, timestamp_text
 from protocol.fix.versions import Version
 
 MAX_HEARTBEAT_SECONDS = 300
 _NEVER = 1 << 63
 _LOGOUT_WAIT = 2 * SECOND
 _HELD_UP = SECOND // 2  # a tick this late means that we were not running
-_UNSUPPORTED_TYPE = 3
 _CATCH_UP_SLICE = 48  # held messages handled at a time: about 2 ms of orders
-
-# A Reject goes back the way its message came.
-_REVERSE_ROUTE = {
-    tags.ON_BEHALF_OF_COMP_ID: tags.DELIVER_TO_COMP_ID,
-    tags.ON_BEHALF_OF_SUB_ID: tags.DELIVER_TO_SUB_ID,
-    tags.DELIVER_TO_COMP_ID: tags.ON_BEHALF_OF_COMP_ID,
-    tags.DELIVER_TO_SUB_ID: tags.ON_BEHALF_OF_SUB_ID,
-    tags.ON_BEHALF_OF_LOCATION_ID: tags.DELIVER_TO_LOCATION_ID,
-    tags.DELIVER_TO_LOCATION_ID: tags.ON_BEHALF_OF_LOCATION_ID,
-}
 
 
 class Session:
@@ -80,7 +70,7 @@ class Session:
             return f"{cited(logon, tags.BEGIN_STRING)}, but this login uses {allowed}", b""
         if self.logged_on:
             return f"{self.profile.client_id} is already logged on", b""
-        if problem := flaw or self._clock_flaw(logon) or _logon_flaw(logon):
+        if problem := flaw or self._clock_flaw(logon) or logon_flaw(logon):
             why = str(problem)
             if not self._habits.logout_for_faulty_logon:
                 return why, b""
@@ -248,7 +238,7 @@ class Session:
         ids = {tags.SENDER_COMP_ID: self.profile.client_id, tags.TARGET_COMP_ID: self.profile.own_id}
         for tag, expected in ids.items():
             if message.get(tag, expected) != expected:
-                self._expel(message, self._upset(Cause.COMP_ID, tag, message, f"not {expected}"), now)
+                self._expel(message, upset(self._habits, Cause.COMP_ID, tag, message, f"not {expected}"), now)
                 return False
         return True
 
@@ -301,15 +291,7 @@ class Session:
             self.log_out(why, now)
 
     def _on_duplicate(self, message: Message, now: int) -> None:
-        """It is dropped, but its times must make sense. A gap fill repeats no message, and needs none."""
-        first_sent, sent = message.get(tags.ORIG_SENDING_TIME), message.get(tags.SENDING_TIME)
-        if first_sent is None:
-            if message.get(tags.MSG_TYPE) == "4":
-                return
-            flaw = missing(tags.ORIG_SENDING_TIME, "with PossDupFlag (43) Y")
-        elif sent and timestamp_ns(first_sent) > timestamp_ns(sent):
-            flaw = self._upset(Cause.SENDING_TIME, tags.ORIG_SENDING_TIME, message, "after SendingTime")
-        else:
+        if (flaw := duplicate_flaw(self._habits, message)) is None:
             return
         if not self.profile.strict_tags:
             self._host.find("invalid_message", str(flaw))
@@ -351,7 +333,7 @@ class Session:
     def _on_hard_reset(self, message: Message, now: int) -> None:
         if message[tags.NEW_SEQ_NO] < self.next_in:
             detail = f"but {self.next_in} is expected next"
-            self._reject(message, self._upset(Cause.BAD_VALUE, tags.NEW_SEQ_NO, message, detail), now)
+            self._reject(message, upset(self._habits, Cause.BAD_VALUE, tags.NEW_SEQ_NO, message, detail), now)
         self.next_in = max(self.next_in, message[tags.NEW_SEQ_NO])
 
     def _on_logout(self, message: Message, now: int) -> None:
@@ -374,32 +356,8 @@ class Session:
 
     def _reject(self, message: Message, flaw: Flaw, now: int) -> None:
         self._host.find("invalid_message", str(flaw))
-        route = [(tag, message.get(source)) for tag, source in _REVERSE_ROUTE.items()]
-        if isinstance(flaw, Unsupported):
-            self._send(
-                "j",
-                now,
-                *route,
-                (tags.REF_SEQ_NUM, message.get(tags.MSG_SEQ_NUM)),
-                (tags.TEXT, self._habits.reject.format(flaw=flaw)),
-                (tags.REF_MSG_TYPE, message[tags.MSG_TYPE]),
-                (tags.BUSINESS_REJECT_REF_ID, message.get(tags.CL_ORD_ID) or message.get(tags.CROSS_ID)),
-                (tags.BUSINESS_REJECT_REASON, _UNSUPPORTED_TYPE),
-                to=message,
-            )
-            return
-        known = self.version.has_code(tags.SESSION_REJECT_REASON, str(flaw.cause))
-        self._send(
-            "3",
-            now,
-            *route,
-            (tags.REF_SEQ_NUM, message.get(tags.MSG_SEQ_NUM, 0)),
-            (tags.TEXT, self._habits.reject.format(flaw=flaw)),
-            (tags.REF_TAG_ID, flaw.tag),
-            (tags.REF_MSG_TYPE, message.get(tags.MSG_TYPE)),
-            (tags.SESSION_REJECT_REASON, flaw.cause if known else None),
-            to=message,
-        )
+        kind, fields = reject(message, flaw, self.version, self._habits)
+        self._send(kind, now, *fields.items(), to=message)
 
     def _expel(self, message: Message, flaw: Flaw, now: int) -> None:
         self._count(message)
@@ -449,26 +407,10 @@ class Session:
         return self._too_low_text(logon[tags.MSG_SEQ_NUM]) if logon[tags.MSG_SEQ_NUM] < self.next_in else ""
 
     def _clock_flaw(self, message: Message) -> Flaw | None:
-        limit, sent = self.profile.max_clock_skew_seconds, message.get(tags.SENDING_TIME)
-        now = self._host.now()
-        if not limit or sent is None or abs(timestamp_ns(sent) - now) <= limit * SECOND:
-            return None
-        detail = f"more than {limit} s from {timestamp_text(now)}"
-        return self._upset(Cause.SENDING_TIME, tags.SENDING_TIME, message, detail)
-
-    def _upset(self, cause: Cause, tag: int, message: Message, detail: str) -> Flaw:
-        cited_tag = None if tag in self._habits.uncited_tags else tag
-        return Flaw(cause, cited_tag, f"{naming(tag, message[tag])}, {detail}")
+        return clock_flaw(self._habits, message, self.profile.max_clock_skew_seconds, self._host.now())
 
     def _too_low_text(self, seq: int) -> str:
         return f"MsgSeqNum too low, expecting {self.next_in} but received {seq}"
 
     def _ignored(self, tag: int) -> None:
         self._host.breach(UNKNOWN_TAG.breach(f"tag {tag} is not in the dictionary, and was ignored", tag))
-
-
-def _logon_flaw(logon: Message) -> Flaw | None:
-    for tag, least in ((tags.MSG_SEQ_NUM, 1), (tags.HEART_BT_INT, 0)):
-        if logon[tag] < least:
-            return bad_value(tag, logon[tag], f"expected {least} or more")
-    return None

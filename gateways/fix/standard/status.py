@@ -80,6 +80,8 @@ class OrderQueries(Service):
 
     def mass_cancelled(self, report: MassCancelled, now: int) -> None:
         """FIX 4.2 has no report of its own for it, only those of the orders."""
+        if not report.request.echo:  # an operator's, in this login's name
+            return
         (route, kind), cl_ord_id = unpack(report.request.echo), report.request.request_id
         if report.reason:
             self._not_cancelled(route, cl_ord_id, kind, _OTHER_CAUSE, str(report.reason))

@@ -43,7 +43,7 @@ BREACHES = [
     ("D", changed(SINGLE, "9400=DIRC"), "directed-order"),
     ("D", changed(SINGLE, "18=f"), "routable-iso"),
     ("D", changed(SINGLE, "18=f G|9303=B"), "one-exec-inst"),
-    ("D", changed(SINGLE, "111=2|8020=2"), "display-range"),
+    ("D", changed(SINGLE, "111=2|8020=3"), "display-range"),
     ("D", changed(SINGLE, "22017=Q"), "coded-value"),
     ("D", changed(SINGLE, "1=" + "x" * 17), "field-length"),
     ("D", changed(SINGLE, "40=1"), "priced-market-order"),

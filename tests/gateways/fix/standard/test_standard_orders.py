@@ -123,9 +123,10 @@ async def test_side_buys_or_sells_the_legs_as_defined(market, plain, version, si
     assert [seen.get(654) for seen in parts] == (["A", "B"] if version == "4.4" else [None, None])
 
 
-async def test_a_replace_may_not_name_another_instrument(plain):
+@pytest.mark.parametrize("change", ["55=XYZ301220P00100000", "77=C", "1=OTHER", "18=G", "528=P"])
+async def test_a_replace_changes_only_sizes_and_prices(plain, change):
     await order(plain)
-    await plain.ask("G", changed(PLAIN, "11=q|41=p|55=XYZ301220P00100000"), "35=9|39=0", "Symbol (55)")
+    await plain.ask("G", changed(PLAIN, f"11=q|41=p|{change}"), "35=9|39=0", f"({change.partition('=')[0]})")
 
 
 @pytest.mark.parametrize(("marks", "size", "kind"), [("", 100, "aim"), ("|18=G", 500, "sam")])
