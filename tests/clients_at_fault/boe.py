@@ -1,5 +1,6 @@
 """A BOE client: its login, its replay, its orders and their reports."""
 
+import time
 from decimal import Decimal
 
 from protocol.boe import codec
@@ -102,8 +103,9 @@ class Boe(Manager):
 
     def on_login_response(self, message):
         if message["LoginResponseStatus"] != "A":
-            return self.disconnect()
-        self.last_out = max(self.last_out, message["LastReceivedSequenceNumber"])
+            self.disconnect()
+        else:
+            self.last_out = max(self.last_out, message["LastReceivedSequenceNumber"])
 
     def on_replay_complete(self):
         """What is still unanswered never arrived, or its reject was lost with the line."""
@@ -212,13 +214,13 @@ class Boe(Manager):
         self.send(name, subject | self.cross_fields(cross_id, agency, contras))
 
     def send_cancel(self, order, request_id, names):
-        self.send("CancelOrder", {"OrigClOrdID": names})
+        self.send("CancelOrder", {"OrigClOrdID": names, "SendTime": time.time_ns()})
 
     def send_replace(self, *request):
         self.send("ModifyOrder", self.replace_fields(*request))
 
     def send_mass_cancel(self):
-        self.send("CancelOrder", {"OrigClOrdID": "", "MassCancelInst": "AM"})
+        self.send("CancelOrder", {"OrigClOrdID": "", "MassCancelInst": "AM", "SendTime": time.time_ns()})
 
     def send_definition(self, request_id, legs):
         legs = [

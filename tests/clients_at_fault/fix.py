@@ -46,10 +46,10 @@ class Fix(FixSession):
     def strategy(self, order, effect):
         if not self.is_long_form(order):
             legs = [{654: number, 564: effect} for number, _ in enumerate(order.legs, 1)]
-            return {55: order.instrument["symbol"], 54: SIDES[order.side], 555: legs}
+            return {55: order.instrument["symbol"], 167: "MLEG", 54: SIDES[order.side], 555: legs}
         order.sign = self.long_form_sign(order)
         legs = [self.leg(number, leg, order.sign) | {564: effect} for number, leg in enumerate(order.legs, 1)]
-        return {54: "1", 555: legs}
+        return {167: "MLEG", 54: "1", 555: legs}
 
     def long_form_sign(self, order):
         """The long form buys its legs as written, so a sale is written as its mirror image."""

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from .manager import Manager
 
 ADMIN = {"A", "0", "1", "2", "4", "5"}
-FRAME = re.compile(rb"8=FIX.*?\x0110=\d{3}\x01", re.DOTALL)
+FRAME = re.compile(rb"8=FIX\.4\.\d\x019=\d+\x01.*?\x0110=\d{3}\x01", re.DOTALL)
 
 
 def pairs(fields):
@@ -94,7 +94,7 @@ class FixSession(Manager):
     def next_frame(self):
         if found := FRAME.search(self.buffer):
             self.buffer = self.buffer[found.end() :]
-            return found[0][found[0].rfind(b"8=FIX.") :]
+            return found[0]
         return None
 
     def is_whole(self, frame):
@@ -110,19 +110,20 @@ class FixSession(Manager):
         kind, seq = message[35], int(message[34])
         if kind == "A":
             self.on_logon(message)
-        if kind == "4" and message.get(123) != "Y":
+        if kind == "5":
+            self.on_logout(seq)
+        elif kind == "4" and message.get(123) != "Y":
             self.on_reset(message)
-        elif seq < self.next_in and kind != "5":
+        elif seq < self.next_in:
             self.on_old(message)
         else:
             if kind == "2":  # served ahead of its turn, or both sides would wait
                 self.on_resend_request(int(message[7]), int(message[16]))
-            elif kind == "5":
-                return self.on_logout(seq)
             self.ahead[seq] = message
             if seq > self.next_in:
                 self.on_gap(seq)
-        self.catch_up()
+        if self.connected:
+            self.catch_up()
 
     def catch_up(self):
         while message := self.ahead.pop(self.next_in, None):

@@ -182,7 +182,7 @@ class Manager(asyncio.Protocol):
     # Reports
 
     def on_listed(self, request_id, symbol, legs):
-        if listing := self.listings.pop(request_id, None):
+        if (listing := self.listings.pop(request_id, None)) and not listing.cancelled():
             listing.set_result((symbol, legs))
 
     def on_accepted(self, order, order_id):

@@ -10,6 +10,7 @@ from decimal import Decimal
 from .driver import fetch
 
 PACE_SECONDS = 0.15
+ROUTINE = "buy sell amend amend trim spread buy amend trim sweep cross trim unlisted trim"
 MOST_WORKING = 4
 BIDS = ("1.15", "0.57", "1.13", "0.29", "2.05")  # none is exact in binary
 OFFERS = ("4.35", "8.20", "4.10")
@@ -24,10 +25,7 @@ class Trader:
         self.bids, self.offers, self.sizes = map(itertools.cycle, (BIDS, OFFERS, SIZES))
 
     async def run(self, seconds, rest_seconds):
-        steps = itertools.cycle(
-            (self.buy, self.sell, self.amend, self.amend, self.trim, self.spread, self.buy, self.amend)
-            + (self.trim, self.sweep, self.cross, self.trim, self.unlisted, self.trim)
-        )
+        steps = itertools.cycle(getattr(self, step) for step in ROUTINE.split())
         await self.keep_on(seconds, lambda: next(steps)())
         await self.keep_on(rest_seconds, lambda: asyncio.sleep(0))
         if self.client.ready.is_set():
