@@ -16,7 +16,7 @@ from gateways.fix.port import FixPort
 
 _USUAL_HEARTBEAT_SECONDS = 30
 _SLACK_SECONDS = 5  # for coarse timers and a busy machine
-_LOGOUT_DELAY_NS = 100 * MILLISECOND
+_LOGOUT_DELAY_NS = 250 * MILLISECOND
 _PROBES = ("the client closed", "the connection was lost")  # such as a check that the port is open
 _UNPROMPTED = {"disconnect": "leave the connection", "resend": "answer the Resend Request"}
 

@@ -13,7 +13,6 @@ from crosspit.clients.fix import FixClient
 from crosspit.clients.fix_session import FixSession
 from crosspit.tools.certification.driver.driver import Driver
 from crosspit.tools.certification.driver.market_data import Watcher
-from protocol.boe.codec import encode
 from protocol.pitch import messages as m
 
 FAULTS = {}
@@ -191,13 +190,6 @@ class BeatsOnlyWhenItHearsNothing(FixSession):
     def arrived(self, message):
         self._sent_at = self._heard_at
         super().arrived(message)
-
-
-@fails("boe-session", "logout", "without waiting for the answer")
-class LeavesRightAfterItsLogout(BoeSession):
-    async def log_out(self):
-        self.write(encode("LogoutRequest"))
-        self._transport.close()
 
 
 @fails("fix-session", "resend-orders", "as new")

@@ -2,6 +2,7 @@ import msgspec
 import pytest
 from msgspec.structs import replace
 
+from crosspit.clients.boe_session import BoeSession
 from crosspit.clients.fix import FixClient
 from crosspit.clients.orders import ListedStrategy, Order
 from crosspit.tools.certification.conduct.boe.session import CLIENT_TYPES
@@ -12,6 +13,7 @@ from crosspit.tools.certification.testfiles import catalogue
 from exchange.commands import ListSeries
 from exchange.instruments import parse_osi
 from exchange.terms import BUY
+from protocol.boe.codec import encode
 from protocol.boe.layouts import LAYOUTS
 from tests.crosspit.tools.certification.exchanges import (
     PATIENT,
@@ -22,7 +24,7 @@ from tests.crosspit.tools.certification.exchanges import (
     pick,
     verdicts_of,
 )
-from tests.crosspit.tools.certification.faulty import FAULTS, IGNORED
+from tests.crosspit.tools.certification.faulty import FAULTS, IGNORED, driver_with
 
 # A driver that knows only these passes every suite that is not an extension.
 FIRST_KEYS = {
@@ -120,6 +122,17 @@ async def test_the_reference_driver_passes_in_reverse_order_too(suite):
         report = await certify(server, quick[::-1], Described)
         assert (failures(report), [result.findings for result in report.tests if result.findings]) == ({}, [])
         assert server.venue.engine.view.open_order_count == 0
+
+
+async def test_a_client_must_wait_for_the_answer_to_its_logout():
+    class Hasty(BoeSession):
+        async def log_out(self):
+            self.write(encode("LogoutRequest"))
+            self._transport.close()
+
+    async with exchange() as server:
+        report = await certify(server, pick("boe-session", "logout"), driver_with(Hasty))
+    assert "without waiting for the answer" in report.tests[0].failure.summary
 
 
 async def test_a_driver_that_only_replies_passes_nothing():
