@@ -291,7 +291,7 @@ class Link(asyncio.Protocol, ABC):
             return
         venue.begin_batch(0)
         venue.hold(self)
-        self._batch += self._backlog.take(lambda frame: port and port.sent(frame, venue.wall.now()))
+        self._batch += self._backlog.take(lambda frame: port.sent(frame, venue.wall.now()) if port else None)
         if self._backlog:
             self._loop.call_soon(self._pump)
         venue.flush()
