@@ -1,4 +1,4 @@
-"""Fuzz target: everything that `crosspit decode` reads."""
+"""Fuzz target: everything that `crosspit decode` and `crosspit audit` read."""
 
 import io
 from contextlib import suppress
@@ -7,8 +7,11 @@ from crosspit.files import FileError
 from crosspit.tools.capture.chunks import CaptureError
 from crosspit.tools.capture.decoding import Decoder
 from crosspit.tools.capture.display import as_json, as_text
+from crosspit.tools.capture.framing import Framer
 from crosspit.tools.capture.pcap import PcapWriter
 from crosspit.tools.capture.reading import read_recording
+from crosspit.tools.certification.audit.auditor import Auditor
+from crosspit.tools.certification.conduct.checklist import Checklist
 from protocol.fix.framing import seal
 
 _PITCH = bytes.fromhex("1600010107000000 0e29 05000000 0900000000000000")
@@ -38,3 +41,8 @@ def feed(data: bytes) -> None:
         for decoded in Decoder(tolerant=captured).decode(chunks):
             as_text(decoded)
             as_json(decoded)
+        chunks, captured = read_recording(io.BytesIO(data), "input")
+        checklist = Checklist("c1")
+        auditor = Auditor(checklist, "c1")
+        auditor.read(("input", frame) for frame in Framer(tolerant=captured).frames(chunks))
+        checklist.verdict("", {}, auditor.finish())

@@ -84,8 +84,10 @@ class Flow:
             if self.protocol == "FIX" and not self._lost and (end := _sound(data, at)):
                 yield Frame("FIX", data[at:end], "", chunk)
                 at = end
-            elif self.protocol == "FIX" and data[at] in b"\r\n":
-                at += 1
+            elif self.protocol == "FIX" and data[at] in b"\r\n" and not self._lost:
+                at = len(data) - len(data[at:].lstrip(b"\r\n"))
+                if chunk.flow:  # a file of raw messages may well have them
+                    yield self._problem(chunk, "a line break stands between two messages")
             elif found := measure(data, at, expect_pitch=self.protocol == "PITCH"):
                 frame, end, problem = _cut(data, at, *found, whole=chunk.whole)
                 if not frame:

@@ -6,7 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 from crosspit.cli.audit import app
-from crosspit.tools.certification.conduct import orders
+from crosspit.tools.certification.conduct import ids
 from crosspit.tools.certification.conduct.fix import sent
 from tests.crosspit.tools.certification.conduct.captures import capture
 from tests.crosspit.tools.certification.conduct.logs import (
@@ -118,7 +118,7 @@ def test_sessions_in_one_log_are_graded_apart(run):
 
 
 def test_memory_follows_the_open_orders(monkeypatch):
-    monkeypatch.setattr(orders, "_PAST_IDS", 64)
+    monkeypatch.setattr(ids, "PAST_IDS", 64)
     monkeypatch.setattr(sent, "_KEPT", 32)
     peaks = []
     for count in (600, 600, 1800):

@@ -4,11 +4,14 @@ import difflib
 from collections.abc import Collection, Iterable
 
 from crosspit.tools.certification.conduct import rules
+from gateways.ports.findings import PORT_CHECKS
 from protocol.boe import checks as boe
 from protocol.checks import Check, instructions
 from protocol.fix import checks as fix
 
-_ALL = (*rules.ITEMS, *instructions.CHECKS, *fix.CHECKS, *boe.CHECKS)
+# A port's other findings have their like among the checks of a conversation.
+FROM_PORTS = tuple(PORT_CHECKS[name] for name in ("rate_exceeded", "slow_reader", "late_response"))
+_ALL = (*rules.ITEMS, *instructions.CHECKS, *fix.CHECKS, *boe.CHECKS, *FROM_PORTS)
 CHECKS: dict[str, Check] = {check.name: check for check in _ALL}
 
 

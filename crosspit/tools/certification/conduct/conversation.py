@@ -164,7 +164,7 @@ class Conversation(ABC):
 
     def leaving(self, *, certain: bool = False) -> None:
         """The client is ending the connection. If it comes back, it was not merely shutting down."""
-        if self._upset and certain:
+        if self._upset and certain and self.now - self._upset[1] <= SURELY_READ:
             self.judge.find(self._upset[0])
         elif self._upset and self.now - self._upset[1] < _MOMENT:
             self._hang_up = self._upset[0]

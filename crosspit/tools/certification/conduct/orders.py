@@ -1,68 +1,31 @@
-"""A client's orders as it sent them and was told of them, against which each new request is checked.
-
-It keeps the open orders, and a fixed number of finished ids.
-"""
+"""A client's orders as it sent them and was told of them, against which each new request is checked."""
 
 from collections import OrderedDict
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 from crosspit.tools.certification.conduct import rules
 from crosspit.tools.certification.conduct.conversation import (
     IN_FLIGHT,
     PATIENCE,
+    SECOND,
     SURELY_READ,
     Conversation,
     Finding,
     Rate,
     Told,
 )
-
-Use = Literal["order", "replace", "cancel"]
+from crosspit.tools.certification.conduct.ids import PAST_IDS, Ids, Name, Order, Use
+from protocol.checks.instructions import Repeats
 
 ON_PURPOSE = "rejected on purpose"  # the text of a reject that is no fault of the client's
 
-_PAST_IDS = 8192
+_NEXT_DOOR = SECOND // 50  # time in flight, for a client of a private exchange
 _UNANSWERED = 8192  # orders kept of a recording that lacks the exchange's side
-_BY_ORDER_ID = "\x01"  # before an OrderID, which keeps it apart from every ClOrdID
 
 # Cboe's reason letters: what the market of the moment refuses, and what any market would.
 _MARKETS_DOING = frozenset("HJLNPQRTVWXcwxz")
 _CLIENTS_DOING = frozenset("KMYo")
-
-
-@dataclass(slots=True, eq=False)
-class Order:
-    id: str  # the latest that the exchange accepted
-    terms: Mapping[int, str]  # a FIX order's fields
-    qty: float
-    price: object
-    epoch: int
-    order_id: str = ""
-    filled: float = 0
-    filled_at: Told | None = None
-    old_qty: float = 0
-    resized: Told | None = None
-    ended: Told | None = None
-    fate: str = ""
-    twins: int = 0  # copies that were sent, whose rejects do not end it
-    too_late: int = 0  # requests that were rejected after it had ended
-    cancel_at: int = 0
-    pending: list["Name"] = field(default_factory=list)
-
-
-@dataclass(slots=True, eq=False)
-class Name:
-    """One ClOrdID."""
-
-    id: str
-    use: Use
-    order: Order
-    qty: float = 0
-    price: object = None
-    retired: Told | None = None
-    fate: str = ""
 
 
 class Change(NamedTuple):
@@ -85,42 +48,42 @@ class _Doubt(NamedTuple):
 
 class Orders:
     def __init__(self, talk: Conversation, *, cboe: bool) -> None:
+        self.ids = Ids(talk)
         self._talk = talk
         self._cboe = cboe
-        self._open: dict[str, Name] = {}
-        self._past: OrderedDict[str, Name] = OrderedDict()
         self._crosses: OrderedDict[str, list[Order]] = OrderedDict()
         self._epoch = 0
+        self._lost_at = 0
         self._entered = 0
+        self._unhurried = 0  # requests for finished orders that can hardly have crossed the report
+        self._leaves_sized = 0  # replaces in a row whose size was what remained
         self._strangers: dict[str, _Doubt] = {}  # requests for orders never seen, by the id named
         self._crossings: dict[Order, _Doubt] = {}  # requests that a report has outdated
         self._rejects = Rate()
+        self._repeats = Repeats()
 
-    @property
-    def any_open(self) -> bool:
-        return bool(self._open)
-
-    def find(self, id: str) -> Name | None:
-        return self._open.get(id) or self._past.get(id)
+    def mass_cancel(self, instruction: str, efid: str, root: str, groups: Iterable[int]) -> None:
+        """Its orders may end without a report each. A live port counts the repeats for itself."""
+        talk = self._talk
+        self._epoch += 1
+        talk.show("mass-cancel")
+        counted = instruction and talk.now and not talk.live
+        if counted and (breach := self._repeats.mass_cancel(talk.now, instruction, efid, root, groups)):
+            talk.blame(*breach)
 
     def lose_track(self) -> None:
-        """Orders may have ended without a report, as after a mass cancel or a lost connection."""
-        self._epoch += 1
-
-    def new_day(self) -> None:
-        lasting = (name for name in self._open.values() if name.order.terms.get(59) in ("1", "6"))
-        self._open = {name.id: name for name in lasting}
-        self._past.clear()
+        """The connection is over, and orders may end unseen."""
+        self._epoch, self._lost_at = self._epoch + 1, self._talk.now
 
     def enter(self, id: str, terms: Mapping[int, str], qty: float, price: object) -> None:
-        if (used := self.find(id)) and not self._may_take(used):
+        if (used := self.ids.find(id)) and not self._may_take(used):
             used.order.twins += 1
             return
         self._entered += 1
-        self._open[id] = Name(id, "order", Order(id, terms, qty, price, self._epoch), qty, price)
-        if not self._talk.heard and len(self._open) > _UNANSWERED:
-            for name in list(self._open.values())[: _UNANSWERED // 2]:
-                self._retire(name, "")
+        self.ids.open[id] = Name(id, "order", Order(id, terms, qty, price, self._epoch), qty, price)
+        if not self._talk.heard and len(self.ids.open) > _UNANSWERED:
+            for name in list(self.ids.open.values())[: _UNANSWERED // 2]:
+                self.ids.retire(name, "")
 
     def name_cross(self, cross_id: str, ids: list[str]) -> None:
         """A cross is rejected whole, under its CrossID."""
@@ -129,19 +92,18 @@ class Orders:
             self._talk.blame(
                 rules.ID_IN_USE, f"CrossID {cross_id} belongs to a cross that is still open", 548
             )
-        self._crosses[cross_id] = [self._open[id].order for id in ids if id in self._open]
-        if len(self._crosses) > _PAST_IDS // 8:
+        self._crosses[cross_id] = [self.ids.open[id].order for id in ids if id in self.ids.open]
+        if len(self._crosses) > PAST_IDS // 8:
             self._crosses.popitem(last=False)
 
     def cross_rejected(self, cross_id: str) -> None:
         for order in self._crosses.pop(cross_id, ()):
-            if not order.ended and not order.order_id:
+            if not order.ended and not order.acknowledged:
                 self._end(order, "rejected")
 
     def change(self, request: Change) -> Order | None:
         """The order that it is for, if that is known."""
-        talk = self._talk
-        name = self.find(request.named or _BY_ORDER_ID + request.order_id)
+        name = self.ids.find(request.named) if request.named else self.ids.by_order_id(request.order_id)
         if name is None:
             self._unknown(request)
             return None
@@ -150,8 +112,8 @@ class Orders:
             self._too_late(request, order)
         else:
             self._compare(request, name)
-        same_id = request.id == request.named and talk.protocol == "boe" and _only_smaller(request, order)
-        used = self.find(request.id) if request.id and not same_id else None
+        same_id = request.id == request.named and self._cboe and _only_smaller(request, order)
+        used = self.ids.find(request.id) if request.id and not same_id else None
         if used and not self._may_take(used):
             return order
         if not order.ended:
@@ -160,23 +122,22 @@ class Orders:
             new = Name(request.id, request.use, order, request.qty or 0, request.price)
             order.pending.append(new)
             if request.id and not same_id:
-                self._open[request.id] = new
+                self.ids.open[request.id] = new
             if len(order.pending) > 64:
-                self._answered(order.pending[0], "")
+                self.ids.answered(order.pending[0], "")
         elif request.id:
-            self._retire(Name(request.id, request.use, order), "")
+            self.ids.retire(Name(request.id, request.use, order), "")
         return order
 
     def accepted(self, id: str, order_id: str) -> None:
-        name = self._open.get(id) or self._learn(id)
+        name = self.ids.open.get(id) or self._learn(id)
+        if name:
+            name.order.acknowledged = True
         if name and order_id and order_id != name.order.order_id:
-            if earlier := self._open.get(_BY_ORDER_ID + name.order.order_id):
-                self._retire(earlier, "")  # some venues give a replaced order a new one
-            name.order.order_id = order_id
-            self._open[_BY_ORDER_ID + order_id] = Name(_BY_ORDER_ID + order_id, "order", name.order)
+            self.ids.number(name.order, order_id)
 
     def filled(self, id: str, qty: float, *, done: bool, total: float | None = None) -> None:
-        if name := self._open.get(id) or self._learn(id):
+        if name := self.ids.open.get(id) or self._learn(id):
             order, talk = name.order, self._talk
             order.filled = order.filled + qty if total is None else total
             order.filled_at = talk.told
@@ -185,12 +146,12 @@ class Orders:
                 self._end(order, "filled")
 
     def resized(self, id: str, qty: float) -> None:
-        if (name := self._open.get(id)) and qty != name.order.qty:
+        if (name := self.ids.open.get(id)) and qty != name.order.qty:
             order = name.order
             order.old_qty, order.qty, order.resized = order.qty, qty, self._talk.told
 
     def replaced(self, id: str, named: str, *, done: bool) -> None:
-        name = self._open.get(id)
+        name = self.ids.open.get(id)
         if name is None:
             self._strangers.pop(named, None)
             self._learn(id)
@@ -198,8 +159,8 @@ class Orders:
         order = name.order
         if request := next((one for one in order.pending if one.id == id and one.use == "replace"), None):
             order.pending.remove(request)
-            if id != order.id and (old := self._open.get(order.id)):
-                self._retire(old, f"was replaced by {id}")
+            if id != order.id and (old := self.ids.open.get(order.id)):
+                self.ids.retire(old, f"was replaced by {id}")
             order.id, order.price = id, request.price
             self.resized(id, request.qty)
             self._confirmed(order)
@@ -208,7 +169,7 @@ class Orders:
             self._end(order, "replaced to nothing")
 
     def cancelled(self, id: str, named: str = "") -> None:
-        name = self._open.get(id) or self._open.get(named) or self._learn(named or id)
+        name = self.ids.open.get(id) or self.ids.open.get(named) or self._learn(named or id)
         if name is None:
             return
         order, talk = name.order, self._talk
@@ -221,11 +182,11 @@ class Orders:
         self._end(order, "cancelled")
 
     def ended(self, id: str, fate: str) -> None:
-        if name := self._open.get(id):
+        if name := self.ids.open.get(id):
             self._end(name.order, fate)
 
     def rejected(self, id: str) -> None:
-        name = self.find(id)
+        name = self.ids.find(id)
         if name and name.order.twins:
             name.order.twins -= 1
         elif name and name.use != "order":
@@ -240,7 +201,7 @@ class Orders:
         if doubt := self._strangers.pop(named, None) or self._stranger_sent_as(id):
             self._talk.judge.find(doubt.finding)
             return True
-        name = self.find(id) or self.find(named)
+        name = self.ids.find(id) or self.ids.find(named)
         if name is None:
             return True
         order = name.order
@@ -250,7 +211,7 @@ class Orders:
                 self._talk.withstood.setdefault("cancel-crosses-fill", self._talk.told)
             return True
         if request := next((one for one in order.pending if (one.use, one.id) == (use, id)), None):
-            self._answered(request, "was rejected")
+            self.ids.answered(request, "was rejected")
         return order in self._crossings or order.epoch != self._epoch
 
     def note_reject(self, what: str, letter: str, text: str) -> None:
@@ -286,7 +247,11 @@ class Orders:
             if not fleeting:
                 talk.blame(rules.ID_IN_USE, f"ClOrdID {used.id} belongs to an order that is still open", 11)
                 return False
-        check = rules.ID_REUSED if self._cboe or not used.retired else rules.ID_IN_USE
+        if talk.protocol == "boe" and not (used.retired or order.acknowledged):
+            self._end(order, "")  # it went down with the line, and BOE has no other way to send it again
+            return True
+        tolerated = self._cboe or not used.retired or order.fate == "rejected"
+        check = rules.ID_REUSED if tolerated else rules.ID_IN_USE
         talk.blame(check, f"ClOrdID {used.id} was used before", 11)
         if not used.retired:
             self._end(order, "")
@@ -306,30 +271,34 @@ class Orders:
         field = "OrigClOrdID" if request.named else "OrderID"
         cause = f"{field} {named} names no order that the client was seen to send"
         finding = talk.charge(rules.UNKNOWN_ORDER if certain else rules.UNSEEN_ORDER, cause, 41)
-        if len(self._strangers) < _PAST_IDS:
+        if len(self._strangers) < PAST_IDS:
             self._strangers[named] = _Doubt(finding, talk.now)
         if request.id:  # a later request may name this one
             order = Order(named, {}, 0, None, -1)
             order.pending.append(Name(request.id, request.use, order, request.qty or 0, request.price))
             if talk.heard:
-                self._open.setdefault(request.id, order.pending[0])
+                self.ids.open.setdefault(request.id, order.pending[0])
             else:
-                self._retire(order.pending[0], "")
+                self.ids.retire(order.pending[0], "")
 
     def _stranger_sent_as(self, id: str) -> _Doubt | None:
-        name = self._open.get(id)
+        name = self.ids.open.get(id)
         return self._strangers.pop(name.order.id, None) if name else None
 
     def _too_late(self, request: Change, order: Order) -> None:
         assert order.ended
-        if order.fate and (order.too_late > 1 or self._talk.knows(order.ended)):
+        talk = self._talk
+        unhurried = talk.live and bool(order.fate) and talk.has_had(order.ended, _NEXT_DOOR)
+        self._unhurried += unhurried
+        habitual = order.too_late > 1 or (unhurried and self._unhurried > 2)
+        if order.fate and (habitual or talk.knows(order.ended)):
             cause = f"a {request.use} of {order.id}, which the client had been told was {order.fate}"
             self._talk.blame(rules.FINISHED_ORDER, cause, 41)
 
     def _compare(self, request: Change, name: Name) -> None:
         talk, order, qty = self._talk, name.order, request.qty
         if request.order_id and order.order_id not in ("", request.order_id):
-            other = self.find(_BY_ORDER_ID + request.order_id)
+            other = self.ids.by_order_id(request.order_id)
             if other is None or other.order is not order:
                 cause = f"OrderID is {request.order_id}, but that of {order.id} is {order.order_id}"
                 talk.blame(rules.CONTRADICTS, cause, 37)
@@ -340,23 +309,32 @@ class Orders:
             return
         sizes = (order.qty, *(other.qty for other in order.pending if other.use == "replace"))
         if qty is not None and request.use == "cancel" and order.qty and qty not in sizes:
-            cause = f"OrderQty is {qty:g}, but that of {order.id} is {order.qty:g}"
+            cause = f"OrderQty is {qty:.15g}, but that of {order.id} is {order.qty:.15g}"
             if order.resized and qty == order.old_qty:
                 self._outdated(request, order, order.resized, talk.charge(rules.CONTRADICTS, cause, 38))
                 return
             tolerated = not self._cboe and qty in (0, order.qty - order.filled)
             talk.blame(rules.CHANGED_TERMS if tolerated else rules.CONTRADICTS, cause, 38)
         elif qty and request.use == "replace" and order.filled_at:
-            if qty <= order.filled and talk.knows(order.filled_at):
-                talk.blame(rules.REPLACE_SIZE, f"OrderQty is {qty:g}, but {order.filled:g} are filled", 38)
-            elif qty == order.qty - order.filled and request.price != order.price:
-                cause = f"OrderQty {qty:g} is what was left of {order.qty:g}, so the order has shrunk"
-                talk.blame(rules.REPLACE_SIZE, cause, 38)
+            self._check_total(request, order, order.filled_at)
         self._crossings.pop(order, None)
+
+    def _check_total(self, replace: Change, order: Order, filled_at: Told) -> None:
+        """Fills come at random in a live run, so there one match with the remainder proves nothing."""
+        talk, qty = self._talk, replace.qty or 0
+        remainder = qty == order.qty - order.filled and replace.price != order.price
+        self._leaves_sized = self._leaves_sized + 1 if remainder else 0
+        if self._leaves_sized > talk.live:
+            cause = f"OrderQty {qty:.15g} is what was left of {order.qty:.15g}, so the order has shrunk"
+            talk.blame(rules.REPLACE_SIZE, cause, 38)
+        elif qty <= order.filled and talk.knows(filled_at):
+            talk.blame(rules.REPLACE_SIZE, f"OrderQty is {qty:.15g}, but {order.filled:.15g} are filled", 38)
 
     def _outdated(self, request: Change, order: Order, told: Told, finding: Finding) -> None:
         """The request may have crossed the report. If it did, the client will soon send a right one."""
         talk = self._talk
+        if 0 <= self._lost_at - told.at < IN_FLIGHT:  # the report may have gone down with the line
+            return
         if talk.has_had(told, SURELY_READ):
             talk.judge.find(finding)
         elif not talk.behind and not 0 < request.latest <= max(told.at, talk.caught_up_at):
@@ -375,35 +353,19 @@ class Orders:
 
     def _learn(self, id: str) -> Name | None:
         """An order from before the recording, or from another login."""
-        if not id or id in self._past:
+        if not id or id in self.ids.past:
             return None
         self._strangers.pop(id, None)
-        name = self._open[id] = Name(id, "order", Order(id, {}, 0, None, self._epoch))
+        name = self.ids.open[id] = Name(id, "order", Order(id, {}, 0, None, self._epoch))
         return name
 
-    def _answered(self, request: Name, fate: str) -> None:
-        request.order.pending.remove(request)
-        if request.id and request.id != request.order.id:
-            self._retire(request, fate)
-
     def _end(self, order: Order, fate: str) -> None:
-        order.ended, order.fate, order.terms = self._talk.told, fate, {}
         self._crossings.pop(order, None)
         self._strangers.pop(order.id, None)
-        for id in (order.id, _BY_ORDER_ID + order.order_id, *(request.id for request in order.pending)):
-            if (name := self._open.get(id)) and name.order is order:
-                self._retire(name, "")
-        order.pending.clear()
-
-    def _retire(self, name: Name, fate: str) -> None:
-        name.retired, name.fate = name.order.ended or self._talk.told, fate
-        self._open.pop(name.id, None)
-        past = self._past
-        past[name.id] = name
-        if len(past) > _PAST_IDS:
-            past.popitem(last=False)
+        self.ids.end(order, fate)
 
 
 def _only_smaller(request: Change, order: Order) -> bool:
-    """The one modify for which BOE lets an order keep its id."""
-    return not order.qty or (request.price == order.price and (request.qty or 0) < order.qty)
+    """The one modify for which Cboe lets an order keep its id."""
+    smaller = request.price == order.price and (request.qty or 0) < order.qty
+    return request.use == "replace" and (smaller or not order.qty)

@@ -52,6 +52,8 @@ CLOCK = _check("clock", "clock", _ERROR, "FIX 4.2, SendingTime (52) and Transact
     "Times are the present time, in UTC.")
 CLOCK_STEP = _check("clock", "clock-step", _WARNING, "FIX 4.2, SendingTime (52)",
     "SendingTime does not go back.")
+CLOCK_DRIFT = _check("clock", "clock-drift", _WARNING, "FIX 4.2, SendingTime (52)",
+    "A client's clock is within a few seconds of its exchange's.")
 
 LOGON_FIRST = _check("logon", "logon-first", _ERROR, _LOGON,
     "A connection begins with a logon, and has no second one.")
@@ -98,6 +100,8 @@ RESEND_RANGE = _check("gap", "resend-range", _ERROR, "FIX 4.2, Resend Request",
     "A Resend Request names a range of messages that the exchange has sent.")
 RESEND_STORM = _check("gap", "resend-storm", _WARNING, _RECOVERY,
     "A client asks for a gap once, and waits for the answer.")
+RESEND_NEEDLESS = _check("gap", "resend-needless", _WARNING, _RECOVERY,
+    "A client reads every message that reaches it, whole or in pieces, and need not ask for it again.")
 RESEND_UNANSWERED = _check("resend-request", "resend-unanswered", _ERROR, _RECOVERY,
     "Every number in a Resend Request is sent again or gap filled, in order.")
 POSS_DUP = _check("resend-request", "poss-dup", _ERROR, _DUPLICATES,
@@ -122,8 +126,8 @@ LOGOUT_UNANSWERED = _check("logout", "logout-unanswered", _ERROR, _LOGOUT,
 AFTER_LOGOUT = _check("own-logout", "after-logout", _ERROR, _LOGOUT,
     "A client sends no request after its Logout.")
 NO_LOGOUT = _check("own-logout", "no-logout", _WARNING, _LOGOUT,
-    "A client logs out before it disconnects.")
-CRASH = _check("own-logout", "exit-status", _WARNING, "docs/watch.md",
+    "A client logs out, and waits for the answer, before it disconnects.")
+CRASH = _check("own-logout", "exit-status", _WARNING, "POSIX, exit status",
     "An application that ends by itself does so with status 0.")
 
 UNIT_SEQUENCE = _check("replay", "unit-sequence", _ERROR, _BOE_SESSION,

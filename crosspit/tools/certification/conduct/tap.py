@@ -6,6 +6,7 @@ from typing import Literal
 
 from crosspit.tools.capture.chunks import Chunk
 from crosspit.tools.capture.framing import Flow
+from crosspit.tools.certification.conduct.catalogue import FROM_PORTS
 from crosspit.tools.certification.conduct.conversation import MILLISECOND, SECOND, Finding, Judge
 from crosspit.tools.certification.conduct.lines import Line, Logins, Talk
 from gateways.dates import time_of_day
@@ -16,7 +17,6 @@ from gateways.venue import Venue
 from protocol.checks import Breach
 
 _TICK = 100 * MILLISECOND
-_ONLY_A_PORT_SEES = ("rate_exceeded", "slow_reader", "late_response")
 
 
 class Tap:
@@ -75,7 +75,7 @@ class Tap:
         self._timer = wall.call_at(now + _TICK, self._tick)
 
     def _found_by(self, port: Port, breach: Breach) -> None:
-        if breach.check.name in _ONLY_A_PORT_SEES or breach.check.name not in PORT_CHECKS:
+        if breach.check in FROM_PORTS or breach.check.name not in PORT_CHECKS:
             frame = next((frame for _, way, frame in reversed(port.messages) if way == "in"), b"")
             place = _place(self.venue.wall.now())
             self._judge.find(Finding(breach, port.protocol, port.name, place, frame))
@@ -93,7 +93,7 @@ class _Connection:
         tap = self._tap
         if tap.open:
             now = tap.venue.wall.now()
-            for frame in self._in.add(Chunk(data=data)):
+            for frame in self._in.add(Chunk(data=data, flow="in")):
                 self._line.take(frame, _place(now), now, from_client=True)
                 if tap.on_request and frame.data and not frame.problem and self._line.talk:
                     tap.on_request(self._line.talk.client, frame.data)

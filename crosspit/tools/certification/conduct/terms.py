@@ -21,8 +21,8 @@ def cross(qty: float | None, parties: Sequence[tuple[str, float]]) -> Iterator[B
     if not buys or not sells:
         yield rules.CROSS_SIDES.breach(f"the cross has no {'selling' if buys else 'buying'} side", 54)
     elif sum(buys) != sum(sells) or qty not in (None, sum(buys)):
-        whole = "" if qty is None else f", and OrderQty is {qty:g}"
-        yield rules.CROSS_SIDES.breach(f"it buys {sum(buys):g} and sells {sum(sells):g}{whole}", 80)
+        whole = "" if qty is None else f", and OrderQty is {qty:.15g}"
+        yield rules.CROSS_SIDES.breach(f"it buys {sum(buys):.15g} and sells {sum(sells):.15g}{whole}", 80)
 
 
 def legs(instruments: Sequence[Hashable], ratios: Sequence[float]) -> Iterator[Breach]:
@@ -31,4 +31,4 @@ def legs(instruments: Sequence[Hashable], ratios: Sequence[float]) -> Iterator[B
     elif len(set(instruments)) < len(instruments):
         yield rules.LEGS.breach("two legs name the same instrument", 600)
     if bad := [ratio for ratio in ratios if ratio <= 0]:
-        yield rules.LEGS.breach(f"a leg's ratio is {bad[0]:g}", 623)
+        yield rules.LEGS.breach(f"a leg's ratio is {bad[0]:.15g}", 623)

@@ -3,6 +3,7 @@
 import asyncio
 import itertools
 import random
+from collections import Counter
 from collections.abc import Callable
 
 from crosspit.tools.certification.conduct.orders import ON_PURPOSE
@@ -20,6 +21,7 @@ _PORT, _EFID = "watch", "WTCH"
 _DOLLAR = 10_000
 _AGAIN = {PARTIAL_FILL: 0.25}  # the chance at each occasion, once it has been tried
 _SELDOM = 0.05
+_FILLS = 4  # enough to tell a client that ignores them from one that is unlucky
 _SLOW_REPLACES = 20
 _numbers = itertools.count(1)
 
@@ -28,7 +30,7 @@ class OrderTrouble:
     """Each kind strikes at one of its first occasions, and after that by chance."""
 
     def __init__(self, port: Port, dice: random.Random, note: Callable[[str], object]) -> None:
-        self.tried: set[str] = set()
+        self.tried: Counter[str] = Counter()
         self.rough = False  # the exchange may also reject and cancel, which could stop a simple application
         self.before_request: Callable[[], object] | None = None
         self._port, self._venue = port, port.venue
@@ -61,10 +63,13 @@ class OrderTrouble:
         if self._spared.get(trouble):
             self._spared[trouble] -= 1
             return False
-        return trouble not in self.tried or self._dice.random() < _AGAIN.get(trouble, _SELDOM)
+        certain = self.tried[trouble] < (_FILLS if trouble == FILL else 1)
+        return certain or self._dice.random() < _AGAIN.get(trouble, _SELDOM)
 
     def _caused(self, trouble: str) -> None:
-        self.tried.add(trouble)
+        self.tried[trouble] += 1
+        if trouble == FILL:
+            self._spared[FILL] = 2
         self._note(trouble)
 
     def _screen(self, command: PortCommand) -> Reason | None:
@@ -89,10 +94,17 @@ class OrderTrouble:
         return None
 
     def _rested(self, cl_ord_id: str) -> None:
-        order = self._venue.engine.view.order(self._port.name, cl_ord_id)
+        if order := self._venue.engine.view.order(self._port.name, cl_ord_id):
+            self._trouble(order.order_id)
+
+    def _trouble(self, order_id: int) -> None:
+        view, wall = self._venue.engine.view, self._venue.wall
+        order = view.order_by_id(order_id)
         if order is None or self._venue.closing:
             return
-        if order.leaves > 1 and not order.cum and self._due(PARTIAL_FILL):
+        if view.is_exposed(order_id):  # it rests only once its auction is over
+            wall.call_at(wall.now() + 20 * MILLISECOND, lambda: self._trouble(order_id))
+        elif order.leaves > 1 and not order.cum and self._due(PARTIAL_FILL):
             self._fill(order, PARTIAL_FILL)
         elif self._due(FILL):
             self._fill(order, FILL)

@@ -89,7 +89,7 @@ class Trouble:
         yield (lambda: self._requests), 1.5
         yield from self._round(closed_range=False)
         yield (lambda: self._requests), _FOREVER
-        yield (lambda: {PARTIAL_FILL, CROSSED_CANCEL} <= self._orders.tried), 3
+        yield (lambda: {PARTIAL_FILL, CROSSED_CANCEL} <= self._orders.tried.keys()), 3
         # The drop comes first, since an application may take a Logout as final.
         yield from self._drop()
         if isinstance(port, FixPort):
@@ -100,6 +100,12 @@ class Trouble:
         yield from self._round(closed_range=True)
         if isinstance(port, FixPort):
             yield from self._silence(port)
+        else:
+            yield from self._when_ready()
+            self._orders.hush(
+                3 * SECOND
+            )  # an application that waits for its answers must then send heartbeats
+            self._note("a pause")
 
     def _round(self, *, closed_range: bool) -> Script:
         port = self._port

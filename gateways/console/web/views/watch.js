@@ -10,7 +10,7 @@ const ORDER = Object.keys(STATES);
 const ITEMS = [
   ["State", (item) => tag(...STATES[item.status])],
   ["Item", (item) => `${item.suite} ${item.name}${item.required ? " (required)" : ""}`, "dim"],
-  ["The application", (item) => item.title, "wrap"],
+  ["The application", (item) => item.title],
   ["To show it", (item) => (item.status === "not_seen" ? item.rule : ""), "wrap dim"],
 ];
 const FINDINGS = [

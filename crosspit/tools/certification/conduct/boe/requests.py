@@ -10,7 +10,7 @@ from crosspit.tools.certification.conduct.orders import Change, Orders
 from protocol.boe import layouts
 from protocol.boe.layouts import CROSSES, QUOTE_UPDATES, Layout
 from protocol.boe.shapes import Values
-from protocol.boe.validity import is_mass_cancel
+from protocol.boe.validity import groups_of, is_mass_cancel
 from protocol.checks import Breach
 from protocol.fix.values import price_text
 
@@ -50,8 +50,10 @@ class Requests:
             talk.show("order")
             talk.show("quote")
         elif layout is layouts.PURGE_ORDERS or is_mass_cancel(message):
-            orders.lose_track()
-            talk.show("mass-cancel")
+            how, efid, root = (
+                message.get(name, "") for name in ("MassCancelInst", "ClearingFirm", "RiskRoot")
+            )
+            orders.mass_cancel(how, efid, root, groups_of(message))
         elif layout is layouts.CANCEL_ORDER:
             orders.change(Change("cancel", "", message["OrigClOrdID"]))
         elif layout is layouts.MODIFY_ORDER:
@@ -76,6 +78,9 @@ class Requests:
                 orders.ended(id, "cancelled")
             case layouts.ORDER_CANCELLED:
                 orders.cancelled(id)
+            case layouts.CROSS_ORDER_ACKNOWLEDGMENT:
+                for party in message["Allocations"]:
+                    orders.accepted(party["ClOrdID"], "")
             case layouts.CROSS_ORDER_CANCELLED:
                 for party in message["Allocations"]:
                     orders.ended(party["ClOrdID"], "cancelled")
@@ -102,7 +107,7 @@ class Requests:
         """Without MultilegReportingType, a strategy's fills cannot be told from those of its legs."""
         if kind := message.get("MultilegReportingType"):
             return kind in ("2", "4")
-        name = self.orders.find(message["ClOrdID"])
+        name = self.orders.ids.find(message["ClOrdID"])
         return bool(name and name.order.terms and 167 not in name.order.terms and message["LeavesQty"])
 
     def _terms(self, layout: Layout, message: Values) -> Iterator[Breach]:

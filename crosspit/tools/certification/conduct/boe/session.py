@@ -148,6 +148,8 @@ class BoeConversation(Conversation):
             )
         self._last_sent = seq or self._last_sent
         self.show("sequence")
+        if message.get("SendTime") and self._requests.lag is not None:
+            self.show("clock")
         if self.state in ("logging in", "replaying") and (self.live or self.heard):
             self.blame(rules.DURING_REPLAY, f"a {layout.name} came before Replay Complete")
         elif self.state == "logging out":
@@ -189,26 +191,28 @@ class BoeConversation(Conversation):
         if any(latest.get(unit, 0) < seq for unit, seq in self._units.items()):  # a new day
             self._units.clear()
             self._settled.clear()
-            self._requests.orders.new_day()
+            self._requests.orders.ids.new_day()
         self.show("logon")
-        if self.whole or self.connections > 1:
-            self._compare_units(finding, login, latest)
+        if not self.whole and self.connections == 1:  # what it was sent before the recording is not known
+            self._units = dict(latest)
+        self._compare_units(finding, login, latest)
         if self.connections > 1:
             self.show("reconnect")
         self.whole = self.whole or not any(latest.values())
 
     def _compare_units(self, finding: Finding, login: Values, latest: dict[int, int]) -> None:
         """A number that is too low only costs a longer replay. One that is too high loses reports."""
-        group = next((group for group in login["ParamGroups"] if "Units" in group), {})
+        group: Values = next((group for group in login["ParamGroups"] if "Units" in group), {})
         claimed = {entry["UnitNumber"]: entry["UnitSequence"] for entry in group.get("Units", ())}
         recovers = False
         for unit, last in latest.items():
             had, said = self._units.get(unit, 0), claimed.get(unit)
             long_had, told = self._settled.get(unit, (0, self.told))
             if said is None and group.get("NoUnspecifiedUnitReplay"):
+                self._units[unit] = last
                 check = rules.RESET_LOSES_REPORTS if last > had else None
                 cause = f"it asks for no replay of unit {unit}, and so never hears of {last - had} messages"
-            elif said is not None and said > had and (self.whole or had):
+            elif said is not None and said > had:
                 check, cause = (
                     rules.UNIT_SEQUENCE,
                     f"it claims {said} of unit {unit}, but was sent only {had}",

@@ -6,6 +6,7 @@ from crosspit.tools.certification.conduct.fix.reading import resolution, time_of
 from protocol.fix.flaws import naming
 
 _TOLERANCE = 120 * SECOND  # what the FIX session test cases call reasonable
+_DRIFT = 5 * SECOND
 _STANDSTILL = 3 * SECOND
 _ZONE_STEP = 1800 * SECOND
 _WIDEST_ZONE = 14 * 3600 * SECOND
@@ -17,7 +18,8 @@ class Clock:
     So `lead`, how far the client's clock is ahead, is the least that the recording proves.
     """
 
-    def __init__(self, talk: Conversation) -> None:
+    def __init__(self, talk: Conversation, *, cboe: bool) -> None:
+        self._minds_drift = not cboe  # whose own limit is tighter
         self.lead = 0
         self.sent_at = 0  # of the client's latest message, by its own clock
         self._talk = talk
@@ -60,6 +62,9 @@ class Clock:
             self._unproved = talk.frame, talk.place
             if at and not talk.heard and talk.said == 2 and _is_zone(sent - at):
                 talk.blame(rules.CLOCK, f"{naming(52, text)}, {_apart(sent - at)} the capture's time", 52)
+        if self._minds_drift and _DRIFT < abs(self.lead) <= _TOLERANCE:
+            self._minds_drift = False
+            talk.blame(rules.CLOCK_DRIFT, self._skew("the exchange's"), 52)
         if fields.get(60, text) != text and 43 not in fields:
             self._transact_time(fields[60], sent)
         return sent

@@ -16,7 +16,7 @@ class Pulse:
         self._spoke_at = self._sent_at = 0
         self._longest = 0
         self._tests: dict[str, Told] = {}
-        self._prodded = 0
+        self._beaten = self._prodded = False  # it has sent a heartbeat unasked; its last had to be asked for
         self._beats = Rate()
 
     def start(self, seconds: int) -> None:
@@ -30,7 +30,7 @@ class Pulse:
         talk = self._talk
         if self.interval and talk.heard and talk.now - self.heard_at > self.interval * 3 // 2:
             talk.show("dead-line")
-        self.interval = self._prodded = 0
+        self.interval, self._prodded = 0, False
         self._tests.clear()
 
     def could_hide(self, count: int, since: int) -> bool:
@@ -72,7 +72,7 @@ class Pulse:
         if answer:
             self._answer(fields[112])
         elif kind == "0":
-            self.logged, self._prodded = True, 0
+            self.logged, self._beaten, self._prodded = True, True, False
             talk.show("heartbeat")
             if self._beats.exceeded(talk.now):
                 talk.blame(rules.HEARTBEAT_FLOOD, "20 heartbeats within a second")
@@ -91,9 +91,9 @@ class Pulse:
         if silence > self._longest + coarse * SECOND:
             self._missed(silence)
         elif answer and silence >= self.interval + 950 * MILLISECOND:
-            self._prodded += 1
+            again, self._prodded = self._prodded or not self._beaten, True
             cause = f"the client was silent for {silence / SECOND:.1f} s, and spoke only when it was asked to"
-            talk.blame(rules.HEARTBEAT_MISSED if self._prodded > 1 else rules.HEARTBEAT_LATE, cause)
+            talk.blame(rules.HEARTBEAT_MISSED if again else rules.HEARTBEAT_LATE, cause)
 
     def _missed(self, silence: int) -> None:
         cause = f"the client was silent for {silence / SECOND:.1f} s; HeartBtInt is {self.interval // SECOND}"

@@ -5,6 +5,7 @@ from crosspit.tools.certification.conduct.conversation import Conversation
 from crosspit.tools.certification.conduct.fix.reading import number
 
 _GAP, LOW = "gap", "low"
+_UNCHECKED = ("2", "5")  # engines act on a Resend Request or a Logout whatever its number
 _NO_END = 999_999  # before FIX 4.2, in place of 0
 
 
@@ -12,11 +13,13 @@ class Received:
     def __init__(self, talk: Conversation) -> None:
         self.next = 0  # 0 until a message has been seen
         self.duplicate = 0  # the number of the latest message, if the client has had it before
+        self.sure_from = 0  # every message from this one on has reached the client
         self._talk = talk
         self._missing = range(0)
         self._unasked = range(0)
         self._asked = (0, 0)  # the first number of the latest request, and how often it was asked for
         self._resending = False
+        self._unnoticed = False  # only a message of the `_UNCHECKED` kinds has shown the gap
 
     def restart(self, next: int) -> None:
         self.next = next
@@ -36,7 +39,7 @@ class Received:
         if seq >= self.next:
             if seq > self.next > 0 and not unlogged:
                 self._gap(seq, kind)
-            elif kind == "A" and self._missing:
+            elif self._missing and (kind == "A" or (self._unnoticed and kind not in _UNCHECKED)):
                 self._ask(self._missing)
             if self._resending and 43 not in fields and kind != "2":
                 self._resending = False
@@ -50,6 +53,7 @@ class Received:
             if kind != "5" and (talk.live or kind == "0"):
                 cause = f"the client carried on after message {seq} came again, without PossDupFlag"
                 talk.expect(LOW, rules.LOW_IGNORED, cause)
+            talk.coped()  # a Logout is now the right answer
             return False
         self.duplicate = seq
         talk.may_upset(rules.DUPLICATE_REFUSED, f"a possible duplicate of message {seq}")
@@ -64,7 +68,7 @@ class Received:
         talk, unasked = self._talk, self._unasked
         if first < 0 or last < 0:
             return
-        self._resending = True
+        self._resending, self._unnoticed = True, False
         talk.coped()
         if first == 0 or 0 < last < first:
             talk.blame(rules.RESEND_RANGE, f"it asks for messages {first} to {last}", 16 if first else 7)
@@ -72,6 +76,8 @@ class Received:
             talk.blame(rules.RESEND_RANGE, f"BeginSeqNo is {first}, but the last sent is {self.next - 1}", 7)
         elif unasked and first > unasked.start:
             talk.blame(rules.GAP_IGNORED, f"BeginSeqNo is {first}, but message {unasked.start} is missing", 7)
+        elif talk.live and first >= self.sure_from > 0:
+            talk.blame(rules.RESEND_NEEDLESS, f"it asks for message {first}, which it had been sent", 7)
         self._asked = first, self._asked[1] + 1 if self._asked[0] == first else 1
         if self._asked[1] == 3:
             talk.blame(rules.RESEND_STORM, f"message {first} is asked for a third time", 7)
@@ -91,15 +97,17 @@ class Received:
 
     def _gap(self, seq: int, kind: str) -> None:
         first = self._missing.start if self._missing else self.next
-        already_asked = bool(self._missing) and not self._unasked and kind != "A"
+        already_asked = bool(self._missing) and not (self._unasked or self._unnoticed) and kind != "A"
         self._missing = range(first, seq)
-        self._talk.behind = True
-        if kind != "5" and not already_asked:
+        self._talk.behind, self.sure_from = True, seq + 1
+        if kind in _UNCHECKED:
+            self._unnoticed = not already_asked
+        elif not already_asked:
             self._ask(self._unasked or self._missing)
             self._talk.may_upset(rules.GAP_IGNORED, f"a gap before message {seq}")
 
     def _ask(self, missing: range) -> None:
-        self._unasked = missing
+        self._unasked, self._unnoticed = missing, False
         which = f"message {missing[0]}" if len(missing) == 1 else f"messages {missing[0]} to {missing[-1]}"
         self._talk.expect(_GAP, rules.GAP_IGNORED, f"the client missed {which}, and never asked for that")
 

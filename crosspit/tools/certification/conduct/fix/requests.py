@@ -1,13 +1,21 @@
 """FIX requests and reports, put to the client's orders."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 from crosspit.tools.certification.conduct import rules, terms
 from crosspit.tools.certification.conduct.conversation import SECOND, Conversation
-from crosspit.tools.certification.conduct.fix.reading import Message, amount, is_date, resolution, time_of
-from crosspit.tools.certification.conduct.orders import Change, Order, Orders
+from crosspit.tools.certification.conduct.fix.reading import (
+    Message,
+    amount,
+    is_date,
+    number,
+    resolution,
+    time_of,
+)
+from crosspit.tools.certification.conduct.ids import Order
+from crosspit.tools.certification.conduct.orders import Change, Orders
 from protocol.checks import Breach
 from protocol.fix.flaws import naming
 from protocol.fix.tags import label
@@ -19,6 +27,7 @@ _NOISE = re.compile(r"-?(?=[\d.]{14})\d*\.\d*?(0{6}|9{6})\d*[1-9]\d*")  # of a b
 _OSI = re.compile(r"[A-Z0-9. ]{1,6}\d{6}[CP]\d{8}")
 _FEED_SYMBOL = re.compile(r"(?=.*\d)[0-9A-Za-z]{6}")
 _KEPT = (54, 55, 48, 167, 200, 201, 202, 205, 541, 1, 47, 77, 59)
+_SPREAD = {167: "MLEG"}
 _SERIES = (48, 200, 201, 202, 205, 541)
 _ENDINGS = {"4": "cancelled", "C": "expired", "3": "done for the day"}
 
@@ -36,7 +45,9 @@ class Requests:
             for breach in self._terms(message, kind, sent_at):
                 talk.blame(*breach)
         if kind in ("D", "AB"):
-            self._enter(fields.get(11), fields, amount(fields.get(38)) or 0)
+            self._enter(
+                fields.get(11), fields | _SPREAD if kind == "AB" else fields, amount(fields.get(38)) or 0
+            )
             talk.show("order")
             if kind == "AB":
                 talk.show("complex")
@@ -49,8 +60,12 @@ class Requests:
             talk.show("order")
             talk.show("cross")
         elif kind == "q" or 7700 in fields:
-            self.orders.lose_track()
-            talk.show("mass-cancel")
+            self.orders.mass_cancel(
+                fields.get(7700, ""),
+                fields.get(115, ""),
+                fields.get(55, ""),
+                map(number, message.every(7699)),
+            )
         elif kind in ("F", "G", "AC") and (41 in fields or 37 in fields):
             self._change(fields, kind, sent_at)
         elif kind == "E":
@@ -60,7 +75,7 @@ class Requests:
 
     def repeated(self, message: Message) -> None:
         """A copy of an earlier request, which the exchange may reject as such."""
-        if (name := self.orders.find(message.fields.get(11, ""))) and name.order.order_id:
+        if (name := self.orders.ids.find(message.fields.get(11, ""))) and name.order.acknowledged:
             name.order.twins += 1
 
     def report(self, fields: dict[int, str]) -> None:
@@ -84,7 +99,7 @@ class Requests:
         elif status == "4":
             orders.cancelled(id, get(41, ""))
         elif status in _ENDINGS:
-            name = orders.find(id)
+            name = orders.ids.find(id)
             if status != "3" or (name and name.order.terms.get(59, "0") == "0"):
                 orders.ended(id, _ENDINGS[status])
         elif status not in ("8", "A"):
@@ -94,7 +109,7 @@ class Requests:
 
     def change_rejected(self, fields: dict[int, str]) -> None:
         id, get = fields.get(11, ""), fields.get
-        name = self.orders.find(id)
+        name = self.orders.ids.find(id)
         use = name.use if name and name.use != "order" else "replace" if get(434) == "2" else "cancel"
         explained = self.orders.change_rejected(use, id, get(41) or get(37, ""))
         if 41 not in fields or not (explained or get(102) in ("0", "1", "3")):
@@ -130,11 +145,21 @@ class Requests:
                 if get(tag, first) != first and (breach := _contradiction(order, tag, first, fields[tag])):
                     self._talk.blame(*breach)
 
+    def _is_option(self, fields: Mapping[int, str]) -> bool:
+        """Whether the fields name one series."""
+        if 167 in fields:
+            return fields[167] == "OPT"
+        symbol = fields.get(55, "")
+        return 202 in fields or bool(
+            _OSI.fullmatch(symbol) or (self._cboe and _FEED_SYMBOL.fullmatch(symbol))
+        )
+
     def _terms(self, message: Message, kind: str, sent_at: int) -> Iterator[Breach]:
         fields = message.fields
         get = fields.get
-        option = self._cboe or 202 in fields or 612 in fields or get(167) == "OPT"
-        simple = option and kind in ("D", "s") and get(167) != "MLEG"
+        replaced = self.orders.ids.find(get(41, "")) if kind == "G" else None
+        simple = kind in ("D", "s", "G") and self._is_option(replaced.order.terms if replaced else fields)
+        option = simple or 612 in fields or (self._cboe and kind != "D")
         for at, tag in _exact(message.layout):
             value = message.values[at]
             if "." in value and (cause := _inexact(tag, value, option, simple)):
@@ -242,7 +267,12 @@ def _contradiction(order: Order, tag: int, first: str, value: str) -> Breach | N
         by_id = bool(_FEED_SYMBOL.fullmatch(first)) != bool(_FEED_SYMBOL.fullmatch(value))
         osi = [symbol for symbol in (first, value) if _OSI.fullmatch(symbol)]
         spelled_out = len(osi) == 1 and osi[0][:-15].strip() in (first, value)
-        same = by_id or spelled_out or first.replace(" ", "") == value.replace(" ", "")
+        same = (
+            by_id
+            or spelled_out
+            or "[N/A]" in (first, value)
+            or first.replace(" ", "") == value.replace(" ", "")
+        )
     elif tag == 200:
         same = first[:6] == value[:6] and len(first) != len(value)
     else:

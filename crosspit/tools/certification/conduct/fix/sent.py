@@ -78,7 +78,7 @@ class Sent:
             finding, _ = self._skip
             unrecovered = bool(self._owed) or not self._talk.live
             self._talk.judge.find(_graver(finding) if unrecovered else finding)
-        self._owed, self._skip, self._skips = range(0), None, 0
+        self._owed, self._skip = range(0), None
 
     def _skipped(self, seq: int) -> None:
         """It is no fault if the messages turn out to have been lost on the way."""

@@ -45,7 +45,7 @@ class FixConversation(Conversation):
         self.sent, self.received = Sent(self), Received(self)
         self.state: State = "unknown"
         self.edited = False  # the exchange's messages are damaged too, so the recording is at fault
-        self._clock, self._pulse = Clock(self), Pulse(self)
+        self._clock, self._pulse = Clock(self, cboe=cboe), Pulse(self)
         self._requests = Requests(self, cboe=cboe)
         self._dialect = Dialect() if cboe and not live else None  # a port says so itself
         self._cboe = cboe
@@ -68,6 +68,8 @@ class FixConversation(Conversation):
                 self.judge.find(duty.finding)
         elif by_client and self.state == "on" and self.now - self._pulse.heard_at <= self._pulse.interval:
             self.blame(rules.NO_LOGOUT, "the client closed the connection without a Logout")
+        elif by_client and self.state == "logging out" and not self.live:
+            self.blame(rules.NO_LOGOUT, "the client closed the connection before its Logout was answered")
         if by_client:
             self.leaving()
         self._end_connection(by_client=by_client)
@@ -191,8 +193,10 @@ class FixConversation(Conversation):
                 self.blame(rules.AFTER_LOGOUT, f"a message of type {kind} follows the client's Logout")
             elif self.state == "logging on" and (self.live or self.heard):
                 self.blame(rules.EARLY_REQUEST, f"a message of type {kind} came before the Logon's answer")
-        if requests.orders.find(fields.get(11, "")):
-            if fields.get(97) == "Y" or (fields.get(43) == "Y" and number(fields[34]) < self.sent.next - 1):
+        if requests.orders.ids.find(fields.get(11, "")):
+            if fields.get(97) == "Y" or (
+                fields.get(43) == "Y" and number(fields.get(34)) < self.sent.next - 1
+            ):
                 requests.repeated(message)
                 return
             if first := self.sent.copied(message):
@@ -248,11 +252,13 @@ class FixConversation(Conversation):
         self._parties = fields.get(8), fields.get(49), fields.get(56)
         self.logging_on()
         if self._logon_day != (day := self.now // _DAY):
-            orders.new_day()
+            orders.ids.new_day()
+        if 98 not in fields and not self._cboe:
+            self.blame(rules.REQUIRED_FIELD, cited(fields, 98), 98)
         if fields.get(141) == "Y":
             if seq != 1:
                 self.blame(rules.RESET_NUMBER, f"ResetSeqNumFlag is Y, but {cited(fields, 34)}", 34)
-            elif orders.any_open and self.heard and day == self._logon_day:
+            elif orders.ids.open and self.heard and day == self._logon_day:
                 self.blame(
                     rules.RESET_LOSES_REPORTS, "the Logon resets the numbers while orders are open", 141
                 )
@@ -280,6 +286,7 @@ class FixConversation(Conversation):
         if restarted:
             self.received.restart(seq)
         self._logon, self.state = None, "on"
+        self.received.sure_from = seq + 1
         self._pulse.start(number(fields.get(108)))
         self.show("logon")
         if self.connections > 1:

@@ -91,6 +91,7 @@ CASES = [
     ("", [*OPEN, DROP, *login(claims=1, latest=2, received=1), FILL, COMPLETE, order(2, ClOrdID="b")]),
     ("", [*OPEN, FILL, DROP, *login(latest=2, received=1), OPEN[-1], FILL, COMPLETE, order(2, ClOrdID="b")]),
     ("", [*ON, quotes(("1", 10_000), ("2", 11_000))]),
+    ("", [*ON, order(), DROP, *ON, order()]),
     ("", [FILL, cancel(9), order(10, ClOrdID="b")]),
 ]
 

@@ -48,6 +48,7 @@ FAULTS = {
     f"{LOGON}; {CROSS} {SIDE.format(1, 10, 'p')} {SIDE.format(2, 10, 'p')}": "ID-IN-USE",
     f"{LOGON}; >D 44=1.1500000000000001": "FLOAT-NOISE",
     f"{LOGON}; >D 44=1.1499": "FLOAT-NOISE",
+    f"{ORDER}; >G 44=1.1299 167=- 202=-": "FLOAT-NOISE",
     f"{LOGON}; >D 38=2.5": "FLOAT-NOISE",
     f"{LOGON}; >D 38=0": "ORDER-TERMS",
     f"{LOGON}; >D 59=6 126=20300102-09:30:00": "ORDER-TERMS",
@@ -71,6 +72,7 @@ FAULTS = {
     f"{ORDER}; <0 34=2; >0; >0": "LOW-SEQUENCE-IGNORED",
     # Its own gaps
     f"{ORDER}; <0 34=5; >D 11=z; {LOGOUT}": "GAP-IGNORED",
+    f"{ORDER}; <2 34=4 7=2 16=0; {RESENT}; <0; >0; {LOGOUT}": "GAP-IGNORED",
     f"{ORDER}; <0 34=5; >2 7=4 16=0": "GAP-IGNORED",
     f"{ORDER}; <0 34=6; >2 7=3 16=4; >0; {LOGOUT}": "GAP-IGNORED",
     f"{ORDER}; <0 34=5; >5 58=sequence_too_high": "GAP-IGNORED",
@@ -95,7 +97,8 @@ FAULTS = {
     f"{ORDER}; <1 112=x; >0; {LOGOUT}": "TEST-REQUEST-UNANSWERED",
     f"{ORDER}; <1 112=x; >0 112=y": "TEST-REQUEST-UNANSWERED",
     f"{ORDER}; +30; <0; +30; <0; >0": "HEARTBEAT-MISSED",
-    f"{ORDER}; +31; <1 112=x; >0 112=x; +31; <1 112=y; >0 112=y": "HEARTBEAT-MISSED heartbeat-late",
+    f"{ORDER}; +31; <1 112=x; >0 112=x": "HEARTBEAT-MISSED",
+    f"{ORDER}; >0; +31; <1 112=x; >0 112=x": "heartbeat-late",
     f"{ORDER}" + "; +30; >0" * 4: "DEAD-LINE-KEPT",
     f"{ORDER}; <5; >D 11=y; >D 11=z": "LOGOUT-UNANSWERED",
     f"{ORDER}; >5; >F": "AFTER-LOGOUT",
@@ -115,6 +118,7 @@ FAULTS = {
     f"{ORDER}; {FILL}; +3; >F": "finished-order",
     f"{ORDER}; {PARTIAL}; >G 38=6": "replace-size",
     f"{ORDER}; >F; >F 11=d; >F 11=e": "cancel-repeated",
+    LOGON + "; >F 41=- 7700=AM" * 11: "repeated-mass-cancel",
     f"{LOGON}; >D; <8 150=8 39=8 103=1": "request-refused",
 }
 
@@ -132,6 +136,8 @@ HABITS = [
     f"{ORDER}; <2 7=1 16=0; >4 34=1 43=Y 123=Y 36=2; {RESENT}",
     f"{ORDER}; <2 7=1 16=999999; >4 34=1 43=Y 123=Y 36=3",
     f"{ORDER}; >D 97=Y",
+    f"{ORDER}; <8 34=2 {AGAIN}; <0 34=2; >5 58=MsgSeqNum_too_low",
+    f"{ORDER}; <2 34=4 7=2 16=0; {RESENT}; +30; >0; <0; >2 7=3 16=0",
     f"{ORDER}; >0 34=4; <2 7=3 16=3; >D 11=lost 34=3 {AGAIN}",
     f"{ORDER}; <0 34=6; >2 7=3 16=3; <4 34=3 43=Y 123=Y 36=4; >2 7=4 16=5; <4 34=4 43=Y 123=Y 36=6; >0; >0",
     f"{ORDER}; <1 112=x; >D 11=y; >D 11=z; >0 112=x",

@@ -64,6 +64,7 @@ class Application:
 
 
 class FixApplication(Application):
+    VERSION, IDS, MARKS = "FIX.4.2", "49=FIRM1|50=0001|56=CBOE|57=TEST", "|47=C|77=O"
     SERIES = "167=OPT|55=ACME|200=203103|205=21|201=0|202=47.5|54=1"
 
     def __init__(self, *arguments):
@@ -73,8 +74,8 @@ class FixApplication(Application):
 
     def frame(self, kind, body, seq, head=""):
         time = timestamp_text(self.clock.now() - 5 * 3600 * SECOND * (self.quirk == "local time"))
-        text = f"35={kind}|34={seq}|49=FIRM1|50=0001|56=CBOE|57=TEST|52={time}|{head}{body}"
-        self.write(seal("FIX.4.2", text.replace("|", "\x01")))
+        text = f"35={kind}|34={seq}|{self.IDS}|52={time}|{head}{body}"
+        self.write(seal(self.VERSION, text.replace("|", "\x01")) + b"\n" * (self.quirk == "ends lines"))
         return time
 
     def send(self, kind, body=""):
@@ -93,7 +94,7 @@ class FixApplication(Application):
 
     def new(self):
         tif = "59=3|" * (self.quirk == "only IOC")
-        self.request("D", f"11={self.order}|{tif}40=2|44=1.15|47=C|77=O")
+        self.request("D", f"11={self.order}|{tif}40=2|44=1.15{self.MARKS}")
 
     def replace(self, id):
         self.request("G", f"11={id}|41={self.order}|40=2|44=1.20")
@@ -151,7 +152,7 @@ class FixApplication(Application):
     def resend(self, first, last):
         for seq in range(first, last + 1) if self.quirk != "ignores resend requests" else ():
             kind, body, time = self.sent[seq]
-            if kind in "DFG" and self.quirk not in ("gap fills all", "resends as new"):
+            if kind in ("D", "AB", "F", "G") and self.quirk not in ("gap fills all", "resends as new"):
                 self.frame(kind, body, seq, f"43=Y|122={time}|")
                 continue
             self.frame("4", f"123=Y|36={seq + 1}|", seq, f"43=Y|122={time}|")
@@ -159,12 +160,30 @@ class FixApplication(Application):
                 self.send(kind, body)
 
     def apply(self, message):
+        blind = self.quirk == "ignores fills" and message.get(150) == "2"
         if message[35] == "1" and self.quirk != "ignores test requests":
             self.send("0", f"112={message[112]}|")
         elif self.order in (message.get(11), message.get(41)) and message[35] == "8":
-            self.answered(renamed=message[11] * (message[150] == "5"), over=message[151] == "0")
+            if message.get(442) == "2":
+                return
+            self.answered(renamed=message[11] * (message[150] == "5"), over=message[151] == "0" and not blind)
         elif message[35] == "9":
-            self.answered(over=message[41] != self.order and self.quirk == "cancels the first id")
+            stale = message[41] != self.order and self.quirk == "cancels the first id"
+            self.answered(over=stale or self.quirk == "ignores fills")
+
+
+class StandardApplication(FixApplication):
+    VERSION, IDS, MARKS = "FIX.4.4", "49=PLAIN1|56=CBOE", ""
+    SERIES = "55=ACME  310321P00047500|54=2"
+
+
+class SpreadApplication(FixApplication):
+    LEG = "654={0}|600=ACME|608=OC|611=20310321|612=4{0}|623=1|624={0}|564=O"
+
+    def request(self, kind, body):
+        legs = f"167=MLEG|555=2|{self.LEG.format(1)}|{self.LEG.format(2)}|" * (kind == "D")
+        body = f"{body.removesuffix('|77=O')}|60={timestamp_text(self.clock.now())}|38=10|{legs}"
+        self.send("AB" if kind == "D" else kind, body)
 
 
 class BoeApplication(Application):

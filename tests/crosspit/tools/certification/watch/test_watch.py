@@ -9,9 +9,19 @@ from crosspit.tools.certification.watch.watch import Watch
 from exchange.terms import MILLISECOND
 from gateways.clock import ManualClock
 from tests.crosspit.tools.certification.conduct.logs import START, found
-from tests.crosspit.tools.certification.watch.applications import BoeApplication, FixApplication
+from tests.crosspit.tools.certification.watch.applications import (
+    BoeApplication,
+    FixApplication,
+    SpreadApplication,
+    StandardApplication,
+)
 
-APPLICATIONS = {"fix": FixApplication, "boe": BoeApplication}
+APPLICATIONS = {
+    "fix": FixApplication,
+    "boe": BoeApplication,
+    "standard": StandardApplication,
+    "spreads": SpreadApplication,
+}
 SHARED = {"a partial fill", "a fill", "a fill that crosses a cancel", "a Logout", "a dropped line"}
 FIX_ONLY = {"a gap", "a Resend Request", "a Test Request", "a duplicate"}
 
@@ -22,7 +32,9 @@ async def watched(protocol, quirk="", seconds=20, seed=0, profile="lenient", unt
     async with Server(settings, clock=clock, wall=clock) as server:
         watch = Watch(server.venue, Checklist(profile), seed)
         watch.on_trouble = caused.append
-        application = APPLICATIONS[protocol](server.addresses[protocol], clock, quirk)
+        application = APPLICATIONS[protocol](
+            server.addresses["boe" if protocol == "boe" else "fix"], clock, quirk
+        )
         while watch.seconds < seconds and not (until_error and watch.checklist.failed):
             application.step()
             for _ in range(4):
@@ -38,14 +50,21 @@ def unseen(verdict):
 
 
 @pytest.mark.parametrize(
-    ("protocol", "profile", "seed"), [("fix", "lenient", 0), ("fix", "c1", 1), ("boe", "c1", 2)]
+    ("protocol", "profile", "seed"),
+    [
+        ("fix", "lenient", 0),
+        ("fix", "c1", 1),
+        ("boe", "c1", 2),
+        ("standard", "lenient", 3),
+        ("spreads", "lenient", 4),
+    ],
 )
 async def test_a_right_application_in_its_own_series_meets_all_trouble_within_20_seconds(
     protocol, profile, seed
 ):
     verdict, caused = await watched(protocol, profile=profile, seed=seed)
     assert (found(verdict), verdict.exit_code) == ("", 0)
-    assert {one.trouble for one in caused} >= (SHARED | FIX_ONLY if protocol == "fix" else SHARED)
+    assert {one.trouble for one in caused} >= (SHARED if protocol == "boe" else SHARED | FIX_ONLY)
     not_done = {
         "heartbeat",
         "dead-line",
@@ -56,7 +75,7 @@ async def test_a_right_application_in_its_own_series_meets_all_trouble_within_20
         "response",
         "quote",
     }
-    assert unseen(verdict) <= not_done | {"clock"}
+    assert unseen(verdict) <= not_done
 
 
 @pytest.mark.parametrize(
@@ -71,6 +90,7 @@ async def test_a_right_application_in_its_own_series_meets_all_trouble_within_20
         ("fix", "ignores a logout", "logout-unanswered"),
         ("fix", "forgets its numbers", "sequence-reused"),
         ("fix", "cancels the first id", "stale-id"),
+        ("fix", "ends lines", "framing"),
         ("boe", "cancels the first id", "stale-id"),
         ("boe", "float prices", "float-noise"),
         ("boe", "forgets its numbers", "sequence-reused"),
@@ -81,6 +101,11 @@ async def test_a_right_application_in_its_own_series_meets_all_trouble_within_20
 async def test_a_fault_is_brought_out(protocol, quirk, error):
     verdict, _ = await watched(protocol, quirk, until_error=True)
     assert (verdict.findings[0].check, verdict.exit_code) == (error, 1)
+
+
+async def test_a_habit_of_cancelling_filled_orders_draws_a_warning():
+    verdict, _ = await watched("fix", "ignores fills", seconds=8)
+    assert (found(verdict), verdict.exit_code) == ("finished-order", 0)
 
 
 @pytest.mark.parametrize("quirk", ["gap fills all", "does not wait", "only IOC"])
