@@ -21,7 +21,6 @@ def blocks(language):
 
 def shell(script, folder, **variables):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    script = script.replace(". .venv/bin/activate\n", "")
     done = subprocess.run(
         ["bash", "-ec", script],
         cwd=folder,
@@ -50,11 +49,15 @@ def test_scripts_run_starts_the_demo(tmp_path):
     assert "FIRM1" in printed and "Demo" in printed
 
 
+def test_the_fix_conversation_is_the_one_that_the_manual_runs():
+    assert blocks("text")[0] in (ROOT / "docs/standard-fix.md").read_text()
+
+
 def test_a_first_auction(tmp_path):
     with serving(tmp_path, "--demo") as (_, ready):
         output = shell(blocks("sh")[1], tmp_path, CROSSPIT_URL=f"http://127.0.0.1:{ready['http']}")
     printed = [[words[0], *words[2:]] for words in map(str.split, output.splitlines()) if words]
-    for line in blocks("text")[0].splitlines():
+    for line in blocks("text")[1].splitlines():
         assert line.split() in printed  # less the column of ClOrdIDs
 
 
