@@ -15,7 +15,7 @@ from exchange.commands import BulkQuote, Cancel, SetAwayQuote, SetStock
 from exchange.events import TopOfBook
 from exchange.instruments import Series
 from exchange.prices import CENT, round_passive
-from exchange.terms import BUY, MILLISECOND, SECOND, SELL
+from exchange.terms import BUY, MILLISECOND, SECOND, SELL, Status
 from gateways.clock import Timer
 from gateways.venue import Venue
 
@@ -78,9 +78,9 @@ class Makers:
         self._unquoted = deque(dict.fromkeys([*self._unquoted, *symbols]))
 
     def reopen(self) -> None:
-        """After a halt or a close: quotes what is open and has no offer."""
-        top = self._venue.engine.view.top
-        self.quote_soon(symbol for symbol in self._series if not top(symbol).ask)
+        """After a halt or a close: quotes what has no offer, and what may need a market to open."""
+        view, listed = self._venue.engine.view, self._venue.engine.listing.series
+        self.quote_soon(s for s in listed if not view.top(s).ask or view.status(s) == "preopen")
         self.catch_up()
 
     def catch_up(self, most: int | None = _AT_ONCE) -> None:
@@ -113,7 +113,7 @@ class Makers:
         return moved
 
     def quote(self, symbol: str) -> None:
-        if not self.is_open(symbol):
+        if self._status(symbol) not in ("open", "preopen"):
             return
         engine, series = self._venue.engine, self._series[symbol]
         first, second = self._traders
@@ -132,9 +132,12 @@ class Makers:
         self._send(second, symbol, _SIZES[1], on_tick(bid - 1, rules, BUY), on_tick(ask + 1, rules, SELL))
 
     def is_open(self, symbol: str) -> bool:
+        return self._status(symbol) == "open"
+
+    def _status(self, symbol: str) -> Status:
         engine = self._venue.engine
         is_ours = symbol in self._series and symbol in engine.listing.series
-        return is_ours and engine.view.status(symbol) == "open"
+        return engine.view.status(symbol) if is_ours else "closed"
 
     def _send(self, trader: Trader, symbol: str, size: int, bid: int, ask: int) -> None:
         sides = ((BUY, size if bid else 0, bid or ask), (SELL, size, ask))

@@ -5,12 +5,13 @@ import math
 import pytest
 
 from crosspit.server.bots.model import black
-from exchange.commands import ListSeries, SetAwayQuote, SetStock
+from exchange.commands import ListSeries, SetAwayQuote, SetPhase, SetStock
 from exchange.events import AuctionStarted, StrategyListed
 from exchange.instruments import Series, parse_osi
 from exchange.prices import DOLLAR
 from exchange.reports import CrossRejected, Filled, QuotesUpdated, Rejected
-from tests.crosspit.markets import exchange, market_in, settle, symbol_of
+from exchange.terms import BUY, SELL
+from tests.crosspit.markets import exchange, market_in, order, settle, symbol_of
 from tests.crosspit.server.bots.test_demo import let_pass, record
 
 # The stock is at 50 + 3.10 - 2.10 = 51, by parity.
@@ -101,3 +102,17 @@ async def test_the_cost_of_following_does_not_grow_with_the_listing(tmp_path):
         updates = record(server, QuotesUpdated)
         await let_pass(server, 2)
         assert 2 * 60 <= len(updates) <= 3 * (60 + 30)  # two or three a series, and the broker's own
+
+
+@pytest.mark.parametrize("profile", ["c1", "edgx"])
+async def test_the_makers_give_a_waiting_series_its_opening_market(tmp_path, profile):
+    async with own_market(tmp_path, profile=profile, demo={"orders_per_second": 0}) as server:
+        symbol = symbol_of(server, "ABC 270618C00060000")
+        for phase in ("closed", "preopen"):
+            server.venue.run(SetPhase(phase))
+        await settle(server)
+        server.venue.run(order(symbol, BUY, 5, "0.60", "C"))
+        server.venue.run(order(symbol, SELL, 5, "0.20", "C"))
+        server.venue.run(SetPhase("open"))
+        await settle(server)
+        assert server.venue.engine.view.status(symbol) == "open"
