@@ -72,7 +72,8 @@ class _Log:
             yield Chunk(
                 data=message, place=self._place(start), whole=True, logged=not problem, problem=problem
             )
-            self._advance(text, start, end)
+            if text.find(self._newline, start, end) >= 0:
+                self._advance(text, start, end)
             self._used_line, at = self._line, end
         else:
             lines_end = text.rfind(self._newline or b"\n", at) + 1

@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from crosspit.tools.capture.chunks import Chunk, Protocol
 from protocol.fix import framing as fix
@@ -25,7 +26,7 @@ _TRAILERS = [b"\x0110=%03d\x01" % total for total in range(256)]
 _STARTS = {"FIX": re.compile(rb"8=FIX"), "BOE": re.compile(rb"\xba\xba(?!\xba)")}
 
 
-class Frame(NamedTuple):
+class Frame(Struct, gc=False):
     """A message's bytes, a problem, or both. With neither, the chunk has an event."""
 
     protocol: Protocol | None

@@ -1,8 +1,9 @@
 """What FIX and BOE conversations share: the time, what the client can have known, and what it still owes."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Protocol
+
+from msgspec import Struct
 
 from crosspit.tools.certification.conduct import rules
 from protocol.checks import Breach, Check
@@ -32,15 +33,14 @@ class Judge(Protocol):
         """An item of the checklist was seen done."""
 
 
-class Told(NamedTuple):
+class Told(Struct, gc=False):
     """When the exchange said something."""
 
     number: int  # among its messages
     at: int
 
 
-@dataclass(slots=True)
-class Duty:
+class Duty(Struct):
     """An answer that the client owes, and the finding if it never comes."""
 
     finding: Finding

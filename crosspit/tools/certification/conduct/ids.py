@@ -2,8 +2,9 @@
 
 from collections import OrderedDict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Literal
+
+from msgspec import Struct, field
 
 from crosspit.tools.certification.conduct.conversation import Conversation, Told
 
@@ -13,8 +14,7 @@ PAST_IDS = 8192
 _BY_ORDER_ID = "\x01"  # before an OrderID, which keeps it apart from every ClOrdID
 
 
-@dataclass(slots=True, eq=False)
-class Order:
+class Order(Struct, eq=False):
     id: str  # the latest that the exchange accepted
     terms: Mapping[int, str]  # a FIX order's fields
     qty: float
@@ -34,8 +34,7 @@ class Order:
     pending: list["Name"] = field(default_factory=list)
 
 
-@dataclass(slots=True, eq=False)
-class Name:
+class Name(Struct, eq=False):
     """One ClOrdID."""
 
     id: str
@@ -73,7 +72,7 @@ class Ids:
 
     def end(self, order: Order, fate: str) -> None:
         order.ended, order.fate, order.terms = self._talk.told, fate, {}
-        for id in (order.id, _BY_ORDER_ID + order.order_id, *(request.id for request in order.pending)):
+        for id in [order.id, _BY_ORDER_ID + order.order_id] + [request.id for request in order.pending]:
             if (name := self.open.get(id)) and name.order is order:
                 self.retire(name, "")
         order.pending.clear()

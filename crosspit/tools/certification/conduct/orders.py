@@ -4,6 +4,8 @@ from collections import OrderedDict
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+from msgspec import Struct
+
 from crosspit.tools.certification.conduct import rules
 from crosspit.tools.certification.conduct.conversation import (
     IN_FLIGHT,
@@ -28,7 +30,7 @@ _MARKETS_DOING = frozenset("HJLNPQRTVWXcwxz")
 _CLIENTS_DOING = frozenset("KMYo")
 
 
-class Change(NamedTuple):
+class Change(Struct, gc=False):
     """A cancel or a replace."""
 
     use: Use
@@ -258,7 +260,7 @@ class Orders:
         return True
 
     def _count_cancel(self, order: Order) -> None:
-        talk, waiting = self._talk, sum(other.use == "cancel" for other in order.pending)
+        talk, waiting = self._talk, order.pending and sum(other.use == "cancel" for other in order.pending)
         if not waiting:
             order.cancel_at = talk.now
         elif waiting == 2 and talk.now - order.cancel_at <= IN_FLIGHT:
@@ -307,7 +309,7 @@ class Orders:
             cause = f"OrigClOrdID {name.id} {why}; the order is {order.id}"
             self._outdated(request, order, name.retired or talk.told, talk.charge(rules.STALE_ID, cause, 41))
             return
-        sizes = (order.qty, *(other.qty for other in order.pending if other.use == "replace"))
+        sizes = [order.qty] + [other.qty for other in order.pending if other.use == "replace"]
         if qty is not None and request.use == "cancel" and order.qty and qty not in sizes:
             cause = f"OrderQty is {qty:.15g}, but that of {order.id} is {order.qty:.15g}"
             if order.resized and qty == order.old_qty:

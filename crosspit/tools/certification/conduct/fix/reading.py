@@ -4,7 +4,8 @@ import calendar
 import re
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from protocol.fix import tags
 from protocol.fix.fields import split_fields, tag_of
@@ -19,7 +20,7 @@ _WHOLE_SECOND = re.compile(r"(\d{4})(\d\d)(\d\d)-([01]\d|2[0-3]):([0-5]\d):([0-5
 Layout = tuple[int, ...]
 
 
-class Message(NamedTuple):
+class Message(Struct, gc=False):
     fields: dict[int, str]  # the last of a tag that is repeated
     layout: Layout  # 0 stands for what is not a tag
     values: Sequence[str]
@@ -38,15 +39,14 @@ class Message(NamedTuple):
         return entries
 
 
-_known: dict[tuple[str, ...], Layout] = {}
+_known: dict[str, Layout] = {}  # by its tags as they are written
 
 
 def read(frame: bytes) -> Message:
     text = frame.decode(ENCODING)
     parts = text.replace("=", SOH).split(SOH)
-    names = tuple(parts[0:-1:2])
-    layout = _known.get(names)
-    if layout is not None and text.count(SOH) == len(names) == len(parts) // 2:
+    layout = _known.get(SOH.join(parts[0:-1:2]))
+    if layout is not None and text.count(SOH) == len(layout) == len(parts) // 2:
         values = parts[1::2]
     else:
         fields = split_fields(frame)
@@ -57,7 +57,7 @@ def read(frame: bytes) -> Message:
         if len(layout) <= _LONGEST_KEPT and all(layout) and tags.DATA_AFTER.keys().isdisjoint(layout):
             if len(_known) >= _LAYOUTS:
                 _known.clear()
-            _known[tuple(map(str, layout))] = layout
+            _known[SOH.join(map(str, layout))] = layout
     return Message(dict(zip(layout, values, strict=True)), layout, values)
 
 

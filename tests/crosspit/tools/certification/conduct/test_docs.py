@@ -1,3 +1,5 @@
+"""Run this file to write the tables of docs/checks.md again."""
+
 from pathlib import Path
 
 from crosspit.tools.certification.conduct import rules
@@ -27,3 +29,12 @@ def check_rows():
 def test_the_page_has_every_item_and_check_and_no_other():
     rows = [line for line in PAGE.read_text().splitlines() if line.startswith("| ") and "`" in line]
     assert rows == [*item_rows(), *check_rows()]
+
+
+if __name__ == "__main__":
+    tables = {"| Item | The application |": item_rows(), "| Item | Check |": check_rows()}
+    parts = PAGE.read_text().rstrip().split("\n\n")
+    for heading, rows in tables.items():
+        at = next(at for at, part in enumerate(parts) if part.startswith(heading))
+        parts[at] = "\n".join([*parts[at].splitlines()[:2], *rows])
+    PAGE.write_text("\n\n".join(parts) + "\n")
