@@ -1,7 +1,10 @@
 """One feed: its units, its audience, and the traffic that goes on when the market is quiet."""
 
+import heapq
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from operator import itemgetter
 from typing import Any, Generic, TypeVar
 
 from exchange.instruments import Series, Strategy
@@ -56,15 +59,6 @@ class Feed(Generic[U]):
             if unit.pending:
                 unit.flush()
 
-    def by_unit(self, symbols: Iterable[str]) -> list[tuple[U, list[str]]]:
-        """Those of the symbols that this feed carries."""
-        strategies, unit_of = self._venue.engine.listing.strategies, self._venue.unit_of
-        groups = defaultdict(list)
-        for symbol in symbols:
-            if (symbol in strategies) == self.complex:
-                groups[unit_of(symbol)].append(symbol)
-        return [(self.units[number - 1], group) for number, group in groups.items()]
-
     def start(self, mapping_seconds: int) -> None:
         self._cycle_ns = mapping_seconds * SECOND
         self._next_cycle = self._venue.wall.now() + (0 if self.audience.multicast else self._cycle_ns)
@@ -107,13 +101,20 @@ class Feed(Generic[U]):
         self.tell_all(self.instruments())
 
     def recent(self, limit: int) -> list[dict[str, Any]]:
-        """Each message's `time` is worked out from its unit's last Time message."""
+        """In time order, though units that nobody listens to send theirs late and in runs."""
         self.catch_up()
-        found: list[dict[str, Any]] = []
-        near = self._venue.clock.now() // SECOND
-        for second, datagram in reversed(self._recent):
-            if len(found) >= limit:
-                break
+        by_unit = defaultdict(list)
+        for place, (second, datagram) in enumerate(self._recent):
+            by_unit[datagram[3]].append((place, second, datagram))
+        newest = heapq.merge(*map(self._newest_first, by_unit.values()), key=itemgetter(0), reverse=True)
+        return [message for _, message in islice(newest, limit)][::-1]
+
+    def _newest_first(
+        self, datagrams: list[tuple[int, int, bytes]]
+    ) -> Iterator[tuple[tuple[int, int], dict[str, Any]]]:
+        """One unit's messages, each with its `time`, under a key by which to merge them."""
+        at, near = 0, self._venue.clock.now() // SECOND
+        for place, second, datagram in reversed(datagrams):
             described = describe(datagram, signed=self.complex)
             for message in described:
                 fields = message["fields"]
@@ -123,8 +124,10 @@ class Feed(Generic[U]):
                     noon = fields["midnight_reference"] + 12 * 3600
                     second = epoch_second_of(fields["time"], noon) * SECOND
                 message["time"] = second + fields.get("time_offset", 0)
-            found[:0] = described
-        return found[max(len(found) - limit, 0) :]
+            for message in reversed(described):
+                if message["name"] != "time" or not at:  # Time stays with the message that it precedes
+                    at = message["time"]
+                yield (at, place), message
 
     def _beat(self) -> None:
         audience, now = self.audience, self._venue.wall.now()

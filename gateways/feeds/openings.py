@@ -2,13 +2,14 @@
 
 import asyncio
 from collections.abc import Callable, Iterable, Sequence
+from itertools import filterfalse
 
 from exchange import events as e
-from exchange.terms import SECOND
+from exchange.terms import SECOND, Session
 from gateways.clock import Timer
 from gateways.feeds.feed import Feed
 from gateways.feeds.reference import padded
-from gateways.feeds.statuses import session_of
+from gateways.feeds.statuses import groups_of, session_of
 from gateways.feeds.unit import Unit
 from gateways.venue import Venue
 from protocol.pitch import messages as m
@@ -26,6 +27,10 @@ _LARGEST = 0xFFFF_FFFF
 Terms = tuple[bytes | int, ...]
 
 
+def _kind(session: Session, reopening: bool) -> bytes:
+    return b"H" if reopening else b"G" if session == "global" else b"O"
+
+
 class OpeningPublisher:
     """Make it before the StatusPublisher, as a summary comes before the status that ends the opening."""
 
@@ -33,7 +38,8 @@ class OpeningPublisher:
         self._venue = venue
         self._feeds = feeds
         self._flush = flush
-        self._rotating: dict[str, bool] = {}  # those that still need a summary, and whether they reopen
+        self._rotation: e.RotationStarted | None = None
+        self._crossed: set[str] = set()  # those of the rotation that have had their summary
         self._told: dict[str, tuple[Terms, int]] = {}  # the last update on the sparing feeds, and when
         self._timer: Timer | asyncio.Handle | None = None
         venue.watch(e.RotationStarted, self._rotation_started)
@@ -51,30 +57,30 @@ class OpeningPublisher:
             self._timer.cancel()
 
     def _rotation_started(self, event: e.RotationStarted, now: int) -> None:
-        self._rotating.update(dict.fromkeys(event.symbols, event.reopening))
+        self._rotation = event
 
     def _opened(self, cross: e.Opened, now: int) -> None:
-        self._rotating[cross.symbol] = cross.reopening
-        self._summarize([cross.symbol], cross.price, cross.qty, now)
+        self._crossed.add(cross.symbol)
+        self._summarize([cross.symbol], cross.reopening, cross.price, cross.qty, now)
 
     def _status_changed(self, event: e.StatusChanged, now: int) -> None:
-        if self._rotating:
-            self._summarize([symbol for symbol in event.symbols if symbol in self._rotating], 0, 0, now)
-        if event.status in ("preopen", "halted"):
+        if event.status == "open" and (rotation := self._rotation):
+            untraded = filterfalse(self._crossed.__contains__, rotation.symbols)
+            self._summarize(untraded, rotation.reopening, 0, 0, now)
+            self._rotation = None
+            self._crossed.clear()
+        elif event.status in ("preopen", "halted"):
             self.wake(event, now)
 
-    def _summarize(self, symbols: Sequence[str], price: int, qty: int, now: int) -> None:
-        letters = {symbol: self._kind(symbol, self._rotating.pop(symbol)) for symbol in symbols}
-        for feed in self._feeds:
-            for unit, some in feed.by_unit(symbols):
-                offset = unit.stamp(now)
-                unit.pending += [
-                    _SUMMARY(offset, padded(each, 8), letters[each], price, min(qty, _LARGEST))
-                    for each in some
-                ]
-
-    def _kind(self, symbol: str, reopening: bool) -> bytes:
-        return b"H" if reopening else b"G" if session_of(self._venue.engine, symbol) == "global" else b"O"
+    def _summarize(self, symbols: Iterable[str], reopening: bool, price: int, qty: int, now: int) -> None:
+        for group in groups_of(self._venue, symbols):
+            kind = _kind(group.session, reopening)
+            summaries = group.messages(_SUMMARY(now % SECOND, padded("", 8), kind, price, min(qty, _LARGEST)))
+            for feed in self._feeds:
+                if feed.complex == group.complex:
+                    unit = feed.units[group.unit - 1]
+                    unit.stamp(now)
+                    unit.pending += summaries
 
     def _round_due(self) -> None:
         # In a later turn, so that one long step of a manual clock makes one round and not thousands.
@@ -123,7 +129,7 @@ class OpeningPublisher:
     def _terms(self, symbol: str, is_strategy: bool) -> Terms:
         view = self._venue.engine.view
         outlook = view.opening(symbol)
-        head = (padded(symbol, 8), self._kind(symbol, outlook.reopening))
+        head = (padded(symbol, 8), _kind(session_of(self._venue.engine, symbol), outlook.reopening))
         sizes = (min(outlook.buy_qty, _LARGEST), min(outlook.sell_qty, _LARGEST))
         if is_strategy:  # the complex feeds use only the sizes and the indicative price
             return (*head, 0, *sizes, outlook.price, 0, b"\0", 0, 0)

@@ -1,12 +1,12 @@
 """What every sequenced feed says of its instruments: strategies' definitions, and trading statuses."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from typing import Literal
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Literal, NamedTuple
 
 from exchange import events as e
 from exchange.engine import Engine
-from exchange.terms import SECOND, Session, Status
+from exchange.terms import Session, Status
 from gateways.feeds.feed import Feed
 from gateways.feeds.reference import definition
 from gateways.feeds.unit import SequencedUnit
@@ -26,9 +26,37 @@ _LETTERS: dict[Stage, bytes] = {
 _TRADING_STATUS = packer(TradingStatus)
 
 
+class Group(NamedTuple):
+    """Series of one class, or its strategies. Their statuses and summaries differ only in the symbol."""
+
+    symbols: list[str]
+    complex: bool
+    unit: int
+    session: Session
+
+    def messages(self, blank: bytes) -> list[bytes]:
+        """`blank` has spaces where the symbol goes, after the time offset."""
+        head, tail = blank[:6], blank[12:]
+        return [head + symbol.encode().ljust(6) + tail for symbol in self.symbols]
+
+
+def groups_of(venue: Venue, symbols: Iterable[str]) -> Iterator[Group]:
+    listing, hours = venue.engine.listing, venue.engine.view.hours
+    series: dict[str, list[str]] = defaultdict(list)
+    strategies: dict[str, list[str]] = defaultdict(list)
+    for symbol in symbols:
+        if symbol in listing.series:
+            series[listing.series[symbol].root].append(symbol)
+        elif symbol in listing.strategies:
+            strategies[listing.strategies[symbol].root].append(symbol)
+    for by_root in (series, strategies):
+        for root, some in by_root.items():
+            yield Group(some, by_root is strategies, venue.unit_of(some[0]), hours(root)[1])
+
+
 def session_of(engine: Engine, symbol: str) -> Session:
-    instrument = engine.listing.series.get(symbol) or engine.listing.strategies.get(symbol)
-    return engine.view.hours(instrument.root)[1] if instrument else "regular"
+    rules = engine.listing.rules_of(symbol)
+    return engine.view.hours(rules.root)[1] if rules else "regular"
 
 
 def trading_status(offset: int, symbol: str, stage: Stage, session: Session, c1: bool) -> bytes:
@@ -62,15 +90,14 @@ class StatusPublisher:
 
     def _introduce(self, feeds: Sequence[Feed[SequencedUnit]], symbols: Iterable[str], now: int) -> None:
         listing, status_of = self._venue.engine.listing, self._venue.engine.view.status
-        groups: dict[Status, list[str]] = defaultdict(list)
+        by_status: dict[Status, list[str]] = defaultdict(list)
         for symbol in symbols:
-            groups[status_of(symbol)].append(symbol)
-        for status, group in groups.items():
-            for feed in feeds:
-                for unit, some in feed.by_unit(group) if feed.complex else ():
-                    offset = unit.stamp(now)
-                    unit.pending += [definition(listing, listing.strategies[each], offset) for each in some]
-            self._tell(feeds, group, status, now)
+            by_status[status_of(symbol)].append(symbol)
+            if strategy := listing.strategies.get(symbol):
+                for unit in (feed.unit_of(symbol) for feed in feeds if feed.complex):
+                    unit.pending.append(definition(listing, strategy, unit.stamp(now)))
+        for status, some in by_status.items():
+            self._tell(feeds, some, status, now)
 
     def _status_changed(self, event: e.StatusChanged, now: int) -> None:
         self._tell(self._feeds, event.symbols, event.status, now)
@@ -82,17 +109,15 @@ class StatusPublisher:
     def _tell(
         self, feeds: Sequence[Feed[SequencedUnit]], symbols: Sequence[str], stage: Stage, now: int
     ) -> None:
-        engine, offset = self._venue.engine, now % SECOND
-        written: dict[str, bytes] = {}  # depth and TOP send the same message
-        for feed in feeds:
-            for unit, some in feed.by_unit(symbols):
-                if some[0] not in written:
-                    for symbol in some:
-                        written[symbol] = trading_status(
-                            offset, symbol, stage, session_of(engine, symbol), feed.c1
-                        )
-                unit.stamp(now)
-                unit.pending += map(written.__getitem__, some)
+        for group in groups_of(self._venue, symbols):
+            written: list[bytes] = []  # depth and TOP send the same messages
+            for feed in feeds:
+                if feed.complex != group.complex:
+                    continue
+                unit = feed.units[group.unit - 1]
+                offset = unit.stamp(now)
+                written = written or group.messages(trading_status(offset, "", stage, group.session, feed.c1))
+                unit.pending += written
                 if stage != "rotation":
                     for tap in unit.taps:
-                        tap += [e.StatusChanged((symbol,), stage) for symbol in some]
+                        tap += [e.StatusChanged((symbol,), stage) for symbol in group.symbols]

@@ -1,10 +1,12 @@
+from itertools import pairwise
+
 from exchange import commands as c
 from exchange.instruments import Series
 from exchange.terms import BUY, MILLISECOND, SECOND, SELL
 from gateways.feeds.settings import StandingSubscriber
 from protocol.pitch import messages as m
 from protocol.pitch.recovery import GapRequest
-from tests.gateways.feeds.rig import CALL, CALL_105, START, running
+from tests.gateways.feeds.rig import CALL, CALL_105, PUT, START, running
 
 
 async def test_an_order_is_added_reduced_modified_and_deleted(rig):
@@ -194,3 +196,13 @@ async def test_what_nobody_heard_is_all_there_for_whoever_asks(rig):
     assert await (await rig.gap_proxy()).request_gaps(requests) == ["A", "A"]
     rig.wall.advance(2_000_000)
     assert [x.order_id for x in feed.messages()] == orders
+
+
+async def test_recent_messages_are_in_time_order_across_units(rig):
+    assert rig.venue.unit_of(PUT) != rig.unit
+    for symbol in (CALL, PUT) * 60:
+        rig.wait(30)
+        rig.order(BUY, 1, "1.00", symbol)
+    added = [x for x in rig.feeds.recent("depth", 40) if x["name"] != "time"]
+    assert [x["fields"]["symbol"] for x in added[-30:]] == [CALL, PUT] * 15
+    assert {later["time"] - earlier["time"] for earlier, later in pairwise(added)} == {30 * MILLISECOND}
