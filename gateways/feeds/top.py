@@ -18,6 +18,7 @@ from protocol.pitch.codec import packer
 
 _TOP_TRADE = packer(m.TopTrade)
 _BREAK = m.TRADE_BREAK.encode()
+_REGULAR = FEED_LETTERS["regular"]
 _TRADE_SLOT = -1
 _SLICE = 256  # books in one turn of the loop
 
@@ -40,7 +41,7 @@ class TopPublisher:
         feed.image_of = self._image_of
 
     def restate(self) -> None:
-        """After a Unit Clear. Of the trades before a restart, only their volume is known."""
+        """After a Unit Clear. Of the trades before a restart, only the volume and last price are known."""
         engine = self._venue.engine
         mine = engine.listing.strategies if self.feed.complex else engine.listing.series
         self._published.clear()
@@ -48,8 +49,11 @@ class TopPublisher:
         self.changed.update((symbol, None) for symbol in engine.view.active_symbols() if symbol in mine)
         self.with_customers = set(self.changed)
         self._volumes = {symbol: volume for symbol, volume in engine.view.volumes().items() if symbol in mine}
+        prices = engine.view.last_prices()
         self._last_trades = {
-            symbol: _TOP_TRADE(0, symbol.encode().ljust(6), 0, 0, 0, min(volume, LARGEST_SIZE), b" ")
+            symbol: _TOP_TRADE(
+                0, symbol.encode().ljust(6), 0, prices.get(symbol, 0), 0, min(volume, LARGEST_SIZE), _REGULAR
+            )
             for symbol, volume in self._volumes.items()
             if volume
         }

@@ -4,6 +4,7 @@ G5 keeps auctions away from OPRA. The publisher is given no venue and no engine,
 three events only, none of which tells of an auction before it trades.
 """
 
+from array import array
 from collections.abc import Callable, Iterable, Mapping
 
 from exchange.events import LastSale, StatusChanged, TopOfBook
@@ -16,35 +17,33 @@ from protocol.opra.writing import EXCHANGE, SeriesWriter, why_unreportable
 
 # By whether a customer is at the bid, then at the offer.
 _QUOTE_TYPES = ((b" ", b"O"), (b"B", b"C"))
-_MANY = 1 << 32
+_UNSEEN = (0,)  # stands for the sales before a restart
 _NOT_TRADING: dict[Status, bytes] = {"halted": b"T", "preopen": b"F", "closed": b"F"}
 
 
 class _Reported:
     """What OPRA has been told of one series."""
 
-    __slots__ = ("first_sale", "last_sale", "sales", "top", "writer")
+    __slots__ = ("sales", "top", "writer")
 
-    def __init__(self, series: Series, participant: bytes, sales: int) -> None:
+    def __init__(self, series: Series, participant: bytes, traded_earlier: bool) -> None:
         expiry = calendar_date(series.expiry)
         self.writer = SeriesWriter(
             series.root, expiry, series.strike, call=series.right == "C", participant=participant
         )
         self.top = TopOfBook(series.symbol, 0, 0, 0, 0)
-        self.sales = sales
-        self.first_sale: tuple[int, int] | None = None
-        self.last_sale: tuple[int, int] | None = None
+        self.sales = array(
+            "q", _UNSEEN if traded_earlier else ()
+        )  # those that stand, as hashes of their terms
 
-    def withdraw(self, sale: tuple[int, int]) -> bytes:
-        """The type of a cancel says which of the day's sales it withdraws."""
-        self.sales -= 1
-        if sale == self.last_sale:
-            self.last_sale = None
-            return b"C" if self.sales else b"G"
-        if sale == self.first_sale:
-            self.first_sale = None
-            return b"E" if self.sales else b"G"
-        return b"A"
+    def withdraw(self, sale: int) -> bytes:
+        """The type of a cancel says whether it withdraws the day's only sale, its last or its first."""
+        sales = self.sales
+        if sale not in sales:
+            return b"A"
+        place = len(sales) - 1 - sales[::-1].index(sale)
+        del sales[place]
+        return b"G" if not sales else b"C" if place == len(sales) else b"A" if place else b"E"
 
 
 class OpraPublisher:
@@ -74,15 +73,12 @@ class OpraPublisher:
         reported = self._reported.get(trade.symbol) or self._begin(trade.symbol)
         if reported is None:
             return
-        terms = (trade.qty, trade.price)
+        terms = hash((trade.qty, trade.price))
         if trade.busted:
             kind = reported.withdraw(terms)
         else:
             kind = OPRA_LETTERS[trade.condition]
-            if not reported.sales:
-                reported.first_sale = terms
-            reported.sales += 1
-            reported.last_sale = terms
+            reported.sales.append(terms)
         for left in range(trade.qty, 0, -MAX_SIZE):  # more than the field holds goes in parts
             self._send(reported.writer.sale(kind, min(left, MAX_SIZE), trade.price), now)
 
@@ -112,6 +108,7 @@ class OpraPublisher:
         series = self._series[symbol]
         if why_unreportable(series.root, series.strike):
             return None
-        sales = _MANY if symbol in self._traded_earlier else 0
-        reported = self._reported[symbol] = _Reported(series, self._participant, sales)
+        reported = self._reported[symbol] = _Reported(
+            series, self._participant, symbol in self._traded_earlier
+        )
         return reported

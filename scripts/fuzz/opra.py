@@ -4,7 +4,8 @@ from contextlib import suppress
 from datetime import date
 
 from protocol.opra import writing
-from protocol.opra.codec import BlockReader, check_input, padded, sealed
+from protocol.opra.acceptance import judge
+from protocol.opra.codec import BlockReader, padded, sealed, split_messages
 from protocol.opra.describe import describe
 from protocol.opra.layouts import BLOCK_HEADER, SEPARATOR, OpraError
 
@@ -36,4 +37,12 @@ def feed(data: bytes) -> None:
     reader.feed(SEPARATOR + _repaired(data) + data)
     with suppress(OpraError):
         while found := reader.next_block():
-            check_input(found)
+            _judge(found)
+
+
+def _judge(block: bytes) -> None:
+    """Every message gets one verdict, and the stub can show whatever it accepts."""
+    verdict = judge(block)
+    assert len(verdict.accepted) + len(verdict.rejects) == len(split_messages(block))
+    if verdict.accepted:
+        describe(writing.block(verdict.sequence, 0, verdict.accepted))

@@ -4,8 +4,7 @@ import contextlib
 import datetime
 import itertools
 import random
-from collections import Counter
-from decimal import Decimal
+from collections import Counter, defaultdict
 
 import pytest
 from msgspec.structs import replace
@@ -13,7 +12,7 @@ from msgspec.structs import replace
 from crosspit.clients.book import Book
 from exchange import commands as c
 from exchange.instruments import Leg
-from exchange.prices import CENT
+from exchange.prices import CENT, to_price
 from exchange.terms import BUY, MILLISECOND, ROUTED, SECOND, SELL, Prevention
 from gateways.clock import ManualClock
 from gateways.dates import calendar_date, date_number
@@ -40,6 +39,8 @@ class Dealer:
         self.fair = {symbol_of(server, osi): cents for osi, cents in FAIR.items()}
         a, b, put = self.fair
         self.strategies = [(Leg(a, 1), Leg(b, -1)), (Leg(b, -2), Leg(a, 1), Leg(put, -1))]
+        self.strategies += [(Leg(a, -1), Leg("XYZ", 100, stock=True))]
+        self.venue.run(c.SetStock("XYZ", 9_990 * CENT, 10_010 * CENT))
 
     def move(self):
         kinds = {
@@ -69,7 +70,8 @@ class Dealer:
         legs, symbol = (
             (dice.choice(self.strategies), "") if self.chance(0.35) else ((), dice.choice(list(self.fair)))
         )
-        cents = sum(leg.ratio * self.fair[leg.symbol] for leg in legs) if legs else self.fair[symbol]
+        worth = {**self.fair, "XYZ": 100}  # of a share, for each contract's hundred
+        cents = sum(leg.ratio * worth[leg.symbol] for leg in legs) if legs else worth[symbol]
         terms = {"legs": legs, "tif": "day", "open_close": "O"} | terms
         size, price = dice.choice([1, 2, 5, 12, 30, 70]), self.price(cents, side)
         return c.NewOrder(
@@ -164,7 +166,8 @@ class Dealer:
 
     def interruption(self):
         halts = [c.Halt(target) for target in (*self.fair, "XYZ")]
-        return self.dice.choice([*halts, c.SetPhase("preopen"), c.SetPhase("preopen"), c.SetPhase("closed")])
+        phases = [c.SetPhase(phase) for phase in ("preopen", "preopen", "closed")]
+        return self.dice.choice([*halts, *phases, c.ResetMarket()])
 
     def recovery(self):
         if self.view.phase != "open" and self.chance(0.1 if self.view.phase == "preopen" else 0.6):
@@ -178,7 +181,9 @@ class Reader:
     def __init__(self, name, seen):
         self.listener = Listener(name.startswith("complex"))
         self.book = Book()
-        self.orders = {}  # by id: the unit, the symbol and what is left
+        self.orders = {}  # by id: the unit, the symbol, what is left and the price
+        self.traded_out = set()
+        self.prints = defaultdict(list)  # by symbol: the size, price and condition of each trade here
         self.trades = {}  # by execution id: the unit, the symbol and the size
         self.broken = Counter()
         self.next = {}
@@ -197,24 +202,33 @@ class Reader:
 
     def note(self, unit, x):
         if isinstance(x, m.AddOrder):
-            assert x.order_id not in self.orders
-            self.orders[x.order_id] = [unit, x.symbol, x.quantity]
-        elif isinstance(x, m.Trade | m.OrderExecuted | m.OrderExecutedAtPriceSize):
-            assert x.execution_id not in self.trades
-            hidden = isinstance(x, m.Trade)
-            terms = (x.symbol, x.quantity) if hidden else (self.orders[x.order_id][1], x.executed_quantity)
-            self.trades[x.execution_id] = (unit, *terms)
-            if not hidden:
-                left = getattr(x, "remaining_quantity", self.orders[x.order_id][2] - x.executed_quantity)
-                self.resize(x.order_id, left)
+            assert x.order_id not in self.orders and x.order_id not in self.traded_out
+            self.orders[x.order_id] = [unit, x.symbol, x.quantity, x.price]
+        elif isinstance(x, m.Trade):
+            self.trade(unit, x, x.symbol, x.quantity, x.price)
+        elif isinstance(x, m.OrderExecuted | m.OrderExecutedAtPriceSize):
+            _, symbol, size, price = self.orders[x.order_id]
+            self.trade(unit, x, symbol, x.executed_quantity, getattr(x, "price", price))
+            left = max(size - x.executed_quantity, 0)
+            # A reserve prints apart from what was shown, unless the order trades whole: opening, or legging.
+            assert x.executed_quantity <= size or x.trade_condition == "O" or self.listener.signed
+            assert getattr(x, "remaining_quantity", left) == left
+            self.resize(x.order_id, left)
+            self.traded_out.update(() if left else [x.order_id])
+        elif isinstance(x, m.AuctionTrade):
+            assert self.trades[x.execution_id][2] == x.quantity
         elif isinstance(x, m.ReduceSize):
             self.resize(x.order_id, self.orders[x.order_id][2] - x.cancelled_quantity)
         elif isinstance(x, m.ModifyOrder | m.DeleteOrder):
+            self.orders[x.order_id][3] = getattr(x, "price", None)
             self.resize(x.order_id, getattr(x, "quantity", 0))
         elif isinstance(x, m.TradeBreak):
             del self.trades[x.execution_id]
         elif isinstance(x, m.TopTrade) and x.trade_condition == "X":
+            assert self.trades.pop(x.execution_id) == (unit, x.symbol, x.quantity)
             self.broken[x.symbol] += x.quantity
+        elif isinstance(x, m.TopTrade):
+            self.trade(unit, x, x.symbol, x.quantity, x.price)
         elif isinstance(x, m.UnitClear):
             self.orders = {key: order for key, order in self.orders.items() if order[0] != unit}
         elif isinstance(x, m.EndOfSession):
@@ -222,6 +236,12 @@ class Reader:
             self.trades = {key: trade for key, trade in self.trades.items() if trade[0] != unit}
             self.broken.clear()
             self.next[unit] = 1
+
+    def trade(self, unit, x, symbol, size, price):
+        assert x.execution_id not in self.trades
+        self.trades[x.execution_id] = (unit, symbol, size)
+        if x.execution_id < ROUTED:
+            self.prints[symbol].append((size, price, x.trade_condition.replace("O", "I")))
 
     def resize(self, order_id, size):
         assert size >= 0
@@ -239,7 +259,7 @@ class Tape:
     def __init__(self):
         self.stub = OpraStub(ManualClock(0), 100_000)
         self.count = 0
-        self.quotes, self.volumes = {}, Counter()
+        self.quotes, self.volumes, self.prints = {}, Counter(), defaultdict(list)
 
     async def read(self, line):
         line.flush()
@@ -248,8 +268,10 @@ class Tape:
         for x in (message["fields"] for message in await self.stub.messages(new)) if new else ():
             if "volume" in x:
                 self.volumes[x["series"]] += -x["volume"] if x["type"] in "ACEG" else x["volume"]
+                if x["type"] not in "ACEG":
+                    self.prints[x["series"]].append((x["volume"], to_price(x["price"]), x["type"]))
             else:
-                sides = [(int(Decimal(x[f"{s}_price"]) * 10_000), x[f"{s}_size"]) for s in ("bid", "offer")]
+                sides = [(to_price(x[f"{s}_price"]), x[f"{s}_size"]) for s in ("bid", "offer")]
                 self.quotes[x["series"]] = [[side] if side[1] else [] for side in sides]
         assert list(self.stub.rejects) == []
 
@@ -275,9 +297,10 @@ async def check(server, readers, tape, series):
         # Complex depth has no Trade Break. After a restart, TOP tells the volume with the next trade.
         assert depth.volume(symbol) - (0 if simple else top.broken[symbol]) == volume
         assert top.book.volume(symbol) == volume or symbol not in top.book._volumes
+        assert top.prints[symbol] == depth.prints[symbol]
         if simple:
             osi = listing.series[symbol].osi
-            assert tape.volumes[osi] == volume
+            assert (tape.volumes[osi], tape.prints[osi]) == (volume, top.prints[symbol])
             inside = [top.book.levels(symbol, side) for side in "BS"]
             assert tape.quotes.get(osi, [[], []]) == (inside if view.status(symbol) == "open" else [[], []])
     assert server.venue.watcher_failures == 0
@@ -322,6 +345,6 @@ async def play(seed, profile, folder, rounds=48):
 @pytest.mark.parametrize(("seed", "profile"), list(enumerate(["lenient", "c1", "edgx"])))
 async def test_books_and_volumes_agree(seed, profile, tmp_path):
     seen = await play(seed, profile, tmp_path)
-    expected = [m.TradeBreak, m.ModifyOrderShort, m.TwoSideUpdateShort, m.AuctionTrade, *"IXfj"]
+    expected = [m.TradeBreak, m.ModifyOrderShort, m.TwoSideUpdateShort, m.AuctionTrade, *"IXfjn"]
     expected += [(letter, m.AuctionNotification) for letter in ("BC" if profile == "lenient" else "BCT")]
     assert [each for each in expected if not seen[each]] == []

@@ -4,7 +4,7 @@ from exchange.terms import BUY, SELL
 from gateways.feeds import top
 from protocol.pitch import messages as m
 from protocol.pitch import recovery as r
-from tests.gateways.feeds.rig import CALL, CALL_105, PUT, running, until
+from tests.gateways.feeds.rig import CALL, CALL_105, PUT, only, running, until
 
 One, Two = m.SingleSideUpdateShort, m.TwoSideUpdateShort
 
@@ -126,7 +126,9 @@ async def test_a_spin_has_the_quotes_and_the_volume_even_after_a_restart(rig):
             server.send(r.SpinRequest((await server.next(r.SpinImageAvailable)).sequence))
             assert (await server.next(r.SpinResponse)).order_count == 0
             await server.next(r.SpinFinished)
-            book = book_of((await server.spin(1))[1])
+            _, image = await server.spin(1)
+            book, trade = book_of(image), only(image, m.TopTrade)
+            assert (trade.price, trade.trade_condition) == (11_000, "I")
             assert (book.volume(CALL), book.status(CALL_105)) == (4, "T")
             assert book.best(CALL, "S") == book.best(CALL, "S", "customer") == Level(11_000, 6, 6)
             assert (book.best(CALL, "B"), book.best(CALL, "B", "all-or-none")) == (None, Level(10_000, 20, 0))

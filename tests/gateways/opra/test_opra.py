@@ -332,3 +332,15 @@ async def test_edgx_reports_under_its_own_code():
     async with running(participant="E") as market:
         market.order(BUY, 1, "1.00")
         assert [x["fields"]["participant_id"] for x in await market.opra.messages()] == ["E"]
+
+
+async def test_once_the_last_sale_is_cancelled_the_one_before_it_is_the_last(market):
+    market.order(SELL, 15, "1.20", efid="FRMC")
+    for size in (1, 2, 3, 4, 5):
+        market.order(BUY, size, "1.20")
+    trades = market.view.trades()
+    for index in (4, 3, 0, 1, 2):
+        market.run(c.BustTrade(trades[index].fills[0].exec_id))
+    assert [sale[:2] for sale in (await sales(market))[5:]] == list(
+        zip("CCEEG", (5, 4, 1, 2, 3), strict=True)
+    )
