@@ -87,8 +87,11 @@ def _describe_pitch(block: bytes, flow: _Flow) -> list[dict[str, Any]]:
             flow.signed, messages = True, as_complex
         for message, other in zip(messages, as_complex, strict=True):
             if message != other:
-                price = other["fields"]["price"]
-                message["error"] = f"on a complex feed this price is {price}: pass --simple or --complex"
+                prices = (
+                    field for field in other["fields"].items() if field not in message["fields"].items()
+                )
+                reading = " and ".join(f"this {name} is {price}" for name, price in prices)
+                message["error"] = f"on a complex feed {reading}: pass --simple or --complex"
     for message in messages:
         _name_instrument(message["fields"], flow.names)
     return messages

@@ -164,6 +164,13 @@ def test_a_short_price_that_may_be_negative_is_not_guessed():
     ]
 
 
+def test_top_is_read_and_its_short_prices_are_not_guessed_either():
+    quotes = (m.TwoSideUpdateShort(0, "000001", 0, bid, 5, 0, 11_000, 7, 0) for bid in (10_000, -5000))
+    simple, credit = decode(encode_block(Block(1, 7, tuple(quotes)), signed=True))
+    assert (simple.message["fields"]["bid_price"], simple.problem) == ("1.00", "")
+    assert "this bid_price is -0.50" in credit.problem
+
+
 @pytest.mark.parametrize(("data", "expected"), vectors("pitch", "complex_pitch", "opra_output"))
 def test_captured_packets_are_recognised(data, expected):
     found = decode(data.hex().encode(), signed=expected["protocol"] == "complex_pitch")
