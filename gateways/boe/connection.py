@@ -14,7 +14,6 @@ from protocol.boe.framing import TYPE_AT, Framer, MalformedError
 from protocol.boe.session import LoginRefusedError, SequenceError, fit, logout
 from protocol.boe.shapes import Values, shape_of
 
-_HUNG_UP = ("the client closed", "the connection was lost")
 _LOGIN = layouts.LOGIN_REQUEST.kind
 _SEQUENCE = struct.Struct("<6xI").unpack_from
 
@@ -26,6 +25,7 @@ class BoeLink(Link):
         super().__init__(venue, door)
         self._login: BoePort | None = None
         self._framer = Framer(door.limits.message_bytes)
+        self._recorded = 0  # the last number received, as of the last output that the journal held
 
     def receive(self, data: bytes, now: int) -> None:
         try:
@@ -52,11 +52,16 @@ class BoeLink(Link):
                 self._login.session.heard_at = now
                 self._login.settle()
 
+    def write_out(self) -> None:
+        if self._login:
+            self._recorded = self._login.session.last_received
+        super().write_out()
+
     def farewell(self, why: str) -> bytes:
-        return logout("A", why)
+        return logout("A", why, self._recorded)
 
     def ended(self, why: str) -> None:
-        if self._login and why.startswith(_HUNG_UP):
+        if self._login and self._ended_by_client:
             self._login.find("no_logout", "the connection ended without a Logout Request")
 
     def _dispatch(self, login: BoePort, frame: bytes) -> None:

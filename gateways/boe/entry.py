@@ -49,7 +49,12 @@ _QUOTE_LETTERS: dict[object, str] = {
     "Side": "s",
     "OpenClose": "o",
 }
-_RESET_LETTERS: dict[object, str] = {"RiskReset": "E", "RiskRoot": "U", "ClearingFirm": "c"}
+_RESET_LETTERS: dict[object, str] = {
+    "RiskReset": "E",
+    "RiskRoot": "U",
+    "ClearingFirm": "c",
+    "TargetMatchingUnit": "M",
+}
 
 
 class Entry:

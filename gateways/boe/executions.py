@@ -75,6 +75,8 @@ def replaced(out: Outbox, report: Replaced, now: int) -> None:
 
 def restated(out: Outbox, report: Restated, now: int) -> None:
     order = report.order
+    if order.quote and report.why == "reprice" and not out.login.quote_reprices:
+        return
     values = _working(order, report.leaves, report.working_price) | _ids(order, report.order_id)
     values["RestatementReason"] = (_QUOTE_RESTATEMENTS if order.quote else _RESTATEMENTS)[report.why]
     values["SecondaryOrderID"] = report.secondary_id
@@ -82,7 +84,8 @@ def restated(out: Outbox, report: Restated, now: int) -> None:
 
 
 def cancelled(out: Outbox, report: Cancelled, now: int) -> None:
-    if report.covered_by:
+    """A summary is unsequenced, so it stands for a cancel only while the login is there to get it."""
+    if report.covered_by and (out.connected or report.covered_by != "summary"):
         return
     order = report.order
     values = order_fields(order) | _ids(order, report.order_id)

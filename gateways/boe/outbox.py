@@ -15,6 +15,7 @@ class Outbox:
     ) -> None:
         self.venue, self.login, self.session = venue, login, session
         self.has_defaults = bool(login.account or login.prevent_match)  # which an order's echo lacks
+        self.connected = False
         self.to_lose = 0  # a fault: sequenced messages to store and not send
         self.last = b""  # the latest sequenced message
         self.unit_of = venue.unit_of

@@ -52,7 +52,9 @@ class BoePort(Port):
         self.settings = login
         self._mark = f"boe:{self.name}"
         self._marked = journal.marked(self._mark)
-        units = {unit: self.unsent.stream(self._stream(unit)) for unit in range(1, venue.units + 1)}
+        # A unit that the settings have dropped stays for as long as it holds reports.
+        count = max([venue.units, *map(_unit_of, self.unsent.stored_streams())])
+        units = {unit: self.unsent.stream(self._stream(unit)) for unit in range(1, count + 1)}
         self.session = Session(
             units,
             journal.stream(f"{self._mark}:bitfields"),
@@ -75,6 +77,7 @@ class BoePort(Port):
         """Begin a connection. Raises LoginRefusedError, and then changes nothing."""
         response, replay = self.session.log_in(request, now)
         self.attach(link)
+        self.outbox.connected = True
         self._note_progress()
         self.received(masked(frame), now)
         self.transmit(response)
@@ -85,6 +88,7 @@ class BoePort(Port):
         self._keep_alive()
 
     def detach(self) -> None:
+        self.outbox.connected = False
         if self._timer:
             self._timer.cancel()
         super().detach()
@@ -121,7 +125,7 @@ class BoePort(Port):
 
     def reissue(self, stream: str, frame: bytes) -> None:
         if frame and not executions.is_restatement(frame):
-            store = self.session.units[int(stream.rpartition(":")[2])]
+            store = self.session.units[_unit_of(stream)]
             self.outbox.post(store, store.last + 1, _numbered(frame, store.last + 1))
 
     def reset_sequences(self) -> None:
@@ -204,6 +208,10 @@ class BoePort(Port):
         if session.owes_heartbeat(now):
             self.transmit(HEARTBEAT)
         self._timer = venue.wall.call_at(session.deadline, self._keep_alive)
+
+
+def _unit_of(stream: str) -> int:
+    return int(stream.rpartition(":")[2])
 
 
 def _numbered(frame: bytes, seq: int) -> bytes:

@@ -5,7 +5,7 @@ from exchange.instruments import Leg
 from exchange.listing import Listing
 from exchange.view import OpenOrder
 from gateways.boe import terms
-from gateways.boe.echo import echoed
+from gateways.boe.echo import as_listed, echoed
 from gateways.boe.terms import refused
 from protocol.boe.codec import as_text
 from protocol.boe.shapes import Values
@@ -21,12 +21,13 @@ def modify(port: str, message: Values, frame: bytes, found: OpenOrder | None) ->
     if found:
         _check_unchanged(message, found.order, found.held)
     stays_market = not kind and found and found.order.price is None and not message["Price"]
+    price = as_listed(found.order, message.get("Price", 0)) if found else message.get("Price", 0)
     return Replace(
         port,
         message["ClOrdID"],
         message["OrigClOrdID"],
         message["OrderQty"],
-        None if kind in ("1", "3") or stays_market else message["Price"],  # Price is sent regardless
+        None if kind in ("1", "3") or stays_market else price,  # Price is sent regardless
         max_floor=message.get("MaxFloor"),
         cancel_on_reject=_CANCEL_ON_REJECT.get(message.get("CancelOrigOnReject", "")),
         echo=frame,

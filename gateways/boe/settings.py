@@ -25,6 +25,9 @@ class BoeLogin(Login, frozen=True, kw_only=True):
             description="2.11.115 has two replies a byte longer, Q for a QCC, and Cboe's ContraBroker codes"
         ),
     ] = "2.10.11"
+    quote_reprices: Annotated[
+        bool, Meta(description="Send a QuoteRestated when a quote slides, which at Cboe only BZX does")
+    ] = True
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -4,7 +4,7 @@ import re
 
 from exchange.terms import Cause, Reason
 from protocol.checks import Breach
-from protocol.checks.instructions import TAGS
+from protocol.checks.fields import TAGS
 from protocol.fix.flaws import naming
 
 _CLIENT_ID = re.compile(r"(?!~)[!-+\--:<-{}~]{1,20}")

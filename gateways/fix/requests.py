@@ -23,7 +23,7 @@ def cancel(orders: Orders, message: Message, view: MarketView) -> Cancel:
     if tags.CL_ORD_ID not in message:
         raise missing(tags.CL_ORD_ID)
     cl_ord_id = orders.checked_id(tags.CL_ORD_ID, message[tags.CL_ORD_ID])
-    named, order_id, found = _target(orders.login.comp_id, message, view)
+    named, order_id, found = _target(orders, message, view)
     if found and message.get(tags.ORDER_QTY, found.order.qty) != found.order.qty:
         raise refused(tags.ORDER_QTY, message[tags.ORDER_QTY], f"the order's is {found.order.qty}")
     return Cancel(orders.login.comp_id, cl_ord_id, named, order_id, echo.request_echo(message))
@@ -31,7 +31,7 @@ def cancel(orders: Orders, message: Message, view: MarketView) -> Cancel:
 
 def cancel_replace(orders: Orders, message: Message, view: MarketView) -> Replace:
     cl_ord_id = orders.checked_id(tags.CL_ORD_ID, message[tags.CL_ORD_ID])
-    named, order_id, found = _target(orders.login.comp_id, message, view)
+    named, order_id, found = _target(orders, message, view)
     is_stop = found is not None and found.order.stop_price is not None
     kind = message.get(tags.ORD_TYPE) or (("4" if tags.PRICE in message else "3") if is_stop else "2")
     if found and (not is_stop if kind in terms.STOPS else is_stop and found.held):
@@ -58,10 +58,12 @@ def cancels_on_reject(message: Message) -> bool | None:
     return {"Y": True, "N": False}.get(message.get(tags.CANCEL_ORIG_ON_REJECT, ""))
 
 
-def _target(port: str, message: Message, view: MarketView) -> tuple[str, int, OpenOrder | None]:
+def _target(orders: Orders, message: Message, view: MarketView) -> tuple[str, int, OpenOrder | None]:
     """The OrigClOrdID or, failing that, the OrderID; and the order, if it is open."""
-    if tags.RISK_RESET in message:
-        raise refused(tags.RISK_RESET, message[tags.RISK_RESET], "only a new order can carry it")
+    port = orders.login.comp_id
+    if tags.RISK_RESET in message:  # which is no reason to leave an order in the market
+        cause = f"{cited(message, tags.RISK_RESET)}, but only a new order resets a lockout"
+        orders.judge((checks.IGNORED_CHANGE.breach(cause, tags.RISK_RESET),))
     named, order_id = message.get(tags.ORIG_CL_ORD_ID, ""), order_id_of(message)
     by_id = view.order_by_id(order_id) if order_id else None
     if by_id and by_id.order.port != port:

@@ -72,7 +72,7 @@ def ticket(login: FixLogin, message: Message, *, multileg: bool) -> NewOrder:
         away=_away_instruction(login, message) if routing in "BP" else "route",
         max_floor=not_negative(message, tags.MAX_FLOOR),
         min_qty=not_negative(message, tags.MIN_QTY),
-        expire_at=_expiry(message, tif),
+        expire_at=_expiry(login, message, tif),
         prevention=_prevention(message),
         attributed=attribution in "YZ",
         group_id=group_id_of(message),
@@ -166,11 +166,12 @@ def _time_in_force(message: Message) -> TimeInForce:
     return _TIMES_IN_FORCE[code]
 
 
-def _expiry(message: Message, tif: TimeInForce) -> int:
+def _expiry(login: FixLogin, message: Message, tif: TimeInForce) -> int:
     """An ExpireDate lasts until midnight in New York."""
     tag = tags.EXPIRE_TIME if tags.EXPIRE_TIME in message else tags.EXPIRE_DATE
     if tif != "gtd":
-        if tag in message and tif not in ("ioc", "fok"):
+        passed_over = tag == tags.EXPIRE_TIME and login.dialect == "cboe"  # as at Cboe, with a finding
+        if tag in message and tif not in ("ioc", "fok") and not passed_over:
             raise refused(tag, message[tag], "only TimeInForce (59) 6 has one")
         return 0
     if tag not in message:

@@ -22,17 +22,19 @@ class SlicedCancels:
 
     def __init__(self, venue: Sequencer[Any]) -> None:
         self._venue = venue
-        self._jobs: dict[Iterator[bool], None] = {}
+        self._jobs: dict[Iterator[bool], str] = {}  # with any MassCancelID
 
     def mass_cancel(self, request: MassCancel) -> Reason | None:
         """Starts it, or says why not."""
+        if request.request_id and request.request_id in self._jobs.values():
+            return Reason("duplicate", "", f"mass cancel {request.request_id} is still running")
         count, order_ids = self._venue.engine.within_reach(request)
         if count <= _AT_ONCE:
             self._venue.submit(request)
         elif len(self._jobs) >= _MOST_RUNNING:
             return Reason("rate", "", f"{_MOST_RUNNING} mass cancels are still running")
         else:
-            self._start(self._mass_cancel(request, order_ids))
+            self._start(self._mass_cancel(request, order_ids), request.request_id)
         return None
 
     def disconnected(self, port: str, login: Login) -> None:
@@ -45,8 +47,8 @@ class SlicedCancels:
         while self._jobs:
             self._advance(next(iter(self._jobs)))
 
-    def _start(self, job: Iterator[bool]) -> None:
-        self._jobs[job] = None
+    def _start(self, job: Iterator[bool], request_id: str = "") -> None:
+        self._jobs[job] = request_id
         if self._advance(job):
             asyncio.get_running_loop().call_soon(self._take_turn, job)
 

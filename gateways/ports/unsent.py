@@ -43,6 +43,10 @@ class Unsent:
             self._save()
         return stream
 
+    def stored_streams(self) -> list[str]:
+        """The names of those that held messages when the exchange started."""
+        return [name for name in self._record.gaps if self._journal.stream(name).last]
+
     @property
     def has_messages(self) -> bool:
         return any(stream.last for stream in self._streams.values())

@@ -6,7 +6,8 @@ from protocol.boe import layouts
 from protocol.boe.layouts import CROSSES, LAYOUTS, QUOTE_UPDATES, Layout
 from protocol.boe.shapes import Values
 from protocol.boe.validity import VALID_FIELDS, invalid
-from protocol.checks import Breach, Check, Kind, instructions
+from protocol.checks import Breach, Check, Kind, instructions, kills
+from protocol.checks.fields import bad_values
 
 _PORT_TYPES = "Cboe BOE 2.10.11, section 1.6.10"
 _QUOTING = "Cboe BOEv3 1.0.10, section 4.1.9"
@@ -30,7 +31,8 @@ QUOTE_ACCOUNT = Check(
 QUOTING_PORT = Check(
     "quoting-port",
     Kind.VENUE,
-    "An order on a quoting port ends with the day, is Post Only if complex, and has PreventMatch N, O or B.",
+    "An order on a quoting port ends with the day, has PreventMatch N, O or B, and is Post Only unless it is "
+    "a market maker's simple order.",
     _PORT_TYPES,
 )
 PURGE_PORT = Check("purge-port", Kind.VENUE, "A purge port is sent only purges.", _PORT_TYPES)
@@ -57,7 +59,7 @@ def refusable(layout: Layout, message: Values) -> Iterator[Breach]:
         agency, *contras = message["Allocations"]
         yield from instructions.breaches(_REQUESTS[layout], message | agency)
         for contra in contras:
-            yield from instructions.bad_values(contra)
+            yield from bad_values(contra)
     elif layout in _REQUESTS:
         yield from instructions.breaches(_REQUESTS[layout], message)
     elif layout in QUOTE_UPDATES:
@@ -65,29 +67,37 @@ def refusable(layout: Layout, message: Values) -> Iterator[Breach]:
             yield QUOTE_CAPACITY.breach(f"Capacity is {message['Capacity']}: quotes need M", "Capacity")
         if not message["ClearingAccount"]:
             yield QUOTE_ACCOUNT.breach("ClearingAccount is missing", "ClearingAccount")
-        yield from instructions.bad_values(message)
+        yield from bad_values(message)
         yield from _send_time(message)
     elif layout in (layouts.CANCEL_ORDER, layouts.PURGE_ORDERS):
         yield from _send_time(message)
         if message.get("MassCancelInst"):
-            yield from instructions.breaches("mass_cancel" if "OrigClOrdID" in message else "purge", message)
+            yield from kills.mass_cancel_breaches(message, purge=layout is layouts.PURGE_ORDERS)
         elif message.get("MassCancel"):
             yield OLDER_MASS_CANCEL.breach("MassCancel is withdrawn: use MassCancelInst", "MassCancel")
+    elif layout is layouts.RESET_RISK:
+        yield from kills.root_with_unit(message)
     elif layout in (layouts.MODIFY_ORDER, layouts.NEW_COMPLEX_INSTRUMENT):
-        yield from instructions.bad_values(message)
+        yield from bad_values(message)
 
 
 def refusable_by_role(role: str, layout: Layout, message: Values, outlives_day: bool) -> Iterator[Breach]:
     """On a "quotes" or "purge" port. `outlives_day` says so of the message's ExpireTime."""
     if role == "purge" and layout is layouts.RESET_RISK:
         yield PURGE_PORT.breach("a purge port takes no ResetRisk", "MessageType")
-    if role != "quotes" or layout not in _REQUESTS or message.get("AuctionId"):
+    if (
+        role != "quotes"
+        or layout not in (layouts.NEW_ORDER, layouts.NEW_COMPLEX_ORDER)
+        or message.get("AuctionId")
+    ):
         return
     tif = message.get("TimeInForce") or "0"
     if tif != "0" and (tif != "6" or outlives_day):
         yield QUOTING_PORT.breach("a quoting port takes Day or same-day GTD orders", "TimeInForce")
-    if layout is layouts.NEW_COMPLEX_ORDER and not message.get("RoutingInst", "").startswith("P"):
-        yield QUOTING_PORT.breach("a quoting port's complex order must be Post Only", "RoutingInst")
+    may_take = layout is layouts.NEW_ORDER and message["Capacity"] == "M"
+    if not may_take and not message.get("RoutingInst", "").startswith(("P", "Q")):
+        what = "complex" if layout is layouts.NEW_COMPLEX_ORDER else f"capacity {message['Capacity']}"
+        yield QUOTING_PORT.breach(f"a quoting port's {what} order must be Post Only", "RoutingInst")
     if message.get("PreventMatch", "")[:1] not in "NOB":
         yield QUOTING_PORT.breach("a quoting port takes PreventMatch N O B", "PreventMatch")
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from protocol.boe import layouts
 from protocol.boe.layouts import CROSSES, QUOTE_UPDATES, Layout
 from protocol.boe.shapes import Values
-from protocol.checks import Breach, Check, Kind, instructions
+from protocol.checks import Breach, Check, Kind, kills
 
 VALID_FIELDS = Check(
     "boe-fields",
@@ -121,7 +121,7 @@ def _order(message: Values, places: str) -> Breach | None:
         _require(message.get("ExpireTime"), "TimeInForce 6 needs an ExpireTime", "ExpireTime")
     if routing[:1].strip("\0") not in places or routing[1:] not in ("", "S", "L"):
         raise _InvalidError(f"RoutingInst is {routing}: expected one of {places}, then S or L", "RoutingInst")
-    return instructions.invalid_risk_reset(message, on_order=True)
+    return kills.invalid_risk_reset(message, on_order=True)
 
 
 def _simple_order(message: Values) -> Breach | None:
@@ -177,6 +177,7 @@ def _modify(message: Values) -> None:
 def _cancel(message: Values) -> Breach | None:
     if not is_mass_cancel(message):
         _id(message, "OrigClOrdID")
+        _older_lockout(message)
         return None
     _require(not message["OrigClOrdID"], "a mass cancel takes no OrigClOrdID", "MassCancelInst")
     both = message.get("MassCancelInst") and message.get("MassCancel")
@@ -189,8 +190,17 @@ def _mass_cancel(message: Values) -> Breach | None:
     if not message.get("MassCancelInst"):
         _coded(message, "MassCancel", "1234")
         _coded(message, "MassCancelLockout", "01")
+        named = message.get("ClearingFirm") or message["MassCancel"] in "13"
+        _require(named, "a mass cancel by EFID needs a ClearingFirm", "ClearingFirm")
+    elif message["MassCancelInst"][2:3] != "L":
+        _older_lockout(message)
     fields = message | {"MassCancelInst": mass_cancel_instruction(message)}
-    return instructions.invalid_mass_cancel(fields, groups_of(message), purge="CustomGroupIDs" in message)
+    return kills.invalid_mass_cancel(fields, groups_of(message), purge="CustomGroupIDs" in message)
+
+
+def _older_lockout(message: Values) -> None:
+    cause = "MassCancelLockout is for MassCancel 2 and 4"
+    _require(message.get("MassCancelLockout") != "1", cause, "MassCancelLockout")
 
 
 def _quote_update(message: Values) -> None:
@@ -224,7 +234,7 @@ _VALIDATORS: dict[Layout, Callable[[Values], Breach | None]] = {
     layouts.CANCEL_ORDER: _cancel,
     layouts.PURGE_ORDERS: _mass_cancel,
     layouts.NEW_COMPLEX_INSTRUMENT: _definition,
-    layouts.RESET_RISK: lambda message: instructions.invalid_risk_reset(message, on_order=False),
+    layouts.RESET_RISK: lambda message: kills.invalid_risk_reset(message, on_order=False),
     **dict.fromkeys(CROSSES, _cross),
     **dict.fromkeys(QUOTE_UPDATES, _quote_update),
 }

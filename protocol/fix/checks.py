@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
-from protocol.checks import Breach, Check, Kind, instructions
+from protocol.checks import Breach, Check, Kind, instructions, kills
+from protocol.checks.fields import TAGS
 from protocol.fix import tags
 from protocol.fix.decoder import Message
 from protocol.fix.flaws import cited
@@ -31,9 +32,6 @@ FIELD_LENGTH = Check("field-length", Kind.VENUE, "A text field is no longer than
 MARKET_PRICE = Check(
     "priced-market-order", Kind.VENUE, "A market order has no Price.", "Cboe BOE 2.10.11, section 7"
 )
-COMPLEX_AON = Check(
-    "complex-all-or-none", Kind.VENUE, "A complex all-or-none order is Day, and may start a COA.", _MULTILEG
-)
 SHORT_FORM_SHORT_SALE = Check(
     "short-sale-form", Kind.VENUE, "EquityLegShortSell is sent only in the short form.", _MULTILEG
 )
@@ -43,7 +41,8 @@ REQUIRED_FIELD = Check(
 IGNORED_CHANGE = Check(
     "ignored-change",
     Kind.CONDUCT,
-    "A replace changes no Account, ExecInst, OpenClose or instrument, as Cboe ignores them there.",
+    "A replace changes no Account, ExecInst, OpenClose or instrument, and neither it nor a cancel has a "
+    "RiskReset, as Cboe ignores them there.",
     "Cboe FIX 2.8.7, Order Cancel/Replace Request",
 )
 UNKNOWN_TAG = Check(
@@ -60,7 +59,7 @@ NEW_ORDERS: dict[str, instructions.Request] = {
 TIMED = frozenset({*NEW_ORDERS, "G"})  # a cancel is never too stale
 LONGEST_SYMBOL = 6
 
-_NAMES = {tag: name for name, tag in instructions.TAGS.items()}
+_NAMES = {tag: name for name, tag in TAGS.items()}
 _CODED_NUMBERS = (tags.CROSS_TYPE, tags.AUTO_MATCH, tags.LAST_PRIORITY)
 _LONGEST = {
     tags.ACCOUNT: 16,
@@ -100,7 +99,7 @@ def breaches(message: Message, now: int | None = None) -> list[Breach]:
             found += _known_terms(tuple(order), tuple(map(order.get, TERMS)))
         found += value_breaches(message)
     elif tags.MASS_CANCEL_INST in message:  # only the port can tell it from a purge, which may do more
-        found += instructions.breaches("purge", named(message))
+        found += kills.mass_cancel_breaches(named(message), purge=True)
     return list(dict.fromkeys(found))
 
 
@@ -144,12 +143,8 @@ def term_breaches(order: Message) -> Iterator[Breach]:
     kind = order[tags.MSG_TYPE]
     fields = named(order) | {"ClOrdID": "", "CrossID": "", "AuctionId": tags.AUCTION_ID in order}
     yield from instructions.breaches(NEW_ORDERS[kind], fields)
-    marks = order.get(tags.EXEC_INST, "")
-    if len(marks) > 1:
+    if len(order.get(tags.EXEC_INST, "")) > 1:
         yield ONE_EXEC_INST.breach(cited(order, tags.EXEC_INST), tags.EXEC_INST)
-    exposed = order.get(tags.TIME_IN_FORCE, "0") == "0" and order.get(tags.ROUTING_INST, "B")[1:] != "L"
-    if kind == "AB" and "G" in marks and not exposed and tags.AUCTION_ID not in order:
-        yield COMPLEX_AON.breach("ExecInst G needs TimeInForce 0, and no L in RoutingInst", tags.EXEC_INST)
     for tag, most in _LONGEST.items():
         if len(order.get(tag, "")) > most:
             yield FIELD_LENGTH.breach(f"{cited(order, tag)}; expected at most {most} characters", tag)

@@ -169,3 +169,15 @@ async def test_orders_are_restated_at_the_close_to_who_is_there_and_in_the_morni
         server.venue.run(SetPhase("closed"))
         await move_to(server, "2027-01-05 10:00")
         assert told == [("HERE", "done_for_day"), ("HERE", "carried"), ("GONE", "carried")]
+
+
+async def test_reports_on_a_unit_that_the_settings_drop_still_arrive(tmp_path):
+    async with exchange(data=tmp_path, market={"units": 35}) as server:
+        await leave(server, "FRMG:0001", await rest(server, "FRMG:0001"))
+        assert server.venue.unit_of(symbol_of(server)) > 1
+        sell(server, 1)
+    for day in "56":
+        async with exchange(f"2027-01-0{day} 10:00", data=tmp_path, market={"units": 1}) as server:
+            sell(server, 2)
+    async with exchange("2027-01-06 11:00", data=tmp_path, market={"units": 1}) as server:
+        assert sorted(await heard(server, "FRMG:0001")) == [("filled", 1), ("filled", 2), ("filled", 2)]

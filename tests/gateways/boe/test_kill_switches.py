@@ -1,8 +1,9 @@
 import pytest
 
-from exchange.commands import Configure, ListSeries
+from exchange.commands import Configure, ListSeries, MassCancel, NewOrder
 from exchange.instruments import Series
 from exchange.rules import ClassRules
+from exchange.terms import BUY
 from tests.gateways.boe.harness import AS_CBOE, EVERYTHING, ORDER, Market, login, pick
 from tests.protocol.boe.wire import bits, text, u
 
@@ -117,7 +118,7 @@ async def test_limits_on_risk_resets(settings, results):
             heard += await firm.tell("ResetRisk", RiskReset=letters, RiskRoot="XYZ", TargetMatchingUnit=unit)
             market.pass_ms(pause_ms)
         assert "".join(message["RiskResetResult"] for message in heard) == results
-        assert set(market.port().findings) == {"repeated-risk-reset", "efid-risk-reset"}
+        assert set(market.port().findings) == {"repeated-risk-reset", "efid-risk-reset", "root-or-unit"}
 
 
 @pytest.mark.parametrize(("settings", "letter"), [({}, None), (AS_CBOE, "K")])
@@ -127,3 +128,48 @@ async def test_the_eleventh_identical_mass_cancel(settings, letter):
         heard = [(await firm.tell("CancelOrder", **FIRM, MassCancelInst="AS"))[0] for _ in range(11)]
         assert pick(heard, "CancelRejectReason") == [(None,)] * 10 + [(letter,)]
         assert market.port().findings["repeated-mass-cancel"].count == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "fields"),
+    [
+        ("PurgeOrders", FIRM | {"MassCancelInst": "F", "MassCancelLockout": "1"}),
+        ("PurgeOrders", FIRM | {"MassCancel": "2", "ClearingFirm": ""}),
+        ("CancelOrder", {"OrigClOrdID": "a", "MassCancelLockout": "1"}),
+    ],
+)
+async def test_an_older_field_that_cannot_take_effect_is_refused(firm, name, fields):
+    (reply,) = await firm.tell(name, **fields)
+    assert reply["name"].endswith("Rejected")
+
+
+async def test_a_login_that_is_away_is_told_of_each_purged_order():
+    async with Market(login(cancel_on_disconnect="none"), login(sub_id="0002")) as market:
+        firm = await market.log_in()
+        await firm.tell("NewOrder", **ORDER)
+        firm.writer.close()
+        await market.gone()
+        await (await market.log_in(sub_id="0002")).tell("PurgeOrders", **FIRM, MassCancelInst="AA")
+        assert [seen.kind for seen in (await market.log_in()).replayed] == [0x25, 0x2A]
+
+
+@pytest.mark.parametrize(("settings", "result"), [({}, "Y"), (AS_CBOE, "M")])
+async def test_cboe_resets_a_root_or_a_unit_but_not_both(settings, result):
+    async with Market(login(**settings)) as market:
+        firm = await market.log_in()
+        heard = await firm.tell("ResetRisk", RiskReset="S", RiskRoot="XYZ", TargetMatchingUnit=market.unit)
+        assert pick(heard, "RiskResetResult") == [(result,)]
+        assert list(market.port().findings) == ["root-or-unit"]
+
+
+async def test_a_mass_cancel_may_not_take_the_id_of_one_that_is_running(market, firm):
+    port = market.port()
+    for number in range(300):
+        port.submit(NewOrder(port.name, f"n{number}", "FRMA", market.a, BUY, 1, 100, "M"))
+    for _ in range(2):
+        port.submit(MassCancel(port.name, "m", acknowledge="summary"))
+    port.cancels.finish()
+    assert pick((await firm.rest())[300:], "CancelRejectReason", "CancelledOrderCount") == [
+        ("D", None),
+        (None, 303),
+    ]

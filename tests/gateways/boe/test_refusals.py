@@ -73,6 +73,8 @@ async def test_an_orders_instructions_do_not_vouch_for_a_response():
         ({"TimeInForce": "1"}, 0, "A"),
         ({"TimeInForce": "3"}, 0, "A"),
         ({"PreventMatch": "DM"}, 0, "A"),
+        ({"Capacity": "F", "OpenClose": "O"}, 0, "A"),
+        ({"Capacity": "F", "OpenClose": "O", "RoutingInst": "P"}, 0, None),
     ],
 )
 async def test_orders_on_a_quoting_port(fields, lasts_ns, letter):

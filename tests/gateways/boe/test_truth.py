@@ -3,11 +3,11 @@
 import pytest
 
 from crosspit.clients import Order
-from exchange.commands import BustTrade, NewOrder
+from exchange.commands import BustTrade, NewOrder, SetAwayQuote
 from exchange.instruments import Leg
 from exchange.terms import BUY, Reason
 from gateways.boe.settings import BoeLogin
-from protocol.boe.codec import decode
+from protocol.boe.codec import decode, encode
 from tests.gateways.boe.harness import AS_CBOE, EVERYTHING, ORDER, SELL, Market, login, pick
 from tests.protocol.boe import wire
 from tests.protocol.boe.wire import units
@@ -63,6 +63,8 @@ async def test_side_and_price_are_those_of_the_symbol_reported(market):
     listed, mirror = await firm.rest()
     assert listed["Symbol"] == mirror["Symbol"]
     assert pick([listed, mirror], "Side", "Price") == [("1", 4_900), ("2", 5_100)]
+    modified = await firm.tell("ModifyOrder", ClOrdID="b", OrigClOrdID="mirror", OrderQty=1, Price=5_200)
+    assert pick(modified, "Side", "Price") == [("2", 5_200)]
 
 
 @pytest.mark.parametrize(
@@ -165,3 +167,24 @@ async def test_our_own_pause_is_not_the_clients_silence():
         assert market.port().link
         market.pass_ms(2_000)
         assert "missed_heartbeat" in market.port().findings
+
+
+async def test_the_logout_of_a_stopped_exchange_gives_the_last_number_that_it_recorded(market, firm):
+    def fail(steps):
+        raise OSError("no space")
+
+    await firm.tell("NewOrder", **ORDER)
+    recorded, market.venue.journal.commit = firm.seq, fail
+    firm.writer.write(encode("NewOrder", SELL, seq=recorded + 1))
+    assert decode(await firm.expect(0x08))["LastReceivedSequenceNumber"] == recorded
+
+
+@pytest.mark.parametrize(("told", "more"), [(True, [("QuoteRestated",)]), (False, [])])
+async def test_a_quote_that_slides_is_restated_only_if_the_login_asks(told, more):
+    async with Market(login(quote_reprices=told)) as market:
+        market.venue.run(SetAwayQuote(market.a, 9_000, 10_000))
+        quote = {"Symbol": market.a, "Side": "1", "Price": 10_000, "OrderQty": 1}
+        heard = await (await market.log_in()).tell(
+            "QuoteUpdate", QuoteUpdateID="q", Capacity="M", PostingInstruction="B", Quotes=[quote]
+        )
+        assert pick(heard, "name") == [("QuoteUpdateAcknowledgment",), *more]

@@ -186,5 +186,6 @@ async def test_a_purge_by_unit_and_routing_firm(style, told):
         [heard] = await firm.rest()
         heard.check(told)
         assert [found.order.cl_ord_id for found in market.venue.engine.view.orders()] == ["kept"]
-        await purge.ask("F", f"{request}{unit}|55=XYZ", "35=9", "exclude")
+        await purge.ask("F", f"{request}{unit}|55=XYZ", "150=M|7696=0")
+        assert "root-or-unit" in market.venue.ports["PURGE"].findings
         await firm.ask("F", f"11=k|7700=A{style}|7695=M", "35=9", "for purges")

@@ -99,7 +99,7 @@ async def test_a_refused_group_is_named_and_a_harmless_one_is_not_in_the_way(fir
         (f"{OSI}|48=XYZ301220C00105000", "SecurityID (48)"),
         ("231=10", "ContractMultiplier (231)"),
         ("99=1.00", "StopPx (99)"),
-        ("126=20301220-20:00:00", "ExpireTime (126)"),
+        ("432=20301220", "ExpireDate (432)"),
         ("22624=5", "22624"),
         ("6253=-0.01", "6253"),
     ],
@@ -153,7 +153,6 @@ async def test_a_short_sale_in_the_short_form_meets_the_price_test(market, firm,
         ("9303=P", "RoutingInst (9303)"),
         ("7928=NF", "PreventMatch (7928)"),
         ("40=4|99=1", "OrdType (40)"),
-        ("7692=S", "RiskReset (7692)"),
         ("9370=1", "auction"),
     ],
 )
@@ -235,3 +234,9 @@ async def test_fix_44_takes_the_standards_legs_and_capacity(market, begin, answe
 async def test_a_standard_cross_is_told_what_is_in_the_way(firm):
     cross = f"548=X|549=1|550=1|{CALL}|38=5|44=1|552=2|54=1|11=a|38=5|54=2|11=b|38=5"
     await firm.ask("s", cross, "35=3|371=11", "ClOrdID (11) has no place in an entry of NoSides")
+
+
+async def test_what_cboe_passes_over_stops_no_order_or_cancel_and_is_noted(market, firm):
+    await firm.order("11=a|126=20301220-20:00:00", "150=0|126=20301220-20:00:00")
+    await firm.ask("F", "11=b|41=a|7692=S", "150=4")
+    assert {"idle-expiry", "ignored-change"} <= market.venue.ports["FIRM1"].findings.keys()
