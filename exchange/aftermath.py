@@ -4,7 +4,7 @@ import heapq
 
 from exchange.auctions.lifecycle import step_up
 from exchange.books.book import Book
-from exchange.elections import elect_stops, step
+from exchange.elections import elect_stops, join_quotes, step
 from exchange.events import LockoutChanged, TopOfBook
 from exchange.flow import end_auctions, timer
 from exchange.market import Market
@@ -50,8 +50,14 @@ def settle(market: Market) -> None:
         else:
             if book.auctions and book.rules.step_up_ms:
                 step_up(market, book)
-            if book.adjusted and book.status == "open" and book.rules.root not in market.stale:
+            if (
+                (book.adjusted or book.stepping)
+                and book.status == "open"
+                and book.rules.root not in market.stale
+            ):
                 readjust(market, book)
+                if book.rules.wide_market_widths:
+                    join_quotes(market, book)
             if book.stops:
                 elect_stops(market, book)
             old, top = book.published, book.top()

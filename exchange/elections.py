@@ -1,16 +1,14 @@
-"""Orders that move by themselves: stop and at-the-close orders (B6), and drill-through steps (P3, P4)."""
+"""Orders that move by themselves: stop and at-the-close orders (B6), and those that step (P3, P4, P9)."""
 
 from collections.abc import Iterable
 
 from exchange.auctions.lifecycle import exposure_price
 from exchange.books.book import Book
 from exchange.books.order import Cap, Order
+from exchange.drill_through import cap_at, first_cap, national, next_cap, next_step_at, within
 from exchange.flow import arrive, expose, rearrive
 from exchange.market import Market
-from exchange.protections import first_cap, next_cap, opposite, within
-from exchange.terms import BUY, MILLISECOND, SELL
-
-_MOST_MISSED_STEPS = 60  # after a longer pause, such as an outage, an order does not catch up
+from exchange.terms import BUY, SELL
 
 
 def elect_stops(market: Market, book: Book) -> None:
@@ -30,45 +28,60 @@ def elect_at_the_close(market: Market, orders: Iterable[Order]) -> None:
 
 def elect(market: Market, book: Book, orders: list[Order]) -> None:
     """They arrive in turn. All measure from one NBBO, or else join an order that is already stepping."""
-    quotes = {side: opposite(market, book, side) for side in (BUY, SELL)}
-    stepping = {side: _stepping(book, side) for side in (BUY, SELL)}
+    quotes = national(market, book)
+    stepping = {side: _foremost_cap(book, side) for side in book.stepping}
     for order in orders:
         market.elect(order)
         if book.status != "open":
             market.wait_for_opening(order)
             continue
-        joined = stepping[order.side] if order.ticket.drill_through is None else None
-        cap = within(book, order, joined) if joined else first_cap(market, book, order, quotes[order.side])
+        joined = stepping.get(order.side) if order.ticket.drill_through is None else None
+        cap = within(book, order, joined) if joined else first_cap(market, book, order, quotes)
         arrive(market, book, order, cap)
 
 
-def _stepping(book: Book, side: int) -> Cap | None:
-    level = book.ladders[side].best
-    caps = (Cap(o.limit, o.step, o.step_at) for o in (level.orders() if level else ()) if o.step_at)
-    return next(caps, None)
+def _foremost_cap(book: Book, side: int) -> Cap | None:
+    return next((order.cap(order.step_at) for order in book.booked(side) if order.step_at), None)
 
 
 def step(market: Market, order: Order) -> None:
     """Its time has come to move one buffer on. It pauses while it cannot trade."""
     book = market.books[order.ticket.symbol]
-    period = book.rules.drill_through_ms * MILLISECOND
-    in_time = market.now - order.step_at < _MOST_MISSED_STEPS * period
-    step_at = (order.step_at if in_time else market.now) + period
     if book.status != "open" or order.id in book.queue:
-        market.cap(order, Cap(order.limit, order.step))
+        market.cap(order, order.cap(0))
     elif not order.display_id or book.rules.root in market.stale:
-        market.cap(order, Cap(order.limit, order.step, market.now + period))
+        market.cap(order, order.cap(next_step_at(market, book, order.wide)))
     else:
-        market.cap(order, next_cap(book, order, step_at))
-        market.touched[book.symbol] = book
-        if order.ticket.coa and (price := exposure_price(market, book, order)) is not None:
-            expose(market, book, order, price)
-        else:
-            rearrive(market, book, order, may_expose=True)
+        _move(market, book, order, next_cap(market, book, order))
+
+
+def join_quotes(market: Market, book: Book) -> None:
+    """P9: an order that is working through a wide market is never left behind a market maker's quote."""
+    for side in (BUY, SELL):
+        level = book.ladders[side].best
+        if level is None or side not in book.stepping:
+            continue
+        price = level.price
+        behind = [o for o in book.stepping[side].values() if o.wide and o.display_id and not o.accepts(price)]
+        if behind and any(order.ticket.quote for order in level.others.values()):
+            for order in sorted(behind, key=lambda order: order.rank):
+                if order.display_id:
+                    _move(market, book, order, cap_at(market, book, order, price))
+
+
+def _move(market: Market, book: Book, order: Order, cap: Cap) -> None:
+    market.cap(order, cap)
+    market.touched[book.symbol] = book
+    price = exposure_price(market, book, order) if order.ticket.coa and book.has_room_to_expose() else None
+    if price is None:
+        rearrive(market, book, order, may_expose=True)
+    else:
+        expose(market, book, order, price)
 
 
 def resume_steps(market: Market, book: Book) -> None:
-    step_at = market.now + book.rules.drill_through_ms * MILLISECOND
-    for order in (*book.booked(BUY), *book.booked(SELL)):
-        if order.step and not order.step_at:
-            market.cap(order, Cap(order.limit, order.step, step_at))
+    paused = [
+        o for orders in book.stepping.values() for o in orders.values() if o.display_id and not o.step_at
+    ]
+    for order in sorted(paused, key=lambda order: order.rank):
+        market.cap(order, order.cap(next_step_at(market, book, order.wide)))

@@ -65,6 +65,7 @@ class Engine:
         market.events = []
         if market.deadlines and market.deadlines[0][0] <= now and type(command) is not Restart:
             expire(market)
+            market.give_advice()
         _HANDLERS[type(command)](market, command)
         if market.touched or market.risk.tripped:
             settle(market)
@@ -72,8 +73,7 @@ class Engine:
             trading_day.open_waiting(market)
             settle(market)
         if market.advice:
-            market.events += market.advice
-            market.advice = []
+            market.give_advice()
         return market.events
 
     def within_reach(self, request: commands.MassCancel) -> tuple[int, Iterator[int]]:

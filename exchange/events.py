@@ -220,6 +220,7 @@ class Capped(Event, frozen=True):
     limit: int | None
     step: int = 0
     step_at: int = 0
+    wide: bool = False  # P9
 
 
 class Advised(Event, frozen=True):

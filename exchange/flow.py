@@ -19,7 +19,7 @@ from exchange.terms import Reason
 
 def plan_of(market: Market, book: Book, order: Order, may_expose: bool = False) -> Plan:
     if book.strategy is None:
-        return plan_simple(market.members, book, order, may_expose)
+        return plan_simple(market, book, order, may_expose)
     return plan_complex(market, book, order)
 
 

@@ -42,6 +42,18 @@ class Listing:
         instrument = self.series.get(symbol) or self.strategies.get(symbol)
         return self.classes[instrument.root] if instrument else None
 
+    def is_box_or_roll(self, strategy: Strategy) -> bool:
+        """A synthetic long against a synthetic short, at another strike or another expiry."""
+        pairs: dict[tuple[int, int], list[int]] = {}
+        for leg in strategy.legs:
+            if leg.stock:
+                return False
+            series = self.series[leg.symbol]
+            pairs.setdefault((series.expiry, series.strike), []).append(
+                leg.ratio if series.right == "C" else -leg.ratio
+            )
+        return sorted(pairs.values()) == [[-1, -1], [1, 1]]
+
     def next_symbol(self) -> str:
         """Six base-62 characters. The leading zero keeps them apart from roots and tickers."""
         number = self.issued

@@ -87,7 +87,7 @@ class Market(State):
 
     def cap(self, order: Order, cap: Cap) -> None:
         self.set_cap(order, cap)
-        self.events.append(Capped(order.id, cap.limit, cap.step, cap.step_at))
+        self.events.append(Capped(order.id, cap.limit, cap.step, cap.step_at, cap.wide))
 
     def objection(self, ticket: NewOrder, setting: str, enforced: bool, reason: Reason) -> Reason | None:
         """Cboe refuses the order for `reason`. Unless the class does too, its sender is only advised."""
@@ -97,6 +97,10 @@ class Market(State):
             Advised(ticket.port, ticket.cl_ord_id, setting, reason.clause, reason.text, _SOURCES[setting])
         )
         return None
+
+    def give_advice(self) -> None:
+        self.events += self.advice
+        self.advice.clear()
 
     def unbook(self, order: Order) -> None:
         if order.display_id:

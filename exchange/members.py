@@ -6,7 +6,7 @@ from msgspec import structs
 
 from exchange.books.order import Order
 from exchange.commands import NewOrder
-from exchange.rules import PortRules
+from exchange.rules import ClassRules, PortRules
 from exchange.terms import Prevention
 
 
@@ -43,6 +43,15 @@ class Members(dict[str, Member]):
     def orders_of(self, firm: str) -> list[Order]:
         members = (member for member in self.values() if member.rules and member.rules.firm == firm)
         return [order for member in members for order in member.orders.values()]
+
+    def is_appointed(self, ticket: NewOrder, rules: ClassRules) -> bool:
+        """B9: an appointment of any one EFID serves its whole firm."""
+        firm = self.firm_of(ticket.port, ticket.efid)
+        ports = (member.rules for member in self.values() if member.rules and member.rules.firm == firm)
+        return ticket.capacity == "M" and (
+            rules.is_appointed(ticket.efid)
+            or any(rules.is_appointed(e) for port in ports for e in port.efids)
+        )
 
     def with_default_prevention(self, ticket: NewOrder) -> NewOrder:
         default = self.preventions.get(ticket.port)

@@ -63,8 +63,9 @@ class Opening:
     def __init__(self, state: State, book: Book) -> None:
         self._book = book
         waiting = [*book.booked(BUY), *book.booked(SELL), *state.arrivals(book)]
+        takes_all = book.rules.post_only_opens
         self._orders = [
-            o for o in waiting if not o.ticket.aon and not (o.ticket.post_only and not o.display_id)
+            o for o in waiting if not o.ticket.aon and (takes_all or o.display_id or not o.ticket.post_only)
         ]
         self._buys, self._sells = _Side(BUY, self._orders), _Side(SELL, self._orders)
         self._reopening = book.status == "halted" or state.waiting.get(book.symbol, False)
@@ -72,17 +73,17 @@ class Opening:
         self._short_sale = any(order.ticket.short_sale for order in self._orders)
         if self._synthetic:
             national = Synthetic(state, book, national=True)
-            self._collar: _Collar = (national.best(BUY), national.best(SELL))
+            self.collar: _Collar = (national.best(BUY), national.best(SELL))
         else:
             quotes = _appointed_quotes(book, waiting) if book.rules.opening_needs_market else []
-            self._collar = (_composite(book, quotes, BUY), _composite(book, quotes, SELL))
+            self.collar = (_composite(book, quotes, BUY), _composite(book, quotes, SELL))
         crosses = book.strategy is None or book.rules.complex_opening_cross
-        self.price = self._best_price(self._collar, self._is_permitted) if crosses else None
+        self.price = self._best_price(self.collar, self._is_permitted) if crosses else None
 
     def outlook(self) -> Outlook:
         price, uncollared = self.price, self._uncollared_price()
         demand, supply = (0, 0) if price is None else (self._buys.size_at(price), self._sells.size_at(price))
-        bid, offer = self._collar
+        bid, offer = self.collar
         return Outlook(
             price or 0,
             demand,
@@ -98,7 +99,7 @@ class Opening:
         """O1."""
         if self._synthetic or not self._book.rules.opening_needs_market:
             return "O"
-        (bid, offer), uncollared = self._collar, self._uncollared_price()
+        (bid, offer), uncollared = self.collar, self._uncollared_price()
         if offer is None:
             marketable = uncollared is not None or any(order.limit is None for order in self._orders)
             return "Q" if marketable else "O"
@@ -143,7 +144,7 @@ class Opening:
         buys, sells, synthetic = self._buys, self._sells, self._synthetic
         bid, offer = collar
         candidates = {order.limit for order in self._orders} | {bid, offer}
-        if synthetic and collar == self._collar:
+        if synthetic and collar == self.collar:
             candidates |= {synthetic.reach(side, short_sale=self._short_sale) for side in (BUY, SELL)}
         scores = {
             price: (self._volume(price), -abs(buys.size_at(price) - sells.size_at(price)))

@@ -139,6 +139,8 @@ def _load_orders(state: State, saved: Snapshot) -> None:
         orders[order.id] = members[ticket.port].orders[key_of(ticket)] = order
         if ticket.tif == "gtd" and not ticket.auction_id:
             state.set_deadline(ticket.expire_at, order.id)
+        if order.step:
+            books[ticket.symbol].set_step(order, order.cap(order.step_at))
         if order.step_at:
             state.set_deadline(order.step_at, order.id)
         if order.held:
@@ -224,7 +226,9 @@ def _apply_market_event(state: State, event: AnyEvent) -> None:
         case events.Queued():
             state.enqueue(state.orders[event.order_id])
         case events.Capped():
-            state.set_cap(state.orders[event.order_id], Cap(event.limit, event.step, event.step_at))
+            state.set_cap(
+                state.orders[event.order_id], Cap(event.limit, event.step, event.step_at, event.wide)
+            )
         case events.Held():
             state.set_aside(state.orders[event.order_id])
         case events.Elected():

@@ -7,6 +7,7 @@ While that stays as it is, none of them can move or trade, however many there ar
 from itertools import takewhile
 
 from exchange.books.book import Book
+from exchange.books.matching import behind
 from exchange.books.order import Order
 from exchange.complex.synthetic import Synthetic
 from exchange.flow import rearrive
@@ -32,10 +33,18 @@ def readjust(market: Market, book: Book) -> None:
             book.seen[side] = now
         if not moved and not offered:
             return
-        away = book.away_price(-side)
-        stands_its_ground = away is not None and side * away <= side * order.price
-        if (side in moved or side in offered) and order.display_id and not stands_its_ground:
+        if (side in moved or side in offered) and order.display_id and not _stands_its_ground(book, order):
             rearrive(market, book, order)
+
+
+def _stands_its_ground(book: Book, order: Order) -> bool:
+    """The away quote has reached it. At Cboe, it also stays until that quote backs off."""
+    side = order.side
+    if (away := book.away_price(-side)) is None:
+        return False
+    return side * away <= side * order.price or (
+        book.rules.price_adjust_once and behind(book, away, side) == order.price
+    )
 
 
 def _opposite(book: Book, side: int) -> tuple[object, list[object]]:

@@ -71,6 +71,9 @@ class ClassRules(Record, frozen=True):
     aim_max_size: int = MAX_QTY  # A1
     aim_ticks: TickTable = "all-penny"  # G1
     step_up_ms: int = 0  # U1; 0 is no SUM
+    post_only_opens: bool = False  # O2
+    wide_market_widths: tuple[int, ...] = ()  # P9: by P1's tiers of the NBB; the last serves those above
+    wide_market_ms: int = 200
 
     def __post_init__(self) -> None:
         if not 100 <= self.auction_period_ms <= 1000:

@@ -53,7 +53,8 @@ class State:
         book = self.books.get(symbol)
         if book is None and (rules := self.listing.rules_of(symbol)):
             strategy = self.listing.strategies.get(symbol)
-            book = self.books[symbol] = Book(symbol, rules, self.status_of(symbol), strategy)
+            is_box = strategy is not None and self.listing.is_box_or_roll(strategy)
+            book = self.books[symbol] = Book(symbol, rules, self.status_of(symbol), strategy, is_box)
             for leg in strategy.legs if strategy else ():
                 self.book(leg.symbol)
         return book
@@ -179,6 +180,8 @@ class State:
         order.leaves, order.status = 0, status
         if order.held:
             self.release(order)
+        if order.step:
+            self.books[ticket.symbol].set_step(order, Cap(order.limit))
         del self.orders[order.id]
         member = self.members[ticket.port]
         del member.orders[key_of(ticket)]
@@ -212,7 +215,7 @@ class State:
         if stops:
             stops.add(order)
         if ticket.price != old.price:
-            order.limit, order.step, order.step_at = order.asked, 0, 0
+            self.books[ticket.symbol].set_step(order, Cap(order.asked))
         order.leaves = leaves
         if not leaves:
             self.forget(order, "filled" if order.cum >= ticket.qty else "cancelled")
@@ -243,9 +246,10 @@ class State:
         ladder.add(order)
 
     def set_cap(self, order: Order, cap: Cap) -> None:
-        order.limit, order.step, order.step_at = cap.limit, cap.step, cap.step_at
+        book = self.books[order.ticket.symbol]
+        book.set_step(order, cap)
         if order.display_id:
-            self.books[order.ticket.symbol].note_limit(order)
+            book.note_limit(order)
         if cap.step_at:
             self.set_deadline(cap.step_at, order.id)
 

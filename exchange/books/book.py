@@ -7,16 +7,19 @@ from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from exchange.books.ladder import Ladder
-from exchange.books.order import Order
+from exchange.books.order import Cap, Order
 from exchange.books.stops import Stops
 from exchange.commands import SetAwayQuote
 from exchange.events import TopOfBook
 from exchange.instruments import Strategy
+from exchange.prices import CENT
 from exchange.rules import ClassRules
 from exchange.terms import BUY, SELL, Status
 
 if TYPE_CHECKING:
     from exchange.auctions.auction import Auction
+
+_MOST_AUCTIONS = 100
 
 
 class Book:
@@ -29,26 +32,32 @@ class Book:
         "away",
         "dependents",
         "has_stock",
+        "is_box",
         "ladders",
         "largest_ratio",
         "lopsided",
         "needs",
+        "net_tick",
         "protects",
         "published",
         "queue",
         "rules",
         "seen",
         "status",
+        "stepping",
         "stops",
         "strategy",
         "symbol",
     )
 
-    def __init__(self, symbol: str, rules: ClassRules, status: Status, strategy: Strategy | None) -> None:
+    def __init__(
+        self, symbol: str, rules: ClassRules, status: Status, strategy: Strategy | None, is_box: bool = False
+    ) -> None:
         self.symbol = symbol
         self.status = status
         self.strategy = strategy
         self.has_stock = strategy is not None and strategy.legs[-1].stock
+        self.is_box = is_box  # or a roll
         ratios = [abs(leg.ratio) for leg in strategy.legs if not leg.stock] if strategy else [1]
         self.lopsided = max(ratios) > 3 * min(ratios)
         self.ladders = {BUY: Ladder(BUY, {}, []), SELL: Ladder(SELL, {}, [])}
@@ -57,6 +66,7 @@ class Book:
         self.stops: Stops | None = None  # None while there are none
         self.adjusted: dict[int, Order] = {}  # booked short of their limit, oldest first
         self.adjusted_sides = {BUY: 0, SELL: 0}  # how many
+        self.stepping: dict[int, dict[int, Order]] = {}  # P3: by side, for a side that has some
         self.auctions: dict[int, Auction] = {}
         self.dependents: dict[str, Book] = {}  # strategies with this leg that hold an order or an auction
         self.auctioned: dict[int, Auction] = {}  # the auctions in those strategies
@@ -69,17 +79,28 @@ class Book:
 
     def set_rules(self, rules: ClassRules) -> None:
         self.rules = rules
-        # Whether an arriving order may have its limit cut (P2 to P4).
+        # K1: a stock leg makes any ten-thousandth possible.
+        self.net_tick = 1 if self.has_stock else CENT if self.is_box else rules.net_tick
+        # Whether an arriving order may have its limit cut (P2 to P4, P9).
         self.protects = bool(
-            rules.complex_drill_through if self.strategy else rules.drill_through or rules.market_order_width
+            rules.complex_drill_through
+            if self.strategy
+            else rules.drill_through or rules.market_order_width or rules.wide_market_widths
         )
         self.seen.clear()
+
+    def tick_at(self, price: int) -> int:
+        return self.net_tick if self.strategy else self.rules.tick_at(price)
 
     def auction_tick(self, kind: str, price: int) -> int:
         """G1."""
         return (
             self.rules.aim_tick_at(price) if kind == "aim" and not self.strategy else self.rules.auction_tick
         )
+
+    def has_room_to_expose(self) -> bool:
+        """U1, P4: every arrival is measured against each running auction, so their number has a bound."""
+        return len(self.auctions) < _MOST_AUCTIONS
 
     def ladder_of(self, order: Order) -> Ladder:
         if not order.ticket.aon:
@@ -117,6 +138,13 @@ class Book:
         else:
             del self.adjusted[order.id]
         self.seen.pop(order.side, None)
+
+    def set_step(self, order: Order, cap: Cap) -> None:
+        order.limit, order.step, order.step_at, order.wide = cap.limit, cap.step, cap.step_at, cap.wide
+        if cap.step:
+            self.stepping.setdefault(order.side, {})[order.id] = order
+        elif (stepping := self.stepping.get(order.side)) and stepping.pop(order.id, None) and not stepping:
+            del self.stepping[order.side]
 
     def note_replaced(self, order: Order) -> None:
         """A9: it is no Priority Order in the auctions now running."""

@@ -12,6 +12,7 @@ class Cap(Struct, gc=False):
     limit: int | None
     step: int = 0
     step_at: int = 0  # 0 while its book is not open
+    wide: bool = False  # P9: it met a wide market
 
 
 class Order(Struct, gc=False, omit_defaults=True):
@@ -37,6 +38,11 @@ class Order(Struct, gc=False, omit_defaults=True):
     step: int = 0  # P3: how far `limit` moves on at `step_at`
     step_at: int = 0
     status: FinalStatus | None = None
+    wide: bool = False  # P9
+
+    def cap(self, step_at: int) -> Cap:
+        """Its present one, with another time for the next step."""
+        return Cap(self.limit, self.step, step_at, self.wide)
 
     @property
     def asked(self) -> int | None:

@@ -89,19 +89,6 @@ def define(market: Market, port: str, legs: tuple[Leg, ...]) -> Strategy | Reaso
     return strategy
 
 
-def is_box_or_roll(listing: Listing, strategy: Strategy) -> bool:
-    """A synthetic long against a synthetic short, at another strike or another expiry."""
-    pairs: dict[tuple[int, int], list[int]] = {}
-    for leg in strategy.legs:
-        if leg.stock:
-            return False
-        series = listing.series[leg.symbol]
-        pairs.setdefault((series.expiry, series.strike), []).append(
-            leg.ratio if series.right == "C" else -leg.ratio
-        )
-    return sorted(pairs.values()) == [[-1, -1], [1, 1]]
-
-
 def is_inverted(strategy: Strategy, legs: tuple[Leg, ...]) -> bool:
     first = strategy.legs[0]
     return any(leg.symbol == first.symbol and leg.ratio * first.ratio < 0 for leg in legs)

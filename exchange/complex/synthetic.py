@@ -36,7 +36,7 @@ class Synthetic:
         self.multiplier = book.rules.multiplier
         self.buffer = book.rules.stock_leg_buffer
         self.lopsided = book.lopsided
-        self.tick = net_tick(book)
+        self.tick = book.net_tick
         self.quotes: list[LegQuote] = []
         self.stock: SetStock | None = None
         self.shares = 0
@@ -155,8 +155,3 @@ class Synthetic:
             ask = None if stock.ask is None else stock.ask + buffer
             spans.append(Span(self.shares, 1, 1, low, best_of(SELL, ask, stock.upper_band)))
         return spans
-
-
-def net_tick(book: Book) -> int:
-    """Whole cents, except that a stock leg makes any ten-thousandth possible."""
-    return 1 if book.has_stock else CENT

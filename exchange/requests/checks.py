@@ -5,8 +5,8 @@ from msgspec import structs
 from exchange.books.book import Book
 from exchange.books.order import Order
 from exchange.commands import NewOrder
-from exchange.complex.strategies import check_legs, common_factor, define, is_box_or_roll, is_inverted
-from exchange.complex.synthetic import Synthetic, net_tick
+from exchange.complex.strategies import check_legs, common_factor, define, is_inverted
+from exchange.complex.synthetic import Synthetic
 from exchange.instruments import Leg
 from exchange.market import Market
 from exchange.prices import CENT, MAX_PRICE, format_price
@@ -146,13 +146,7 @@ def _check_price(market: Market, book: Book, ticket: NewOrder, price: int) -> Re
     else:
         if abs(price) > _MAX_NET_PRICE:
             return Reason("price", "", f"the net price {format_price(price)} is out of range")
-        tick = net_tick(book)
-        if (
-            price % book.rules.net_tick
-            and not book.has_stock
-            and not is_box_or_roll(market.listing, book.strategy)
-        ):
-            tick = book.rules.net_tick
+        tick = book.net_tick
     if price % tick and not ticket.auction_id and not ticket.cross_id:  # auctions have their own tick
         return Reason("price", "B3", f"price {format_price(price)} is not a multiple of {format_price(tick)}")
     return None

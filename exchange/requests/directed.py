@@ -4,7 +4,7 @@ from exchange.books.book import Book
 from exchange.books.order import Order, new_order
 from exchange.books.plan import Take
 from exchange.commands import FillOrder, NewOrder
-from exchange.complex.synthetic import Synthetic, net_tick
+from exchange.complex.synthetic import Synthetic
 from exchange.events import Refused
 from exchange.execution import Occasion, execute
 from exchange.market import Market
@@ -51,7 +51,7 @@ def _take(market: Market, book: Book, order: Order, command: FillOrder) -> Take 
             return f"{shown} is not a price in this class"
         return Take(order, qty, price, "", _TEXT)
     synthetic = Synthetic(market, book)
-    on_tick = not price % net_tick(book)
+    on_tick = not price % book.net_tick
     legs = on_tick and synthetic.leg_prices(price, aon=ticket.aon, short_sale=ticket.short_sale)
     if not legs:
         return f"K3 no leg prices within the legs' markets make a net price of {shown}"

@@ -8,10 +8,11 @@ from exchange.books.order import Cap, Order, new_order
 from exchange.books.plan import Plan
 from exchange.commands import Cancel, DefineStrategy, NewOrder, Replace
 from exchange.complex.strategies import define
+from exchange.drill_through import first_cap, national
 from exchange.elections import elect
 from exchange.flow import follow, interrupt, make_way, plan_of
 from exchange.market import Market, working_price
-from exchange.protections import first_cap, opposite
+from exchange.protections import opposite
 from exchange.reports import CancelRejected, Rejected, Replaced, StrategyDefined, StrategyRejected
 from exchange.requests.checks import check_new, check_stale, check_terms, duplicate, resolve, unknown_symbol
 from exchange.state import keeps_priority
@@ -71,9 +72,9 @@ def enter(market: Market, book: Book, order: Order) -> Reason | None:
 def _protect(market: Market, book: Book, arrival: Order) -> Cap | None:
     """Cut the limit of an order that is about to be planned."""
     quote, limit = opposite(market, book, arrival.side), arrival.limit
-    if limit is not None and (quote is None or arrival.side * limit <= arrival.side * quote):
+    if limit is not None and (quote is None or arrival.side * limit < arrival.side * quote):
         return None
-    if cap := first_cap(market, book, arrival, quote):
+    if cap := first_cap(market, book, arrival, national(market, book)):
         arrival.limit, arrival.step = cap.limit, cap.step
     return cap
 
@@ -171,6 +172,7 @@ def replace(market: Market, order: Order, ticket: NewOrder, *, afresh: bool = Fa
     old = order.ticket
     book = market.books[old.symbol]
     keeps = not afresh and keeps_priority(book.rules, old, ticket)
+    keeps = keeps and (order.held or ticket.stop_price == old.stop_price)
     if reason := _check_replace(market, book, order, ticket, keeps):
         return reason
     queues = book.status != "open" or (market.extended and not market.in_session(book, ticket))
@@ -234,6 +236,9 @@ def _check_replace(market: Market, book: Book, order: Order, ticket: NewOrder, k
         return Reason("rule", "B6", "a replace cannot make an order a stop order")
     if keeps and ticket.qty > 0 and (ticket.max_floor, ticket.stop_price) == (old.max_floor, old.stop_price):
         return check_stale(market, book)  # lowering the size is otherwise always allowed
+    if not order.held and (ticket.stop_price is not None or ticket.tif == "close"):
+        # B6: once it is elected, it has the price checks of any other order.
+        ticket = structs.replace(ticket, stop_price=None, tif="day" if ticket.tif == "close" else ticket.tif)
     arrival = new_order(ticket, order.leaves)
     reason = check_terms(market, book, arrival, member.rules)
     return reason or (response_refusal(market, book, arrival) if ticket.auction_id else None)

@@ -39,7 +39,11 @@ def update_quotes(market: Market, request: BulkQuote) -> None:
             old = member.orders.get(key_of(quote))
             if old and not _stays(market, old, quote):
                 market.unbook(old)
-        results.update((index, _apply(market, quote)) for index, quote in rest)
+        for index, quote in rest:
+            advice = len(market.advice)
+            results[index] = _apply(market, quote)
+            if results[index].reason:
+                del market.advice[advice:]
     in_order = tuple(map(results.__getitem__, range(len(quotes))))
     market.events.insert(acknowledge_at, QuotesUpdated(request.port, request, in_order))
 
@@ -112,11 +116,21 @@ def _move(market: Market, member: Member, quotes: tuple[NewOrder, ...]) -> dict[
             if turn < len(quotes):  # it may be its own other side, which is about to move too
                 line.append(index)
             continue
+        if len(results) < turn and _overtakes(quote, quotes[:index]):
+            continue
         market.requote(book, order, quote)
         market.touched[book.symbol] = book
         market.events.append(Moved(book.symbol, order.id, side, price, qty, index))
         results[index] = QuoteResult("changed", order.id)
     return results
+
+
+def _overtakes(quote: NewOrder, earlier: tuple[NewOrder, ...]) -> bool:
+    """Whether it would be booked before a quote of its own update that it locks or crosses."""
+    symbol, side, price = quote.symbol, quote.side, quote.price or 0
+    return any(
+        q.symbol == symbol and q.side != side and side * price >= side * (q.price or 0) for q in earlier
+    )
 
 
 def _book(market: Market, quote: NewOrder) -> Book:

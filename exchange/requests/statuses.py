@@ -3,16 +3,16 @@
 from collections.abc import Iterable
 
 from exchange.auctions.endings import End
-from exchange.books.book import Book
+from exchange.books.book import Book, best_of
 from exchange.books.plan import Take
+from exchange.drill_through import Quotes, first_cap, national
 from exchange.elections import resume_steps
 from exchange.events import Opened, RotationStarted, StatusChanged, WaitChanged
 from exchange.execution import Occasion, trade
 from exchange.flow import arrive, end_auctions
 from exchange.market import Market
 from exchange.opening import Opening
-from exchange.protections import first_cap, opposite
-from exchange.terms import Reason, Status
+from exchange.terms import BUY, SELL, Reason, Status
 
 _HALTED = Reason("halted", "B5", "cancelled on a halt")
 _MISSED = Reason("no_liquidity", "B5", "it did not trade in the opening")
@@ -95,29 +95,40 @@ def _rotate(market: Market, symbols: tuple[str, ...], reopening: bool, cross: bo
     """The crosses, and then what is still queued arrives in time order."""
     books = [market.books[symbol] for symbol in symbols if symbol in market.books]
     market.events.append(RotationStarted(symbols, reopening))
-    for book in books if cross else ():
+    collars = {}
+    for book in books:
         if book.queue:
-            _cross(market, book, reopening)
+            opening = Opening(market, book)
+            collars[book.symbol] = opening.collar
+            if cross:
+                _cross(market, book, opening, reopening)
     market.events.append(StatusChanged(symbols, "open"))
     for book in books:
         market.touched[book.symbol] = book
         book.seen.clear()
-        if book.protects:
-            resume_steps(market, book)
+        resume_steps(market, book)
         for order in market.arrivals(book):
             at_the_open = order.ticket.tif == "opening"
             if order.leaves and (book.strategy or not at_the_open):
-                protected = book.protects or order.ticket.drill_through is not None
-                cap = (
-                    first_cap(market, book, order, opposite(market, book, order.side)) if protected else None
-                )
+                cap = None
+                if book.protects or order.ticket.drill_through is not None:
+                    cap = first_cap(
+                        market, book, order, _opening_market(market, book, collars.get(book.symbol))
+                    )
                 arrive(market, book, order, cap)
             if at_the_open:
                 market.cancel(order, _MISSED)
 
 
-def _cross(market: Market, book: Book, reopening: bool) -> None:
-    opening = Opening(market, book)
+def _opening_market(market: Market, book: Book, collar: tuple[int | None, int | None] | None) -> Quotes:
+    """P3: the quotes that a series opened in may still be in the queue, behind the order."""
+    quotes = national(market, book)
+    if collar and not book.strategy:
+        return {BUY: best_of(BUY, quotes[BUY], collar[0]), SELL: best_of(SELL, quotes[SELL], collar[1])}
+    return quotes
+
+
+def _cross(market: Market, book: Book, opening: Opening, reopening: bool) -> None:
     if (price := opening.price) is None:
         return
     legs, trades = opening.leg_prices(price), opening.trades(price)

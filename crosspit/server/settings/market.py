@@ -25,7 +25,7 @@ from gateways.ports.settings import Efid, Section
 ANY_ROOT = "*"
 
 _LIMITS = MarketLimits()
-_PRICES = ("auction_tick", "complex_drill_through", "net_tick", "stock_leg_buffer")
+_PRICES = ("auction_tick", "complex_drill_through", "net_tick", "stock_leg_buffer", "wide_market_widths")
 
 
 class ClassSettings(Section, frozen=True, kw_only=True):
@@ -170,16 +170,26 @@ class ClassSettings(Section, frozen=True, kw_only=True):
     step_up_ms: Annotated[
         int, Meta(ge=0, le=1000, description="Length of a step-up auction (SUM); 0 is none (U1)")
     ] = 0
+    post_only_opens: Annotated[
+        bool, Meta(description="Queued Post Only orders and quotes trade in the opening cross (O2)")
+    ] = False
+    wide_market_widths: Annotated[
+        tuple[Decimal, ...],
+        Meta(
+            max_length=7,
+            description="Widest NBBO that a marketable order may cross, by P1's tiers of the bid (P9)",
+        ),
+    ] = ()
+    wide_market_ms: Annotated[
+        int, Meta(ge=10, le=60_000, description="Time between the steps of an order in a wide market (P9)")
+    ] = 200
 
     def __post_init__(self) -> None:
         if self.root == ANY_ROOT and (self.underlying or self.mini):
             raise ValueError('root "*" cannot set underlying or mini: they belong to one class')
         for key in _PRICES:
             try:
-                price = to_price(getattr(self, key))
-                if not 0 <= price <= MAX_PRICE or price % CENT:
-                    raise ValueError(f"{key} must be a whole number of cents, up to 999999.99")
-                alone: dict[str, Any] = {key: price}
+                alone: dict[str, Any] = {key: self._price(key)}
                 ClassRules(self.root, **alone)
             except ValueError as error:
                 raise ConversionError((key,), str(error)) from None
@@ -191,8 +201,15 @@ class ClassSettings(Section, frozen=True, kw_only=True):
             "underlying": self.underlying.upper() or listed.underlying,
             "mini": self.mini or listed.mini,
         }
-        changes |= {key: to_price(getattr(self, key)) for key in _PRICES}
+        changes |= {key: self._price(key) for key in _PRICES}
         return ClassRules(**structs.asdict(self) | changes)
+
+    def _price(self, key: str) -> int | tuple[int, ...]:
+        value = getattr(self, key)
+        prices = tuple(map(to_price, value if isinstance(value, tuple) else (value,)))
+        if any(not 0 <= price <= MAX_PRICE or price % CENT for price in prices):
+            raise ValueError(f"{key} must be a whole number of cents, up to 999999.99")
+        return prices if isinstance(value, tuple) else prices[0]
 
 
 class MarketSettings(Section, frozen=True, kw_only=True):

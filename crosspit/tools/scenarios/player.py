@@ -27,6 +27,7 @@ from gateways.venue import Venue
 Via = Literal["engine", "fix", "boe"]
 
 _START = 1_767_364_200 * SECOND  # 09:30 in New York on 2 January 2026
+_MOST_ROUNDS = 100  # of auctions after the last step: an order that steps can start them for ever
 
 
 class Performance(Struct):
@@ -95,8 +96,9 @@ class _Stage:
                 await self._request(number, step, route)
         if self.venue.engine.view.auctions():
             self.story.begin(None, "Time passes")
-        while self.venue.engine.view.auctions():
-            self._clock.advance(SECOND)
+        for _ in range(_MOST_ROUNDS):  # and no longer, or an order that is stepping would move on
+            if auctions := self.venue.engine.view.auctions():
+                self._clock.advance(max(auction.ends_at for auction in auctions) - self._clock.now())
         await route.settle()
 
     def outcome(self) -> Outcome:

@@ -27,6 +27,7 @@ from gateways.ports.settings import Limits
 from gateways.tickets.reading import described
 from gateways.tickets.terms import OrderTerms
 from gateways.venue import Venue
+from protocol.boe.fields import MEANINGS
 
 _LOOPBACK = "127.0.0.1"
 _PATIENCE_SECONDS = 30
@@ -155,6 +156,8 @@ def _enter(report: orders.Report, record: Record) -> None:
     match report.kind:
         case "accepted":
             record.accept()
+        case "rejected" if record.ticket.quote and record.status == "open" and _is_about_one_quote(report):
+            record.cancel()  # B9: a change that is rejected takes the quote with it
         case "rejected":
             clause = _CLAUSE.match(report.text)
             record.reject(clause[0] if clause else "")
@@ -168,6 +171,11 @@ def _enter(report: orders.Report, record: Record) -> None:
             record.replace(report.leaves)
         case "restated":
             record.restate(report.leaves)
+
+
+def _is_about_one_quote(report: orders.Report) -> bool:
+    """And not about its whole update."""
+    return MEANINGS["QuoteResult"].get(report.reason) == report.text
 
 
 def _connect(
