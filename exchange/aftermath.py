@@ -2,26 +2,28 @@
 
 import heapq
 
+from exchange.auctions.auction import Auction
 from exchange.auctions.lifecycle import step_up
 from exchange.books.book import Book
+from exchange.commands import Tick
 from exchange.elections import elect_stops, join_quotes, step
 from exchange.events import LockoutChanged, TopOfBook
 from exchange.flow import end_auctions, timer
 from exchange.market import Market
 from exchange.resting import readjust, reevaluate
-from exchange.terms import Reason
+from exchange.terms import MILLISECOND, Reason
 
 _EXPIRED = Reason("expired", "B3", "its expiry time has passed")
 
 
-def expire(market: Market) -> None:
+def expire(market: Market, queued_since: int = 0) -> None:
     """Conclude the auctions, and cancel or step the orders, whose time has come."""
     while market.deadlines and (when := market.deadlines[0][0]) <= market.now:
         stepping = {}
         while market.deadlines and market.deadlines[0][0] == when:
             _, id_ = heapq.heappop(market.deadlines)
             if auction := market.auctions.get(id_):
-                end_auctions(market, [timer(auction)])
+                _time_out(market, auction, queued_since)
             elif order := market.orders.get(id_):
                 if order.ticket.tif == "gtd" and order.ticket.expire_at <= when:
                     market.cancel(order, _EXPIRED)
@@ -32,6 +34,24 @@ def expire(market: Market) -> None:
             if order.leaves and order.step_at == when:
                 step(market, order)
                 settle(market)
+
+
+def end_overdue(market: Market, tick: Tick) -> None:
+    overdue, market.overdue = market.overdue, []
+    for auction in overdue:
+        if auction.id in market.auctions:
+            _time_out(market, auction, tick.queued_since)
+
+
+def _time_out(market: Market, auction: Auction, queued_since: int) -> None:
+    """K6: a COA waits a while for input that was read before its period ran out."""
+    notice = auction.notice
+    latest = notice.ends_at + market.books[notice.symbol].rules.coa_grace_ms * MILLISECOND
+    if notice.kind == "coa" and 0 < queued_since < notice.ends_at and market.now < latest:
+        market.overdue.append(auction)
+        market.set_deadline(latest, auction.id)
+    else:
+        end_auctions(market, [timer(auction)])
 
 
 def settle(market: Market) -> None:

@@ -208,6 +208,7 @@ class Configure(Command, frozen=True):
     limits: MarketLimits = MarketLimits()
     profile: str = ""  # only recorded
     others: ClassRules | None = None  # for a root that is first met in a ListSeries
+    advisory: tuple[ClassRules, ...] = ()  # Cboe's, of classes that it treats apart: only to advise by
 
 
 class ListSeries(Command, frozen=True):
@@ -293,7 +294,9 @@ class BustTrade(Command, frozen=True):
 
 
 class Tick(Command, frozen=True):
-    """Only lets time pass."""
+    """Only lets time pass. K6: a COA may wait for input that was read in time, and is still queued."""
+
+    queued_since: int = 0  # when the oldest such input was read
 
 
 class Restart(Command, frozen=True):

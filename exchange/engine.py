@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from exchange import commands, reports
-from exchange.aftermath import expire, settle
-from exchange.commands import AnyCommand, PortCommand, Restart
+from exchange.aftermath import end_overdue, expire, settle
+from exchange.commands import AnyCommand, PortCommand, Restart, Tick
 from exchange.events import AnyEvent
 from exchange.market import Market
 from exchange.reports import Report
@@ -40,7 +40,7 @@ _HANDLERS: dict[type, Callable[[Market, Any], None]] = {
     commands.ResetMarket: trading_day.reset_market,
     commands.EndDay: trading_day.end_day,
     commands.StartDay: trading_day.start_day,
-    commands.Tick: lambda market, tick: None,
+    commands.Tick: end_overdue,
 }
 
 
@@ -58,13 +58,18 @@ class Engine:
             heapq.heappop(deadlines)
         return deadlines[0][0] if deadlines else None
 
+    @property
+    def awaits_input(self) -> bool:
+        """Whether a COA is waiting for queued input, and wants a Tick once that has been handled."""
+        return bool(self.market.overdue)
+
     def handle(self, command: AnyCommand, now: int) -> list[AnyEvent]:
         """Auctions that are due conclude first. Bad input is answered with an event, never an exception."""
         market = self.market
         market.now = now
         market.events = []
         if market.deadlines and market.deadlines[0][0] <= now and type(command) is not Restart:
-            expire(market)
+            expire(market, command.queued_since if type(command) is Tick else 0)
             market.give_advice()
         _HANDLERS[type(command)](market, command)
         if market.touched or market.risk.tripped:

@@ -38,6 +38,11 @@ _SOURCES = {
     "quote_price_check": "BOE3 1.6.7.5",
     "quotes_take_market_makers": "BOE3 1.6.12.4",
     "legging_limits": "Complex Book Process 1.2.74",
+    "net_tick": "Complex Book Process 1.2.74",
+    "reserve_orders": "BOE3 5, MaxFloor",
+    **dict.fromkeys(
+        ("mechanisms", "aim_max_size", "auction_tick", "aim_ticks"), "Cboe, Crossing Order Handling"
+    ),
 }
 
 
@@ -49,6 +54,7 @@ class Market(State):
         self.touched: dict[str, Book] = {}  # books changed by the command in hand
         self.may_open: dict[str, Book] = {}  # O1: waiting series in which something has changed
         self.advice: list[Advised] = []  # follows the command's other events
+        self.overdue: list[Auction] = []  # K6: COAs that wait for queued input
         self.spent: list[Order] = []  # reserve orders whose displayed size has all traded
         # For each mass cancel under way, by its port and id: its count so far, by port and root.
         self.tallies: dict[tuple[str, str], dict[str, Counter[str]]] = {}

@@ -19,7 +19,6 @@ _TOLERANCES = {
     ("exception", False): (1500, 1500, 1500, 1500, 2000, 2000, 2500),
 }
 _PERCENTAGES = {("standard", True): 4, ("standard", False): 8, ("exception", True): 16}
-_EXCEPTION_CLASSES = ("SPX", "SPXW")  # which table to advise by, where the class has none
 
 _WORTHLESS = 50 * CENT  # P2
 
@@ -40,7 +39,9 @@ def check_price(market: Market, book: Book, order: Order) -> Reason | None:
         text = _too_far(order, order.limit, quote, allowed) if book.status == "open" else ""
         setting, clause, enforced = "quote_price_check", "P5", rules.quote_price_check
     else:
-        text = _too_far(order, order.limit, quote, _tolerance(book, order.limit, quote, regular))
+        text = _too_far(
+            order, order.limit, quote, _tolerance(_table(market, book), order.limit, quote, regular)
+        )
         setting, clause, enforced = "fat_finger", "P1", rules.fat_finger != "off"
     return market.objection(ticket, setting, enforced, Reason("collar", clause, text)) if text else None
 
@@ -57,10 +58,14 @@ def _too_far(order: Order, limit: int, quote: int, allowed: int) -> str:
     return f"price {price} is more than {format_price(allowed)} through {market}"
 
 
-def _tolerance(book: Book, limit: int, quote: int, regular: bool) -> int:
-    table: str = book.rules.fat_finger
-    if table == "off":
-        table = "exception" if book.rules.root in _EXCEPTION_CLASSES else "standard"
+def _table(market: Market, book: Book) -> str:
+    """The class's own, or else the one to advise by."""
+    rules = book.rules
+    table = (market.advisory.get(rules.root, rules) if rules.fat_finger == "off" else rules).fat_finger
+    return "standard" if table == "off" else table
+
+
+def _tolerance(table: str, limit: int, quote: int, regular: bool) -> int:
     cents, tier = _TOLERANCES[table, regular], tier_of(limit)
     return cents[tier] * CENT if tier < len(cents) else abs(quote) * _PERCENTAGES[table, regular] // 100
 

@@ -62,19 +62,25 @@ class Snapshot(Record, frozen=True):
 
 def snapshot(engine: Engine) -> Snapshot:
     state = engine.market
+    listing = state.listing
     members = sorted(state.members.items())
     books = [book for _, book in sorted(state.books.items())]
     ports = tuple(member.rules for _, member in members if member.rules)
     return Snapshot(
         Configure(
-            tuple(state.listing.classes.values()), ports, state.limits, state.profile, state.listing.others
+            tuple(listing.classes.values()),
+            ports,
+            state.limits,
+            state.profile,
+            listing.others,
+            tuple(state.advisory.values()),
         ),
         state.date,
         state.phase,
         sorted(state.halts),
-        list(state.listing.series.values()),
-        list(state.listing.strategies.values()),
-        state.listing.issued,
+        list(listing.series.values()),
+        list(listing.strategies.values()),
+        listing.issued,
         {port: member.strategies for port, member in members if member.strategies},
         [book.away for book in books if book.away],
         list(state.stocks.values()),

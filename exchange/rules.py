@@ -74,6 +74,7 @@ class ClassRules(Record, frozen=True):
     post_only_opens: bool = False  # O2
     wide_market_widths: tuple[int, ...] = ()  # P9: by P1's tiers of the NBB; the last serves those above
     wide_market_ms: int = 200
+    coa_grace_ms: int = 0  # K6
 
     def __post_init__(self) -> None:
         if not 100 <= self.auction_period_ms <= 1000:

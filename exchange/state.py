@@ -27,6 +27,7 @@ class State:
         self.members = Members()
         self.limits = MarketLimits()
         self.profile = ""
+        self.advisory: dict[str, ClassRules] = {}  # by root
         self.risk = Risk()
         self.phase: Phase = "open"
         self.session: Session = "regular"
@@ -125,6 +126,7 @@ class State:
 
     def configure(self, rules: Configure) -> None:
         self.listing.classes.update((each.root, each) for each in rules.classes)
+        self.advisory.update((each.root, each) for each in rules.advisory)
         for book in self.books.values():
             book.set_rules(self.listing.classes[book.rules.root])
         ports = {port.port: port for port in rules.ports}

@@ -11,6 +11,7 @@ from exchange.instruments import Leg
 from exchange.market import Market
 from exchange.prices import CENT, MAX_PRICE, format_price
 from exchange.protections import check_price
+from exchange.requests.advice import ORDER_LIMITS, advise
 from exchange.rules import PortRules
 from exchange.terms import BUY, EXTENDED, MAX_QTY, SELL, Reason
 
@@ -74,7 +75,7 @@ def check_terms(market: Market, book: Book, order: Order, rules: PortRules | Non
         reason := _check_status(market, book, ticket) or check_closing_only(market, book, ticket)
     ):
         return reason
-    if price is not None and (reason := _check_price(market, book, ticket, price)):
+    if price is not None and (reason := _check_price(book, ticket, price)):
         return reason
     unusual = (
         ticket.tif != "day"
@@ -85,7 +86,7 @@ def check_terms(market: Market, book: Book, order: Order, rules: PortRules | Non
         or ticket.drill_through
         or book.strategy
     )
-    if unusual and (reason := _check_instructions(market, book, order)):
+    if unusual and (reason := _check_unusual(market, book, order)):
         return reason
     if market.risk.lockouts:
         firm = market.members.firm_of(ticket.port, ticket.efid)
@@ -138,7 +139,7 @@ def check_closing_only(market: Market, book: Book, ticket: NewOrder) -> Reason |
     return None
 
 
-def _check_price(market: Market, book: Book, ticket: NewOrder, price: int) -> Reason | None:
+def _check_price(book: Book, ticket: NewOrder, price: int) -> Reason | None:
     if book.strategy is None:
         if not 0 < price <= MAX_PRICE:
             return Reason("price", "", f"the price must be 0.01 to 999999.99, not {format_price(price)}")
@@ -150,6 +151,18 @@ def _check_price(market: Market, book: Book, ticket: NewOrder, price: int) -> Re
     if price % tick and not ticket.auction_id and not ticket.cross_id:  # auctions have their own tick
         return Reason("price", "B3", f"price {format_price(price)} is not a multiple of {format_price(tick)}")
     return None
+
+
+def _check_unusual(market: Market, book: Book, order: Order) -> Reason | None:
+    def check(trial: Book) -> Reason | None:
+        ticket = order.ticket
+        reason = None if ticket.price is None else _check_price(trial, ticket, ticket.price)
+        return reason or _check_instructions(market, trial, order)
+
+    reason = _check_instructions(market, book, order)
+    if reason is None and book.rules.root in market.advisory:
+        advise(market, book, order.ticket, ORDER_LIMITS, check)
+    return reason
 
 
 def _check_instructions(market: Market, book: Book, order: Order) -> Reason | None:

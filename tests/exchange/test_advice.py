@@ -2,9 +2,12 @@
 
 import pytest
 
+from exchange.commands import Configure
 from exchange.events import Advised
 from exchange.instruments import Leg
+from exchange.prices import to_price
 from exchange.reports import Filled, QuotesUpdated, Rejected
+from exchange.rules import ClassRules
 from exchange.terms import BUY, SELL
 from tests.exchange.desk import Desk, only
 
@@ -66,3 +69,27 @@ def test_quotes_that_trade_with_each_other_are_advised():
     events = desk.quote((BUY, 1, 1))
     assert len(only(Filled, events)) == 2
     assert only(Advised, events)[0].setting == "quotes_take_market_makers"
+
+
+def advised_in_an_index_class(send):
+    desk = market({})
+    cboe = ClassRules("XYZ", fat_finger="exception", reserve_orders=False, net_tick=to_price(0.05))
+    desk.do(Configure((), advisory=(cboe,)))
+    desk.restart("snapshot")
+    events = send(desk)
+    assert not refusals(events)
+    return [advice.setting for advice in only(Advised, events)]
+
+
+@pytest.mark.parametrize(
+    ("send", "settings"),
+    [
+        (lambda desk: desk.order(BUY, 1, 2.55), []),
+        (lambda desk: desk.order(BUY, 1, 2.56), ["fat_finger"]),
+        (lambda desk: desk.order(BUY, 10, 1, max_floor=1), ["reserve_orders"]),
+        (lambda desk: spread(desk, 0.45), []),
+        (lambda desk: spread(desk, 0.46), ["net_tick"]),
+    ],
+)
+def test_an_index_class_is_advised_by_its_own_limits(send, settings):
+    assert advised_in_an_index_class(send) == settings

@@ -2,13 +2,13 @@
 
 import pytest
 
-from exchange.commands import Cancel, Configure, Halt, Replace, Resume, SetPhase
+from exchange.commands import Cancel, Configure, Halt, Replace, Resume, SetPhase, Tick
 from exchange.events import Advised
 from exchange.instruments import Leg
 from exchange.prices import to_price
 from exchange.reports import CancelRejected, Filled, QuotesUpdated
 from exchange.rules import ClassRules, PortRules
-from exchange.terms import BUY, SELL
+from exchange.terms import BUY, MILLISECOND, SELL
 from tests.exchange.desk import Desk, calls, only
 
 both_sides = pytest.mark.parametrize("side", [BUY, SELL])
@@ -193,3 +193,20 @@ def test_stops_that_all_reach_the_away_quote_cost_the_same_each():
         return calls(lambda: desk.after(10))
 
     assert cost(1000) <= 1.2 * cost(100)
+
+
+@pytest.mark.parametrize(
+    ("grace_ms", "read_at_ms", "late_ms", "in_time"),
+    [(900, 99, 899, True), (900, 99, 900, False), (900, 100, 1, False), (0, 99, 1, False)],
+)
+def test_a_coa_waits_a_while_for_input_that_was_read_in_time(grace_ms, read_at_ms, late_ms, in_time):
+    desk = Desk(rules={"coa_grace_ms": grace_ms})
+    spread = {"on": "", "legs": (Leg(desk.a, 1), Leg(desk.b, -1))}
+    desk.order(BUY, 5, 1, coa=True, **spread)
+    (coa,) = desk.view.auctions()
+    desk.wait(100)
+    desk.do(Tick(coa.started_at + read_at_ms * MILLISECOND))
+    desk.wait(late_ms)
+    events = desk.order(SELL, 5, 1, auction_id=coa.auction_id, efid="FRMB", **spread) + desk.do(Tick())
+    assert bool(only(Filled, events)) is in_time
+    assert not desk.view.auctions() and not desk.engine.awaits_input

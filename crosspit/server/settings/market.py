@@ -183,6 +183,10 @@ class ClassSettings(Section, frozen=True, kw_only=True):
     wide_market_ms: Annotated[
         int, Meta(ge=10, le=60_000, description="Time between the steps of an order in a wide market (P9)")
     ] = 200
+    coa_grace_ms: Annotated[
+        int,
+        Meta(ge=0, le=900, description="How long a COA waits for input that was read before its end (K6)"),
+    ] = 0
 
     def __post_init__(self) -> None:
         if self.root == ANY_ROOT and (self.underlying or self.mini):
