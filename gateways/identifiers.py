@@ -13,13 +13,12 @@ def _head(number: int, width: int) -> str:
     while number:
         number, digit = divmod(number, 36)
         digits = _DIGITS[digit] + digits
-    return digits.rjust(width, "0")
+    return digits.rjust(width - 2, "0")
 
 
 def id_text(number: int, width: int = 12) -> str:
     """Orders and auctions take 12 digits, executions 9. Consecutive ids share all but the last two."""
-    head, tail = divmod(number, 36 * 36)
-    return _head(head, width - 2) + _PAIRS[tail]
+    return _head(number // 1296, width) + _PAIRS[number % 1296]
 
 
 def id_number(text: str) -> int:

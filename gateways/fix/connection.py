@@ -27,22 +27,26 @@ class FixLink(Link):
         if self._partial:
             data = self._partial + data
         at, limit, left = 0, self.door.limits.message_bytes, _MESSAGES_A_TURN
+        text = data.decode(ENCODING)
         try:
             while at < len(data) and not self.closed:
-                if not left or (self._login and self._login.answering):
+                if not left or ((login := self._login) and login.answering):
                     self.put_back(data[at:])
                     at = len(data)
                     break
+                if login and (after := login.take_repeats(data, text, at, now)) > at:
+                    at = after
+                    continue
                 left -= 1
                 frame, at = cut(data, at, limit)
                 if frame is None:
                     break
                 if isinstance(frame, Garbled):
                     self._garbled(frame.cause)
-                elif (login := self._login) is None:
+                elif login is None:
                     self._log_on(frame, now)
                 else:
-                    login.session.receive(frame, now)
+                    login.receive(frame, now)
             self._partial = data[at:]
         except OversizeError as error:
             self._garbled(str(error))

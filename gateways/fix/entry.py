@@ -2,10 +2,10 @@
 
 from collections import deque
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 from exchange import reports
-from exchange.commands import NewOrder, PortCommand
+from exchange.commands import NewCross, NewOrder, PortCommand
 from exchange.reports import Report
 from exchange.terms import MILLISECOND
 from exchange.view import OpenOrder
@@ -17,9 +17,11 @@ from gateways.fix.kills import KillSwitches
 from gateways.fix.orders import Orders
 from gateways.fix.port import FixPort
 from gateways.fix.refusal import Refusal, refused
+from gateways.fix.repeats import Header, Repeats
 from gateways.fix.replies import Replies
 from gateways.fix.settings import FixLogin
 from gateways.fix.stubs import stub_of
+from gateways.ports.link import Link
 from gateways.ports.port import Restatement
 from gateways.ports.settings import Limits
 from gateways.venue import Venue
@@ -27,9 +29,12 @@ from protocol.fix import checks, tags
 from protocol.fix.decoder import Message
 from protocol.fix.fields import OBJECTION
 from protocol.fix.flaws import Flaw, quoted
+from protocol.fix.framing import EXACT_FOR_ASCII
+from protocol.fix.messages import CBOE
 
 _REMEMBERED_REQUESTS = 1024
 _UNUSUAL = frozenset({tags.POSS_DUP_FLAG, tags.POSS_RESEND, OBJECTION})
+_NO_PRECEDENT = _UNUSUAL | {tags.RISK_RESET}
 _SAME_VERDICT_NS = 20 * MILLISECOND
 
 
@@ -57,6 +62,35 @@ class EntryPort(FixPort):
         self._requests: deque[str] = deque(maxlen=_REMEMBERED_REQUESTS)
         self._passed: tuple[object, ...] = ()  # the latest header that was let through
         self._passed_until = 0
+        self._repeats = Repeats(venue.engine.listing)
+        self._learns = (
+            self.dialect is CBOE
+            and not (self._picky or login.max_clock_skew_seconds)
+            and limits.message_bytes >= EXACT_FOR_ASCII
+        )
+        self._lesson: tuple[Message, NewOrder | NewCross] | None = None
+
+    def attach(self, link: Link) -> None:
+        self._repeats = Repeats(self.venue.engine.listing)
+        super().attach(link)
+
+    def receive(self, frame: bytes, now: int) -> None:
+        session, self._lesson = self.session, None
+        in_order = not session.has_gap  # or what is delivered may be a message that was held
+        session.receive(frame, now)
+        if self._lesson and in_order and session.decoder.was_plain:
+            self._repeats.learn(frame, *self._lesson)
+
+    def take_repeats(self, data: bytes, text: str, at: int, now: int) -> int:
+        find, counts, end = self._repeats.find, self.session.counts, len(data)
+        while at < end and (repeat := find(data, text, at)):
+            command, frame, seq, header = repeat
+            judged = header == self._passed and self.venue.received_at <= self._passed_until
+            if not ((judged or self._passes(header)) and counts(frame, seq, now)):
+                break
+            self.submit(command)
+            at += len(frame)
+        return at
 
     def deliver(self, message: Message) -> None:
         get = message.get
@@ -66,6 +100,7 @@ class EntryPort(FixPort):
             header = get(tags.SENDING_TIME), get(tags.SENDER_SUB_ID), get(tags.TARGET_SUB_ID)
             if header != self._passed or self.venue.received_at > self._passed_until:
                 self._check_header(message, header)
+            breaches = self.breaches
             command = self.orders.single(message) if get(tags.MSG_TYPE) == "D" else self.translate(message)
             if tags.RISK_RESET in message and type(command) is NewOrder:
                 self._kills.reset_before(command, message[tags.RISK_RESET])
@@ -76,6 +111,8 @@ class EntryPort(FixPort):
                 raise
             self.turn_down(message, Refusal(str(flaw)))
         else:
+            if self._learns and breaches == self.breaches and _sets_a_precedent(message):
+                self._lesson = message, cast(NewOrder | NewCross, command)
             self.submit(command)
 
     def translate(self, message: Message) -> PortCommand:
@@ -116,7 +153,18 @@ class EntryPort(FixPort):
         if report.covered_by != "summary":
             self.executions.cancelled(report, now)
 
-    def _check_header(self, message: Message, header: tuple[object, ...]) -> None:
+    def _passes(self, header: Header) -> bool:
+        """Whether `_check_header` would have nothing to say of an order."""
+        wall = self.venue.wall
+        latest = wall.system_time()
+        if header[1:] != self._passed[1:] or checks.stale_order(
+            {tags.SENDING_TIME: header[0]}, latest, latest
+        ):
+            return False
+        self._passed, self._passed_until = header, wall.now() + _SAME_VERDICT_NS
+        return True
+
+    def _check_header(self, message: Message, header: Header) -> None:
         """Messages with the same header get the same verdict for a moment, and add no finding."""
         login, wall = self.settings, self.venue.wall
         self.judge(checks.header_breaches(message, login.sub_id, login.target_sub_id))
@@ -148,3 +196,9 @@ class EntryPort(FixPort):
         if is_order and self.settings.reject_during_resend and self.link and self.link.streaming:
             raise Refusal("the order arrived during a resend", "replay")
         return True
+
+
+def _sets_a_precedent(message: Message) -> bool:
+    return (
+        message[tags.MSG_TYPE] in ("D", "s") and tags.PRICE in message and _NO_PRECEDENT.isdisjoint(message)
+    )

@@ -94,15 +94,15 @@ class Executions(Writer):
         self._reject(report.order, self._exec_ids.take(report), report.reason, "", now)
 
     def cross_accepted(
-        self, report: CrossAccepted, now: int, wanted: Callable[[NewOrder], bool] = bool
+        self, report: CrossAccepted, now: int, wanted: Callable[[NewOrder], bool] | None = None
     ) -> None:
-        orders = (report.cross.agency, *report.cross.contras)
-        first = self._exec_ids.take(report, len(orders))
-        for exec_id, (order, order_id) in enumerate(zip(orders, report.order_ids, strict=True), first):
-            if wanted(order):
+        cross, ids = report.cross, report.order_ids
+        first = self._exec_ids.take(report, len(ids))
+        for place, order in enumerate((cross.agency, *cross.contras)):
+            if wanted is None or wanted(order):
                 rest = f"{NO_FILL}151={order.qty}\x0114=0\x016=0\x01"
                 self._write(
-                    order, id_text(order_id), exec_id, "0", "0", rest, now, auction_id=report.auction_id
+                    order, id_text(ids[place]), first + place, "0", "0", rest, now, "", report.auction_id
                 )
 
     def cross_rejected(self, report: CrossRejected, now: int) -> None:

@@ -39,7 +39,7 @@ class Fills(Writer):
             rest += f"58={explanation if explanation.isprintable() else printable(explanation)}\x01"
         rest += f"442=3\x01527={id_text(fill.exec_id, 9)}\x01" if fill.legs else "442=1\x01"
         order_id = id_text(fill.order_id)
-        self._write(fill.order, order_id, fill.exec_id, kind, status, rest, now, auction_id=fill.auction_id)
+        self._write(fill.order, order_id, fill.exec_id, kind, status, rest, now, "", fill.auction_id)
         if fill.legs:
             self._fill_legs(fill, f"150={kind}\x0139={status}\x01", trade, now)
 

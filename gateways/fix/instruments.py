@@ -73,21 +73,36 @@ class Package(NamedTuple):
     listed_legs: tuple[Leg, ...]
 
 
+class Named(NamedTuple):
+    """How a message names a series."""
+
+    terms: tuple[str, int, Right, int] | None  # if they are all that there is to look at
+    described: Description
+    written: bytes  # its fields, for reports
+
+    def series(self, listing: Listing) -> Series:
+        terms = self.terms
+        return (terms and listing.find(*terms)) or _resolve(self.described, _SERIES, listing)
+
+
+def named_in(message: Message) -> Named:
+    return _read_series(*map(message.get, SERIES_TAGS))
+
+
 def find_series(message: Message, listing: Listing) -> tuple[str, bytes]:
     """The series' symbol, and the fields that named it."""
-    terms, described, written = _read_series(*map(message.get, SERIES_TAGS))
-    return ((terms and listing.find(*terms)) or _resolve(described, _SERIES, listing)).symbol, written
+    named = _read_series(*map(message.get, SERIES_TAGS))
+    return named.series(listing).symbol, named.written
 
 
 @lru_cache(maxsize=16384)
-def _read_series(*values: object) -> tuple[tuple[str, int, Right, int] | None, Description, bytes]:
-    """The terms are given if they are all that there is to look at."""
+def _read_series(*values: object) -> Named:
     given: Message = {tag: value for tag, value in zip(SERIES_TAGS, values, strict=True) if value is not None}
     written = fields_of(given, SERIES_TAGS).encode(ENCODING)
     symbol, security_id, expiry, right, strike, multiplier = described = description(given)
     if len(expiry) == 8 and right and strike is not None and not security_id and multiplier is None:
-        return (symbol, int(expiry), right, strike), described, written
-    return None, described, written
+        return Named((symbol, int(expiry), right, strike), described, written)
+    return Named(None, described, written)
 
 
 def description(given: Message, spelling: _Spelling = _SERIES) -> Description:

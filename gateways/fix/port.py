@@ -65,6 +65,13 @@ class FixPort(Port):
     def deliver(self, message: Message) -> None:
         """Act on an application message."""
 
+    def receive(self, frame: bytes, now: int) -> None:
+        self.session.receive(frame, now)
+
+    def take_repeats(self, data: bytes, text: str, at: int, now: int) -> int:
+        """Act on the messages from this offset for which there is a short cut. Returns where they end."""
+        return at
+
     def emitter(self) -> Callable[[str, str], None]:
         """What takes a message's type and its fields, and sends it."""
         return self.session.outbox.post

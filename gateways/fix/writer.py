@@ -31,6 +31,19 @@ NO_FILL = "32=0\x0131=0\x01"
 _auction_text = lru_cache(maxsize=1024)(id_text)
 
 
+@lru_cache(maxsize=4096)
+def _own_lines(echo: bytes) -> list[str]:
+    return echo.decode(ENCODING).split(LINE)[:3]
+
+
+@lru_cache(maxsize=4096)
+def _limit(price: int | None, stop_price: int | None) -> str:
+    if stop_price is None:
+        return "40=1\x01" if price is None else f"40=2\x0144={price_text(price)}\x01"
+    limit = "40=3\x01" if price is None else f"40=4\x0144={price_text(price)}\x01"
+    return f"{limit}99={price_text(stop_price)}\x01"
+
+
 def reason_text(reason: Reason, letters: dict[Cause, str] = LETTERS) -> str:
     return printable(f"{letters[reason.cause]}: {reason}")
 
@@ -51,6 +64,7 @@ def final_status(status: FinalStatus, login: FixLogin) -> str:
     return "2" if status == "filled" else "4"
 
 
+@lru_cache(maxsize=4096)
 def totals(leaves: int, cum: int, notional: int) -> str:
     """AvgPx is to the nearest 1/10,000 dollar."""
     return f"151={leaves}\x0114={cum}\x016={price_text((2 * notional + cum) // (2 * cum)) if cum else 0}\x01"
@@ -97,16 +111,13 @@ class Writer:
         transaction: str = NEW,
     ) -> None:
         """Every report takes this path, so it makes no call that the usual one can do without."""
-        echo, price = order.echo, order.price
-        lines = echo.decode(ENCODING).split(LINE) if echo and self._own_echo else self._lines(order)
-        instrument = lines[2] if "\x0155=" in lines[2] else self._with_symbol(lines[2], order)
-        if kind == "8" and "\x0140=" in f"\x01{lines[1]}":  # the gateway refused it, and kept it as sent
+        echo = order.echo
+        route, terms, instrument = _own_lines(echo) if echo and self._own_echo else self._lines(order)[:3]
+        if "\x0155=" not in instrument:
+            instrument = self._with_symbol(instrument, order)
+        limit = _limit(order.price, order.stop_price)
+        if kind == "8" and "\x0140=" in f"\x01{terms}":  # the gateway refused it, and kept it as sent
             limit = ""
-        elif order.stop_price is None:
-            limit = "40=1\x01" if price is None else f"40=2\x0144={price_text(price)}\x01"
-        else:
-            limit = "40=3\x01" if price is None else f"40=4\x0144={price_text(price)}\x01"
-            limit += f"99={price_text(order.stop_price)}\x01"
         if order.max_floor:
             rest += f"111={order.max_floor}\x01"
         if auction_id := auction_id or order.auction_id:
@@ -118,9 +129,9 @@ class Writer:
             transaction = ""
         self._emit(
             "8",
-            f"{lines[0]}37={order_id}\x0111={cl_ord_id}\x0117={id_text(exec_id, 9) if exec_id else 0}\x01"
+            f"{route}37={order_id}\x0111={cl_ord_id}\x0117={id_text(exec_id, 9) if exec_id else 0}\x01"
             f"{transaction}150={kind}\x0139={status}\x01{instrument}"
-            f"38={order.qty}\x01{limit}{lines[1]}{rest}60={millisecond_text(now // 1_000_000)}\x01",
+            f"38={order.qty}\x01{limit}{terms}{rest}60={millisecond_text(now // 1_000_000)}\x01",
         )
 
     def status_of(self, found: OpenOrder) -> str:

@@ -49,6 +49,7 @@ class Port(FaultHooks):
         self.sent_count = 0
         self.logons = 0
         self.findings: dict[str, Finding] = {}
+        self.breaches = 0  # ever, unlike the findings' counts
         self.taps: list[Callable[[Direction, bytes], object]] = []
         self.on_breach: list[Callable[[Breach], object]] = []  # every finding, as it is made
         self.on_session: list[Callable[[bool, str], object]] = []  # logged on, or gone and why
@@ -147,7 +148,11 @@ class Port(FaultHooks):
         """Queue a message on the connection, if there is one."""
         if self.link is not None:
             self.link.send(frame)
-            self.sent(frame, now)
+            if self.taps:
+                self.sent(frame, now)
+            else:  # the same without the call, as every report comes this way
+                self.sent_count += 1
+                self.messages.append((now, "out", frame))
 
     def sent(self, frame: bytes, now: int) -> None:
         self.sent_count += 1
@@ -158,24 +163,27 @@ class Port(FaultHooks):
     def submit(self, command: PortCommand) -> None:
         if self.login.messages_per_second and self._throttled(command):
             return
-        own, common = self.screen, self.venue.screen
-        if forced := (own and own(command)) or (common and common(command)):
-            self.refuse(command, forced)
+        venue = self.venue
+        if (self.screen or venue.screen) and self._screened(command):
             return
-        if type(command) is MassCancel:
-            if busy := self.cancels.mass_cancel(command):
-                self.refuse(command, busy)
-            return
-        events = self.venue.submit(command)
         if type(command) is NewOrder:
+            events = venue.submit(command)
             cl_ord_id, used = command.cl_ord_id, self._used_ids
             if cl_ord_id in used:
                 self.find("reused_cl_ord_id", f"ClOrdID {cl_ord_id} was used before")
             elif len(used) >= _REMEMBERED_IDS:
                 used.clear()
             used.add(cl_ord_id)
-            if type(last := events[-1]) is Rejected and last.reason.cause == "too_late":
+            if (
+                command.auction_id
+                and type(last := events[-1]) is Rejected
+                and last.reason.cause == "too_late"
+            ):
                 self.find("late_response", f"{cl_ord_id}: {last.reason.text}")
+        elif type(command) is not MassCancel:
+            venue.submit(command)
+        elif busy := self.cancels.mass_cancel(command):
+            self.refuse(command, busy)
 
     def refuse(self, command: PortCommand, reason: Reason) -> None:
         """Reject a command without showing it to the market."""
@@ -197,6 +205,7 @@ class Port(FaultHooks):
             self.findings[check.name] = Finding(check.name, 0, now, now, "", check.rule, check.source)
         finding = self.findings[check.name]
         finding.count += 1
+        self.breaches += 1
         finding.last_at, finding.text = now, breach.cause
         for watcher in self.on_breach:
             watcher(breach)
@@ -215,6 +224,12 @@ class Port(FaultHooks):
     def forget_conduct(self) -> None:
         self.findings.clear()
         self._used_ids.clear()
+
+    def _screened(self, command: PortCommand) -> bool:
+        own, common = self.screen, self.venue.screen
+        if forced := (own and own(command)) or (common and common(command)):
+            self.refuse(command, forced)
+        return bool(forced)
 
     def _throttled(self, command: PortCommand) -> bool:
         """As at Cboe: over the limit, cancels work, a replace becomes a cancel, and the rest is rejected."""

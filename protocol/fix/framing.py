@@ -13,7 +13,7 @@ _OPENING = re.compile(rb"8=FIX[^\x01]{0,8}\x019=([0-9]{1,20})\x01")
 _LONGEST_OPENING = 37
 _TRAILER_SIZE = 7
 # Adler-32's low half is the byte sum modulo 65,521: exact for 256 bytes, and for more of ASCII.
-_EXACT_FOR_ASCII = 515
+EXACT_FOR_ASCII = 515
 _TRAILERS = [b"10=%03d\x01" % total for total in range(256)]
 
 
@@ -28,7 +28,7 @@ class OversizeError(ValueError):
 
 
 def checksum(data: bytes) -> int:
-    if len(data) <= _EXACT_FOR_ASCII and data.isascii():
+    if len(data) <= EXACT_FOR_ASCII and data.isascii():
         return adler32(data, 0) & 255
     return sum(adler32(data[at : at + 256], 0) for at in range(0, len(data), 256)) & 255
 
@@ -40,9 +40,11 @@ def join_fields(fields: Iterable[tuple[int, object]]) -> str:
 
 def seal(begin_string: str, body: str) -> bytes:
     """A whole message, from its fields between BodyLength and CheckSum."""
-    data = f"8={begin_string}\x019={len(body)}\x01{body}".encode(ENCODING, "replace")
-    short = len(data) <= _EXACT_FOR_ASCII and data.isascii()
-    return data + _TRAILERS[adler32(data, 0) & 255 if short else checksum(data)]
+    text = f"8={begin_string}\x019={len(body)}\x01{body}"
+    if text.isascii() and len(data := text.encode()) <= EXACT_FOR_ASCII:
+        return data + _TRAILERS[adler32(data, 0) & 255]
+    data = text.encode(ENCODING, "replace")
+    return data + _TRAILERS[checksum(data)]
 
 
 def cut(data: bytes, at: int, limit: int) -> tuple[bytes | Garbled | None, int]:

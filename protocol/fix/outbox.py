@@ -7,13 +7,14 @@ from typing import Protocol
 from protocol.fix import tags
 from protocol.fix.framing import ENCODING, join_fields, seal
 from protocol.fix.messages import MESSAGES
-from protocol.fix.values import millisecond_text, timestamp_text
+from protocol.fix.values import timestamp_text
 
 _ADMIN = frozenset(kind.code for kind in MESSAGES.values() if kind.admin)
 _STORED = re.compile(r".*?\|35=(.*?)\|.*?\|(50=.*?\|)?52=(.*?)\|56=.*?\|".replace(r"\|", "\x01"), re.DOTALL)
 _OPENING = re.compile("((?:5[07]=.*?\x01)*)(?:97=Y\x01)?")
 _ADDRESSED = ("50=", "57=")
 _TRAILER_SIZE = 7
+_MILLISECOND = 1_000_000
 _QUIET_RUN = 8  # session messages skipped between two chances to pause a resend
 
 
@@ -47,6 +48,7 @@ class Outbox:
         self.begin_string = begin_string
         self._before_time = f"49={sender}\x0152="
         self._after_time = f"\x0156={target}\x01"
+        self._route, self._stamped_from, self._stamped_until = "", 0, 0
         self._store = store
         self._transmit = transmit
         self._clock = clock
@@ -61,7 +63,11 @@ class Outbox:
         """For a host that sets `sent_at` itself, once a batch. `body` may begin with header fields."""
         seq, time = self.next_seq, self._clock()
         self.next_seq = seq + 1
-        frame = self.frame(kind, seq, body, time)
+        if not self._stamped_from <= time < self._stamped_until:
+            self._stamp(time)
+        if self.sub_ids and not body.startswith(_ADDRESSED):
+            body = self.sub_ids + body
+        frame = seal(self.begin_string, f"35={kind}\x0134={seq}{self._route}{body}")
         self._store.append(seq, frame)
         if kind == "8":
             self._last_report = seq, frame
@@ -93,13 +99,10 @@ class Outbox:
 
     def frame(self, kind: str, seq: int, body: str, now: int, begin_string: str = "") -> bytes:
         """A message under any number, and in any version. It is neither stored nor sent."""
-        time = millisecond_text(now // 1_000_000)
+        self._stamp(now)
         if self.sub_ids and not body.startswith(_ADDRESSED):
             body = self.sub_ids + body
-        return seal(
-            begin_string or self.begin_string,
-            f"35={kind}\x0134={seq}\x01{self._before_time}{time}{self._after_time}{body}",
-        )
+        return seal(begin_string or self.begin_string, f"35={kind}\x0134={seq}{self._route}{body}")
 
     def resend(self, first: int, last: int) -> Iterator[bytes]:
         """Application messages as possible duplicates, and one gap fill for each run of the others.
@@ -146,6 +149,12 @@ class Outbox:
         self._store.reset()
         self._last_report = None
         self.next_seq = 1
+
+    def _stamp(self, now: int) -> None:
+        """The CompIDs and SendingTime, which serve for the rest of this millisecond."""
+        self._route = f"\x01{self._before_time}{timestamp_text(now)}{self._after_time}"
+        self._stamped_from = now - now % _MILLISECOND
+        self._stamped_until = self._stamped_from + _MILLISECOND
 
     def _gap_fill(self, seq: int, next_seq: int) -> bytes:
         body = join_fields([(tags.NEW_SEQ_NO, next_seq), (tags.GAP_FILL_FLAG, "Y")])

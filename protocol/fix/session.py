@@ -127,6 +127,18 @@ class Session:
         if self._gap.highest:
             self.catch_up(now)
 
+    def counts(self, frame: bytes, seq: int, now: int) -> bool:
+        """In place of `receive`, for a flawless request with the ids of an earlier one in this connection.
+
+        If it is simply the next, it is counted, and the host acts on it. If not, nothing has changed.
+        """
+        if seq != self.next_in or not (self.logged_on and self._ids) or self._gap.highest:
+            return False
+        self.next_in = seq + 1
+        self._heard_at, self._probed_at = now, 0
+        self._host.received(frame, now)
+        return True
+
     def catch_up(self, now: int) -> None:
         """Handle a slice of the held messages whose turn has come, and ask for those still missing."""
         gap, self.steady = self._gap, False
@@ -143,6 +155,10 @@ class Session:
             self._gap = Gap()
         elif self.next_in > gap.asked_through and not self.behind:
             self._ask_for_gap(now)
+
+    @property
+    def has_gap(self) -> bool:
+        return bool(self._gap.highest)
 
     @property
     def held_since(self) -> int:

@@ -104,8 +104,13 @@ TIMESTAMP = Kind(
 
 def timestamp_ns(text: str) -> int:
     """Nanoseconds since the epoch, of text that `TIMESTAMP` has accepted."""
+    return _second_ns(text[:17]) + int(text[18:27].ljust(9, "0"))
+
+
+@lru_cache(maxsize=8)
+def _second_ns(text: str) -> int:
     parts = text[:4], text[4:6], text[6:8], text[9:11], text[12:14], text[15:17]
-    return calendar.timegm(tuple(map(int, parts))) * SECOND + int(text[18:27].ljust(9, "0"))
+    return calendar.timegm(tuple(map(int, parts))) * SECOND
 
 
 @lru_cache(maxsize=8)

@@ -1,0 +1,50 @@
+"""Frames and takes apart, in one step, any message that has the same tags as one that was decoded."""
+
+import re
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+from zlib import adler32
+
+from protocol.fix.framing import ENCODING, EXACT_FOR_ASCII, SOH
+
+_VALUE = "[^\x01]++"
+# What all the bytes of a message add up to, by its CheckSum.
+_TOTALS = {f"{total:03}": (total + sum(b"10=%03d\x01" % total)) & 255 for total in range(256)}
+
+
+class Pattern:
+    """A match has a group for each value of a tag in `values`, which says what that may look like.
+
+    The other fields come as they were written, each run of them that have the same role as one group. They
+    are not checked: they mean something only to a caller that has seen the same text before.
+    """
+
+    def __init__(self, frame: bytes, values: Mapping[int, str], roles: Mapping[int, str]) -> None:
+        """`frame` has no flaw and no data field."""
+        version, _, kind, *fields, _ = frame[:-1].decode(ENCODING).split(SOH)
+        self.tags = [int(field.partition("=")[0]) for field in fields]
+        self._groups: list[int | str] = [9]
+        pattern = f"{re.escape(version)}\x019=([0-9]{{1,9}}+)\x01{re.escape(kind)}\x01"
+        for role, run in groupby(self.tags, lambda tag: None if tag in values else roles.get(tag, "")):
+            if role is None:
+                for tag in run:
+                    pattern += f"{tag}=({values[tag] or _VALUE})\x01"
+                    self._groups.append(tag)
+            else:
+                pattern += "(" + "".join(f"{tag}={_VALUE}\x01" for tag in run) + ")"
+                self._groups.append(role)
+        self.match = re.compile(pattern + "10=([0-9]{3})\x01").match
+        self._uncounted = len(f"{version}\x019=\x0110=000\x01")
+
+    def places(self, what: int | str) -> list[int]:
+        """Among a match's groups: those of a tag's values, or of a role's runs."""
+        return [place for place, group in enumerate(self._groups) if group == what]
+
+    def is_sound(self, frame: bytes, groups: Sequence[str]) -> bool:
+        """Whether its BodyLength and CheckSum are right. One that is not quickly summed does not pass."""
+        length = groups[0]
+        return (
+            int(length) + len(length) + self._uncounted == len(frame) <= EXACT_FOR_ASCII
+            and adler32(frame, 0) & 255 == _TOTALS.get(groups[-1])
+            and frame.isascii()
+        )
