@@ -1,6 +1,7 @@
 """What a paired order must meet. Each check yields the reasons it fails for, and the first is reported."""
 
 from collections.abc import Iterator
+from operator import attrgetter
 
 from exchange.books.book import Book
 from exchange.books.order import Order
@@ -13,6 +14,7 @@ from exchange.terms import BUY, SELL, Reason
 
 Reasons = Iterator[Reason]
 
+_CAPACITY = attrgetter("capacity")
 _SMALL = 50
 _QCC_MINIMUM = 1000
 _MOST_CONTRAS = 10
@@ -26,7 +28,7 @@ _NAMES = {
 
 
 def is_customer_cross(cross: NewCross) -> bool:
-    return cross.kind == "aim" and all(party.capacity == "C" for party in (cross.agency, *cross.contras))
+    return cross.kind == "aim" and cross.agency.capacity == "C" and {*map(_CAPACITY, cross.contras)} <= {"C"}
 
 
 def smallest_leg(book: Book, qty: int) -> int:
@@ -44,6 +46,7 @@ class Entry:
         self.stop = agency.as_written(cross.price)
         self.tick = book.auction_tick(cross.kind, cross.price)
         self.size = smallest_leg(book, agency.leaves)
+        self.nbbo = {BUY: book.national(BUY), SELL: book.national(SELL)}
         self.synthetic = Synthetic(state, book) if book.strategy else None
 
     def refusal(self) -> Reason | None:
@@ -66,21 +69,26 @@ class Entry:
             yield _rule("G1", "a cross needs an id")
         if not 1 <= len(cross.contras) <= _MOST_CONTRAS:
             yield _rule("G1", f"the contra side has 1 to {_MOST_CONTRAS} parties, not {len(cross.contras)}")
-        if any(contra.side != -agency.side for contra in cross.contras):
-            yield _rule("G1", "the contra order must be on the other side")
-        total = sum(contra.qty for contra in cross.contras)
-        if total != agency.qty or any(contra.qty <= 0 for contra in cross.contras):
+        total, empty, post_only = 0, False, agency.post_only
+        for contra in cross.contras:
+            if contra.side != -agency.side:
+                yield _rule("G1", "the contra order must be on the other side")
+            total += contra.qty
+            empty |= contra.qty <= 0
+            post_only |= contra.post_only
+        if total != agency.qty or empty:
             yield _rule("G1", f"the contra side must total {agency.qty} with no empty party, not {total}")
-        if any(party.post_only for party in (agency, *cross.contras)):
+        if post_only:
             yield _rule("G1", "a paired order cannot be Post Only")
         if cross.price <= 0 and not self.synthetic:
             yield _rule("G1", f"the price must be above zero, not {format_price(cross.price)}")
-        for price in (cross.price, cross.auto_match_limit or 0):
-            if price % (tick := self.book.auction_tick(cross.kind, price)):
+        for price in (cross.price, cross.auto_match_limit):
+            if price and price % (tick := self.book.auction_tick(cross.kind, price)):
                 yield _rule("G1", f"{format_price(price)} is not a multiple of {format_price(tick)}")
         if not self.agency.accepts(self.stop):
             yield _rule("A2", f"stop {format_price(cross.price)} is through the Agency Order's limit")
-        yield from self._within_drill_through()
+        if self.synthetic:
+            yield from self._within_drill_through()
         if cross.auto_match and cross.last_priority:
             yield _rule("A5", "auto-match cannot be combined with last priority")
         if cross.kind != "aim" and (cross.auto_match or cross.last_priority):
@@ -92,7 +100,7 @@ class Entry:
 
     def _within_drill_through(self) -> Reasons:
         allowed = self.cross.agency.drill_through
-        if allowed is None or not self.synthetic:
+        if allowed is None:
             return
         quote = Synthetic(self.state, self.book, national=True).best(-self.side)
         if quote is not None and self.side * (self.stop - quote) > allowed:
@@ -111,10 +119,11 @@ class Entry:
         yield from self._not_crossed("A1")
         yield from self._not_appointed("A1")
         yield from self._within_market("A2")
-        bid, offer = self.book.national(self.side), self.book.national(-self.side)
-        one_tick_wide = bid is not None and offer is not None and abs(offer - bid) <= self.tick
-        if self._is_small() and (one_tick_wide or not self.rules.improve_only_when_one_tick_wide):
-            yield from self._bound("A2", "NBBO", -self.side, offer, "for a small order")
+        if small := self._is_small():
+            bid, offer = self.nbbo[self.side], self.nbbo[-self.side]
+            one_tick_wide = bid is not None and offer is not None and abs(offer - bid) <= self.tick
+            if one_tick_wide or not self.rules.improve_only_when_one_tick_wide:
+                yield from self._bound("A2", "NBBO", -self.side, offer, "for a small order")
         yield from self._improves_own_side("A3")
         for side, ladder in self.book.aons.items():
             best = self.book.best(side)
@@ -125,7 +134,8 @@ class Entry:
                 and side * self.stop <= side * aon.price
             ):
                 yield _rule("A4", f"{self._stop} is at or through an AON order at {self._show(aon.price)}")
-        yield from self._alone_if_small()
+        if small:
+            yield from self._alone_if_small()
 
     def _customer_cross(self) -> Reasons:
         yield from self._within_market("A11")
@@ -189,7 +199,7 @@ class Entry:
                 yield _rule(clause, f"{contra.efid} is a market maker appointed in {self.rules.root}")
 
     def _not_crossed(self, clause: str) -> Reasons:
-        bid, offer = self.book.national(BUY), self.book.national(SELL)
+        bid, offer = self.nbbo[BUY], self.nbbo[SELL]
         if bid is not None and offer is not None and bid > offer and not self.cross.sweep:
             text = f"the NBBO is crossed: {format_price(bid)} x {format_price(offer)}"
             yield Reason("crossed_market", clause, text)
@@ -207,7 +217,7 @@ class Entry:
             if self.cross.sweep:
                 yield from self._bound("A10", "BBO", side, self.book.best(side))
             else:
-                yield from self._bound(clause, "NBBO", side, self.book.national(side))
+                yield from self._bound(clause, "NBBO", side, self.nbbo[side])
 
     def _within_sbbo(self, clause: str) -> Reasons:
         assert self.synthetic is not None

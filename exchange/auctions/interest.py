@@ -82,6 +82,8 @@ class Interest:
         return self.to_reserves(self.to_participants(self.to_customers(left, clause), True, clause), clause)
 
     def _share(self, left: int, weights: list[int], by_size: bool, clause: str, label: str) -> int:
+        if not (left and weights):
+            return left
         shares, total = divide(left, weights, by_size), sum(weights)
         for participant, weight, share in zip(self.participants, weights, shares, strict=True):
             if not share:

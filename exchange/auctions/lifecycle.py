@@ -129,8 +129,10 @@ def conclude(market: Market, end: End, by: NewOrder | None = None) -> None:
             execute(market, book, agency, outcome_of(market, book, auction), occasion)
         left = agency.leaves
     else:
-        unfilled = Outcome([], Reason("halted" if end.ending == "halt" else "admin", end.clause, end.text))
-        outcome = paired_outcome(market, book, auction) if trades else unfilled
+        if trades:
+            outcome = paired_outcome(market, book, auction)
+        else:
+            outcome = Outcome([], Reason("halted" if end.ending == "halt" else "admin", end.clause, end.text))
         execute(market, book, agency, outcome.steps, occasion)
         left = agency.leaves
         parties = (agency, *auction.contras)
@@ -140,5 +142,6 @@ def conclude(market: Market, end: End, by: NewOrder | None = None) -> None:
                 CrossCancelled(cross, auction.id, tuple(p.id for p in parties), outcome.reason)
             )
         for party in parties:
-            market.cancel(party, outcome.reason, None, covered_by)
+            if party.leaves:
+                market.cancel(party, outcome.reason, None, covered_by)
     market.close_auction(auction, left, end.ending, end.clause, end.text, by)

@@ -13,6 +13,9 @@ from exchange.complex.synthetic import Synthetic
 from exchange.state import State
 from exchange.terms import BUY, SELL, Reason
 
+_REMAINS = "the initiator takes what remains"
+_FILLED = Reason("no_liquidity", "A8", "the Agency Order is filled")
+
 
 class Outcome(Struct):
     steps: list[Step]
@@ -27,16 +30,33 @@ class _Initiator:
         self._left = [party.leaves for party in auction.contras]
 
     def give(self, interest: Interest, qty: int, clause: str, text: str) -> int:
-        for index, share in enumerate(divide(qty, self._left, True)):
+        for index, share in enumerate(divide(qty, self._left, True) if qty else ()):
             self._left[index] -= interest.give(self._parties[index], share, clause, text)
         return qty
 
 
 def paired_outcome(state: State, book: Book, auction: Auction) -> Outcome:
+    if auction.notice.kind == "aim" and _is_unopposed(book, auction):
+        return _to_the_initiator(auction)
     prices = _permitted_interest(state, book, auction)
     if auction.notice.kind == "aim":
         return _improve(book, auction, prices)
     return _solicit(book, auction, prices)
+
+
+def _is_unopposed(book: Book, auction: Auction) -> bool:
+    """In a series, with no response and nothing resting at the stop or better: there is nothing to weigh."""
+    side = auction.agency.side
+    best = book.ladders[-side].best
+    reached = best is not None and side * best.price <= side * auction.notice.price
+    return not (reached or auction.responses or book.aons or book.strategy)
+
+
+def _to_the_initiator(auction: Auction) -> Outcome:
+    contras, stop = auction.contras, auction.notice.price
+    shares = divide(auction.agency.leaves, [party.leaves for party in contras], True)
+    takes = zip(contras, shares, strict=False)
+    return Outcome([Take(party, qty, stop, "A8", _REMAINS) for party, qty in takes if qty], _FILLED)
 
 
 def _permitted_interest(state: State, book: Book, auction: Auction) -> list[Interest]:
@@ -80,7 +100,7 @@ def _improve(book: Book, auction: Auction, prices: list[Interest]) -> Outcome:
             left = interest.to_priority_orders(left, _priority_sizes(book, auction), by_size)
         left = interest.to_reserves(interest.to_participants(left, by_size, clause), clause)
         if final:
-            left -= initiator.give(interest, left, clause, "the initiator takes what remains")
+            left -= initiator.give(interest, left, clause, _REMAINS)
         else:
             left = interest.to_aons(left, clause)
         if not left:
@@ -88,7 +108,7 @@ def _improve(book: Book, auction: Auction, prices: list[Interest]) -> Outcome:
     steps: list[Step] = [take for interest in prices for take in interest.takes]
     if left:
         return Outcome(steps, Reason("no_liquidity", "X4", "the legs no longer permit the stop price"))
-    return Outcome(steps, Reason("no_liquidity", "A8", "the Agency Order is filled"))
+    return Outcome(steps, _FILLED)
 
 
 def _entitlement(auction: Auction, interest: Interest, left: int) -> tuple[int, str]:

@@ -25,7 +25,7 @@ def pro_rata(qty: int, sizes: Sequence[int], total: int) -> list[int]:
 def divide(qty: int, sizes: Sequence[int], by_size: bool) -> list[int]:
     """Shares for claims given in time order: pro rata, or else first come, first served."""
     shares = [0] * len(sizes)
-    if by_size:
+    if by_size and len(sizes) > 1:
         ranked = sorted(range(len(sizes)), key=lambda index: -sizes[index])
         for index, share in zip(ranked, pro_rata(qty, [sizes[i] for i in ranked], sum(sizes)), strict=True):
             shares[index] = share

@@ -30,7 +30,7 @@ def enter_cross(market: Market, cross: NewCross) -> None:
     if isinstance(agency, Reason):
         reason: Reason | None = agency
     else:
-        contras = tuple(_party(cross, agency, contra, cross.price) for contra in cross.contras)
+        contras = tuple([_party(cross, agency, contra, cross.price) for contra in cross.contras])
         cross = structs.replace(cross, agency=_party(cross, agency, agency, agency.price), contras=contras)
         book = market.book(agency.symbol)
         reason = _enter(market, book, cross) if book else unknown_symbol(agency.symbol)
@@ -70,7 +70,7 @@ def _enter(market: Market, book: Book, cross: NewCross) -> Reason | None:
     auction_id = market.last_id = market.last_id + 1
     for party in parties:
         market.admit(party, market.last_id + 1)
-    market.events.append(CrossAccepted(cross, auction_id, tuple(party.id for party in parties)))
+    market.events.append(CrossAccepted(cross, auction_id, tuple([party.id for party in parties])))
     if cross.kind == "qcc" or immediate:
         clause = "Q1" if cross.kind == "qcc" else "X5" if book.strategy else "A11"
         takes = [Take(contra, contra.leaves, stop, clause, "crossed at once", legs) for contra in contras]
@@ -88,7 +88,9 @@ def _enter(market: Market, book: Book, cross: NewCross) -> Reason | None:
 
 
 def _check_parties(market: Market, book: Book, cross: NewCross, parties: list[Order]) -> Reason | None:
-    at_stop = new_order(structs.replace(cross.agency, price=cross.price), cross.agency.qty)
+    at_stop = parties[0]
+    if cross.agency.price != cross.price:
+        at_stop = new_order(structs.replace(cross.agency, price=cross.price), cross.agency.qty)
     if reason := check_new(market, book, at_stop):
         return reason
     live = market.members[cross.port].orders
@@ -98,7 +100,7 @@ def _check_parties(market: Market, book: Book, cross: NewCross, parties: list[Or
         if cl_ord_id in live or cl_ord_id in seen:
             return duplicate(cl_ord_id)
         seen.add(cl_ord_id)
-        if reason := check_short_sale(book, party):
+        if party.ticket.short_sale and (reason := check_short_sale(book, party)):
             return reason
         if market.listing.closing_only and (reason := check_closing_only(market, book, party.ticket)):
             return reason

@@ -1,19 +1,22 @@
 """Prometheus metrics. Most are read from the market's own state at a scrape, so an order pays for none."""
 
-from collections import Counter
+from bisect import bisect_left
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate
+from math import inf
 from typing import get_args
 
 from aiohttp import web
 from prometheus_client import (
     CONTENT_TYPE_LATEST,
     CollectorRegistry,
-    Histogram,
     ProcessCollector,
     generate_latest,
 )
-from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
 from prometheus_client.registry import Collector
+from prometheus_client.utils import floatToGoString
 
 from exchange.events import AuctionEnded, AuctionStarted, LastSale
 from exchange.reports import CancelRejected, CrossRejected, Rejected
@@ -47,16 +50,13 @@ class Metrics(Collector):
         self._rejects: Counter[tuple[str]] = Counter()
         self._auctions: Counter[tuple[str, str]] = Counter()
         self._running: dict[int, AuctionStarted] = {}
-        self._withheld: dict[int, Counter[tuple[str]]] = {}  # rejected responses, until the end (R3)
+        # Rejected responses, until the end (R3).
+        self._withheld: defaultdict[int, Counter[tuple[str]]] = defaultdict(Counter)
+        self._lateness = [0] * (len(_LATENESS_SECONDS) + 1)  # how many in each bucket
+        self._lateness_sum = 0.0
         self._registry = CollectorRegistry()
         self._registry.register(self)
         ProcessCollector(registry=self._registry)
-        self._lateness = Histogram(
-            "crosspit_auction_lateness_seconds",
-            "How long after its period an auction concluded.",
-            buckets=_LATENESS_SECONDS,
-            registry=self._registry,
-        )
         venue.after_batch(self._batch)
         venue.watch(LastSale, self._sale)
         venue.watch(Rejected, self._reject)
@@ -103,6 +103,13 @@ class Metrics(Collector):
         yield _family("trades_total", "Trades in series, one for each leg.", self._trades)
         yield _family("contracts_total", "Contracts traded.", self._contracts)
         yield _family("auctions_total", "Auctions that have ended.", self._auctions.items(), "kind", "ending")
+        bounds = map(floatToGoString, (*_LATENESS_SECONDS, inf))
+        yield HistogramMetricFamily(
+            "crosspit_auction_lateness_seconds",
+            "How long after its period an auction concluded.",
+            buckets=list(zip(bounds, accumulate(self._lateness), strict=True)),
+            sum_value=self._lateness_sum,
+        )
 
     def _logins(self) -> Iterator[Metric]:
         ports = self._venue.ports.values()
@@ -128,15 +135,18 @@ class Metrics(Collector):
 
     def _reject(self, reject: Rejected | CrossRejected | CancelRejected, now: int) -> None:
         auction_id = reject.order.auction_id if not isinstance(reject, CrossRejected) and reject.order else 0
-        self._withheld.get(auction_id, self._rejects)[reject.reason.cause,] += 1
+        counts = self._withheld[auction_id] if auction_id in self._running else self._rejects
+        counts[reject.reason.cause,] += 1
 
     def _started(self, started: AuctionStarted, now: int) -> None:
         self._running[started.auction_id] = started
-        self._withheld[started.auction_id] = Counter()
 
     def _ended(self, ended: AuctionEnded, now: int) -> None:
         if started := self._running.pop(ended.auction_id, None):
-            self._rejects.update(self._withheld.pop(ended.auction_id))
+            if withheld := self._withheld.pop(ended.auction_id, None):
+                self._rejects.update(withheld)
             self._auctions[started.kind, ended.ending] += 1
             if ended.ending == "timer":
-                self._lateness.observe((now - started.ends_at) / SECOND)
+                seconds = (now - started.ends_at) / SECOND
+                self._lateness[bisect_left(_LATENESS_SECONDS, seconds)] += 1
+                self._lateness_sum += seconds
