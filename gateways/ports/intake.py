@@ -10,7 +10,6 @@ from gateways.sequencer import Sequencer, Wiretap
 
 _MOST_DELAYED = 1 << 20  # bytes; the rest waits in the socket
 _TURN_NS = 4 * MILLISECOND  # twice what a whole turn should take, so that one which is cut ends in time
-_LEAST_TURN = 512  # bytes
 
 
 class Intake:
@@ -28,6 +27,9 @@ class Intake:
         self._venue = venue
         self._transport = transport
         self._turn = turn
+        # An auction that falls due within a turn concludes on time, and only its reports wait for the rest.
+        # Shorter turns would gain them little, and go mostly on writing.
+        self._least_turn = turn // 4
         self._handle = handle
         self._read_at = self._read_before = venue.wall.now()  # the latest read, and the one before it
         self._flood_began = 0  # since when its reads have been too large for one turn
@@ -52,7 +54,7 @@ class Intake:
             self.unread += data
             return
         self._read_before, self._read_at = self._read_at, self._venue.wall.now()
-        if len(data) <= _LEAST_TURN or len(data) <= self._next_turn():
+        if len(data) <= self._least_turn or len(data) <= self._next_turn():
             self._handle(data, self._read_at)
         else:
             self.unread += data
@@ -74,7 +76,7 @@ class Intake:
 
     def _next_turn(self) -> int:
         spare = self._venue.spare_ns()
-        return self._turn if spare >= _TURN_NS else max(self._turn * spare // _TURN_NS, _LEAST_TURN)
+        return self._turn if spare >= _TURN_NS else max(self._turn * spare // _TURN_NS, self._least_turn)
 
     def _take_turn(self) -> None:
         size = self._next_turn()

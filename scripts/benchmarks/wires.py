@@ -150,7 +150,12 @@ class BoeWire(Wire):
                 for symbol in symbols
                 for side, price in (("1", 10_000), ("2", 11_000))
             ]
-            terms = {"QuoteUpdateID": f"{self.sent}-update", "Capacity": "M", "PostingInstruction": "P"}
+            terms = {
+                "QuoteUpdateID": f"{self.sent}-update",
+                "ClearingAccount": "MM",
+                "Capacity": "M",
+                "PostingInstruction": "P",
+            }
             frames.append(
                 encode("QuoteUpdate", terms | {"SendTime": time.time_ns(), "Quotes": sides}, seq=self.sent)
             )

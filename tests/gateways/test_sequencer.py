@@ -87,4 +87,4 @@ async def test_a_flood_takes_shorter_turns_as_an_auction_nears_its_end_and_the_f
         intake = Intake(venue, Socket(), 8192, handle)
         intake.arrived(bytes(40_000))
         await until(lambda: not intake.unread)
-        assert len(seen) == 1 and 0 <= seen[0] <= 512 * 250
+        assert len(seen) == 1 and 0 <= seen[0] <= 2048 * 250
