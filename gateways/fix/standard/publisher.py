@@ -12,7 +12,7 @@ from gateways.fix.standard.securities import Securities
 from gateways.store import Step
 from gateways.venue import Venue
 
-_BOOK_EVENTS = (events.Booked, events.Reduced, events.Unbooked)
+_BOOK_EVENTS = (events.Booked, events.Reduced, events.Unbooked, events.Moved)
 
 
 class Audience(NamedTuple):

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pytest
 
-from exchange.commands import AdminCancel, Halt, ListSeries, NewOrder, Resume
+from exchange.commands import AdminCancel, BulkQuote, Halt, ListSeries, NewOrder, Resume
 from exchange.instruments import Series
 from gateways.fix.connection import FixLink
 from tests.gateways.fix.harness import VERTICAL
@@ -87,6 +87,17 @@ async def test_a_snapshot_and_then_updates(plain, firm):
     await firm.rest()
     await firm.order("11=c|44=1.01")
     assert await plain.rest() == []
+
+
+async def test_a_bulk_quote_that_moves_is_an_update(market, plain):
+    def quote(price):
+        ticket = NewOrder("maker", "q", "MAKE", market.symbol(), 1, 5, price, "M", quote=True)
+        market.venue.run(BulkQuote("maker", "q", (ticket,)))
+
+    quote(10_000)
+    await answers(plain, "V", f"262=a|263=1|264=0|{ALL}|146=1|55={OSI}")
+    quote(10_100)
+    assert entries(await plain.expect("35=X")) == [("2", "0", "1.00", None), ("0", "0", "1.01", "5")]
 
 
 async def test_top_of_book_in_full_refreshes_is_silent_about_deeper_prices(plain, firm):
