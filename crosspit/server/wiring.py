@@ -15,6 +15,7 @@ from crosspit.server.listings.units import Units
 from crosspit.server.logins import make_gateways
 from crosspit.server.schedule import Schedule
 from crosspit.server.settings import Profile, Settings, with_profile
+from crosspit.server.settings.profiles import advisory_rules
 from exchange.commands import Configure, ResetMarket, Restart
 from exchange.engine import Engine
 from exchange.rules import ClassRules
@@ -99,7 +100,7 @@ class Server:
         rules = tuple(self.profile.class_rules(listed, settings.classes) for listed in classes)
         others = self.profile.class_rules(ClassRules(""), settings.classes)
         ports, limits = self.venue.port_rules(), settings.market.limits()
-        self.venue.run(Configure(rules, ports, limits, settings.profile, others))
+        self.venue.run(Configure(rules, ports, limits, settings.profile, others, advisory_rules()))
 
     async def _start(self) -> None:
         settings = self.settings

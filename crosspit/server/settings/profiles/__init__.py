@@ -157,3 +157,10 @@ def _values(profile: ProfileName, section: type, root: str) -> dict[str, object]
         if applies and (rule.key not in values or getattr(rule, profile, None) is not None):
             values[rule.key] = rule.value(profile)
     return values
+
+
+@functools.cache
+def advisory_rules() -> tuple[ClassRules, ...]:
+    """C1's rules for the classes that it treats apart, by which the other profiles advise."""
+    roots = dict.fromkeys(root for rule in all_rules() for root in rule.roots)
+    return tuple(Profile("c1").class_rules(ClassRules(root)) for root in roots)
