@@ -73,6 +73,9 @@ class NewOrder(Command, frozen=True):
     routing_firm: str = ""  # a tag for mass cancels
     sessions: Eligibility = "regular"
     client_id: str = ""  # shown on the feeds
+    reroute: Literal["", "lock", "cross"] = (
+        ""  # B4: once booked, it routes to an away quote that does this to it
+    )
 
 
 class NewCross(Command, frozen=True):

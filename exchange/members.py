@@ -11,12 +11,13 @@ from exchange.terms import Prevention
 
 
 class Member:
-    __slots__ = ("finished", "orders", "rules", "strategies")
+    __slots__ = ("finished", "orders", "quotes", "rules", "strategies")
 
     def __init__(self) -> None:
         self.rules: PortRules | None = None
         self.orders: dict[str, Order] = {}  # by `key_of`
         self.finished: OrderedDict[str, Order] = OrderedDict()  # today's latest, by ClOrdID
+        self.quotes = 0  # how many of `orders`
         self.strategies = 0  # created today
 
     def find_finished(self, cl_ord_id: str, order_id: int) -> Order | None:

@@ -143,6 +143,7 @@ def _load_orders(state: State, saved: Snapshot) -> None:
         if ticket.symbol not in books:
             state.book(ticket.symbol)
         orders[order.id] = members[ticket.port].orders[key_of(ticket)] = order
+        members[ticket.port].quotes += ticket.quote
         if ticket.tif == "gtd" and not ticket.auction_id:
             state.set_deadline(ticket.expire_at, order.id)
         if order.step:

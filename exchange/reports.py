@@ -86,6 +86,8 @@ class LegFill(Record, frozen=True):
     price: int
     exec_id: int
     stock: bool = False
+    contra_efid: str = ""  # in legging, if one firm in one capacity took the whole leg
+    contra_capacity: str = ""
 
 
 class Filled(OrderReport, frozen=True):

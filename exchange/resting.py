@@ -47,6 +47,23 @@ def _stands_its_ground(book: Book, order: Order) -> bool:
     )
 
 
+def reroute(market: Market, book: Book) -> None:
+    """B4: orders that ask for it route to an away quote that has come to lock or cross them."""
+    for side in (BUY, SELL):
+        if (away := book.away_price(-side)) is None:
+            continue
+        for order in _reached(book, side, away):
+            ticket = order.ticket
+            routable = ticket.away == "route" and not (ticket.aon or ticket.post_only or ticket.iso)
+            if routable and (ticket.reroute == "lock" or order.price != away) and book.away_price(-side):
+                rearrive(market, book, order, may_expose=True)
+
+
+def _reached(book: Book, side: int, away: int) -> list[Order]:
+    prices = takewhile(lambda price: side * price >= side * away, book.prices(side))
+    return [order for price in prices for order in book.orders_at(side, price) if order.ticket.reroute]
+
+
 def _opposite(book: Book, side: int) -> tuple[object, list[object]]:
     """What holds this side's orders back, and what is offered to them here at the NBBO or better."""
     national = book.national(-side)

@@ -137,6 +137,7 @@ class PortRules(Record, frozen=True):
     decrement_override: bool = False  # B3: its resting orders may be decremented, whatever their mode
     cancel_on_reject: bool = False  # for a replace that does not say
     cancel_on_halt: CancelScope | None = None  # None leaves it to the class
+    count_quotes: bool = True  # towards `max_open_orders`
 
 
 class MarketLimits(Record, frozen=True):

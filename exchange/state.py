@@ -170,6 +170,8 @@ class State:
         order.id = self.last_id = order_id
         self.orders[order_id] = order
         self.members[ticket.port].orders[key_of(ticket)] = order
+        if ticket.quote:
+            self.members[ticket.port].quotes += 1
         if ticket.auction_id:
             order.rank = self.next_rank()
             self.auctions[ticket.auction_id].responses[order_id] = order
@@ -187,7 +189,9 @@ class State:
         del self.orders[order.id]
         member = self.members[ticket.port]
         del member.orders[key_of(ticket)]
-        if not ticket.quote:
+        if ticket.quote:
+            member.quotes -= 1
+        else:
             finished = member.finished
             finished[ticket.cl_ord_id] = order
             finished.move_to_end(ticket.cl_ord_id)

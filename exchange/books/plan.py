@@ -21,6 +21,7 @@ class Take(Struct, gc=False):
     clause: str
     text: str
     legs: LegPrices = ()
+    contras: tuple[tuple[str, str], ...] = ()  # in legging, each leg's EFID and capacity
 
 
 class Route(Struct, gc=False):

@@ -52,7 +52,10 @@ def check_new(market: Market, book: Book, order: Order) -> Reason | None:
     if rules is not None:
         if ticket.efid not in rules.efids:
             return check_efid(market, ticket.port, ticket.efid)
-        if len(member.orders) >= rules.max_open_orders:
+        if len(member.orders) >= rules.max_open_orders and (
+            rules.count_quotes
+            or (not ticket.quote and len(member.orders) - member.quotes >= rules.max_open_orders)
+        ):
             return Reason("open_orders", "", f"the limit of {rules.max_open_orders} open orders is reached")
     return check_terms(market, book, order, rules)
 

@@ -20,6 +20,7 @@ from exchange.market import Market
 from exchange.prices import CENT, MAX_PRICE, format_price
 from exchange.reports import Filled, TradeAmended
 from exchange.requests.orders import PAIRED
+from exchange.resting import reroute
 from exchange.tape import Trade
 from exchange.terms import MAX_QTY, Reason
 
@@ -64,6 +65,8 @@ def set_away_quote(market: Market, quote: SetAwayQuote) -> None:
     market.touched[book.symbol] = book
     market.reconsider(book)
     market.events.append(AwayChanged(book.away))
+    if book.status == "open" and book.rules.root not in market.stale:
+        reroute(market, book)
 
 
 def set_stale(market: Market, command: SetStale) -> None:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from exchange.commands import Cancel, Configure, Halt, Replace, Resume, SetPhase, Tick
+from exchange.commands import Cancel, Configure, Halt, Replace, Resume, SetAwayQuote, SetPhase, Tick
 from exchange.events import Advised
 from exchange.instruments import Leg
 from exchange.prices import to_price
@@ -210,3 +210,27 @@ def test_a_coa_waits_a_while_for_input_that_was_read_in_time(grace_ms, read_at_m
     events = desk.order(SELL, 5, 1, auction_id=coa.auction_id, efid="FRMB", **spread) + desk.do(Tick())
     assert bool(only(Filled, events)) is in_time
     assert not desk.view.auctions() and not desk.engine.awaits_input
+
+
+@both_sides
+@pytest.mark.parametrize(
+    ("reroute", "through", "routed"), [("", 1, 0), ("lock", 0, 3), ("cross", 0, 0), ("cross", 1, 3)]
+)
+def test_a_booked_order_routes_to_an_away_quote_only_if_it_asked(side, reroute, through, routed):
+    desk = Desk()
+    desk.order(side, 5, 3, reroute=reroute)
+    bid, ask = map(to_price, sorted((at(side, -through), at(side, -20))))
+    fills = only(Filled, desk.do(SetAwayQuote(desk.a, bid, ask, 3, 3)))
+    assert [(fill.qty, fill.price) for fill in fills] == [(3, to_price(at(side, -through)))] * bool(routed)
+    assert [(each.price, each.size) for each in desk.view.booked(desk.a)] == [(to_price(3), 5 - routed)]
+
+
+@pytest.mark.parametrize(("count_quotes", "live"), [(True, 2), (False, 5)])
+def test_quotes_may_be_left_out_of_the_limit_on_open_orders(count_quotes, live):
+    desk = Desk(PortRules("p", "FRMA", ("FRMA",), max_open_orders=2, count_quotes=count_quotes))
+    desk.quote((BUY, 1, 1), (SELL, 1, 2))
+    desk.restart("snapshot")
+    for _ in range(3):
+        desk.order(BUY, 1, 1)
+    desk.quote((BUY, 1, 1), on=desk.b)
+    assert len(desk.live()) == live

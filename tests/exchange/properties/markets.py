@@ -96,6 +96,8 @@ class _Dealer:
             designated_market_maker=rng.choice(["", "MMB"]),
             preferred_market_makers=("MMA",),
             drill_through_ms=40,
+            wide_market_widths=(3 * CENT,) if not symmetric and rng.random() < 0.25 else (),
+            wide_market_ms=20,
         )
         self.rules = replace(
             profile.class_rules(rules),
@@ -195,6 +197,7 @@ class _Dealer:
                 iso=self.chance(0.05),
                 away=rng.choice(["route", "route", "adjust", "readjust", "cancel"]),
                 stop_price=self.price(symbol, -side) if not self.symmetric and self.chance(0.08) else None,
+                reroute=rng.choice(["", "", "lock", "cross"]),
                 step_up=rng.choice([None, None, True, False]),
                 preferred=rng.choice(["", "MMA"]),
                 min_qty=qty // 2 if self.chance(0.1) else 0,
