@@ -84,6 +84,7 @@ class Sequencer(Generic[R]):
         self.rolling = False  # likewise, during the day roll
         self.received_at = 0  # wall time at which this batch's bytes arrived; 0 for any other batch
         self.sent_at = 0  # wall time at which the last batch's reports had been written
+        self.queued: dict[object, int] = {}  # connections with input still to handle, and when it was read
         self._steps: list[Step] = []
         self._outlets: list[Outlet] = []
         self._flush_due = False
@@ -113,11 +114,14 @@ class Sequencer(Generic[R]):
         """Called when the watchers have seen a batch: the place to send what they gathered."""
         self._batch_watchers.append(watcher)
 
-    def submit(self, command: AnyCommand) -> list[AnyEvent]:
+    def submit(self, command: AnyCommand, now: int = 0) -> list[AnyEvent]:
         """Run a command and hand its reports to their ports. Nothing leaves before `flush`."""
         if self.stopped:
             raise StoppedError(self.stopped)
-        now = self.clock.now()
+        if not now:
+            now = self.clock.now()
+            if self.engine.market.exposed and self.queued and (self.engine.deadline or now + 1) <= now:
+                self.submit(self._next_tick(), now)  # or the command would end a COA that may wait
         try:
             events = self.engine.handle(command, now)
             self._steps.append((now, command, events))
@@ -168,6 +172,11 @@ class Sequencer(Generic[R]):
             return spare
         self._tick()
         return SECOND if self._deadline is None else self._deadline - self.clock.now()
+
+    def drained(self, connection: object) -> None:
+        """It is `queued` no longer, so a COA that waited for it can end."""
+        if self.queued.pop(connection, 0) and self.engine.awaits_input:
+            self._tick()
 
     def hold(self, outlet: Outlet) -> None:
         """The outlet has output, to be written once the journal has it."""
@@ -267,6 +276,9 @@ class Sequencer(Generic[R]):
         if self._deadline is not None:
             self._timer = self.clock.call_at(self._deadline, self._tick, precise=True)
 
+    def _next_tick(self) -> Tick:
+        return Tick(min(self.queued.values())) if self.queued and self.clock is self.wall else _TICK
+
     def _tick(self) -> None:
         self._deadline = None
         if self._timer:
@@ -274,5 +286,5 @@ class Sequencer(Generic[R]):
         if not self.stopped:
             self.begin_batch(0)
             with contextlib.suppress(StoppedError):
-                self.submit(_TICK)
+                self.submit(self._next_tick(), self.clock.now())
             self.flush()

@@ -13,6 +13,7 @@ from exchange.execution import Occasion, execute
 from exchange.market import Market
 from exchange.prices import format_price
 from exchange.reports import CrossAccepted, CrossRejected
+from exchange.requests.advice import CROSS_LIMITS, advise
 from exchange.requests.checks import (
     check_closing_only,
     check_new,
@@ -58,6 +59,14 @@ def _enter(market: Market, book: Book, cross: NewCross) -> Reason | None:
     reason = _check_parties(market, book, cross, parties) or Entry(market, book, cross, agency).refusal()
     if reason:
         return reason
+    if book.rules.root in market.advisory:
+        advise(
+            market,
+            book,
+            cross.agency,
+            CROSS_LIMITS,
+            lambda trial: Entry(market, trial, cross, agency).refusal(),
+        )
     stop = agency.as_written(cross.price)
     immediate = cross.kind == "qcc" or is_customer_cross(cross)
     legs = _leg_prices(market, book, cross, stop) if immediate and book.strategy else ()

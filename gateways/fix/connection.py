@@ -12,7 +12,6 @@ from protocol.fix.decoder import Decoder, Message
 from protocol.fix.flaws import cited
 from protocol.fix.framing import ENCODING, Garbled, OversizeError, cut
 
-_HUNG_UP = ("the client closed", "the connection was lost")
 _MESSAGES_A_TURN = 64  # a slice of bytes holds fewer orders, but hundreds of tiny malformed messages
 
 
@@ -73,7 +72,7 @@ class FixLink(Link):
         return login.session.outbox.frame("5", self._committed_seq, f"58={printable(why)}\x01", login.now())
 
     def ended(self, why: str) -> None:
-        if self._login and self._login.session.logged_on and why.startswith(_HUNG_UP):
+        if self._login and self._login.session.logged_on and self._ended_by_client:
             self._login.find("no_logout", "the connection ended without a Logout")
 
     def _garbled(self, cause: str) -> None:

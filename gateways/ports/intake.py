@@ -53,7 +53,9 @@ class Intake:
         if self.unread:
             self.unread += data
             return
-        self._read_before, self._read_at = self._read_at, self._venue.wall.now()
+        venue = self._venue
+        self._read_before = self._read_at
+        self._read_at = venue.queued[self] = venue.wall.now()
         if len(data) <= self._least_turn or len(data) <= self._next_turn():
             self._handle(data, self._read_at)
         else:
@@ -64,6 +66,7 @@ class Intake:
             self._pause()
         else:
             self._flood_began = 0
+            venue.drained(self)
             if self._paused:
                 self._read_on()
 
@@ -87,6 +90,7 @@ class Intake:
         if self.unread:
             asyncio.get_running_loop().call_soon(self._take_turn)
         else:
+            self._venue.drained(self)
             self._read_on()
 
     def _pause(self) -> None:

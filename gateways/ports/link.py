@@ -291,7 +291,13 @@ class Link(asyncio.Protocol, ABC):
             return
         venue.begin_batch(0)
         venue.hold(self)
-        self._batch += self._backlog.take(lambda frame: port.sent(frame, venue.wall.now()) if port else None)
+        try:
+            self._batch += self._backlog.take(
+                lambda frame: port.sent(frame, venue.wall.now()) if port else None
+            )
+        except Exception:  # such as a stored message that cannot be read
+            log.exception("internal error", listener=self.door.what, peer=self.peer)
+            self.close("internal error")
         if self._backlog:
             self._loop.call_soon(self._pump)
         venue.flush()
@@ -324,7 +330,10 @@ class Link(asyncio.Protocol, ABC):
             transport.close()
         elif not self._said_eof:
             self._said_eof = True
-            transport.write_eof()
+            try:
+                transport.write_eof()
+            except OSError:  # the client has just reset the connection
+                transport.close()
 
     def _write_off(self, in_transit: int = 0) -> None:
         """What is still queued will never arrive."""

@@ -127,6 +127,7 @@ class Port(FaultHooks):
         owed = list(self.unsent.messages())
         self.end_day()
         self.unsent.forget(rolled=True)
+        self._used_ids.clear()
         if (excess := len(owed) - self._most_carried) > 0:
             log.warning("the oldest unsent reports are not carried over", login=self.name, count=excess)
         for stream, frame in owed[max(excess, 0) :]:

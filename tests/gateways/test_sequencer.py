@@ -5,7 +5,8 @@ from structlog.testing import capture_logs
 
 from exchange.commands import NewCross
 from exchange.events import AuctionEnded
-from exchange.reports import Accepted
+from exchange.instruments import Leg
+from exchange.reports import Accepted, Filled
 from exchange.terms import BUY, MILLISECOND, SELL
 from gateways.ports.intake import Intake
 from gateways.venue import StoppedError
@@ -88,3 +89,30 @@ async def test_a_flood_takes_shorter_turns_as_an_auction_nears_its_end_and_the_f
         intake.arrived(bytes(40_000))
         await until(lambda: not intake.unread)
         assert len(seen) == 1 and 0 <= seen[0] <= 2048 * 250
+
+
+@pytest.mark.parametrize(
+    ("profile", "size", "in_time"), [("c1", 9000, True), ("c1", 2, True), ("lenient", 9000, False)]
+)
+async def test_a_coa_waits_for_the_end_of_a_read_that_began_in_time(profile, size, in_time):
+    async with exchange(profile=profile) as server:
+        venue, fills = server.venue, []
+        venue.wall = clock = venue.clock
+        legs = (Leg(symbol_of(server), 1), Leg(symbol_of(server, "XYZ 301220C00105000"), -1))
+        venue.run(order("", BUY, 5, "1.00", "C", legs=legs, coa=True))
+        (coa,) = venue.engine.view.auctions()
+        venue.watch(Filled, lambda fill, now: fills.append(fill.auction_id))
+
+        def handle(data, at):
+            venue.begin_batch(at)
+            clock._now += 2 * MILLISECOND
+            if data.endswith(b"R"):
+                venue.submit(order("", SELL, 5, "1.00", legs=legs, auction_id=coa.auction_id))
+            venue.flush()
+
+        clock.advance(coa.ends_at - clock.now() - MILLISECOND)
+        intake = Intake(venue, Socket(), 8192, handle)
+        intake.arrived(bytes(size) + b"R")
+        await until(lambda: not intake.unread)
+        assert fills == [coa.auction_id] * 2 * in_time
+        assert not venue.engine.view.auctions()
