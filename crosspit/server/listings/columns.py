@@ -8,7 +8,7 @@ from typing import NamedTuple
 from crosspit.files import FileError
 from crosspit.files.conversion import did_you_mean
 from crosspit.files.tables import Table
-from crosspit.server.listings.symbols import is_symbol, looks_like_symbol
+from crosspit.server.listings.symbols import is_symbol, looks_like_symbol, right_of
 
 # The names after a semicolon are vaguer, and give way, in this order, to any other of the same meaning.
 _NAMES = {
@@ -17,19 +17,21 @@ _NAMES = {
     "symbol": "symbol, ticker, series, contract, instrument, option, act symbol, product symbol, "
     "contract name, raw symbol, local symbol, option ticker",
     "cboe symbol": "cboe symbol, feed symbol, bats symbol, exchange symbol",
-    "underlying": "underlying symbol, underlying ticker, underlier; underlying, stock symbol, stock",
+    "underlying": "underlying symbol, underlying ticker, underlier; underlying, stock symbol, stock, "
+    "underlying asset ticker",
     "root": "root, root symbol, osi root; option root, trading class, class",
     "expiry": "expiry, expiration, expiry date, expiration date, exp date, expire date, exdate, expir date, "
-    "maturity date; maturity, exp, expires",
+    "maturity date, last trade date or contract month; maturity, exp, expires",
     "right": "right, option type, put call, call put, put or call, call or put, cp, pc, cp flag, "
     "option right; contract type, type, side",
     "strike": "strike, strike price, exercise price; strike px, strikes",
-    "bid": "bid, bid price, bid px, best bid; bid eod, bid 1545, close bid, bid px 00",
+    "bid": "bid, bid price, bid px, best bid; bid eod, bid 1545, close bid, bid px 00, last quote bid",
     "ask": "ask, ask price, ask px, best ask, offer, offer price, offer px, best offer; "
-    "ask eod, ask 1545, close ask, ask px 00",
-    "bid size": "bid size, bid qty, bid quantity, bid sz; bid size eod, bid size 1545, bid sz 00",
+    "ask eod, ask 1545, close ask, ask px 00, last quote ask",
+    "bid size": "bid size, bid qty, bid quantity, bid sz; bid size eod, bid size 1545, bid sz 00, "
+    "last quote bid size",
     "ask size": "ask size, ask qty, ask quantity, ask sz, offer size, offer qty, offer quantity; "
-    "ask size eod, ask size 1545, ask sz 00",
+    "ask size eod, ask size 1545, ask sz 00, last quote ask size",
     "size": "size, quote size; qty, quantity",
     "unit": "matching unit; unit",
     "closing only": "closing only, close only",
@@ -42,9 +44,11 @@ TERMS = ("expiry", "right", "strike")
 TIMES = ("moment", "date", "time")
 IDENTITY = ("osi", "root", "underlying")
 
+NO_VALUE = frozenset(("", "-", "--", "n/a", "na", "#n/a", "nan", "null", "none", "\u2013", "\u2014"))
+
 _SIDE_NAMES = {"calls": "C", "call": "C", "c": "C", "puts": "P", "put": "P", "p": "P"}
 _SIDED = ("osi", "symbol", "bid", "ask", "bid size", "ask size", "size")
-_NUMBER = re.compile(r"\$?[\d.,' ]+")
+_NUMBER = re.compile(r"\$?[\d.,' ]+(?:[eE][-+]?\d+|USD)?")
 
 Places = dict[str, int]
 Rows = list[tuple[int, list[str]]]
@@ -52,8 +56,8 @@ Rows = list[tuple[int, list[str]]]
 
 def _fold(name: str) -> str:
     """Without a unit in brackets, punctuation or case: "Strike Price ($)" is "strikeprice". A name that is
-    all in brackets keeps them out, and a repeated one loses the ".1" that pandas gives it."""
-    name = re.sub(r"^\[([^]]*)\]$|(?<=[a-z])\.1$", r"\1", name.lower())
+    all in brackets keeps them out, and a repeated one loses the ".1", "_x" or "_y" that pandas gives it."""
+    name = re.sub(r"^\[([^]]*)\]$|(?<=[a-z])(?:\.1|_[xy])$", r"\1", name.lower())
     return re.sub(r"\(.*\)|\[.*\]|usd$|[^a-z0-9]", "", name)
 
 
@@ -123,15 +127,17 @@ class Layout:
         )
 
     def _values(self, place: int) -> list[str]:
-        return [cells[place] for _, cells in self._rows if cells[place]]
+        return [cells[place] for _, cells in self._rows if cells[place].lower() not in NO_VALUE]
 
     def _meaning(self, place: int, name: str) -> _Meaning | None:
         meaning, values = _MEANINGS.get(_fold(name)), self._values(place)
         if meaning is None or meaning.column not in ("symbol", "root", "underlying"):
             return meaning
-        if any(map(looks_like_symbol, values)) or (meaning.column == "symbol" and not values):
+        empty = not any(cells[place] for _, cells in self._rows)
+        if any(map(looks_like_symbol, values)) or (meaning.column == "symbol" and empty):
             return meaning._replace(column="osi", vagueness=1 if values else 2)
-        if meaning.right or (values and all(map(_NUMBER.fullmatch, values))):  # such as the stock's price
+        prices = sum(bool(_NUMBER.fullmatch(value)) for value in values)  # as of the stock
+        if meaning.right or 2 * prices > len(values):
             return None
         return _Meaning("root", 10 + place) if meaning.column == "symbol" else meaning
 
@@ -141,7 +147,12 @@ class Layout:
         free = (place for place in range(len(self._table.header)) if place not in taken)
         places = [at for at in free if (values := self._values(at)) and all(map(is_symbol, values))]
         if places:
-            found["osi", ""] = [(0, place) for place in places[: len(found.get(("bid", ""), [0]))]]
+            count = 2 if self._are_calls_and_puts(places[:2]) else 1
+            found["osi", ""] = [(0, place) for place in places[:count]]
+
+    def _are_calls_and_puts(self, places: list[int]) -> bool:
+        rights = [set(map(right_of, self._values(place))) for place in places]
+        return rights in ([{"C"}, {"P"}], [{"P"}, {"C"}])
 
     def _split(
         self, columns: dict[tuple[str, str], list[int]], warn: Callable[[str], object]
@@ -154,6 +165,9 @@ class Layout:
             return [("", shared)]
         if doubled and len(rights) < 2:
             rights = ["", ""] if "osi" in doubled or len(shared.get("right", ())) == 2 else self._order(warn)
+        for column in ("bid", "ask") if len(rights) == 2 else ():
+            if len(shared.get(column, ())) == 1:  # nothing says whose it is
+                del shared[column]
         return [
             (
                 right,
@@ -164,7 +178,8 @@ class Layout:
         ]
 
     def _is_doubled(self, places: list[int]) -> bool:
-        return len(places) == 2 and len({_fold(self._table.header[place]) for place in places}) == 1
+        names = {_fold(self._table.header[place]) for place in places}
+        return len(places) == 2 and (len(names) == 1 or self._are_calls_and_puts(places))
 
     def _order(self, warn: Callable[[str], object]) -> list[str]:
         """Of two like runs of columns: as the header or the line above it names them, or else as is usual."""
@@ -199,9 +214,8 @@ class Layout:
         ):
             places["osi"] = places.pop("root")  # it has to hold symbols then, and each row will say why not
             return
-        guesses = (
-            (name, did_you_mean(name, _NAMES)) for name in self.unused() if _fold(name) not in _MEANINGS
-        )
+        unknown = (name for name in self.unused() if _fold(name) not in _MEANINGS)
+        guesses = ((name, did_you_mean(name, ["osi", "symbol", *missing])) for name in unknown)
         hints = "".join(f" {name!r} is not known.{guess}" for name, guess in guesses if guess)
         cause = "no column gives the root. Add a Root column, or name the one root with --roots"
         if missing:

@@ -10,7 +10,7 @@ import structlog
 
 from crosspit.files import FileError, decode_text
 from crosspit.files.spellings import DateOrder, DecimalMark
-from crosspit.files.tables import Table, find_table, is_comment, table_above
+from crosspit.files.tables import Table, find_table, is_comment, split, table_above
 from crosspit.files.text import read_bytes, unpacked
 from crosspit.server.listings.columns import IDENTITY, TIMES, Layout, Rows, is_header
 from crosspit.server.listings.entries import Entry as Entry
@@ -32,6 +32,7 @@ from exchange.prices import DOLLAR
 log = structlog.get_logger()
 
 _SAMPLE = 500  # rows that show what the columns hold
+_JSON = re.compile(r'\s*(\[\s*)?\{\s*"')
 _ABOVE_ANY_INDEX = 40_000 * DOLLAR
 
 
@@ -87,6 +88,8 @@ def parse_instruments(
     """
     warnings = Warnings() if warnings is None else warnings
     text = decode_text(unpacked(data, path), path, lenient=True)
+    if _JSON.match(text):
+        raise FileError(path, "is JSON: save the series as CSV, or as one OSI symbol a line")
     table = find_table(text, path, is_header) or table_above(text, path, is_symbol)
     if table and not is_series_search(table):
         entries, unused, any_row = _read_table(table, warnings, order, mark, roots, timed)
@@ -146,7 +149,7 @@ def _read_table(
     for number, line in enumerate(table.lines[: table.start - 1], 1):
         if looks_like_symbol(line) and not is_comment(line):
             raise FileError(table.path, f"a series stands above the header on line {table.start}", number)
-    rows = _without_footer(table, warnings)
+    rows = _without_notes(table, warnings)
     sample = list(islice(rows, _SAMPLE))
     layout = Layout(table, sample, lambda text: warnings.add(text, table.start), root_known=len(roots) == 1)
     if timed and not layout.places("moment", "time"):
@@ -169,13 +172,16 @@ def _read_table(
     return entries, layout.unused(*(() if timed else TIMES)), bool(sample)
 
 
-def _without_footer(table: Table, warnings: Warnings) -> Iterator[tuple[int, list[str]]]:
-    """A download may end with a sentence that says where it came from."""
+def _without_notes(table: Table, warnings: Warnings) -> Iterator[tuple[int, list[str]]]:
+    """A download may end with a sentence that says where it came from, or have a section for each expiry."""
     notes: Rows = []
     for row in table.rows():
         first, *others = row[1]
         if others and not any(others) and first.count(" ") >= 2 and not looks_like_symbol(first):
-            notes.append(row)
+            if split("".join(table.lines[row[0] : row[0] + 1]), table.delimiter) == table.header:
+                warnings.add("lines above a repeated header are taken for headings", row[0])
+            else:
+                notes.append(row)
             continue
         yield from notes
         notes.clear()

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from crosspit.files import FileError, to_date, to_decimal
 from crosspit.files.spellings import DateOrder, DecimalMark, date_order, decimal_mark, to_bool
-from crosspit.server.listings.columns import IDENTITY, TIMES, Layout, Rows
+from crosspit.server.listings.columns import IDENTITY, NO_VALUE, TIMES, Layout, Rows
 from crosspit.server.listings.entries import Entry, Quote, Warnings
 from crosspit.server.listings.symbols import (
     is_of_one_exchange,
@@ -28,7 +28,6 @@ from gateways.feeds.settings import MAX_UNITS
 DEFAULT_SIZE = 10
 
 _RIGHTS: dict[str, Right] = {"c": "C", "call": "C", "calls": "C", "p": "P", "put": "P", "puts": "P"}
-_NO_VALUE = frozenset(("", "-", "--", "n/a", "na", "#n/a", "nan", "null", "none", "\u2013", "\u2014"))
 _SYMBOL = re.compile("[0-9A-Za-z]{6}")
 _BOTH_SIZES = re.compile(r"([\d,.]+) *[x*\u00d7] *([\d,.]+)", re.IGNORECASE)
 _UNIX_TIME = re.compile(r"(\d{10})(?:\d{3})*(?:\.0*)?", re.ASCII)
@@ -70,7 +69,7 @@ class RowReader:
         self._expiry = functools.cache(self._read_expiry)
         self._price = functools.cache(self._read_price)
         self._size = functools.cache(self._read_size)
-        self._ticker = functools.cache(to_ticker)
+        self._ticker = functools.cache(_underlying)
         self._to_root = functools.cache(to_root)
 
     def __iter__(self) -> Iterator[Entry]:
@@ -82,7 +81,7 @@ class RowReader:
                 for right, places in sides
             ]
             if len(rows) > 1 and any(row.get("osi") for row in rows):  # a strike may have one side only
-                rows = [row for row in rows if row["osi"].lower() not in _NO_VALUE]
+                rows = [row for row in rows if row["osi"].lower() not in NO_VALUE]
             try:
                 yield from filter(None, [self._entry(number, row) for row in rows])
             except ValueError as error:
@@ -115,7 +114,8 @@ class RowReader:
             root = self._to_root(row.get("root") or row.get("underlying") or self._root)
             return Series(root, self._expiry(row["expiry"]), _right(row["right"]), self._strike(row))
         series = to_series(row["osi"], self._order)
-        if row.get("strike") and self._strike(row) != series.strike:
+        scaled = (str(series.strike // 10), str(series.strike * 100_000))  # in thousandths, or billionths
+        if row.get("strike", "") not in ("", *scaled) and self._strike(row) != series.strike:
             raise ValueError(f"strike {row['strike']} disagrees with the symbol {row['osi']}")
         if row.get("expiry") and self._expiry(row["expiry"]) != series.expiry:
             raise ValueError(f"expiry {row['expiry']} disagrees with the symbol {row['osi']}")
@@ -143,7 +143,7 @@ class RowReader:
         text, size_text = row.get(side, ""), row.get(f"{side} size") or row.get("size", "")
         if both := _BOTH_SIZES.fullmatch(size_text):
             size_text = both[1 if side == "bid" else 2]
-        price = 0 if text.lower() in _NO_VALUE else self._price(text, side)
+        price = 0 if text.lower() in NO_VALUE else self._price(text, side)
         if price < 0:
             self._warnings.add("negative prices are taken for no quote", number)
             return 0, 0
@@ -179,7 +179,7 @@ class RowReader:
         return price
 
     def _read_size(self, text: str, side: str) -> int:
-        if text.lower() in _NO_VALUE:
+        if text.lower() in NO_VALUE:
             return DEFAULT_SIZE
         try:
             size = to_decimal(text, self._mark)
@@ -190,6 +190,10 @@ class RowReader:
         return int(size)
 
 
+def _underlying(text: str) -> str:
+    return "" if text.lower() in NO_VALUE else to_ticker(text)
+
+
 def _right(text: str) -> Right:
     if text.lower() not in _RIGHTS:
         raise ValueError(f"right {text!r} must be C, P, Call or Put")
@@ -198,7 +202,7 @@ def _right(text: str) -> Right:
 
 @functools.lru_cache(maxsize=64)
 def _unit(text: str) -> int:
-    if text.lower() in _NO_VALUE:
+    if text.lower() in NO_VALUE:
         return 0
     with contextlib.suppress(ValueError):
         if (unit := to_decimal(text)) in range(1, MAX_UNITS + 1):

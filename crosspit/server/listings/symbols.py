@@ -31,7 +31,7 @@ _NOTATIONS = [
 ]
 _OF_ONE_EXCHANGE = re.compile(r"\d-\w+\)$")
 _LIKE_OSI = re.compile(r"\d{4}\s*[CP]\s*\d|\d{8}\b.*\d{8}|[A-Z]\s*\d{6}[A-Z]\d", re.IGNORECASE)
-_TICKER = re.compile(r"[A-Z0-9][A-Z0-9./ -]{0,7}")
+_TICKER = re.compile(r"(?!\d+\.\d+$)[A-Z0-9][A-Z0-9./ -]{0,7}")
 
 
 def to_series(text: str, order: DateOrder = "") -> Series:
@@ -50,6 +50,12 @@ def is_symbol(text: str) -> bool:
 def looks_like_symbol(text: str) -> bool:
     """Also one that is mistyped, or stands among other cells."""
     return bool(_LIKE_OSI.search(text)) or is_symbol(text.strip(" \"',;\t"))
+
+
+def right_of(text: str) -> str:
+    """C or P, or empty for what is not a symbol."""
+    found = _match(text)
+    return (found.groupdict().get("right") or "")[:1] if found else ""
 
 
 def is_of_one_exchange(text: str) -> bool:

@@ -45,6 +45,13 @@ def read(text, **options):
         "symbol,contractSymbol,expiration,type,option_type,bid,ask,Underlying\n"
         "ABC,ABC301220C00097500,1923955200,equity,call,4,4.1,100.3\n"
         "ABC,ABC301220P00097500,1923955200,equity,put,1.2,1.3,100.3",
+        "symbol_x,strike,bid_x,ask_x,symbol_y,bid_y,ask_y\n"
+        "ABC301220C00097500,97.5,4,4.1,ABC301220P00097500,1.2,1.3",
+        "Left,call_bid,call_ask,Right Leg,put_bid,put_ask\nABC301220C00097500,4,4.1,ABC301220P00097500,1.2,1.3",
+        "details.ticker,strike,last_quote.bid,last_quote.ask\n"
+        "O:ABC301220C00097500,97500,4,4.1\nO:ABC301220P00097500,97500000000,1.2,1.3",
+        "symbol,lastTradeDateOrContractMonth,strike,right,bid,ask\n"
+        "ABC,20301220,97.5,C,4,4.1\nABC,20301220,97.5,P,1.2,1.3",
     ],
 )
 def test_every_layout_gives_the_same_quotes_and_no_warning(text):
@@ -171,3 +178,28 @@ def test_a_compressed_download_is_unpacked():
         assert [entry.series for entry in parse_instruments(data, "chain").entries] == [PUT]
         with pytest.raises(FileError, match="cannot be unpacked"):
             parse_instruments(data[:30], "chain")
+
+
+@pytest.mark.parametrize(("cells", "tickers"), [(("101.25", "N/A"), ["", ""]), (("NA", "ABC"), ["", "ABC"])])
+def test_neither_a_price_nor_a_missing_value_becomes_a_ticker(cells, tickers):
+    text = f"Symbol,Underlying\nABC301220C00097500,{cells[0]}\nABC301220P00097500,{cells[1]}"
+    assert [entry.underlying for entry in parse_instruments(text.encode(), "chain.csv").entries] == tickers
+
+
+def test_one_bid_and_ask_between_a_call_and_a_put_are_given_to_neither():
+    text = "Calls,Bid,Ask,Strike,Puts\nABC301220C00097500,4,4.1,97.5,ABC301220P00097500"
+    entries, unused = parse_instruments(text.encode(), "chain.csv")
+    assert ([(x.series, x.quote) for x in entries], unused) == ([(CALL, None), (PUT, None)], ["Bid", "Ask"])
+
+
+def test_a_section_for_each_expiry_has_its_heading_and_header():
+    header = "Exp,Call Bid,Call Ask,Strike,Put Bid,Put Ask"
+    text = f"{header}\n20 DEC 30,4,4.1,97.5,1.2,1.3\n\n17 JAN 31  (33)  100\n{header}\n17 JAN 31,,,97.5,,"
+    quotes, warnings = read(text, roots=["ABC"])
+    assert quotes == BOTH | {Series("ABC", 20310117, right, 975_000): None for right in "CP"}
+    assert list(warnings.values()) == [[4]]
+
+
+def test_json_is_refused_by_name():
+    with pytest.raises(FileError, match="is JSON"):
+        read('{"options": [{"option": "ABC301220C00097500"}]}')
