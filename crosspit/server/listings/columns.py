@@ -61,6 +61,10 @@ def _fold(name: str) -> str:
     return re.sub(r"\(.*\)|\[.*\]|usd$|[^a-z0-9]", "", name)
 
 
+def _mostly(fits: Callable[[str], object], values: list[str]) -> bool:
+    return 2 * len(list(filter(fits, values))) >= len(values) > 0
+
+
 class _Meaning(NamedTuple):
     column: str
     vagueness: int = 0
@@ -136,22 +140,20 @@ class Layout:
         empty = not any(cells[place] for _, cells in self._rows)
         if any(map(looks_like_symbol, values)) or (meaning.column == "symbol" and empty):
             return meaning._replace(column="osi", vagueness=1 if values else 2)
-        prices = sum(bool(_NUMBER.fullmatch(value)) for value in values)  # as of the stock
-        if meaning.right or 2 * prices > len(values):
+        if meaning.right or _mostly(_NUMBER.fullmatch, values):  # such as the stock's price
             return None
         return _Meaning("root", 10 + place) if meaning.column == "symbol" else meaning
 
     def _find_symbols(self, found: dict[tuple[str, str], list[tuple[int, int]]]) -> None:
-        """A column of nothing but series' symbols needs no known name."""
+        """A column of series' symbols needs no known name. A row with a mistyped one will say so."""
         taken = {place for each in found.values() for _, place in each}
         free = (place for place in range(len(self._table.header)) if place not in taken)
-        places = [at for at in free if (values := self._values(at)) and all(map(is_symbol, values))]
-        if places:
+        if places := [at for at in free if _mostly(is_symbol, self._values(at))]:
             count = 2 if self._are_calls_and_puts(places[:2]) else 1
             found["osi", ""] = [(0, place) for place in places[:count]]
 
     def _are_calls_and_puts(self, places: list[int]) -> bool:
-        rights = [set(map(right_of, self._values(place))) for place in places]
+        rights = [set(map(right_of, self._values(place))) - {""} for place in places]
         return rights in ([{"C"}, {"P"}], [{"P"}, {"C"}])
 
     def _split(

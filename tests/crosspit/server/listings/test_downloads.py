@@ -47,7 +47,8 @@ def read(text, **options):
         "ABC,ABC301220P00097500,1923955200,equity,put,1.2,1.3,100.3",
         "symbol_x,strike,bid_x,ask_x,symbol_y,bid_y,ask_y\n"
         "ABC301220C00097500,97.5,4,4.1,ABC301220P00097500,1.2,1.3",
-        "Left,call_bid,call_ask,Right Leg,put_bid,put_ask\nABC301220C00097500,4,4.1,ABC301220P00097500,1.2,1.3",
+        "Left,call_bid,call_ask,Right Leg,put_bid,put_ask\n"
+        "ABC301220C00097500,4,4.1,ABC301220P00097500,1.2,1.3",
         "details.ticker,strike,last_quote.bid,last_quote.ask\n"
         "O:ABC301220C00097500,97500,4,4.1\nO:ABC301220P00097500,97500000000,1.2,1.3",
         "symbol,lastTradeDateOrContractMonth,strike,right,bid,ask\n"
@@ -203,3 +204,9 @@ def test_a_section_for_each_expiry_has_its_heading_and_header():
 def test_json_is_refused_by_name():
     with pytest.raises(FileError, match="is JSON"):
         read('{"options": [{"option": "ABC301220C00097500"}]}')
+
+
+def test_a_mistyped_symbol_in_a_column_of_unknown_name_is_named():
+    text = "Left,Strike,Other\nABC301220C00097500,97.5,ABC301220P00097500\nABC301220C00100000,100,ABC put"
+    with pytest.raises(FileError, match="line 3: 'ABC put' is not an OSI symbol"):
+        read(text)
