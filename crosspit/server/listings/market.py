@@ -10,7 +10,7 @@ from crosspit.files import FileError
 from crosspit.server.listings.catalogue import Catalogue
 from crosspit.server.listings.entries import Entry
 from crosspit.server.settings.market import MarketSettings
-from exchange.commands import Configure, ListSeries, NewOrder, SetAwayQuote
+from exchange.commands import ListSeries, NewOrder, SetAwayQuote
 from exchange.events import DayStarted, PhaseChanged
 from exchange.reports import Rejected
 from exchange.terms import BUY, SELL
@@ -31,10 +31,6 @@ class ListedMarket:
         self._catalogue = catalogue
         self._settings = settings
         self._waiting: list[Entry] = []  # for a closed market to take orders again
-
-    def configure(self) -> None:
-        classes = self._catalogue.rules_over(self._venue.engine.listing.classes)
-        self._venue.run(Configure(classes, self._venue.port_rules(), self._settings.limits()))
 
     def start(self, *, new_day: bool) -> None:
         """A restart within the day leaves the books as they were: only new series get quotes."""
