@@ -1,7 +1,6 @@
 """`crosspit play`: run scenario files, and explain each outcome."""
 
 import json
-import sys
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -11,6 +10,7 @@ import typer
 import uvloop
 
 from crosspit.cli.errors import fail
+from crosspit.cli.output import print_any_text
 from crosspit.files import FileError
 from crosspit.files.conversion import did_you_mean
 from crosspit.server.process.logs import LogSettings, configure_logging
@@ -54,6 +54,7 @@ def main(
 
     Exits 0 if every expectation holds, 1 if one does not, and 2 if a file is invalid.
     """
+    print_any_text()
     if listing:
         _list_bundled()
         return
@@ -123,7 +124,7 @@ def _refuse(path: Path, error: Exception, as_json: bool) -> None:
     message = str(error) if isinstance(error, FileError) else f"{path}: {error}"
     if not path.exists():
         message += did_you_mean(path.stem, bundled()).replace(" Did", ". Did")
-    typer.echo(f"crosspit: {_printable(message)}", err=True)
+    typer.echo(f"crosspit: {printable(message)}", err=True)
     if as_json:
         print(json.dumps({"file": path.name, "ok": False, "error": message}))
 
@@ -144,9 +145,4 @@ def _print_text(path: Path, scenario: Scenario, performance: Performance, quiet:
     bypassed = f" ({'; '.join(performance.bypassed)})" if quiet and performance.bypassed else ""
     lines.append(f"{'FAILED' if performance.differences else 'ok'}: {path.name}{bypassed}")
     lines += [f"  {difference}" for difference in performance.differences]
-    print("\n".join(map(_printable, lines)), end="\n" if quiet else "\n\n")
-
-
-def _printable(line: str) -> str:
-    """Also on a terminal whose encoding lacks some of its letters."""
-    return printable(line).encode(sys.stdout.encoding, "backslashreplace").decode(sys.stdout.encoding)
+    print("\n".join(map(printable, lines)), end="\n" if quiet else "\n\n")

@@ -5,6 +5,7 @@ import http.client
 import re
 import ssl
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from decimal import Decimal
 from typing import Any, TypeVar
 from urllib.parse import quote, urlencode, urlsplit
@@ -291,12 +292,10 @@ class ControlClient:
                 if self._parts.scheme == "https"
                 else http.client.HTTPConnection(host, port, timeout=self._timeout)
             )
-            try:
+            with closing(connection):
                 connection.request(method, target, body, self._headers)
                 response = connection.getresponse()
                 return response.status, response.read()
-            finally:
-                connection.close()
         except ConnectionRefusedError:
             raise ControlError(f"no exchange at {self.url}; start one with `crosspit serve`") from None
         except (OSError, http.client.HTTPException) as error:

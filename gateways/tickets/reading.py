@@ -41,9 +41,10 @@ def carrying(*groups: type[Struct]) -> Callable[[type[S]], type[S]]:
 
 @cache
 def described(group: type[Struct]) -> list[tuple[inspect.Field, dict[str, Any]]]:
-    """Each field, with its title, its description and the rest of what `terms` says of it."""
+    """Each field that has a description, with its title and the rest of what `terms` says of it."""
     fields: Any = cast(inspect.StructType, inspect.type_info(group)).fields
-    return [(field, field.type.extra_json_schema | (field.type.extra or {})) for field in fields]
+    told = (field for field in fields if isinstance(field.type, inspect.Metadata))
+    return [(field, field.type.extra_json_schema | (field.type.extra or {})) for field in told]
 
 
 def _given(source: Struct, group: type[Struct]) -> Iterator[tuple[str, Any, dict[str, Any]]]:

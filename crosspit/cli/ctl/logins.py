@@ -5,18 +5,18 @@ from typing import Annotated, Any, cast, get_args
 
 import typer
 
-from crosspit.cli.ctl.terminal import Search, Terminal
+from crosspit.cli.ctl.terminal import Search, Terminal, options_for
 from crosspit.cli.output import table
 from gateways.control.views import Connection, Feed, LoggedMessage
 from gateways.dates import time_of_day
-from gateways.faults.fault import FaultKind
+from gateways.faults.fault import Fault, FaultKind
+from gateways.feeds.settings import FeedFaults
 from gateways.ports.findings import Finding, RefusedConnection
 
 app = typer.Typer()
 
 Login = Annotated[str, typer.Argument(help="A SenderCompID, or a BOE username.")]
 Jitter = Annotated[float, typer.Option(help="Mean of a random extra delay, in milliseconds.")]
-Chance = Annotated[float, typer.Option(help="For each datagram, 0 to 1.")]
 
 
 def _connections(found: list[Connection]) -> Iterable[str]:
@@ -128,25 +128,19 @@ def findings(out: Terminal) -> None:
 
 
 @app.command()
+@options_for(Fault)
 def fault(
     out: Terminal,
     login: Login,
     kind: Annotated[str, typer.Argument(help=f"{', '.join(get_args(FaultKind))}; or clear.")],
-    probability: Annotated[float | None, typer.Option(help="Of striking at each request.")] = None,
-    times: Annotated[int | None, typer.Option(help="Strike at so many of its next requests.")] = None,
-    after: Annotated[int, typer.Option(help="Requests to let pass first.")] = 0,
-    count: Annotated[int, typer.Option(help="Messages to skip, or orders to cancel.")] = 1,
-    ms: Annotated[float | None, typer.Option(help="Length of a silence or delay.")] = None,
-    text: str = "",
-    seed: int = 0,
+    **terms: Any,
 ) -> None:
     """Cause trouble for a login."""
     if kind == "clear":
         out.control.clear_faults(login)
         out.done(f"{login} has no faults")
         return
-    options = {"probability": probability, "times": times, "after": after, "count": count, "ms": ms}
-    out.control.inject(login, cast(FaultKind, kind.replace("-", "_")), text=text, seed=seed, **options)
+    out.control.inject(login, cast(FaultKind, kind.replace("-", "_")), **terms)
     out.done(f"{kind} is injected for {login}")
 
 
@@ -170,26 +164,22 @@ def feeds(out: Terminal) -> None:
 
 
 @app.command()
+@options_for(FeedFaults)
 def feed_faults(
     out: Terminal,
     feed: str,
-    loss: Chance = 0,
-    duplication: Chance = 0,
-    reordering: Chance = 0,
     line: Annotated[str, typer.Option(help="Only on line A or B.")] = "",
-    seed: int = 0,
+    **faults: Any,
 ) -> None:
-    """Lose, repeat and reorder a feed's datagrams."""
+    """Lose, repeat and reorder a feed's datagrams. Each chance is from 0 to 1."""
     if line:
-        out.control.set_feed_line(
-            feed, line.upper(), loss=loss, duplication=duplication, reordering=reordering, seed=seed
-        )
+        out.control.set_feed_line(feed, line.upper(), **faults)
         feed += f", line {line.upper()}"
     else:
-        out.control.set_feed_faults(
-            feed, loss=loss, duplication=duplication, reordering=reordering, seed=seed
-        )
-    out.done(f"{feed}: loss {loss:g}, duplication {duplication:g}, reordering {reordering:g}")
+        out.control.set_feed_faults(feed, **faults)
+    out.done(
+        feed + ": loss {loss:g}, duplication {duplication:g}, reordering {reordering:g}".format(**faults)
+    )
 
 
 @app.command()

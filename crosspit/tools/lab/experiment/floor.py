@@ -89,8 +89,8 @@ class _Party:
 
 
 class Floor:
-    def __init__(self, study: Study, ready: dict[str, Any], token: str = "") -> None:
-        self.control = ControlClient(f"{ready['host']}:{ready['http']}", token)
+    def __init__(self, study: Study, ready: dict[str, Any]) -> None:
+        self.control = ControlClient(f"{ready['host']}:{ready['http']}")
         self.feed_ports: set[int] = set()
         self._study = study
         self._ready = ready
