@@ -1,7 +1,6 @@
 """`crosspit bench`"""
 
 import contextlib
-import enum
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -28,12 +27,6 @@ _MOST_RATE = 1_000_000
 _ADDRESS = "[HOST:]PORT"
 
 
-class Protocols(enum.StrEnum):
-    FIX = "fix"
-    BOE = "boe"
-    BOTH = "both"
-
-
 @app.command()
 def bench(
     rate: Annotated[
@@ -42,8 +35,8 @@ def bench(
     ] = None,
     seconds: Annotated[float, typer.Option(help="Length of each run.")] = 3,
     protocol: Annotated[
-        Protocols, typer.Option(case_sensitive=False, help="What to measure.")
-    ] = Protocols.BOTH,
+        Literal["fix", "boe", "both"], typer.Option(case_sensitive=False, help="What to measure.")
+    ] = "both",
     fix: Annotated[str, typer.Option(metavar=_ADDRESS, help="The FIX port of a running exchange.")] = "",
     boe: Annotated[str, typer.Option(metavar=_ADDRESS, help="The BOE port of a running exchange.")] = "",
     fix_login: Annotated[
@@ -78,7 +71,7 @@ def bench(
         "boe": (boe_login, "TEST" if password is None else password),
     }
     given: dict[Name, str] = {"fix": fix, "boe": boe}
-    wanted = [name for name in given if protocol in (name, Protocols.BOTH)]
+    wanted = [name for name in given if protocol in (name, "both")]
     running = {name: _address(name, text) for name, text in given.items() if text}
     if running and config:
         fail("--config is for an exchange that bench starts, so it cannot go with --fix or --boe")

@@ -1,9 +1,8 @@
 """`crosspit experiment`"""
 
-import enum
 import os
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import msgspec
 import typer
@@ -24,12 +23,6 @@ from crosspit.tools.lab.experiment.virtual import run_virtual
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
 
-class Mode(enum.StrEnum):
-    VIRTUAL = "virtual"
-    REAL = "real"
-    BOTH = "both"
-
-
 @app.command()
 def experiment(
     file: Annotated[
@@ -43,7 +36,7 @@ def experiment(
         Path | None, typer.Option(metavar="FILE", help="With a command: settings with its logins and ports.")
     ] = None,
     mode: Annotated[
-        Mode | None,
+        Literal["virtual", "real", "both"] | None,
         typer.Option(
             show_default="virtual", case_sensitive=False, help="Virtual time, real sockets, or both compared."
         ),
@@ -68,7 +61,7 @@ def experiment(
     out = out or Path(f"{path.stem}-results")
     cells = len(study.sweep.cells)
     if command:
-        if mode not in (None, Mode.REAL):
+        if mode not in (None, "real"):
             fail("your responder runs over real sockets: leave out --mode")
         try:
             settings = load_settings(config.resolve()) if config else None
@@ -81,14 +74,13 @@ def experiment(
         return
     if config:
         fail("--config is for a responder of your own: put its command after --")
-    mode = mode or Mode.VIRTUAL
     with measuring(out):
         results: dict[str, Outcomes] = {}
-        if mode is not Mode.REAL:
+        if mode != "real":
             with progress_bar("Virtual time", cells * study.auctions) as advance:
                 results["virtual"] = run_virtual(study, jobs or _cores(), advance)
         try:
-            if mode is not Mode.VIRTUAL:
+            if mode in ("real", "both"):
                 with progress_bar("Real sockets", cells * study.real.auctions) as advance:
                     results["real"] = run_real(study, advance)
         finally:  # one mode's results outlive the other's failure

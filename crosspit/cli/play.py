@@ -1,7 +1,6 @@
 """`crosspit play`: run scenario files, and explain each outcome."""
 
 import json
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -26,12 +25,6 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 HELD, DIFFERED, INVALID = 0, 1, 2
 
 
-class Way(StrEnum):
-    engine = "engine"
-    fix = "fix"
-    boe = "boe"
-
-
 @app.command()
 def main(
     files: Annotated[
@@ -40,8 +33,8 @@ def main(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="One line of JSON a file.")] = False,
     via: Annotated[
-        Way, typer.Option(case_sensitive=False, help="Send the orders through this real gateway.")
-    ] = Way.engine,
+        Via, typer.Option(case_sensitive=False, help="Send the orders through this real gateway.")
+    ] = "engine",
     profile: Annotated[
         str | None, typer.Option(help="lenient, c1 or edgx. By default the file's, or CROSSPIT_PROFILE.")
     ] = None,
@@ -70,7 +63,7 @@ def main(
     except FileError as error:
         fail(error)
     configure_logging(LogSettings(level="warning"))
-    raise typer.Exit(uvloop.run(_play_all(paths, via.value, profile, as_json, quiet)))
+    raise typer.Exit(uvloop.run(_play_all(paths, via, profile, as_json, quiet)))
 
 
 def _resolve(name: str) -> list[Path]:
