@@ -6,12 +6,20 @@ from collections.abc import Collection, Iterable
 from crosspit.tools.certification.conduct import rules
 from gateways.ports.findings import PORT_CHECKS
 from protocol.boe import checks as boe
-from protocol.checks import Check, instructions
+from protocol.checks import Check, fields, instructions, kills
 from protocol.fix import checks as fix
 
 # A port's other findings have their like among the checks of a conversation.
 FROM_PORTS = tuple(PORT_CHECKS[name] for name in ("rate_exceeded", "slow_reader", "late_response"))
-_ALL = (*rules.ITEMS, *instructions.CHECKS, *fix.CHECKS, *boe.CHECKS, *FROM_PORTS)
+_ALL = (
+    *rules.ITEMS,
+    *fields.CHECKS,
+    *instructions.CHECKS,
+    *kills.CHECKS,
+    *fix.CHECKS,
+    *boe.CHECKS,
+    *FROM_PORTS,
+)
 CHECKS: dict[str, Check] = {check.name: check for check in _ALL}
 
 

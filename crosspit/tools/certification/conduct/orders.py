@@ -18,7 +18,7 @@ from crosspit.tools.certification.conduct.conversation import (
     Told,
 )
 from crosspit.tools.certification.conduct.ids import PAST_IDS, Ids, Name, Order, Use
-from protocol.checks.instructions import Repeats
+from protocol.checks.kills import Repeats
 
 ON_PURPOSE = "rejected on purpose"  # the text of a reject that is no fault of the client's
 
