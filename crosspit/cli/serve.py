@@ -1,8 +1,7 @@
 """`crosspit serve`"""
 
-import enum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 import uvloop
@@ -22,16 +21,6 @@ from gateways.ports.listener import ListenError
 from gateways.venue import StoppedError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
-
-
-class ClockKind(enum.StrEnum):
-    REAL = "real"
-    MANUAL = "manual"
-
-
-class Ports(enum.StrEnum):
-    FIXED = "fixed"
-    AUTO = "auto"
 
 
 @app.command()
@@ -62,11 +51,13 @@ def serve(
         bool, typer.Option("--demo", help="Add market makers, order flow and responders.")
     ] = False,
     clock: Annotated[
-        ClockKind, typer.Option(case_sensitive=False, help="A manual clock moves only when it is stepped.")
-    ] = ClockKind.REAL,
+        Literal["real", "manual"],
+        typer.Option(case_sensitive=False, help="A manual clock moves only when it is stepped."),
+    ] = "real",
     ports: Annotated[
-        Ports, typer.Option(case_sensitive=False, help="With auto, every listener picks a free port.")
-    ] = Ports.FIXED,
+        Literal["fixed", "auto"],
+        typer.Option(case_sensitive=False, help="With auto, every listener picks a free port."),
+    ] = "fixed",
     ready_file: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Written once all listen: the ports, as JSON.")
     ] = None,
@@ -78,11 +69,11 @@ def serve(
             withdraw(ready_file)
         settings = _with_quotes(load_settings(config, profile=profile), quotes, quotes_speed)
         settings = _with_series(settings, instruments or [], roots or [])
-        if ports is Ports.AUTO:
+        if ports == "auto":
             settings = with_free_ports(settings)
         configure_logging(settings.log)
         server = CertifyingServer(
-            settings, data=data, clock=ManualClock() if clock is ClockKind.MANUAL else None, demo=demo
+            settings, data=data, clock=ManualClock() if clock == "manual" else None, demo=demo
         )
         uvloop.run(
             run_until_signal(
