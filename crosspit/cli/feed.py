@@ -12,7 +12,7 @@ from typer.core import TyperCommand
 
 from crosspit.cli import feed_relay
 from crosspit.cli.errors import fail
-from crosspit.cli.feed_relay import LineChoice, LineOption, Name, Token, Url, warn
+from crosspit.cli.feed_relay import LineOption, Name, Token, Url, warn
 from crosspit.clients.control import DEFAULT_URL
 from crosspit.clients.feed import Datagram, FeedClient, FeedClientError
 from crosspit.server.process.running import on_stop_signal
@@ -87,7 +87,7 @@ def feed(
     ] = False,
     count: Annotated[int, typer.Option(min=0, metavar="N", help="Stop after this many messages.")] = 0,
     multicast: Annotated[bool, typer.Option("--multicast", help="Join the feed's multicast groups.")] = False,
-    line: LineOption = LineChoice.A,
+    line: LineOption = "A",
     http: Annotated[
         bool, typer.Option("--http", help="Take it through the HTTP port, as is done if no UDP arrives.")
     ] = False,
@@ -100,7 +100,7 @@ def feed(
         fail("--http and --multicast are two ways to get a feed: choose one")
     try:
         client = FeedClient(
-            name, url, token=token, multicast=multicast, line=line.line, carrier="http" if http else "auto"
+            name, url, token=token, multicast=multicast, line=line, carrier="http" if http else "auto"
         )
         client.on_silence = warn
         asyncio.run(

@@ -1,7 +1,6 @@
 """`crosspit feed relay`, and the options that it shares with `crosspit feed`."""
 
 import asyncio
-import enum
 import ipaddress
 import socket
 import sys
@@ -21,20 +20,10 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
 _LOOPBACK = "127.0.0.1"
 
-
-class LineChoice(enum.StrEnum):
-    A = "A"
-    B = "B"
-
-    @property
-    def line(self) -> LineName:
-        return "A" if self is LineChoice.A else "B"
-
-
 Name = Annotated[str, typer.Argument(help="auction, depth or top, or complex-auction and so on.")]
 Url = Annotated[str, typer.Option(envvar="CROSSPIT_URL", help="The exchange's HTTP address.")]
 Token = Annotated[str, typer.Option(envvar="CROSSPIT_TOKEN", help="Its token, if it has one.")]
-LineOption = Annotated[LineChoice, typer.Option(case_sensitive=False, help="Which of the feed's two lines.")]
+LineOption = Annotated[LineName, typer.Option(case_sensitive=False, help="Which of the feed's two lines.")]
 
 
 def warn(text: str) -> None:
@@ -79,14 +68,14 @@ def relay(
     ],
     url: Url = DEFAULT_URL,
     token: Token = "",
-    line: LineOption = LineChoice.A,
+    line: LineOption = "A",
     login: Annotated[
         str, typer.Option(metavar="USERNAME", help="Relay only this login's replayed gaps.")
     ] = "",
 ) -> None:
     """Take a feed through the exchange's HTTP port, and send it on as UDP from this machine, until Ctrl-C."""
     try:
-        client = FeedClient(name, url, token=token, login=login, line=line.line, carrier="http")
+        client = FeedClient(name, url, token=token, login=login, line=line, carrier="http")
         target = Target(to)
         with target.socket:
             asyncio.run(_relay(client, target))

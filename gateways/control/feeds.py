@@ -11,14 +11,14 @@ from gateways.control import views
 from gateways.control.errors import ApiError
 from gateways.control.naming import name_of
 from gateways.control.paging import Limit
-from gateways.control.requests import Name, Shaping, Subscription, UdpPort
+from gateways.control.requests import Name, Shaping, UdpPort
 from gateways.control.routing import route
 from gateways.feeds.path import Path
 from gateways.feeds.service import FeedError, Feeds
 from gateways.feeds.settings import STREAM_PORT_HEADER, FeedFaults, LineName
 from gateways.feeds.subscriber import Subscriber
 from gateways.opra.service import Opra, StubUnavailableError
-from gateways.ports.settings import Delay
+from gateways.ports.settings import Delay, Section
 
 _MOST_MESSAGES = 200
 _ID_FIELDS = ("order_id", "auction_id", "execution_id")
@@ -30,7 +30,9 @@ Host = Annotated[Name, Meta(description="The subscriber's address, if not the ca
 Login = Annotated[str, Meta(max_length=4, description="Its username at the Gap Request Proxy")]
 
 
-class LineSubscription(Subscription, frozen=True, kw_only=True):
+class Subscription(Section, frozen=True, kw_only=True):
+    port: Annotated[UdpPort, Meta(description="A UDP port at the caller's own address")]
+    login: Login = ""
     line: Annotated[LineName, Meta(description="Which of the feed's two lines")] = "A"
 
 
@@ -53,7 +55,7 @@ class FeedRoutes:
         )
 
     @route("POST", "/api/feeds/{name}/subscribers")
-    def subscribe(self, name: Name, body: LineSubscription, caller: str) -> dict[str, Any]:
+    def subscribe(self, name: Name, body: Subscription, caller: str) -> dict[str, Any]:
         """Have a feed sent to a UDP port at the caller's own address."""
         known = self._subscribers(name)
         try:
