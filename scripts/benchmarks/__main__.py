@@ -5,13 +5,14 @@ import platform
 import sys
 from pathlib import Path
 
-from scripts.benchmarks import auction_end, neighbours, order_entry, pauses, restart, scaling, soak
+from scripts.benchmarks import auction_end, neighbours, order_entry, pauses, restart, scaling, sizes, soak
 
 PARTS = {
     "orders": order_entry.beside_the_peer,
     "load": order_entry.measure,
     "auctions": auction_end.measure,
     "scaling": scaling.measure,
+    "sizes": sizes.measure,
     "pauses": pauses.measure,
 }
 # These are long, and each is run alone, with options of its own.

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from statistics import median
 
 from crosspit.clients import ControlClient
-from scripts.benchmarks.rows import ROUNDS, percentile, row, spread
+from scripts.benchmarks.rows import LONG_ROUNDS, ROUNDS, percentile, row, spread
 from scripts.benchmarks.servers import Running, running
 from scripts.benchmarks.wires import STRIKES, BoeWire, FixWire, Wire, resting_terms
 
@@ -23,7 +23,7 @@ def measure() -> Iterator[str]:
 
 
 def subscribe(server: Running) -> socket.socket:
-    """A subscriber to every feed, so that all are really sent. It need not read them."""
+    """A subscriber to the auction and depth feeds, so that they are really sent. It need not read them."""
     sink = socket.socket(type=socket.SOCK_DGRAM)
     sink.bind(("127.0.0.1", 0))
     for feed in ("auction", "complex-auction", "depth", "complex-depth"):
@@ -137,13 +137,19 @@ def beside_the_peer() -> Iterator[str]:
 
 
 def _mixed() -> Iterator[str]:
+    rates, pauses = zip(*(_mix() for _ in range(LONG_ROUNDS)), strict=True)
+    yield row("FIX mix of orders, cancels, trades and auctions", f"{spread(rates)} messages/s")
+    yield row("The collector's longest pause in that mix", f"{spread(pauses, '.1f')} ms")
+
+
+def _mix() -> tuple[float, float]:
     """50% orders that rest, 35% cancels, 13% orders that trade, 2% AIM auctions."""
     draw = random.Random(1)
     with running("watched") as server, subscribe(server):
         wire = FixWire(server.ports["fix"])
         live: list[int] = []
         frames = []
-        for number in range(100_000):
+        for number in range(50_000):
             chance, strike = draw.random(), draw.choice(STRIKES)
             if chance < 0.5 or not live:
                 frames.append(wire.order(*resting_terms(number)))
@@ -157,11 +163,7 @@ def _mixed() -> Iterator[str]:
             if number % 50 == 49:  # replies differ in number, so a Test Request closes each 50
                 frames[-50:] = [b"".join(frames[-50:]) + wire.question()]
         rate = 50 * Wire.throughput(wire, frames, wire.ANSWERED, IN_FLIGHT // 50)
-    pauses = server.record["pauses"]
-    yield row("FIX mix of orders, cancels, trades and auctions", f"{rate:,.0f} messages/s")
-    yield row(
-        "Collector pauses in that mix", f"{len(pauses)}, the longest {max(pauses, default=0) / 1e6:.1f} ms"
-    )
+    return rate, max(server.record["pauses"], default=0) / 1e6
 
 
 def _memory_and_idling() -> Iterator[str]:

@@ -5,7 +5,6 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from statistics import median
 
 import uvloop
 
@@ -16,14 +15,18 @@ from crosspit.server.wiring import Server
 from exchange.commands import NewOrder, SetPhase
 from exchange.prices import CENT
 from exchange.terms import BUY, TimeInForce
-from scripts.benchmarks.rows import row
+from scripts.benchmarks.rows import LONG_ROUNDS, row, spread
 
 _SIZES = (2_000, 20_000)
-_ROUNDS = 3
 
 
 def _close(server: Server) -> None:
     server.venue.run(SetPhase("closed"))
+
+
+def _reopen(server: Server) -> None:
+    server.venue.run(SetPhase("preopen"))
+    server.venue.run(SetPhase("open"))
 
 
 def _roll(server: Server) -> None:
@@ -35,6 +38,7 @@ _PAUSES: dict[str, tuple[TimeInForce | None, Callable[[Server], None]]] = {
     "The close, for Day orders": ("day", _close),
     "The day roll, for Day orders of a login that is away": ("day", _roll),
     "The day roll, for GTC orders": ("gtc", _roll),
+    "Pre-open and open, for starting quotes": (None, _reopen),
     "A reset, for orders": ("gtc", Server.reset),
     "A reset, for starting quotes": (None, Server.reset),
 }
@@ -65,8 +69,8 @@ def measure() -> Iterator[str]:
     gc.disable()
     for what, case in _PAUSES.items():
         few, many = (
-            median(uvloop.run(_milliseconds(size, *case)) for _ in range(_ROUNDS)) for size in _SIZES
+            spread([uvloop.run(_milliseconds(size, *case)) for _ in range(LONG_ROUNDS)]) for size in _SIZES
         )
-        yield row(f"{what}: {_SIZES[0]:,} and {_SIZES[1]:,}", f"{few:.0f} ms and {many:.0f} ms")
+        yield row(f"{what}: {_SIZES[0]:,} and {_SIZES[1]:,}", f"{few} ms and {many} ms")
         gc.collect()
     gc.enable()

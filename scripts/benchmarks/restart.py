@@ -5,22 +5,20 @@ import tempfile
 import time
 from pathlib import Path
 
-from tests.crosspit.server.journal.load import Firehose, cpu_seconds, resident_mb
+from scripts.benchmarks.rows import LONG_ROUNDS, spread
+from tests.crosspit.server.journal.load import Firehose, resident_mb
 from tests.crosspit.serving import serving
 
 
 def restart(folder: Path, label: str) -> None:
-    began = time.perf_counter()
-    with serving(folder) as (process, _):
-        elapsed = time.perf_counter() - began
-        sizes = ", ".join(
-            f"{path.suffix[1:]} {path.stat().st_size / 1e6:.0f} MB" for path in folder.glob("*/0*")
-        )
-        cpu, memory = cpu_seconds(process.pid), resident_mb(process.pid)
-        print(
-            f"{label}: ready in {elapsed:.2f} s, CPU {cpu:.2f} s, resident {memory:.0f} MB; {sizes}",
-            flush=True,
-        )
+    sizes = ", ".join(f"{path.suffix[1:]} {path.stat().st_size / 1e6:.0f} MB" for path in folder.glob("*/0*"))
+    seconds, memory = [], []
+    for _ in range(LONG_ROUNDS):
+        began = time.perf_counter()
+        with serving(folder) as (process, _):
+            seconds.append(time.perf_counter() - began)
+            memory.append(resident_mb(process.pid))
+    print(f"{label}: ready in {spread(seconds, '.1f')} s, resident {spread(memory)} MB; {sizes}", flush=True)
 
 
 def main() -> None:

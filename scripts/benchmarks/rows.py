@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from statistics import median
 
 ROUNDS = int(os.environ.get("ROUNDS", 5))
+LONG_ROUNDS = min(ROUNDS, 3)  # of what is slow to measure
 
 
 def percentile(values: Sequence[float], percent: float) -> float:

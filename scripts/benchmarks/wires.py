@@ -19,7 +19,9 @@ def resting_terms(number: int) -> tuple[int, int, int]:
 
 
 class Wire:
-    def __init__(self, port: int) -> None:
+    def __init__(self, port: int, log: list[bytes] | None = None) -> None:
+        """`log` is given all that is received, and a FIX wire's messages as they are made."""
+        self.log = log
         self.socket = socket.create_connection(("127.0.0.1", port), timeout=60)
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.sent = 0
@@ -30,6 +32,8 @@ class Wire:
         data = self.socket.recv(1 << 18)
         if not data:
             raise ConnectionError("the server closed the connection")
+        if self.log is not None:
+            self.log.append(data)
         data = self._tail + data
         self._tail = data[1 - len(marker) :]
         return data.count(marker)
@@ -70,8 +74,8 @@ class FixWire(Wire):
     FILLED = b"\x0139=2\x01"
     ANSWERED = b"\x01112=T\x01"
 
-    def __init__(self, port: int, login: str = "FIRM7") -> None:
-        super().__init__(port)
+    def __init__(self, port: int, login: str = "FIRM7", log: list[bytes] | None = None) -> None:
+        super().__init__(port, log)
         self._login = login
         self.socket.sendall(self.frame("A", "98=0|108=300|"))
         self.count(b"\x0110=")
@@ -83,7 +87,10 @@ class FixWire(Wire):
         header = f"35={kind}|34={self.sent}|49={self._login}|50=0001|52={now}|56=CBOE|57=TEST|"
         text = header + body.replace("NOW", now)
         data = f"8=FIX.4.2|9={len(text)}|{text}".replace("|", "\x01").encode()
-        return data + b"10=%03d\x01" % (sum(data) % 256)
+        data += b"10=%03d\x01" % (sum(data) % 256)
+        if self.log is not None:
+            self.log.append(data)
+        return data
 
     def order(self, strike: int, side: int, cents: int, qty: int = 10, more: str = "") -> bytes:
         terms = f"54={side}|38={qty}|40=2|44={cents / 100:.2f}|47=M|77=O|"
