@@ -134,7 +134,8 @@ class FeedRoutes:
         for message in found:
             fields = message["fields"]
             ids = [f"{key} {fields[key]}" for key in _ID_FIELDS if key in fields]
-            symbol = fields.get("symbol") or next((symbols[each] for each in ids if each in symbols), "")
+            known = message.get("instrument") or fields.get("symbol")
+            symbol = known or next((symbols[each] for each in ids if each in symbols), "")
             if listing.rules_of(symbol):
                 symbols |= dict.fromkeys(ids, symbol)
                 message["instrument"] = name_of(listing, symbol)

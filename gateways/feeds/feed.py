@@ -107,7 +107,11 @@ class Feed(Generic[U]):
         for place, (second, datagram) in enumerate(self._recent):
             by_unit[datagram[3]].append((place, second, datagram))
         newest = heapq.merge(*map(self._newest_first, by_unit.values()), key=itemgetter(0), reverse=True)
-        return [message for _, message in islice(newest, limit)][::-1]
+        found = [message for _, message in islice(newest, limit)][::-1]
+        for message in found:  # a change to an order has no symbol, and its Add may be long gone
+            if order := self._venue.engine.view.order_by_id(int(message["fields"].get("order_id", "0"), 36)):
+                message["instrument"] = order.order.symbol
+        return found
 
     def _newest_first(
         self, datagrams: list[tuple[int, int, bytes]]

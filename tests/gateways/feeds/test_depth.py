@@ -206,3 +206,9 @@ async def test_recent_messages_are_in_time_order_across_units(rig):
     added = [x for x in rig.feeds.recent("depth", 40) if x["name"] != "time"]
     assert [x["fields"]["symbol"] for x in added[-30:]] == [CALL, PUT] * 15
     assert {later["time"] - earlier["time"] for earlier, later in pairwise(added)} == {30 * MILLISECOND}
+
+
+async def test_a_recent_change_to_an_open_order_says_which_instrument_it_is_in(rig):
+    rig.replace(rig.order(BUY, 10, "1.05"), 10, "1.04")
+    [modify] = rig.feeds.recent("depth", 1)
+    assert (modify["name"], modify["instrument"]) == ("modify_order_short", CALL)

@@ -15,7 +15,7 @@ const HEAD = [
 ];
 const PITCH = [
   ...HEAD,
-  ["Id", ({ fields }) => fields.auction_id ?? fields.order_id, "dim"],
+  ["Id", ({ fields }) => fields.auction_id ?? fields.order_id ?? fields.execution_id, "dim"],
   ["Instrument", (one) => one.instrument ?? one.fields.symbol],
   ["Side", ({ fields }) => fields.side && tinted(meaning(fields.side))],
   ["Size", ({ fields }) => size(fields), "num"],
