@@ -1,7 +1,6 @@
 """Reports on orders, quotes and crosses as BOE messages."""
 
 from exchange.commands import NewOrder
-from exchange.listing import Listing
 from exchange.reports import (
     Accepted,
     Cancelled,
@@ -101,20 +100,19 @@ def _why_cancelled(reason: Reason) -> Values:
 
 
 def filled(out: Outbox, fill: Filled, now: int) -> None:
-    order, listing = fill.order, out.venue.engine.listing
-    values = _trade(out, fill)
+    order, values = fill.order, _trade(out, fill)
     out.emit(layouts.QUOTE_EXECUTION if order.quote else layouts.ORDER_EXECUTION, now, values, order.symbol)
     for leg in fill.legs:
-        out.emit(layouts.ORDER_EXECUTION, now, values | _leg(fill, leg, values, listing), order.symbol)
+        out.emit(layouts.ORDER_EXECUTION, now, values | _leg(out, fill, leg, values), order.symbol)
 
 
 def amended(out: Outbox, report: TradeAmended, now: int) -> None:
     """A complex trade is amended leg by leg, with no message for the package."""
     if not out.login.trade_amendments:
         return
-    fill, listing = report.fill, out.venue.engine.listing
+    fill = report.fill
     values = _trade(out, fill) | {"OrigTime": report.traded_at - report.traded_at % 1000}
-    for part in [values | _leg(fill, leg, values, listing) for leg in fill.legs] or [values]:
+    for part in [values | _leg(out, fill, leg, values) for leg in fill.legs] or [values]:
         price = part["LastPx"] if fill.legs else report.price
         part["ExecRefID"] = part["ExecID"]
         part["CorrectedPrice"] = price if report.qty else 0
@@ -197,16 +195,20 @@ def _trade(out: Outbox, fill: Filled) -> Values:
     return values
 
 
-def _leg(fill: Filled, leg: LegFill, package: Values, listing: Listing) -> Values:
+def _leg(out: Outbox, fill: Filled, leg: LegFill, package: Values) -> Values:
     """A leg's quantities are the package's times its ratio."""
-    order = fill.order
+    order, listing = fill.order, out.venue.engine.listing
     strategy = listing.strategies.get(order.symbol)
     legs = order.legs or (strategy.legs if strategy else ())
     ratio = abs(legs[leg.index].ratio) if legs else 0
     short = b"5" if order.short_sale else package.get("EquityLegShortSell", b"").strip(b"\0")
     series = None if leg.stock else listing.series.get(leg.symbol)
     quantities = ("OrderQty", "LeavesQty", "CumQty", "DayOrderQty", "DayCumQty")
-    return {name: min(package.get(name, 0) * ratio, _MOST_QTY) for name in quantities} | {
+    values: Values = {name: min(package.get(name, 0) * ratio, _MOST_QTY) for name in quantities}
+    if efid := leg.contra_efid:  # it traded in the simple book
+        values["ContraTrader"], values["ContraCapacity"] = wire(efid), wire(leg.contra_capacity)
+        values["ContraBroker"] = wire(fees.clearing_number(efid) if out.login.latest else efid)
+    return values | {
         "ExecLegCFICode": wire(f"O{series.right}") if series else b"E" * leg.stock,
         "Symbol": wire(leg.symbol),
         "Side": short if short and leg.stock and leg.side == SELL else side_code(leg.side),

@@ -4,7 +4,7 @@ from exchange.commands import NewOrder
 from exchange.instruments import Right, Series
 from exchange.listing import Listing
 from exchange.terms import BUY, SELL, AwayInstruction, Eligibility, TimeInForce
-from gateways.ports.routing import step_up_of
+from gateways.ports.routing import REROUTES, step_up_of
 from gateways.ports.settings import Login, prevention_of
 from protocol.boe.shapes import Values
 
@@ -112,6 +112,7 @@ def ticket(port: str, login: Login, message: Values, echo: bytes, *, multileg: b
         drill_through=message.get("DrillThruProtection"),
         display_range=message.get("DisplayRange", 0),
         step_up=None if multileg else step_up_of(routing, message.get("RoutStrategy", "")),
+        reroute=REROUTES.get(place, ""),
         preferred=message.get("TargetPartyID", ""),
         routing_firm=message.get("RoutingFirmID", ""),
         sessions=SESSIONS.get(message.get("SessionEligibility", ""), "regular"),

@@ -22,9 +22,9 @@ def stub_of(port: str, efid: str, message: Message) -> PortCommand:
         written = echo.request_echo(message, tags.CL_ORD_ID)
         return MassCancel(port, message.get(tags.MASS_CANCEL_ID, ""), echo=written)
     if kind in ("s", "As"):
-        return _order(port, efid, {tags.ORD_TYPE: "2"} | next(iter(parties(message)), message))
+        return order_stub(port, efid, next(iter(parties(message)), message))
     if kind in ("D", "AB"):
-        return _order(port, efid, message)
+        return order_stub(port, efid, message)
     named, order_id = message.get(tags.ORIG_CL_ORD_ID, ""), order_id_of(message)
     written = echo.request_echo(message)
     if kind == "F":
@@ -32,7 +32,10 @@ def stub_of(port: str, efid: str, message: Message) -> PortCommand:
     return Replace(port, cl_ord_id, named, 0, None, order_id, None, cancels_on_reject(message), written)
 
 
-def _order(port: str, efid: str, message: Message) -> NewOrder:
+def order_stub(port: str, efid: str, message: Message) -> NewOrder:
+    """Of an order, or of one party to a cross."""
+    if message[tags.MSG_TYPE] in ("s", "As"):
+        message = {tags.ORD_TYPE: "2"} | message
     terms, instrument = echo.order_lines(message, "OPT" if message[tags.MSG_TYPE] in ("D", "s") else "MLEG")
     terms += echo.fields_of(message, (*echo.ID_TAGS, *_AS_SENT)).encode(ENCODING)
     written = terms + instrument + echo.fields_of(message, echo.SERIES_TAGS).encode(ENCODING)

@@ -9,7 +9,7 @@ from exchange.terms import BUY, SECOND, SELL, AwayInstruction, Capacity, Eligibi
 from gateways.dates import NEW_YORK, calendar_date
 from gateways.fix.refusal import Refusal, refused
 from gateways.fix.settings import FixLogin
-from gateways.ports.routing import step_up_of
+from gateways.ports.routing import REROUTES, step_up_of
 from gateways.ports.settings import prevention_of
 from protocol.fix import tags
 from protocol.fix.decoder import Message
@@ -81,6 +81,7 @@ def ticket(login: FixLogin, message: Message, *, multileg: bool) -> NewOrder:
         drill_through=_drill_through(message),
         display_range=not_negative(message, tags.DISPLAY_RANGE),
         step_up=None if multileg else step_up_of(routing + auction, get(tags.ROUT_STRATEGY, "")),
+        reroute=REROUTES.get(routing, ""),
         preferred=get(tags.TARGET_PARTY_ID, ""),
         routing_firm=get(tags.ROUTING_FIRM_ID, ""),
         sessions=_SESSIONS.get(get(tags.SESSION_ELIGIBILITY, ""), "regular"),

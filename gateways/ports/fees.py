@@ -46,10 +46,15 @@ def _penny(rules: ClassRules) -> str:
 
 
 def contra_broker(fill: Filled, destination: str = "") -> str:
-    """The away exchange, by the order's ExDestination; or an OCC number, made up from the contra's EFID."""
+    """The away exchange, by the order's ExDestination; or the contra's clearing number."""
     if fill.liquidity == "routed":
         return _EXCHANGES.get(destination, "ARCA")
-    return f"{100 + zlib.crc32(fill.contra_efid.encode()) % 900:04}" if fill.contra_efid else ""
+    return clearing_number(fill.contra_efid) if fill.contra_efid else ""
+
+
+def clearing_number(efid: str) -> str:
+    """An OCC number, made up from the EFID."""
+    return f"{100 + zlib.crc32(efid.encode()) % 900:04}"
 
 
 def average_price(notional: int, qty: int) -> int:

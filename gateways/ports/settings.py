@@ -106,6 +106,7 @@ class Login(Section, frozen=True, kw_only=True):
         int, Meta(ge=0, le=MAX_QTY, description="Largest order; 0 leaves it to the class")
     ] = 0
     max_open_orders: Annotated[int, Meta(ge=1, description="Most orders and quotes open at once")] = 1_000_000
+    count_quotes: Annotated[bool, Meta(description="Its quotes count towards max_open_orders")] = True
     price_collar: Annotated[
         Decimal, Meta(description="Dollars that a limit may lie through the NBBO or SBBO; 0 is no collar")
     ] = Decimal(0)
@@ -134,7 +135,7 @@ class Login(Section, frozen=True, kw_only=True):
         bool, Meta(description="Match prevention may decrement its resting orders, whatever their own mode")
     ] = False
     routing_inst: Annotated[
-        str, Meta(pattern=r"^([BPR][LS]?)?\Z", description="RoutingInst of a simple order that has none")
+        str, Meta(pattern=r"^([BPRSX][LS]?)?\Z", description="RoutingInst of a simple order that has none")
     ] = ""
     display_indicator: Annotated[
         Literal["", "P", "m", "R"],
@@ -171,6 +172,7 @@ class Login(Section, frozen=True, kw_only=True):
             prevention=prevention_of(self.prevent_match),
             decrement_override=self.decrement_override,
             cancel_on_reject=self.cancel_on_reject,
+            count_quotes=self.count_quotes,
             cancel_on_halt=self.cancel_on_halt or None,
         )
 

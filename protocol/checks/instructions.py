@@ -3,11 +3,8 @@
 from collections.abc import Callable, Iterator
 from typing import Literal
 
-from protocol.checks import fields as values
-from protocol.checks import kills
 from protocol.checks.check import Breach, Check, Kind
 from protocol.checks.fields import FIELD_LIST, STOCK_TRADE_FIELDS, Fields, bad_values, first_letter, refusal
-from protocol.checks.kills import Repeats as Repeats
 
 Request = Literal["order", "complex", "cross", "complex_cross"]
 
@@ -39,11 +36,7 @@ CROSS_PREVENTION = refusal("cross-prevention", "A cross's PreventMatch is N or O
 CROSS_SWEEP = refusal("cross-sweep", "Only an AIM is marked as a sweep.")
 AUTO_MATCH = refusal("auto-match-priority", "A cross has AutoMatch or LastPriority, not both.")
 STOCK_TRADE = refusal("qcc-stock-trade", "Only a QCC gives the details of a stock trade.")
-CHECKS = (
-    *values.CHECKS,
-    *(each for each in list(globals().values()) if isinstance(each, Check)),
-    *kills.CHECKS,
-)
+CHECKS = tuple(check for check in list(globals().values()) if isinstance(check, Check))
 
 
 def breaches(request: Request, fields: Fields) -> list[Breach]:

@@ -11,6 +11,7 @@ from gateways.fix.echo import route_of
 from gateways.fix.entry import EntryPort
 from gateways.fix.exec_ids import ExecIds
 from gateways.fix.port import FixPort
+from gateways.fix.refusal import Refusal
 from gateways.fix.settings import FixLogin
 from gateways.fix.standard.auctions import Notices
 from gateways.fix.standard.market_data import MarketData
@@ -21,6 +22,7 @@ from gateways.fix.standard.reports import in_standard_words
 from gateways.fix.standard.securities import Securities
 from gateways.fix.standard.service import OTHER
 from gateways.fix.standard.status import OrderQueries
+from gateways.fix.stubs import order_stub
 from gateways.ports.link import Link
 from gateways.ports.settings import Limits
 from gateways.venue import Venue
@@ -28,6 +30,7 @@ from protocol.checks import Breach
 from protocol.fix import tags
 from protocol.fix.decoder import Message
 from protocol.fix.fields import OBJECTION
+from protocol.fix.parties import parties
 from protocol.fix.standard import STANDARD
 
 
@@ -81,6 +84,7 @@ class StandardPort(_Standard, EntryPort):
         del self.writers[reports.Purged]
         self.writers |= {
             reports.Rejected: self._rejected,
+            reports.CrossRejected: self._cross_rejected,
             reports.Cancelled: self.executions.cancelled,  # whatever summary a purge asked for
             reports.MassCancelled: queries.mass_cancelled,
             reports.StrategyDefined: securities.defined,
@@ -116,6 +120,17 @@ class StandardPort(_Standard, EntryPort):
     def answers_as_refusal(self, message: Message) -> bool:
         """An order manager that got a session Reject would leave its order pending."""
         return True
+
+    def turn_down(self, message: Message, refusal: Refusal) -> None:
+        super().turn_down(message, refusal)
+        if message[tags.MSG_TYPE] in ("s", "As"):
+            for contra in parties(message)[1:]:
+                self.refuse(order_stub(self.name, self.login.efids[0], contra), refusal.reason)
+
+    def _cross_rejected(self, report: reports.CrossRejected, now: int) -> None:
+        """Each side is an order of its own to an order manager, and waits for its own answer."""
+        for order in (report.cross.agency, *report.cross.contras):
+            self.executions.rejected(reports.Rejected(order, report.reason), now)
 
     def _rejected(self, report: reports.Rejected, now: int) -> None:
         """FIX has the reject of a repeated ClOrdID give the state of the order that holds it."""

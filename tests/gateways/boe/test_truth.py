@@ -188,3 +188,13 @@ async def test_a_quote_that_slides_is_restated_only_if_the_login_asks(told, more
             "QuoteUpdate", QuoteUpdateID="q", Capacity="M", PostingInstruction="B", Quotes=[quote]
         )
         assert pick(heard, "name") == [("QuoteUpdateAcknowledgment",), *more]
+
+
+@pytest.mark.parametrize(
+    ("routing", "ask", "routed"),
+    [("R", 9_900, False), ("S", 10_000, True), ("X", 10_000, False), ("X", 9_900, True)],
+)
+async def test_a_resting_order_is_routed_again_if_it_asks(market, firm, routing, ask, routed):
+    await firm.tell("NewOrder", **ORDER, RoutingInst=routing)
+    market.venue.run(SetAwayQuote(market.a, 9_000, ask))
+    assert (("X",) in pick(await firm.rest(), "BaseLiquidityIndicator")) == routed

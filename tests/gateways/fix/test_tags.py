@@ -240,3 +240,9 @@ async def test_what_cboe_passes_over_stops_no_order_or_cancel_and_is_noted(marke
     await firm.order("11=a|126=20301220-20:00:00", "150=0|126=20301220-20:00:00")
     await firm.ask("F", "11=b|41=a|7692=S", "150=4")
     assert {"idle-expiry", "ignored-change"} <= market.venue.ports["FIRM1"].findings.keys()
+
+
+async def test_a_resting_order_is_routed_again_if_it_asks(market, firm):
+    await firm.order("44=1.00|54=1|9303=S")
+    market.venue.run(SetAwayQuote(market.symbol(), 9_000, 10_000))
+    await firm.expect("31=1.00|9730=X")

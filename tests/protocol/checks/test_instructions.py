@@ -1,6 +1,6 @@
 import pytest
 
-from protocol.checks import kills
+from protocol.checks import fields as values
 from protocol.checks.fields import TAGS
 from protocol.checks.instructions import CHECKS, breaches
 
@@ -46,7 +46,7 @@ def test_refused(request_kind, fields, name):
 
 
 def test_every_check_has_a_case():
-    assert {check.name for check in CHECKS if check not in kills.CHECKS} == {name for _, _, name in REFUSED}
+    assert {check.name for check in (*values.CHECKS, *CHECKS)} == {name for _, _, name in REFUSED}
 
 
 @pytest.mark.parametrize(

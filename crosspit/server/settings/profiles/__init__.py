@@ -18,7 +18,7 @@ from gateways.fix.settings import FixLogin
 from gateways.opra.settings import OpraSettings
 from gateways.ports.settings import Login
 from protocol.boe import checks as boe_checks
-from protocol.checks import Kind, instructions
+from protocol.checks import Kind, fields, instructions, kills
 from protocol.fix import checks as fix_checks
 
 T = TypeVar("T")
@@ -40,7 +40,7 @@ SECTIONS: dict[str, type[Struct]] = {
 # What a port refuses or lets pass, as its login's `refuse_as` says.
 PORT_RULES = {
     check.name: check
-    for check in (*instructions.CHECKS, *fix_checks.CHECKS, *boe_checks.CHECKS)
+    for check in (*fields.CHECKS, *instructions.CHECKS, *kills.CHECKS, *fix_checks.CHECKS, *boe_checks.CHECKS)
     if check.kind is not Kind.CONDUCT
 }
 

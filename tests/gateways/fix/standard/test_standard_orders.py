@@ -138,6 +138,12 @@ async def test_a_cross_is_auctioned(market, plain, marks, size, kind):
     assert {seen[11] for seen in await plain.rest() if seen.get(39) == "2"} == {"client", "house"}
 
 
+@pytest.mark.parametrize(("old", "new"), [("38=100", "38=0"), ("549=1", "549=3")])
+async def test_each_side_of_a_refused_cross_is_answered(plain, old, new):
+    plain.send("s", CROSS.replace(old, new))
+    assert [(seen[11], seen[39]) for seen in await plain.rest()] == [("client", "8"), ("house", "8")]
+
+
 async def test_status_of_one_order(plain, other, version):
     order_id = (await order(plain))[37]
     asked = "150=I|790=Q" if version == "4.4" else "20=3"
