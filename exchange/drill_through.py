@@ -50,6 +50,11 @@ def first_cap(market: Market, book: Book, order: Order, quotes: Quotes) -> Cap |
     )
 
 
+def foremost_cap(book: Book, side: int) -> Cap | None:
+    """That of the best order which is stepping."""
+    return next((order.cap(order.step_at) for order in book.booked(side) if order.step_at), None)
+
+
 def next_cap(market: Market, book: Book, order: Order) -> Cap:
     """One buffer further."""
     assert order.limit is not None
@@ -95,6 +100,8 @@ def _in_a_wide_market(market: Market, book: Book, order: Order, quotes: Quotes) 
     )
     if exempt or (ticket.price is not None and side * ticket.price < side * far):
         return None
+    if side in book.stepping and (joined := foremost_cap(book, side)):
+        return joined
     prices = [own + side * _buffer(own), (bid + offer) // 2]
     if (last := market.tape.last_prices.get(book.symbol)) and side * last >= side * own:
         prices.append(last)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from exchange.auctions.lifecycle import exposure_price
 from exchange.books.book import Book
 from exchange.books.order import Cap, Order
-from exchange.drill_through import cap_at, first_cap, national, next_cap, next_step_at, within
+from exchange.drill_through import cap_at, first_cap, foremost_cap, national, next_cap, next_step_at, within
 from exchange.flow import arrive, expose, rearrive
 from exchange.market import Market
 from exchange.terms import BUY, SELL
@@ -29,7 +29,7 @@ def elect_at_the_close(market: Market, orders: Iterable[Order]) -> None:
 def elect(market: Market, book: Book, orders: list[Order]) -> None:
     """They arrive in turn. All measure from one NBBO, or else join an order that is already stepping."""
     quotes = national(market, book)
-    stepping = {side: _foremost_cap(book, side) for side in book.stepping}
+    stepping = {side: foremost_cap(book, side) for side in book.stepping}
     for order in orders:
         market.elect(order)
         if book.status != "open":
@@ -38,10 +38,6 @@ def elect(market: Market, book: Book, orders: list[Order]) -> None:
         joined = stepping.get(order.side) if order.ticket.drill_through is None else None
         cap = within(book, order, joined) if joined else first_cap(market, book, order, quotes)
         arrive(market, book, order, cap)
-
-
-def _foremost_cap(book: Book, side: int) -> Cap | None:
-    return next((order.cap(order.step_at) for order in book.booked(side) if order.step_at), None)
 
 
 def step(market: Market, order: Order) -> None:
@@ -59,11 +55,11 @@ def join_quotes(market: Market, book: Book) -> None:
     """P9: an order that is working through a wide market is never left behind a market maker's quote."""
     for side in (BUY, SELL):
         level = book.ladders[side].best
-        if level is None or side not in book.stepping:
-            continue
-        price = level.price
-        behind = [o for o in book.stepping[side].values() if o.wide and o.display_id and not o.accepts(price)]
-        if behind and any(order.ticket.quote for order in level.others.values()):
+        if level and side in book.stepping and any(order.ticket.quote for order in level.others.values()):
+            price = level.price
+            behind = [
+                order for order in book.stepping[side].values() if order.wide and not order.accepts(price)
+            ]
             for order in sorted(behind, key=lambda order: order.rank):
                 if order.display_id:
                     _move(market, book, order, cap_at(market, book, order, price))

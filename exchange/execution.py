@@ -6,9 +6,10 @@ from msgspec import Struct, structs
 
 from exchange.books.book import Book
 from exchange.books.order import Order
-from exchange.books.plan import Legging, LegPrices, Prevent, Route, Step, Take
+from exchange.books.plan import Legging, Prevent, Route, Step, Take
 from exchange.books.walk import Walk
 from exchange.events import AuctionTraded, AwayChanged, Executed, Printed
+from exchange.instruments import Leg
 from exchange.market import Market
 from exchange.reports import Filled, LegFill
 from exchange.terms import BUY, ROUTED, Condition, Liquidity, Mechanism, Reason
@@ -105,11 +106,14 @@ def _route(market: Market, book: Book, order: Order, route: Route, occasion: Occ
 def _leg(market: Market, book: Book, order: Order, legging: Legging, occasion: Occasion) -> None:
     assert book.strategy is not None
     condition: Condition = "curb" if _on_the_curb(market, book) else "complex_against_legs"
-    legs = list(enumerate(zip(book.strategy.legs, legging.leg_prices, strict=True)))
+    legs = list(zip(book.strategy.legs, legging.leg_prices, strict=True))
+    takes = [_leg_takes(market, order, leg, legging.qty, price) for leg, price in legs]
     trade_id = market.last_exec_id + 1
     _print(market, book, order, trade_id, legging.qty, legging.price, condition)
-    prices = tuple((index, abs(leg.ratio), price) for index, (leg, price) in legs)
-    package = Take(order, legging.qty, legging.price, "K5", legging.text, prices)
+    prices = tuple((index, abs(leg.ratio), price) for index, (leg, price) in enumerate(legs))
+    package = Take(
+        order, legging.qty, legging.price, "K5", legging.text, prices, tuple(map(_sole_contra, takes))
+    )
     _fill(
         market,
         book,
@@ -122,18 +126,28 @@ def _leg(market: Market, book: Book, order: Order, legging: Legging, occasion: O
         condition,
     )
     _announce(market, book, occasion, trade_id, legging.qty, legging.price)
-    for _, (leg, price) in legs:
+    for (leg, price), in_leg in zip(legs, takes, strict=True):
         leg_book = market.books[leg.symbol]
-        walk = Walk(market.members, leg_book.rules, order, legging.qty * abs(leg.ratio), "K5")
-        level = leg_book.ladders[-order.side if leg.ratio > 0 else order.side].levels[price]
-        walk.through_level(level, price, leg_book.rules.algorithm == "pro-rata")
-        for take in walk.steps:
-            assert isinstance(take, Take)  # the plan found no prevented match at this price
+        for take in in_leg:
             _print(market, leg_book, take.order, market.last_exec_id + 1, take.qty, price, condition)
             _fill(
                 market, leg_book, take.order, order, take, trade_id, "added", Occasion("legging"), condition
             )
             market.sale(leg_book, take.qty, price, condition)
+
+
+def _leg_takes(market: Market, order: Order, leg: Leg, units: int, price: int) -> list[Take]:
+    """The plan has found no prevented match at this price."""
+    book = market.books[leg.symbol]
+    walk = Walk(market.members, book.rules, order, units * abs(leg.ratio), "K5")
+    level = book.ladders[-order.side if leg.ratio > 0 else order.side].levels[price]
+    walk.through_level(level, price, book.rules.algorithm == "pro-rata")
+    return [step for step in walk.steps if isinstance(step, Take)]
+
+
+def _sole_contra(takes: list[Take]) -> tuple[str, str]:
+    contras = {(take.order.ticket.efid, take.order.ticket.capacity) for take in takes}
+    return contras.pop() if len(contras) == 1 else ("", "")
 
 
 def _prevent(market: Market, order: Order, step: Prevent) -> None:
@@ -218,7 +232,7 @@ def _fill(
         contra.ticket.capacity if contra else "",
         occasion.auction_id,
         0 < occasion.auction_id < other.id and not other.ticket.cross_id,
-        _leg_fills(market, book, order, qty, take.legs) if take.legs else (),
+        _leg_fills(market, book, order, take) if take.legs else (),
         order.prior_cum,
         order.prior_notional,
         condition,
@@ -228,18 +242,27 @@ def _fill(
     return fill
 
 
-def _leg_fills(
-    market: Market, book: Book, order: Order, units: int, prices: LegPrices
-) -> tuple[LegFill, ...]:
+def _leg_fills(market: Market, book: Book, order: Order, take: Take) -> tuple[LegFill, ...]:
     assert book.strategy is not None
     listed = book.strategy.legs
     place = {leg.symbol: index for index, leg in enumerate(order.ticket.legs or listed)}
     fills = []
-    for index, count, price in sorted(prices, key=lambda part: place[listed[part[0]].symbol]):
+    for index, count, price in sorted(take.legs, key=lambda part: place[listed[part[0]].symbol]):
         leg = listed[index]
         side = order.side if leg.ratio > 0 else -order.side
+        efid, capacity = take.contras[index] if take.contras else ("", "")
         market.last_exec_id += 1
         fills.append(
-            LegFill(place[leg.symbol], leg.symbol, side, units * count, price, market.last_exec_id, leg.stock)
+            LegFill(
+                place[leg.symbol],
+                leg.symbol,
+                side,
+                take.qty * count,
+                price,
+                market.last_exec_id,
+                leg.stock,
+                efid,
+                capacity,
+            )
         )
     return tuple(fills)

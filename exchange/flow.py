@@ -121,6 +121,8 @@ def _end_auction(market: Market, end: End, by: NewOrder | None) -> Order | None:
     """Returns the balance of a COA or SUM, if it may go on to the book."""
     if end.auction.id not in market.auctions:  # it stood in the line twice
         return None
+    if end.ending == "early" and end.auction.notice.ends_at <= market.now:  # E1
+        end, by = timer(end.auction), None
     conclude(market, end, by)
     order = end.auction.agency
     if not order.leaves:

@@ -31,7 +31,7 @@ _RESPONSE_OVER = Reason("no_liquidity", "R3", "the auction has ended")
 _ROUND_LOT = 100
 
 # Where Cboe states each rule that a class may leave to advice.
-_SOURCES = {
+SOURCES = {
     "max_order_size": "BOE3 8",
     "fat_finger": "BOE3 1.6.7.4",
     "market_order_width": "BOE3 1.6.7.1",
@@ -100,7 +100,7 @@ class Market(State):
         if enforced:
             return reason
         self.advice.append(
-            Advised(ticket.port, ticket.cl_ord_id, setting, reason.clause, reason.text, _SOURCES[setting])
+            Advised(ticket.port, ticket.cl_ord_id, setting, reason.clause, reason.text, SOURCES[setting])
         )
         return None
 

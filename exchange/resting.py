@@ -1,4 +1,4 @@
-"""Resting orders that the market has moved: price-adjusted ones (B4), and complex ones (K5).
+"""Resting orders that the market has moved: those that adjust or route (B4), and complex ones (K5).
 
 Planning an order again is dear, so each side of a book remembers what its orders were last judged on.
 While that stays as it is, none of them can move or trade, however many there are.

@@ -1,13 +1,15 @@
 """The lenient rules advise of exactly what Cboe's would refuse."""
 
 import pytest
+from msgspec.structs import replace
 
-from exchange.commands import Configure
+from crosspit.server.settings.profiles import advisory_rules, all_rules
+from exchange.commands import Configure, NewCross
 from exchange.events import Advised
 from exchange.instruments import Leg
+from exchange.market import SOURCES
 from exchange.prices import to_price
-from exchange.reports import Filled, QuotesUpdated, Rejected
-from exchange.rules import ClassRules
+from exchange.reports import CrossRejected, Filled, QuotesUpdated, Rejected
 from exchange.terms import BUY, SELL
 from tests.exchange.desk import Desk, only
 
@@ -21,7 +23,11 @@ def market(rules, ask=1.05):
 
 def refusals(events):
     results = [result for update in only(QuotesUpdated, events) for result in update.results]
-    return [each.reason for each in (*only(Rejected, events), *results) if each.reason]
+    return [
+        each.reason
+        for each in (*only(Rejected, events), *only(CrossRejected, events), *results)
+        if each.reason
+    ]
 
 
 def spread(desk, price):
@@ -71,25 +77,34 @@ def test_quotes_that_trade_with_each_other_are_advised():
     assert only(Advised, events)[0].setting == "quotes_take_market_makers"
 
 
-def advised_in_an_index_class(send):
-    desk = market({})
-    cboe = ClassRules("XYZ", fat_finger="exception", reserve_orders=False, net_tick=to_price(0.05))
-    desk.do(Configure((), advisory=(cboe,)))
-    desk.restart("snapshot")
-    events = send(desk)
-    assert not refusals(events)
-    return [advice.setting for advice in only(Advised, events)]
+def cross(desk, kind, qty, price):
+    agency, contra = desk.ticket(BUY, qty, None, capacity="C"), desk.ticket(SELL, qty, None, capacity="B")
+    return desk.do(NewCross("x", kind, to_price(price), agency, (contra,)))
 
 
 @pytest.mark.parametrize(
     ("send", "settings"),
     [
-        (lambda desk: desk.order(BUY, 1, 2.55), []),
-        (lambda desk: desk.order(BUY, 1, 2.56), ["fat_finger"]),
+        (lambda desk: desk.order(BUY, 1, 2.60), []),
+        (lambda desk: desk.order(BUY, 1, 2.61), ["fat_finger"]),
         (lambda desk: desk.order(BUY, 10, 1, max_floor=1), ["reserve_orders"]),
         (lambda desk: spread(desk, 0.45), []),
         (lambda desk: spread(desk, 0.46), ["net_tick"]),
+        (lambda desk: cross(desk, "aim", 10, 1.05), []),
+        (lambda desk: cross(desk, "aim", 11, 1.05), ["aim_max_size"]),
+        (lambda desk: cross(desk, "aim", 10, 1.04), ["auction_tick"]),
+        (lambda desk: cross(desk, "sam", 500, 1.05), ["mechanisms"]),
     ],
 )
 def test_an_index_class_is_advised_by_its_own_limits(send, settings):
-    assert advised_in_an_index_class(send) == settings
+    desk = market({}, 1.1)
+    spx = next(rules for rules in advisory_rules() if rules.root == "SPX")
+    desk.do(Configure((), advisory=(replace(spx, root="XYZ"),)))
+    desk.restart("snapshot")
+    events = send(desk)
+    assert ([advice.setting for advice in only(Advised, events)], refusals(events)) == (settings, [])
+
+
+def test_advice_cites_what_the_profiles_cite():
+    cited = {(rule.key, rule.source) for rule in all_rules()}
+    assert set(SOURCES.items()) <= cited

@@ -2,8 +2,8 @@
 
 import pytest
 
-from exchange.commands import Cancel, Configure, Halt, Replace, Resume, SetAwayQuote, SetPhase, Tick
-from exchange.events import Advised
+from exchange.commands import Cancel, Configure, Halt, NewCross, Replace, Resume, SetAwayQuote, SetPhase, Tick
+from exchange.events import Advised, AuctionEnded
 from exchange.instruments import Leg
 from exchange.prices import to_price
 from exchange.reports import CancelRejected, Filled, QuotesUpdated
@@ -172,14 +172,15 @@ def test_the_benchmark_in_a_wide_market(side, bid, ask, last, rests_at):
 
 
 @pytest.mark.parametrize("through", ["events", "snapshot"])
-def test_an_order_in_a_wide_market_keeps_its_pace_across_a_restart(through):
+def test_orders_in_a_wide_market_keep_one_pace_across_a_restart(through):
     desk = Desk(rules={"wide_market_widths": (to_price(0.5),)})
     desk.away(1, 2)
     desk.order(BUY, 1, 2, capacity="C")
     desk.restart(through)
     desk.after(200)
+    desk.order(BUY, 1, None, capacity="C")
     desk.after(200)
-    assert best(desk, BUY) == 1.3
+    assert (best(desk, BUY), desk.view.top(desk.a).bid_size) == (1.3, 2)
 
 
 def test_stops_that_all_reach_the_away_quote_cost_the_same_each():
@@ -234,3 +235,13 @@ def test_quotes_may_be_left_out_of_the_limit_on_open_orders(count_quotes, live):
         desk.order(BUY, 1, 1)
     desk.quote((BUY, 1, 1), on=desk.b)
     assert len(desk.live()) == live
+
+
+def test_a_late_step_does_not_end_early_an_auction_whose_period_has_run_out():
+    desk = Desk(rules={"drill_through": True})
+    desk.order(SELL, 1, 1)
+    desk.order(BUY, 5, 1.5)
+    desk.wait(950)
+    pair = desk.ticket(BUY, 50, None, capacity="C"), desk.ticket(SELL, 50, None)
+    desk.do(NewCross("x", "aim", to_price(1.15), pair[0], pair[1:]))
+    assert [each.ending for each in only(AuctionEnded, desk.after(100))] == ["timer"]

@@ -44,3 +44,13 @@ def test_a_routed_fill_has_an_id_that_begins_with_r_and_is_no_volume_here():
     assert fill.exec_id // 36**8 == int("R", 36)
     assert desk.view.volumes() == {}
     assert only(TradeBroken, desk.do(BustTrade(fill.exec_id)))[0].routed
+
+
+def test_a_legged_order_knows_the_contra_of_each_leg_that_has_only_one():
+    desk = Desk()
+    desk.order(SELL, 4, 2, efid="FRMB", capacity="C")
+    desk.order(BUY, 2, 1, on=desk.b, efid="FRMC")
+    desk.order(BUY, 2, 1, on=desk.b, efid="FRMD")
+    package = only(Filled, desk.order(BUY, 4, 1, on="", legs=(Leg(desk.a, 1), Leg(desk.b, -1))))[0]
+    assert [(leg.contra_efid, leg.contra_capacity) for leg in package.legs] == [("FRMB", "C"), ("", "")]
+    assert package.contra_efid == ""

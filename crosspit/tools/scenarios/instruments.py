@@ -1,5 +1,6 @@
 """Lists a scenario's series and strategies."""
 
+from crosspit.server.settings.profiles import advisory_rules
 from crosspit.tools.scenarios.scenario import Scenario
 from exchange.commands import Configure, DefineStrategy, ListSeries
 from exchange.engine import Engine
@@ -18,7 +19,7 @@ def list_instruments(
 ) -> dict[str, Instrument]:
     """Set up the scenario's classes, series and strategies on a fresh engine."""
     terms = scenario.listed()
-    engine.handle(Configure(scenario.class_rules(), limits=limits), now)
+    engine.handle(Configure(scenario.class_rules(), limits=limits, advisory=advisory_rules()), now)
     engine.handle(ListSeries(tuple(dict.fromkeys(terms.values()))), now)
     instruments = {}
     for name, wanted in terms.items():
