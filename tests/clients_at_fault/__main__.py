@@ -9,7 +9,7 @@ from .driver import Driver
 from .records import Capture, FixLog
 from .trader import Trader
 
-REST_SECONDS = {"fix": 13, "boe": 7}  # long enough for a missing heartbeat to end the session
+REST_SECONDS = {"fix": 21, "boe": 7}  # for the silence of `watch` to pass, and then for a heartbeat to be due
 
 
 async def main(options, file):

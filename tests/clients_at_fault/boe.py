@@ -134,7 +134,8 @@ class Boe(Manager):
         if symbol := order.instrument["symbol"]:
             return {"Symbol": symbol}
         symbol, listed = await self.define(order.instrument)
-        order.sign = self.listed_sign(order, listed)
+        if symbol:
+            order.sign = self.listed_sign(order, listed)
         return {"Symbol": symbol}
 
     def listed_sign(self, order, listed):
