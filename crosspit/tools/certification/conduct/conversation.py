@@ -82,6 +82,8 @@ class Conversation(ABC):
         self.behind = False  # the client has yet to recover some of the exchange's messages
         self.caught_up_at = 0
         self.read = Told(0, 0)  # the last message that it has shown it has read, and when it did
+        self.accepted = False  # the exchange has taken one of its orders
+        self.refusal: Finding | None = None  # the first reject that was the client's doing
         self.duties: dict[object, Duty] = {}
         self.withstood: dict[str, Told] = {}  # items that are shown if the client carries on
         self._upset: tuple[Finding, int] | None = None

@@ -132,6 +132,7 @@ class Orders:
         return order
 
     def accepted(self, id: str, order_id: str) -> None:
+        self._talk.accepted = True
         name = self.ids.open.get(id) or self._learn(id)
         if name:
             name.order.acknowledged = True
@@ -220,7 +221,10 @@ class Orders:
         """`letter` is Cboe's reason, if there is one."""
         if letter not in _MARKETS_DOING and ON_PURPOSE not in text:
             check = rules.REFUSED if letter in _CLIENTS_DOING else rules.REJECTED
-            self._talk.blame(check, f"the exchange rejected {what}: {text or 'it gave no reason'}")
+            talk = self._talk
+            finding = talk.charge(check, f"the exchange rejected {what}: {text or 'it gave no reason'}")
+            talk.judge.find(finding)
+            talk.refusal = talk.refusal or finding
 
     def review(self) -> None:
         if self._crossings or self._strangers:

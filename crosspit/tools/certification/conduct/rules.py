@@ -42,7 +42,7 @@ GROUP = _check("messages", "repeating-group", _ERROR, _FORMAT,
 PLACEHOLDER = _check("messages", "placeholder", _WARNING, _FORMAT,
     "A field with no value is left out, and not sent as None or null.")
 MALFORMED = _check("messages", "rejected-as-malformed", _ERROR, "FIX 4.2, Reject",
-    "No message draws a session Reject for its form.")
+    "No message is rejected for its form, nor for that of its id.")
 UNSUPPORTED = _check("messages", "unsupported", _VENUE, "FIX 4.2, Reject and Business Message Reject",
     "A client sends only the messages, tags and values that its exchange takes.")
 REPORT_REJECTED = _check("messages", "report-rejected", _WARNING, "FIX 4.2, Reject",
@@ -149,6 +149,8 @@ REFUSED = _check("order", "request-refused", _VENUE, _ORDER,
     "A request names a listed instrument, and keeps within the port's limits.")
 REJECTED = _check("order", "request-rejected", _WARNING, _ORDER,
     "A client sends what its exchange will accept.")
+NOTHING_ACCEPTED = _check("order", "nothing-accepted", _ERROR, _ORDER,
+    "An application that is watched has at least one of its orders accepted.")
 REJECT_LOOP = _check("order", "reject-loop", _WARNING, _ORDER,
     "A rejected order is not sent again and again.")
 CBOE_ID = _check("instructions", "cboe-id", _VENUE, _CBOE_ORDER,

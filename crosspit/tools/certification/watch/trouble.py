@@ -21,6 +21,7 @@ _FOREVER = 1e9
 _ANSWER = 2.5  # seconds; by then a client that has not answered is found at fault
 _ORDER = re.compile(rb"\x0135=(?:D|AB|s|As)\x01")
 _NUMBER = re.compile(rb"\x0134=(\d{1,9})\x01")
+_BEYOND_GAP = 3  # messages in one burst, which bring out a client that asks again at each
 _QUICK_PULSE = 10  # seconds; with a longer heartbeat interval, a silence would stall the application
 
 
@@ -157,7 +158,7 @@ class Trouble:
         port.lose_messages(count)
         yield (lambda: port.session.outbox.to_lose < count), 0.4
         if self._is_on():
-            for _ in range(port.session.outbox.to_lose + 1):
+            for _ in range(port.session.outbox.to_lose + _BEYOND_GAP):
                 port.send_heartbeat()
             self._note("a gap")
             yield from self._answered()
@@ -227,7 +228,5 @@ class Trouble:
         interval = port.session.heartbeat_seconds
         length = 3 * interval + 4
         if interval and self._may_be_silent(length, interval <= _QUICK_PULSE):
-            self._orders.hush(length * SECOND)
+            self._orders.hush(length * SECOND)  # its next logon ends it sooner
             self._note("a silence")
-            yield (lambda: not self._is_on()), length
-            self._orders.speak()

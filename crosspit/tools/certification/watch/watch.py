@@ -48,6 +48,7 @@ class Watch:
 
     def close(self) -> None:
         if self._tap.open:
+            self._fail_if_all_refused()
             self._tap.close()
             for trouble in filter(None, self._logins.values()):
                 trouble.close()
@@ -67,6 +68,15 @@ class Watch:
 
     def progress(self) -> Watched:
         return Watched(self.verdict(), list(self._caused))
+
+    def _fail_if_all_refused(self) -> None:
+        """Each reject is only a warning, but a run of nothing else has shown that it cannot trade."""
+        talks, shown = self._tap.logins.talks.values(), {item for _, item in self.checklist.shown}
+        if "order" not in shown or "quote" in shown or any(talk.accepted for talk in talks):
+            return
+        if first := next((talk.refusal for talk in talks if talk.refusal), None):
+            breach = rules.NOTHING_ACCEPTED.breach(f"no order was accepted; {first.breach.cause}")
+            self.checklist.find(first._replace(breach=breach))
 
     def _heard(self, login: str, frame: bytes) -> None:
         port = self._venue.ports.get(login)

@@ -21,6 +21,10 @@ _LONGEST_ID = 20
 _REMEMBERED = 4096
 
 
+def is_cboe_id(id: str) -> bool:
+    return len(id) <= _LONGEST_ID and not id.startswith("~") and is_id(id)
+
+
 class Dialect:
     """It judges each combination of tags and settled values once."""
 
@@ -39,7 +43,7 @@ class Dialect:
                 self._judged.clear()
             if not any(breach.field in _CHANGING for breach in found) and fields.get(40) not in ("1", "3"):
                 self._judged[key] = found
-        if (id := fields.get(11)) and (len(id) > _LONGEST_ID or id[0] == "~" or not is_id(id)):
+        if (id := fields.get(11)) and not is_cboe_id(id):
             found += (rules.CBOE_ID.breach(naming(11, id), 11),)
         if len(fields.get(38, "")) > 4 and fields[35] != "F":
             found += tuple(terms.size(amount(fields[38]) or 0))

@@ -41,6 +41,8 @@ class Received:
                 self._gap(seq, kind)
             elif self._missing and (kind == "A" or (self._unnoticed and kind not in _UNCHECKED)):
                 self._ask(self._missing)
+            if self._missing:  # an engine need not keep what comes beyond a gap
+                self.sure_from = after
             if self._resending and 43 not in fields and kind != "2":
                 self._resending = False
             self.next = after

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from crosspit.tools.certification.conduct import rules, terms
 from crosspit.tools.certification.conduct.conversation import SECOND, Conversation
+from crosspit.tools.certification.conduct.fix.dialect import is_cboe_id
 from crosspit.tools.certification.conduct.fix.reading import (
     Message,
     amount,
@@ -29,6 +30,7 @@ _FEED_SYMBOL = re.compile(r"(?=.*\d)[0-9A-Za-z]{6}")
 _KEPT = (54, 55, 48, 167, 200, 201, 202, 205, 541, 1, 47, 77, 59)
 _SPREAD = {167: "MLEG"}
 _SERIES = (48, 200, 201, 202, 205, 541)
+_LETTERS = {"1": "Y", "2": "H", "3": "M", "4": "J"}  # Cboe's, by OrdRejReason
 _ENDINGS = {"4": "cancelled", "C": "expired", "3": "done for the day"}
 
 
@@ -88,7 +90,7 @@ class Requests:
         if kind == "8" or (status == "8" and kind != "I"):
             orders.rejected(id)
             orders.cross_rejected(get(548, ""))
-            orders.note_reject(id or "an order", *self._reason(fields))
+            self._note_reject(id or "an order", fields)
         elif kind == "5":
             orders.replaced(id, get(41, ""), done=status in ("2", "4"))
             if status not in ("2", "4"):
@@ -113,13 +115,16 @@ class Requests:
         use = name.use if name and name.use != "order" else "replace" if get(434) == "2" else "cancel"
         explained = self.orders.change_rejected(use, id, get(41) or get(37, ""))
         if 41 not in fields or not (explained or get(102) in ("0", "1", "3")):
-            self.orders.note_reject(f"{use} {id}", *self._reason(fields))
+            self._note_reject(f"{use} {id}", fields)
 
-    def _reason(self, fields: dict[int, str]) -> tuple[str, str]:
-        text = fields.get(58, "")
-        if self._cboe and text[1:3] == ": ":
-            return text[0], text
-        return {"1": "Y", "2": "H", "3": "M", "4": "J"}.get(fields.get(103, ""), ""), text
+    def _note_reject(self, what: str, fields: dict[int, str]) -> None:
+        id, text = fields.get(11), fields.get(58, "")
+        if not self._cboe or text[1:3] != ": ":
+            self.orders.note_reject(what, _LETTERS.get(fields.get(103, ""), ""), text)
+        elif id and not is_cboe_id(id) and "ClOrdID" in text:
+            self._talk.blame(rules.MALFORMED, f"the exchange rejected {what}: {text}", 11)
+        else:
+            self.orders.note_reject(what, text[0], text)
 
     def _enter(self, id: str | None, fields: dict[int, str], qty: float) -> None:
         if id:

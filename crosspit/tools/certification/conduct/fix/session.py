@@ -34,6 +34,7 @@ _REJECTS = {  # by MsgType and reason
     ("j", "5"): rules.MALFORMED,
 }
 _ITS_FAULT = re.compile(r"seq|password|comp ?id|sub ?id|auth|credential|missing|incorrect|accuracy", re.I)
+_BROKEN = re.compile(r"heart|time|test|silen|invalid|violat|error|fail|exceed|too |disconn|drop|shut", re.I)
 
 
 class FixConversation(Conversation):
@@ -54,6 +55,7 @@ class FixConversation(Conversation):
         self._logon: tuple[Finding, int, int] | None = None  # one to be answered, its number and the one due
         self._logon_day = 0
         self._asked_to_leave = 0
+        self._answer_awaited = False  # only an exchange that logs out for a fault may hang up at once
         self._damaged: list[Finding] = []
 
     def opened(self) -> None:
@@ -161,7 +163,7 @@ class FixConversation(Conversation):
         elif kind == "2" and self.state in ("on", "unknown"):
             self.sent.asked(number(fields.get(7)), number(fields.get(16)))
         elif kind == "5":
-            self._told_to_leave()
+            self._told_to_leave(fields.get(58, ""))
 
     def _in_session(self, message: Message, kind: str, seq: int, sent_at: int) -> bool:
         fields, pulse = message.fields, self._pulse
@@ -229,8 +231,9 @@ class FixConversation(Conversation):
         self.state = "logging out"
         self._pulse.stop()
 
-    def _told_to_leave(self) -> None:
+    def _told_to_leave(self, why: str) -> None:
         if self.state in ("on", "unknown"):
+            self._answer_awaited = not (self.duties or _ITS_FAULT.search(why) or _BROKEN.search(why))
             self._asked_to_leave = self.now or 1
             self.expect(_LOGOUT, rules.LOGOUT_UNANSWERED, "the client did not answer this Logout")
         elif self.state == "logging out":
@@ -239,6 +242,8 @@ class FixConversation(Conversation):
 
     def _before_logon(self, fields: dict[int, str], seq: int) -> None:
         if not self._sees_line:  # a log does not show where a connection ends
+            if self._answer_awaited and (duty := self.duties.pop(_LOGOUT, None)):
+                self.judge.find(duty.finding)
             self.leaving()
             self._end_connection(by_client=self.state == "logged out")
         elif self.state != "off" and not (fields.get(141) == "Y" and seq == 1) and 43 not in fields:

@@ -101,6 +101,9 @@ FAULTS = {
     f"{ORDER}; >0; +31; <1 112=x; >0 112=x": "heartbeat-late",
     f"{ORDER}" + "; +30; >0" * 4: "DEAD-LINE-KEPT",
     f"{ORDER}; <5; >D 11=y; >D 11=z": "LOGOUT-UNANSWERED",
+    f"{ORDER}; <5 58=end_of_session; >A; <A": "LOGOUT-UNANSWERED",
+    f"{ORDER}; <5 58=heartbeat_timeout; >A; <A": "no-logout",
+    f"{ORDER}; <5": "no-logout",
     f"{ORDER}; >5; >F": "AFTER-LOGOUT",
     # Orders
     f"{ORDER}; >D 44=1.25": "ID-IN-USE",

@@ -71,6 +71,10 @@ class FixApplication(Application):
         super().__init__(*arguments)
         self.next_out = self.next_in = 1
         self.sent = {}
+        if self.quirk == "long ids":
+            self.ids = (id.ljust(32, "0") for id in self.ids)
+        if self.quirk == "no position effect":
+            self.MARKS = "|47=C"
 
     def frame(self, kind, body, seq, head=""):
         time = timestamp_text(self.clock.now() - 5 * 3600 * SECOND * (self.quirk == "local time"))
@@ -145,7 +149,7 @@ class FixApplication(Application):
             self.next_in = int(message.get(36, self.next_in + 1))
             self.apply(message)
         self.held = {seq: held for seq, held in self.held.items() if seq > self.next_in}
-        if self.held and not self.asked:
+        if self.held and (not self.asked or self.quirk == "asks at each message"):
             self.send("2", f"7={self.next_in}|16=0|")
         self.asked = bool(self.held)
 

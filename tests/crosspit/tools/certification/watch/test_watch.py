@@ -90,6 +90,7 @@ async def test_a_right_application_in_its_own_series_meets_all_trouble_within_20
         ("fix", "ignores a logout", "logout-unanswered"),
         ("fix", "forgets its numbers", "sequence-reused"),
         ("fix", "cancels the first id", "stale-id"),
+        ("fix", "long ids", "rejected-as-malformed"),
         ("fix", "ends lines", "framing"),
         ("boe", "cancels the first id", "stale-id"),
         ("boe", "float prices", "float-noise"),
@@ -101,6 +102,16 @@ async def test_a_right_application_in_its_own_series_meets_all_trouble_within_20
 async def test_a_fault_is_brought_out(protocol, quirk, error):
     verdict, _ = await watched(protocol, quirk, until_error=True)
     assert (verdict.findings[0].check, verdict.exit_code) == (error, 1)
+
+
+async def test_a_run_in_which_every_order_is_rejected_fails():
+    verdict, _ = await watched("fix", "no position effect", seconds=1, seed=None)
+    assert (found(verdict), verdict.exit_code) == ("NOTHING-ACCEPTED request-rejected", 1)
+
+
+async def test_a_client_that_asks_again_at_each_message_beyond_a_gap_draws_a_warning():
+    verdict, _ = await watched("fix", "asks at each message", seconds=4)
+    assert (found(verdict), verdict.exit_code) == ("resend-storm", 0)
 
 
 async def test_a_habit_of_cancelling_filled_orders_draws_a_warning():
