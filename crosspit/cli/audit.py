@@ -3,9 +3,8 @@
 import sys
 from contextlib import suppress
 from datetime import UTC, datetime
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -24,12 +23,6 @@ from crosspit.tools.certification.reports.results import plain
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
 
-class Dialect(StrEnum):
-    AUTO = "auto"
-    CBOE = "cboe"
-    STANDARD = "standard"
-
-
 @app.command()
 def audit(
     files: Annotated[
@@ -45,8 +38,9 @@ def audit(
         str, typer.Option(metavar="NAME", help="Grade only this SenderCompID, or BOE's USERNAME:SUBID.")
     ] = "",
     dialect: Annotated[
-        Dialect, typer.Option(help="Whether FIX is Cboe's; by default the TargetCompID and profile tell.")
-    ] = Dialect.AUTO,
+        Literal["auto", "cboe", "standard"],
+        typer.Option(help="Whether FIX is Cboe's; by default the TargetCompID and profile tell."),
+    ] = "auto",
     most: Annotated[int, typer.Option(metavar="N", min=1, help="Findings to show of each check.")] = KEPT,
     junit: grading.Junit = None,
     json: grading.Json = None,
@@ -65,7 +59,7 @@ def audit(
         checklist = grading.new_checklist(Profile.chosen(profile).name, require, ignore, most)
         checklist.on_finding = lambda found: grading.say(finding_lines(found))
         reports = ReportFiles(junit, json, html)
-        auditor = Auditor(checklist, checklist.profile, dialect.value, client)
+        auditor = Auditor(checklist, checklist.profile, dialect, client)
         recordings, scope = Recordings(files), ["The audit was interrupted."]
         with suppress(KeyboardInterrupt):
             for frames in recordings.runs():
