@@ -108,7 +108,8 @@ class Book:
         return self.aons.setdefault(order.side, Ladder(order.side, {}, []))
 
     def add(self, order: Order) -> None:
-        self.ladder_of(order).add(order)
+        ladder = self.ladder_of(order) if order.ticket.aon else self.ladders[order.side]
+        ladder.add(order)
         if order.price != order.limit:
             self.adjusted[order.id] = order
             self.adjusted_sides[order.side] += 1

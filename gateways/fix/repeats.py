@@ -22,7 +22,7 @@ from protocol.fix.decoder import Message
 from protocol.fix.flaws import Flaw
 from protocol.fix.framing import ENCODING, SOH
 from protocol.fix.messages import CBOE
-from protocol.fix.patterns import Pattern
+from protocol.fix.patterns import FIXED, Pattern
 
 LESSONS_A_PATTERN = 16  # one takes a millisecond to make, which only a layout in common use repays
 _MOST_PATTERNS = 8
@@ -37,7 +37,10 @@ _OWN_VALUES = {
     # The decoder's reader checks these.
     **dict.fromkeys((tags.SENDING_TIME, tags.TRANSACT_TIME, tags.ORDER_QTY, tags.ALLOC_QTY, tags.PRICE), ""),
 }
-_ROLES = dict.fromkeys(SERIES_TAGS, "series")
+_IDS = (tags.SENDER_COMP_ID, tags.TARGET_COMP_ID, tags.SENDER_SUB_ID, tags.TARGET_SUB_ID)
+_ROLES = dict.fromkeys(SERIES_TAGS, "series") | dict.fromkeys(
+    (*_IDS, tags.SECURITY_TYPE, tags.ORD_TYPE), FIXED
+)
 
 Groups = Sequence[str]
 Header = tuple[str | None, str | None, str | None]  # SendingTime, SenderSubID and TargetSubID
@@ -157,10 +160,11 @@ class Repeats:
         precedent, sender_sub_id, target_sub_id = known
         seq, sent, transacted, qty, price = form.values(groups)
         try:
-            _time(transacted)
-            named = _series(form.series(groups))
-            symbol = named.series(self._listing).symbol
-            command = form.command(precedent, groups, symbol, named.written, _qty(qty), _price(price))
+            if transacted != sent:
+                _time(transacted)
+            terms, _, written = named = _series(form.series(groups))
+            series = (terms and self._listing.find(*terms)) or named.series(self._listing)
+            command = form.command(precedent, groups, series.symbol, written, _qty(qty), _price(price))
             return command, frame, int(seq), (_time(sent), sender_sub_id, target_sub_id)
         except (Flaw, Refusal):
             return None

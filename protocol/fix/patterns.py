@@ -7,6 +7,8 @@ from zlib import adler32
 
 from protocol.fix.framing import ENCODING, EXACT_FOR_ASCII, SOH
 
+FIXED = "fixed"
+
 _VALUE = "[^\x01]++"
 # What all the bytes of a message add up to, by its CheckSum.
 _TOTALS = {f"{total:03}": (total + sum(b"10=%03d\x01" % total)) & 255 for total in range(256)}
@@ -15,8 +17,8 @@ _TOTALS = {f"{total:03}": (total + sum(b"10=%03d\x01" % total)) & 255 for total 
 class Pattern:
     """A match has a group for each value of a tag in `values`, which says what that may look like.
 
-    The other fields come as they were written, each run of them that have the same role as one group. They
-    are not checked: they mean something only to a caller that has seen the same text before.
+    A field whose role is `FIXED` must be the same as in the first message. The others come as they were
+    written, each run of one role as a group, and mean something only to a caller that has seen them before.
     """
 
     def __init__(self, frame: bytes, values: Mapping[int, str], roles: Mapping[int, str]) -> None:
@@ -25,13 +27,16 @@ class Pattern:
         self.tags = [int(field.partition("=")[0]) for field in fields]
         self._groups: list[int | str] = [9]
         pattern = f"{re.escape(version)}\x019=([0-9]{{1,9}}+)\x01{re.escape(kind)}\x01"
-        for role, run in groupby(self.tags, lambda tag: None if tag in values else roles.get(tag, "")):
+        tagged = zip(self.tags, fields, strict=True)
+        for role, run in groupby(tagged, lambda each: None if each[0] in values else roles.get(each[0], "")):
             if role is None:
-                for tag in run:
+                for tag, _ in run:
                     pattern += f"{tag}=({values[tag] or _VALUE})\x01"
                     self._groups.append(tag)
+            elif role == FIXED:
+                pattern += "".join(f"{re.escape(field)}\x01" for _, field in run)
             else:
-                pattern += "(" + "".join(f"{tag}={_VALUE}\x01" for tag in run) + ")"
+                pattern += "(" + "".join(f"{tag}={_VALUE}\x01" for tag, _ in run) + ")"
                 self._groups.append(role)
         self.match = re.compile(pattern + "10=([0-9]{3})\x01").match
         self._uncounted = len(f"{version}\x019=\x0110=000\x01")
