@@ -38,7 +38,7 @@ from gateways.words import dollars, optional_dollars
 Chains = dict[str, dict[int, list[Series]]]  # by root and expiry
 
 _LISTING_BATCH = 100
-_PRICES = ("auction_tick", "complex_drill_through", "net_tick", "stock_leg_buffer")
+_PRICES = ("auction_tick", "complex_drill_through", "net_tick", "stock_leg_buffer", "wide_market_widths")
 
 
 class InstrumentRoutes:
@@ -156,7 +156,7 @@ class InstrumentRoutes:
             [calendar_date(expiry) for expiry in sorted(chain)],
             sum(map(len, chain.values())),
             Stock(**prices, short_sale_test=stock.short_sale_test),
-            {key: dollars(value) if key in _PRICES else value for key, value in asdict(rules).items()},
+            {key: _in_dollars(value) if key in _PRICES else value for key, value in asdict(rules).items()},
         )
 
     def _series(self, series: Series) -> SeriesQuote:
@@ -210,6 +210,10 @@ class InstrumentRoutes:
         top = self._view.top(symbol)
         bid, ask = dollars(top.bid) if top.bid_size else None, dollars(top.ask) if top.ask_size else None
         return Quote(bid, top.bid_size, ask, top.ask_size, top.bid_customer, top.ask_customer)
+
+
+def _in_dollars(prices: int | tuple[int, ...]) -> object:
+    return list(map(dollars, prices)) if isinstance(prices, tuple) else dollars(prices)
 
 
 def _spread(prices: tuple[int | None, int | None]) -> Spread:

@@ -145,3 +145,10 @@ def test_a_class_shows_its_rules_as_settings_spell_them():
         assert exchange.control.market().profile == "c1"
     expected = Profile("c1").values(ClassSettings, "XYZ")
     assert {key: getattr(shown, key) for key in expected} == expected
+
+
+def test_a_class_shows_its_wide_market_widths_in_dollars(tmp_path):
+    path = tmp_path / "crosspit.toml"
+    path.write_text('[[classes]]\nroot = "XYZ"\nwide_market_widths = [0.50, 2]\n')
+    with PrivateExchange(path) as exchange:
+        assert exchange.control.classes("XYZ")[0].rules["wide_market_widths"] == ["0.50", "2.00"]
