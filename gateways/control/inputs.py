@@ -73,7 +73,11 @@ def _explain(error: msgspec.ValidationError, kind: Any, parameter: str) -> ApiEr
         known = ", ".join(field.encode_name for field in getattr(expected, "fields", ()))
         cause = "is required" if about[1].startswith("missing") else f"is not one of the fields {known}"
     elif isinstance(expected, inspect.LiteralType):
-        cause = f"must be one of {', '.join(map(str, expected.values))}"
+        cause = f"must be one of {', '.join(str(value) for value in expected.values if value != '')}"
+    elif cause == "Invalid decimal string":
+        cause = "must be a plain number such as 1250.05"
+    elif isinstance(expected, inspect.StrType) and "regex" in cause:
+        cause = "must match " + str(expected.pattern).removeprefix("^").removesuffix(r"\Z")
     else:
         cause = (cause[0].lower() + cause[1:_LONGEST_CAUSE]).replace("`", "")
     return ApiError(400, cause, field=parameter or path or "body")

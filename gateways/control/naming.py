@@ -78,6 +78,9 @@ def fill_view(fill: Filled, sign: int = 1) -> Fill:
 
 def order_view(listing: Listing, entry: OpenOrder) -> Order:
     order = entry.order
+    rules = listing.rules_of(order.symbol)
+    stepping = order.step_up and rules and rules.step_up_ms  # most routable orders allow a SUM unasked
+    terms = replace(terms_of(order), account="", open_close="", step_up=True if stepping else None)
     return Order(
         id_text(entry.order_id) if entry.order_id else "",
         order.cl_ord_id,
@@ -94,7 +97,5 @@ def order_view(listing: Listing, entry: OpenOrder) -> Order:
         average_price=dollars(round(Fraction(entry.notional, entry.cum))) if entry.cum else None,
         working_price=optional_dollars(entry.working_price),
         account=order.account,
-        instructions=list(
-            in_words(replace(terms_of(order), account="", open_close="", step_up=order.step_up or None))
-        ),
+        instructions=list(in_words(terms)),
     )

@@ -17,7 +17,7 @@ from gateways.control.counterparty import desk
 from gateways.control.errors import ApiError
 from gateways.control.history import AuctionHistory
 from gateways.control.inputs import check_prices, read_id, read_optional_price, read_price
-from gateways.control.lookup import find_leg, find_legs, find_symbol
+from gateways.control.lookup import find_leg, find_legs, find_login, find_symbol
 from gateways.control.naming import fill_view, name_of, order_view
 from gateways.control.operator import OPERATOR, carry_out
 from gateways.control.paging import Limit, paced
@@ -45,8 +45,8 @@ class OrderRoutes:
         The orders entered through this API belong to the login `(control)`.
         """
         engine = self._venue.engine
-        if login and login != OPERATOR and login not in self._venue.ports:
-            raise ApiError(404, f"there is no login {login!r}", field="login")
+        if login and login != OPERATOR:
+            login = find_login(self._venue.ports, login).name
         secret = self._history.secret_orders()
         visible = (
             entry

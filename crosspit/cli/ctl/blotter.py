@@ -179,6 +179,7 @@ def add_rule(
     out: Terminal, do: Annotated[str, typer.Argument(help="fill, reject, cancel or respond.")], **terms: Any
 ) -> None:
     """Have a counterparty answer orders, as in: add-rule fill --account X --parts 3 --every-ms 200."""
+    terms["contra_efid"] = terms["contra_efid"].upper()
     added = out.control.add_rule(do.lower(), **terms)
     out.show(added, lambda one: [f"{one.rule.name}: {one.rule.do} {_terms(one.rule)}".rstrip()])
 

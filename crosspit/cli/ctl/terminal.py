@@ -49,6 +49,11 @@ def _plain_type(kind: msgspec.inspect.Type) -> type:
     return plain.get(type(bare(kind)), str)
 
 
+def _in_any_case(choices: list[str]) -> Callable[[str | None], str | None]:
+    spelt = {choice.lower(): choice for choice in choices}
+    return lambda value: value and spelt.get(value.lower(), value)
+
+
 def options_for(group: type[msgspec.Struct]) -> Callable[[T], T]:
     """Gives a command an option for each term of `group`, in place of its `**terms`."""
 
@@ -60,9 +65,10 @@ def options_for(group: type[msgspec.Struct]) -> Callable[[T], T]:
                 continue
             flag, kind = f"--{field.name.replace('_', '-')}", _plain_type(field.type)
             negatable = kind is bool and field.default is not False
-            choices = ", ".join(filter(None, getattr(bare(field.type), "values", ())))
-            text = about["description"] + f": {choices}" * bool(choices) + "."
-            option = typer.Option(flag + f"/--no{flag[1:]}" * negatable, help=text)
+            choices = list(filter(None, getattr(bare(field.type), "values", ())))
+            text = about["description"] + f": {', '.join(choices)}" * bool(choices) + "."
+            callback = _in_any_case(choices) if choices else None
+            option = typer.Option(flag + f"/--no{flag[1:]}" * negatable, help=text, callback=callback)
             command.__annotations__[field.name] = hint = Annotated[kind | None, option]
             parameters.append(
                 inspect.Parameter(

@@ -205,5 +205,5 @@ def order(
     **terms: Any,
 ) -> None:
     """Enter an order."""
-    terms |= party(efid, capacity) | {"side": side.lower(), "tif": terms["tif"].lower()}
+    terms |= party(efid, capacity) | {"side": side.lower()}
     out.show(out.control.order(_instrument(on, leg), qty=qty, price=price, **terms), _entered)

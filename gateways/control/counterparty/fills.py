@@ -62,6 +62,9 @@ class Fills:
         for parts in range(min(rule.parts, left), 0, -1):
             contra = desk.contra(rule, order.symbol, -order.side, _next_part(left, parts), price)
             if desk.send(standing, replace(contra, legs=order.legs, post_only=True, away="cancel")) is None:
+                standing.problem = (
+                    f"could not post its own order ahead of {order.cl_ord_id}: {standing.problem}"
+                )
                 return
             self._posted.append(contra.cl_ord_id)
             left -= contra.qty

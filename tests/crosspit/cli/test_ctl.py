@@ -40,6 +40,12 @@ def test_a_credit_is_a_price_and_not_an_option(exchange):
     assert [order["price"] for order in json.loads(run(exchange.url, "orders --json").output)] == ["-0.50"]
 
 
+def test_choices_may_be_in_any_letter_case(exchange):
+    assert "5 open" in run(exchange.url, "order BUY 5 1.00 --tif GTC --prevent Newest --open-close o").output
+    added = run(exchange.url, "add-rule FILL --side BUY --contra-efid abc --contra-capacity f").output
+    assert added == "rule-1: fill --side buy --contra-efid ABC --contra-capacity F\n"
+
+
 def test_each_command_says_what_happened():
     expected = {
         "status": "manual clock",

@@ -129,3 +129,24 @@ def test_sequence_numbers_are_set(exchange, control, firm):
         assert [one.sequence for one in logons[-2:]] == [1, 50]
     assert control.set_sequences("FRMA", 8).sequences["last_received"] == 7
     assert refusal(control.set_sequences, "FIRM2", 1, unit=1).field == "unit"
+
+
+@pytest.mark.parametrize(
+    ("search", "sizes"),
+    [("XYZ 100 C", [1]), ("xyz 100", [1, 2]), ("p", [2]), ("1.1", [3]), ("1.00", [1]), ("0dec3", [1, 2, 3])],
+)
+def test_a_search_finds_a_strike_or_a_right_whole_and_not_inside_an_id(control, search, sizes):
+    for qty, (contract, price) in enumerate((("100 C", "1.00"), ("100 P", "1.15"), ("105 C", "1.10")), 1):
+        control.fill(control.order(f"XYZ 20Dec30 {contract}", "buy", qty, price).order_id)
+    assert [one.qty for one in control.trades(search=search)] == sizes
+
+
+@pytest.mark.parametrize(("profile", "shown"), [("lenient", []), ("edgx", ["step up"])])
+def test_step_up_is_shown_only_in_a_class_that_has_it(profile, shown):
+    with PrivateExchange(profile=profile) as exchange:
+        exchange.control.order(A, "buy", 1, "1.00", step_up=True)
+        assert exchange.control.blotter()[0].instructions == shown
+
+
+def test_a_boe_username_is_enough_to_list_its_open_orders(control):
+    assert control.orders("FRMA") == control.blotter("FRMA") == []

@@ -170,3 +170,10 @@ def test_a_rejected_order_is_in_the_blotter_and_a_replace_is_rejected_too(contro
         ("small", "open"),
         ("big", "rejected"),
     ]
+
+
+def test_a_rule_that_cannot_meet_an_ioc_order_says_whose_order_was_refused(control):
+    control.add_rule("fill", account="X")
+    control.order(A, "buy", 5, "1.00")
+    assert control.order(A, "buy", 5, "1.00", account="X", tif="ioc", cl_ord_id="now").status == "cancelled"
+    assert control.rules().rules[0].problem.startswith("could not post its own order ahead of now: B3")
