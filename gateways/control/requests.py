@@ -166,11 +166,6 @@ class Sequences(Section, frozen=True, kw_only=True):
     log_out: Annotated[bool, Meta(description="Log it out first, if it is connected")] = False
 
 
-class Subscription(Section, frozen=True, kw_only=True):
-    port: Annotated[UdpPort, Meta(description="A UDP port at the caller's own address")]
-    login: Annotated[str, Meta(max_length=4, description="Its username at the Gap Request Proxy")] = ""
-
-
 class Shaping(Section, frozen=True, kw_only=True):
     """What is left out stays as it is."""
 
