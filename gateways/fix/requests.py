@@ -24,7 +24,8 @@ def cancel(orders: Orders, message: Message, view: MarketView) -> Cancel:
         raise missing(tags.CL_ORD_ID)
     cl_ord_id = orders.checked_id(tags.CL_ORD_ID, message[tags.CL_ORD_ID])
     named, order_id, found = _target(orders, message, view)
-    if found and message.get(tags.ORDER_QTY, found.order.qty) != found.order.qty:
+    exacting = orders.login.dialect == "cboe"  # in the standard, a cancel's size decides nothing
+    if found and exacting and message.get(tags.ORDER_QTY, found.order.qty) != found.order.qty:
         raise refused(tags.ORDER_QTY, message[tags.ORDER_QTY], f"the order's is {found.order.qty}")
     return Cancel(orders.login.comp_id, cl_ord_id, named, order_id, echo.request_echo(message))
 
@@ -92,7 +93,7 @@ def order_id_of(message: Message) -> int:
 def _check_unchanged(orders: Orders, message: Message, order: NewOrder) -> None:
     """A replace changes sizes and prices. It may repeat the rest of the order, but not alter it."""
     side = echo.side_code(order.side)
-    if message.get(tags.SIDE, side) != side and not order.inverted:
+    if message.get(tags.SIDE, side) != side:
         raise refused(tags.SIDE, message[tags.SIDE], "a replace cannot change the side")
     if auction_of(message) not in (0, order.auction_id):
         raise Refusal("a replace cannot change the auction that an order answers")

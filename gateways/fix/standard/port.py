@@ -28,6 +28,7 @@ from gateways.ports.settings import Limits
 from gateways.venue import Venue
 from protocol.checks import Breach
 from protocol.fix import tags
+from protocol.fix.checks import NEW_ORDERS
 from protocol.fix.decoder import Message
 from protocol.fix.fields import OBJECTION
 from protocol.fix.parties import parties
@@ -85,7 +86,7 @@ class StandardPort(_Standard, EntryPort):
         self.writers |= {
             reports.Rejected: self._rejected,
             reports.CrossRejected: self._cross_rejected,
-            reports.Cancelled: self.executions.cancelled,  # whatever summary a purge asked for
+            reports.Replaced: self._replaced,
             reports.MassCancelled: queries.mass_cancelled,
             reports.StrategyDefined: securities.defined,
             reports.StrategyRejected: securities.not_defined,
@@ -103,7 +104,8 @@ class StandardPort(_Standard, EntryPort):
     def deliver(self, message: Message) -> None:
         serve = self._services.get(message[tags.MSG_TYPE])
         if serve is None:
-            super().deliver(reshaped(message, self.venue.engine.listing))
+            if not self._repeats_an_order(message := reshaped(message, self.venue.engine.listing)):
+                super().deliver(message)
         elif OBJECTION in message or self._pacer.is_full:
             why = message.get(OBJECTION, f"{MOST_ANSWERS} answers are waiting to be read")
             self._queries.reject(message, "", OTHER, why)
@@ -126,6 +128,28 @@ class StandardPort(_Standard, EntryPort):
         if message[tags.MSG_TYPE] in ("s", "As"):
             for contra in parties(message)[1:]:
                 self.refuse(order_stub(self.name, self.login.efids[0], contra), refusal.reason)
+
+    def _repeats_an_order(self, message: Message) -> bool:
+        """As FIX has it, a resent order that we know is answered with its status, and any other is new."""
+        if message[tags.MSG_TYPE] not in NEW_ORDERS:
+            return False
+        message.pop(tags.POSS_DUP_FLAG, None)  # its turn has come, so it never arrived before
+        if message.pop(tags.POSS_RESEND, None) != "Y":
+            return False
+        known = [order for order in parties(message) or [message] if self._queries.find(order)]
+        for order in known:
+            self._queries.status(order)
+        return bool(known)
+
+    def _replaced(self, report: reports.Replaced, now: int) -> None:
+        self._queries.remember(report.orig_cl_ord_id, report.order_id)
+        self.executions.replaced(report, now)
+
+    def _cancelled(self, report: reports.Cancelled, now: int) -> None:
+        """Each order has its report, whatever summary a purge asked for."""
+        if report.request and report.request.cl_ord_id:
+            self._queries.remember(report.request.cl_ord_id, report.order_id)
+        self.executions.cancelled(report, now)
 
     def _cross_rejected(self, report: reports.CrossRejected, now: int) -> None:
         """Each side is an order of its own to an order manager, and waits for its own answer."""

@@ -1,5 +1,7 @@
 """Requests about a login's orders: status (H), mass status (AF) and mass cancel (q)."""
 
+from collections import OrderedDict
+
 from exchange.commands import MassCancel
 from exchange.reports import MassCancelled
 from exchange.view import OpenOrder
@@ -23,6 +25,7 @@ from protocol.fix.values import timestamp_text
 _SECURITY, _UNDERLYING, _SECURITY_TYPE, _ALL = "1", "2", "5", "7"
 _UNKNOWN_ORDER = 5
 _NOT_SUPPORTED, _OTHER_CAUSE = 0, 99
+_MOST_ALIASES = 16_384
 
 
 class OrderQueries(Service):
@@ -30,18 +33,28 @@ class OrderQueries(Service):
         super().__init__(port, catalogue, pacer)
         self._executions = port.executions
         self._checked_id = port.orders.checked_id
+        self._aliases: OrderedDict[str, int] = OrderedDict()
 
-    def status(self, request: Message) -> None:
-        name, cl_ord_id = self.port.name, request.get(tags.CL_ORD_ID, "")
-        order_id, view = order_id_of(request), self.view
-        asked = join_fields([(tags.ORD_STATUS_REQ_ID, printable(request.get(tags.ORD_STATUS_REQ_ID, "")))])
+    def remember(self, cl_ord_id: str, order_id: int) -> None:
+        """An id by which the market does not know the order: one that was replaced, or its cancel's."""
+        self._aliases[cl_ord_id] = order_id
+        if len(self._aliases) > _MOST_ALIASES:
+            self._aliases.popitem(last=False)
+
+    def find(self, request: Message) -> OpenOrder | None:
+        name, cl_ord_id, view = self.port.name, request.get(tags.CL_ORD_ID, ""), self.view
+        order_id = order_id_of(request) or self._aliases.get(cl_ord_id, 0)
         known = (
             view.order(name, cl_ord_id),
             view.order_by_id(order_id),
             view.finished(name, cl_ord_id) if cl_ord_id else None,
             view.finished(name, order_id=order_id) if order_id else None,
         )
-        if found := next((each for each in known if each and each.order.port == name), None):
+        return next((each for each in known if each and each.order.port == name), None)
+
+    def status(self, request: Message) -> None:
+        asked = join_fields([(tags.ORD_STATUS_REQ_ID, printable(request.get(tags.ORD_STATUS_REQ_ID, "")))])
+        if found := self.find(request):
             self._executions.status(found, asked, self.port.venue.clock.now())
         else:
             self._no_order(request, f"{asked}103={_UNKNOWN_ORDER}\x0158=no such order is known\x01")
@@ -56,7 +69,12 @@ class OrderQueries(Service):
             return
         orders = []
         for order_id in self.port.venue.engine.within_reach(MassCancel(self.port.name))[1]:
-            if (found := self.view.order_by_id(order_id)) and self._covers(scope, found):
+            found = self.view.order_by_id(order_id)
+            if (
+                found
+                and self._covers(scope, found)
+                and request.get(tags.ACCOUNT) in (None, found.order.account)
+            ):
                 orders.append(found)
             yield
         asked = f"584={printable(request_id)}\x01911={len(orders)}\x01"

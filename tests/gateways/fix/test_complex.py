@@ -143,3 +143,10 @@ async def test_the_long_form_gives_the_auto_match_price_from_the_contras_view(ma
     market.pass_ms(100)
     legs = [report for report in await firm.rest() if report.get(442) == "2" and report[11] == "y"]
     assert net(legs) == -50
+
+
+async def test_a_replace_cannot_turn_a_mirror_image_round(firm):
+    await firm.ask("AB", LONG, "150=0")
+    mirror = LONG.replace(VERTICAL, MIRROR).replace("11=m", "11=r").replace("44=0.50", "44=-0.60")
+    await firm.ask("AB", mirror, "150=0|54=1")
+    await firm.ask("G", "11=n|41=r|54=2|38=1|40=2|44=0.60", "35=9", "side")

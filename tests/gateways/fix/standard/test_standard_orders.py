@@ -154,6 +154,28 @@ async def test_status_of_one_order(plain, other, version):
     await plain.ask("H", f"11=a1|37={foreign}|790=Q", f"37=NONE|39=8|103=5|{asked}")
 
 
+async def test_an_order_is_known_by_each_id_that_it_had(plain):
+    await order(plain)
+    await plain.ask("G", changed(PLAIN, "11=q|41=p|38=5"), "150=5")
+    await plain.ask("H", "11=p", "11=q|39=0|151=5")
+    await plain.ask("F", "11=c|41=q|38=10", "39=4")
+    await plain.ask("H", "11=c", "11=q|39=4")
+
+
+@pytest.mark.parametrize("mark", ["97=Y", "43=Y|122=20200101-00:00:00"])
+async def test_a_resent_order_is_entered_once(market, plain, mark):
+    await plain.ask("D", f"{mark}|{PLAIN}", "150=0")
+    await plain.ask("D", f"97=Y|{PLAIN}", "11=p|17=0|39=0")
+    assert len(list(market.venue.engine.view.orders("PLAIN1"))) == 1
+
+
+async def test_mass_status_of_one_account(plain):
+    await order(plain, "1=mine")
+    await order(plain, "11=q|1=yours")
+    plain.send("AF", "584=S|585=7|1=yours")
+    assert [seen[11] for seen in await plain.rest()] == ["q"]
+
+
 SCOPES = [
     ("7", {"p", "put", "sell", "m"}),
     ("7|54=2", {"sell"}),
