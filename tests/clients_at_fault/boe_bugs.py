@@ -106,8 +106,10 @@ class OrdersBeforeReplayComplete(Boe):
         self.ready.set()
 
 
-@breach("session")
+@conduct("session")
 class IdsRestartOnReconnect(Boe):
+    """Cboe asks that an id be unique among open orders, and only recommends more."""
+
     def send_logon(self):
         self.ids = itertools.count(1)
         super().send_logon()

@@ -12,8 +12,10 @@ from .variants import breach, conduct, hidden
 # Ids and chains
 
 
-@breach("session")
+@conduct("session")
 class IdsRestartOnReconnect(Fix):
+    """Cboe asks that an id be unique among open orders, and only recommends more."""
+
     def send_logon(self):
         self.ids = itertools.count(1)
         super().send_logon()
