@@ -2,7 +2,6 @@
 
 import asyncio
 from collections import deque
-from contextlib import suppress
 from itertools import islice
 from typing import Any
 
@@ -39,6 +38,7 @@ class Line:
         self._blocks: deque[tuple[int, bytes]] = deque()
         self._buffer_room = buffer_bytes
         self._unsent = 0
+        self._day_ended = False  # whether the end of a day may be among the unsent blocks
         self._overflowed = False
         self._integrity_due = False
         self._wake = asyncio.Event()
@@ -82,6 +82,7 @@ class Line:
             self._seal()
             self.send(writing.control(self._participant, kind), now)
         self.flush()
+        self._day_ended = True
         self.sequence = 0
 
     def _seal(self) -> None:
@@ -127,25 +128,40 @@ class Line:
             wait = min(2 * wait, _RETRY_SECONDS[1])
 
     async def _converse(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        answer: asyncio.Future[int] = asyncio.get_running_loop().create_future()
-        listening = asyncio.create_task(_listen(reader, answer))
+        answers: asyncio.Queue[int] = asyncio.Queue(1)
+        listening = asyncio.create_task(_listen(reader, answers))
         listening.add_done_callback(lambda _: self._wake.set())
         try:
-            writer.write(writing.block(0, self._wall.now(), [writing.sequence_inquiry(self._participant)]))
-            waits: list[asyncio.Future[Any]] = [answer, listening]
-            await asyncio.wait(waits, timeout=_ANSWER_SECONDS, return_when=asyncio.FIRST_COMPLETED)
-            if answer.done():
-                self._go_on_from(answer.result())
+            if (last_received := await self._inquire(writer, answers, listening)) is not None:
+                self._go_on_from(last_received)
             self.connected, self._overflowed = True, False
             while not listening.done():
                 self._wake.clear()
-                await self._write(writer)
-                await self._wake.wait()
+                if not await self._write(writer):
+                    await self._wake.wait()
+                elif last_received := await self._inquire(writer, answers, listening):
+                    self._renumber(max(last_received, self._written))  # OPRA's own day goes on
             raise listening.result()
         finally:
             self.connected = False
             listening.cancel()
             writer.close()
+
+    async def _inquire(
+        self, writer: asyncio.StreamWriter, answers: asyncio.Queue[int], listening: asyncio.Future[Any]
+    ) -> int | None:
+        """The last sequence that OPRA has received, if it says."""
+        while not answers.empty():
+            answers.get_nowait()
+        _write_to(writer, writing.block(0, self._wall.now(), [writing.sequence_inquiry(self._participant)]))
+        answer = asyncio.create_task(answers.get())
+        try:
+            await asyncio.wait(
+                [answer, listening], timeout=_ANSWER_SECONDS, return_when=asyncio.FIRST_COMPLETED
+            )
+            return answer.result() if answer.done() else None
+        finally:
+            answer.cancel()
 
     def _go_on_from(self, last_received: int) -> None:
         """What OPRA missed is sent again. If it is ahead, as after a restart, our numbers follow it."""
@@ -156,7 +172,10 @@ class Line:
                 return
         if last_received <= self._written:
             self._unsent = len(self._blocks)
-            return
+        else:
+            self._renumber(last_received)
+
+    def _renumber(self, last_received: int) -> None:
         unsent = [self._blocks.pop()[1] for _ in range(self._unsent)]
         self.sequence = last_received
         for block in reversed(unsent):
@@ -164,14 +183,21 @@ class Line:
             self._blocks.append((number, writing.renumbered(block, number)))
             self.sequence = 0 if writing.ends_summary(block) else number
 
-    async def _write(self, writer: asyncio.StreamWriter) -> None:
+    async def _write(self, writer: asyncio.StreamWriter) -> bool:
+        """Returns whether it has stopped at the end of a day."""
         while self._unsent:
             later = max(self._unsent - _BLOCKS_PER_WRITE, 0)
             unsent = list(islice(reversed(self._blocks), later, self._unsent))
+            ends = self._day_ended and [at for at, each in enumerate(unsent) if writing.ends_summary(each[1])]
+            if ends:
+                del unsent[: ends[-1]]
             self._unsent -= len(unsent)
+            self._day_ended &= self._unsent > 0
             self._written = unsent[0][0]
             _write_to(writer, b"".join([block for _, block in reversed(unsent)]))
             await writer.drain()
+            if ends:
+                return True
             if self._unsent:
                 await asyncio.sleep(0)
         if self._integrity_due:
@@ -179,6 +205,7 @@ class Line:
             message = writing.control(self._participant, writing.LINE_INTEGRITY)
             _write_to(writer, writing.block(self.sequence, self._wall.now(), [message]))
             await writer.drain()
+        return False
 
 
 def _write_to(writer: asyncio.StreamWriter, data: bytes) -> None:
@@ -187,7 +214,7 @@ def _write_to(writer: asyncio.StreamWriter, data: bytes) -> None:
     writer.write(data)
 
 
-async def _listen(reader: asyncio.StreamReader, last_received: asyncio.Future[int]) -> OSError | OpraError:
+async def _listen(reader: asyncio.StreamReader, answers: asyncio.Queue[int]) -> OSError | OpraError:
     """Reads what OPRA says until the line is over, and returns why it is."""
     blocks = BlockReader()
     try:
@@ -195,9 +222,8 @@ async def _listen(reader: asyncio.StreamReader, last_received: asyncio.Future[in
             blocks.feed(data)
             for block in iter(blocks.next_block, None):
                 for message in decode_block(block).messages:
-                    if "last_block_sequence" in message:
-                        with suppress(asyncio.InvalidStateError):
-                            last_received.set_result(message["last_block_sequence"])
+                    if "last_block_sequence" in message and answers.empty():
+                        answers.put_nowait(message["last_block_sequence"])
     except (OSError, OpraError) as error:
         return error
     return ConnectionResetError("the other end closed the connection")
