@@ -20,13 +20,13 @@ GRADERS = ("driven", "watch", "audit")
 LEAST_CAUGHT = {"driven": 0.95, "watch": 1, "audit": 1}
 
 
-def grade(name: str, graders: list[str], folder: Path) -> dict[str, trials.Verdict]:
+def grade(name: str, graders: list[str], folder: Path, seed: int) -> dict[str, trials.Verdict]:
     verdicts = {}
     if "driven" in graders:
         verdicts["driven"] = trials.drive(name, folder)
     if VARIANTS[name].kind != "hidden":
         if "watch" in graders or ("audit" in graders and not trials.record(name, folder).exists()):
-            verdicts["watch"] = trials.watch(name, folder)
+            verdicts["watch"] = trials.watch(name, folder, seed=seed)
         if "audit" in graders:
             verdicts["audit"] = trials.audit(name, folder)
     return verdicts
@@ -39,6 +39,7 @@ def main() -> int:
     )
     parser.add_argument("--only", action="append", choices=GRADERS, help="this grader; may be repeated")
     parser.add_argument("--jobs", type=int, default=8, help="runs at once; most of a run is waiting")
+    parser.add_argument("--seed", type=int, default=0, help="of the trouble that watch causes")
     parser.add_argument("--keep", type=Path, help="a folder for each run's output, log and capture")
     parser.add_argument("--causes", action="store_true", help="say what each grader found")
     options = parser.parse_args()
@@ -51,7 +52,9 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(options.jobs) as pool:
         folder = (options.keep or Path(scratch)).resolve()
         folder.mkdir(parents=True, exist_ok=True)
-        results = pool.map(lambda name: grade(name, options.only or list(GRADERS), folder), names)
+        results = pool.map(
+            lambda name: grade(name, options.only or list(GRADERS), folder, options.seed), names
+        )
         for name, verdicts in zip(names, results, strict=True):
             kind, cells, causes = VARIANTS[name].kind, dict.fromkeys(GRADERS, "-"), ""
             for grader, verdict in verdicts.items():

@@ -62,10 +62,10 @@ def drive(name, folder, *options):
     return Verdict("ungraded" if run.returncode else "passed")
 
 
-def watch(name, folder, *options):
+def watch(name, folder, *options, seed=0):
     """Also leaves the client's own record of the run, for `audit`."""
     command = client(name, "trade", f"--record={record(name, folder)}", *options)
-    return checked(["certify", "watch", *command], folder / f"{name}.watch.txt")
+    return checked(["certify", "watch", f"--seed={seed}", *command], folder / f"{name}.watch.txt")
 
 
 def audit(name, folder):
