@@ -26,7 +26,8 @@ class Flow:
         }
 
     def act(self) -> None:
-        series = self._random.choice(self._makers.moving) if self._makers.moving else None
+        drawn = self._random.choices(self._makers.moving, k=4) if self._makers.moving else []
+        series = min(drawn, key=self._makers.distance_from_the_money, default=None)
         if series and self._makers.is_open(series.symbol):
             self._makers.refresh(series)
             [action] = self._random.choices(list(self._actions), list(self._actions.values()))

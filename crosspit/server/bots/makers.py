@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from msgspec import structs
 
@@ -12,7 +12,7 @@ from crosspit.server.bots.trader import MAKERS, Trader, is_for_certification
 from crosspit.server.listings.catalogue import Catalogue
 from crosspit.server.listings.market import QUOTING_PORT
 from exchange.commands import BulkQuote, Cancel, SetAwayQuote, SetStock
-from exchange.events import TopOfBook
+from exchange.events import AwayChanged, TopOfBook
 from exchange.instruments import Series
 from exchange.prices import CENT, round_passive
 from exchange.terms import BUY, MILLISECOND, SECOND, SELL, Status
@@ -44,10 +44,11 @@ class Makers:
         self._unquoted: deque[str] = deque()
         self._turn = 0
         self._now = 0  # when the underlyings last moved
-        self._depleted: set[str] = set()
+        self._stale: set[str] = set()
         self._refill: Timer | None = None
-        self._narrowed: set[str] = set()
+        self._narrowed: dict[str, Timer] = {}
         venue.watch(TopOfBook, self._on_top)
+        venue.watch(AwayChanged, self._on_away)
 
     def begin_day(self) -> None:
         """Every price starts again from the starting quotes."""
@@ -55,14 +56,7 @@ class Makers:
         self._series, self._shown, self.moving, self.expiries = {}, {}, [], {}
         self._now = self._venue.clock.now()
         engine = self._venue.engine
-        self._away = {
-            listed.symbol: SetAwayQuote(
-                listed.symbol, away.bid, away.ask, away.bid_size or 1, away.ask_size or 1
-            )
-            for entry in self._catalogue.quoted
-            if (listed := engine.listing.find_like(entry.series))
-            and (away := engine.view.away(listed.symbol))
-        }
+        self._away = dict(self._starting_away_quotes())
         self.adopt(engine.listing.series.values())
 
     def adopt(self, listed: Iterable[Series]) -> None:
@@ -131,6 +125,10 @@ class Makers:
         rules = engine.listing.classes[series.root]
         self._send(second, symbol, _SIZES[1], on_tick(bid - 1, rules, BUY), on_tick(ask + 1, rules, SELL))
 
+    def distance_from_the_money(self, series: Series) -> float:
+        ticker = self._venue.engine.listing.classes[series.root].stock
+        return abs(series.strike / self._prices.underlyings[ticker].start - 1)
+
     def is_open(self, symbol: str) -> bool:
         return self._status(symbol) == "open"
 
@@ -144,6 +142,17 @@ class Makers:
         quotes = tuple(trader.order(symbol, *side, quote=True) for side in sides)
         trader.send(BulkQuote(trader.port, trader.next_id(), quotes))
 
+    def _starting_away_quotes(self) -> Iterator[tuple[str, SetAwayQuote]]:
+        """As the file gave them, or as the demo left them before a restart."""
+        engine = self._venue.engine
+        has_run = engine.view.has_orders(self._traders[0].port)
+        for entry in self._catalogue.quoted:
+            series, quote = engine.listing.find_like(entry.series), entry.quote
+            away = engine.view.away(series.symbol) if series else None
+            if away and quote and (has_run or (away.bid or 0, away.ask or 0) == (quote.bid, quote.ask)):
+                sizes = {"bid_size": away.bid_size or _SIZES[0], "ask_size": away.ask_size or _SIZES[0]}
+                yield away.symbol, structs.replace(away, **sizes)
+
     def _leads_away(self, symbol: str) -> bool:
         """A starting quote on the away markets moves with the model, until someone else sets it."""
         ours, away = self._away.get(symbol), self._venue.engine.view.away(symbol)
@@ -156,7 +165,9 @@ class Makers:
         if away is None or not away.ask or is_steady(series) or self._leads_away(series.symbol):
             return bid, ask
         rules = self._venue.engine.listing.classes[series.root]
-        return on_tick(min(away.bid or 0, away.ask - 1), rules, BUY), on_tick(away.ask, rules, SELL)
+        bid, ask = on_tick(min(away.bid or 0, away.ask - 1), rules, BUY), on_tick(away.ask, rules, SELL)
+        self._prices.anchor(series, bid, ask, self._now)
+        return bid, ask
 
     def _quote_stock(self, series: Series) -> None:
         """Not once someone else has set it. XYZ's stays still, as its steady series do."""
@@ -179,21 +190,32 @@ class Makers:
         bid_is_thin = bid and (top.bid, top.bid_size) < (bid, _SIZES[0])
         ask_is_thin = not top.ask or (-top.ask, top.ask_size) < (-ask, _SIZES[0])
         if bid_is_thin or ask_is_thin:
-            self._depleted.add(symbol)
-            # On the wall clock, so that the market also comes back while a manual clock stands still.
-            self._refill = self._refill or venue.wall.call_at(venue.wall.now() + _REFILL_NS, self._requote)
-        is_narrowed = top.bid > bid or 0 < top.ask < ask
-        if is_narrowed and is_steady(self._series[symbol]) and symbol not in self._narrowed:
-            self._narrowed.add(symbol)
-            venue.clock.call_at(now + _PATIENCE_NS, lambda: self._take_inside(symbol))
+            self._quote_shortly(symbol)
+        if waiting := self._narrowed.pop(symbol, None):  # so that a new order gets its full time
+            waiting.cancel()
+        if (top.bid > bid or 0 < top.ask < ask) and is_steady(self._series[symbol]):
+            self._narrowed[symbol] = venue.clock.call_at(
+                now + _PATIENCE_NS, lambda: self._take_inside(symbol)
+            )
+
+    def _on_away(self, change: AwayChanged, now: int) -> None:
+        symbol = change.quote.symbol
+        if symbol in self._shown and not (self._leads_away(symbol) or is_steady(self._series[symbol])):
+            self._quote_shortly(symbol)
+
+    def _quote_shortly(self, symbol: str) -> None:
+        """On the wall clock, so that the market also comes back while a manual clock stands still."""
+        wall = self._venue.wall
+        self._stale.add(symbol)
+        self._refill = self._refill or wall.call_at(wall.now() + _REFILL_NS, self._requote)
 
     def _requote(self) -> None:
-        depleted, self._depleted, self._refill = self._depleted, set(), None
-        self.quote_soon(sorted(depleted))
+        stale, self._stale, self._refill = self._stale, set(), None
+        self.quote_soon(sorted(stale))
         self.catch_up()
 
     def _take_inside(self, symbol: str) -> None:
-        self._narrowed.discard(symbol)
+        del self._narrowed[symbol]
         if symbol in self._shown and self.is_open(symbol):
             top, trader = self._venue.engine.view.top(symbol), self._traders[0]
             bid, ask = self._shown[symbol]

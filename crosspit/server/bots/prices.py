@@ -67,14 +67,12 @@ class Prices:
             if ticker in _DEFAULT_STOCKS:
                 self._stocks[ticker] = _DEFAULT_STOCKS[ticker]
                 self._mids[series.symbol] = _default_value(series, _DEFAULT_STOCKS[ticker], today)
+        for series in listing.series.values():
+            if (away := venue.engine.view.away(series.symbol)) and away.ask and not is_steady(series):
+                self._begin_at(series, away.bid or 0, away.ask)
         for entry in catalogue.quoted:
             if (listed := listing.find_like(entry.series)) and entry.quote:
-                bid = entry.quote.bid
-                ask = entry.quote.ask or bid + 2 * _HALF_SPREAD
-                self._mids[listed.symbol], self._half_spreads[listed.symbol] = (
-                    (bid + ask) // 2,
-                    (ask - bid) // 2,
-                )
+                self._begin_at(listed, entry.quote.bid, entry.quote.ask)
 
     def learn(self, new: Iterable[Series], now: int) -> None:
         engine, settings = self._venue.engine, self._settings
@@ -103,12 +101,24 @@ class Prices:
         bid = on_tick(value - reach + nudge, rules, BUY)
         return bid, on_tick(max(value + reach - nudge, bid + 1), rules, SELL)
 
+    def anchor(self, series: Series, bid: int, ask: int, now: int) -> None:
+        """Someone else has priced it, and the model goes on from there."""
+        value = self._values[series.symbol]
+        level = self.underlyings[self._venue.engine.listing.classes[series.root].stock].level(now)
+        self._values[series.symbol] = value._replace(
+            basis=(bid + ask) // 2 - value._replace(basis=0).at(level)
+        )
+        self._half_spreads[series.symbol] = (ask - bid) // 2
+
+    def _begin_at(self, series: Series, bid: int, ask: int) -> None:
+        ask = ask or bid + 2 * _HALF_SPREAD
+        self._mids[series.symbol], self._half_spreads[series.symbol] = (bid + ask) // 2, (ask - bid) // 2
+
     def _start(self, ticker: str, chain: list[Series]) -> float:
         stock = self._venue.engine.view.stock(ticker)
         told = (stock.bid + stock.ask) / 2 if stock.bid and stock.ask else 0
-        return (
-            self._stocks.get(ticker) or by_parity(chain, self._mids) or told or by_strikes(chain, self._mids)
-        )
+        implied = by_parity((series for series in chain if series.symbol in self._half_spreads), self._mids)
+        return implied or self._stocks.get(ticker) or told or by_strikes(chain, self._mids)
 
 
 def on_tick(price: int, rules: ClassRules, side: int) -> int:

@@ -143,3 +143,12 @@ async def test_a_restart_does_not_double_the_quotes_and_without_the_demo_they_go
             await let_pass(server, 10)
     async with exchange("2027-01-04 10:02", data=tmp_path) as server:
         assert server.venue.engine.view.open_order_count == 0
+
+
+async def test_each_order_inside_the_steady_market_gets_its_two_seconds():
+    async with demo() as server:
+        server.venue.run(order(symbol_of(server), BUY, 5, "1.02"))
+        await let_pass(server, 1)
+        server.venue.run(order(symbol_of(server), BUY, 7, "1.03"))
+        await let_pass(server, 1)
+        assert market_in(server) == (7, 1.03, 1.05, 100)

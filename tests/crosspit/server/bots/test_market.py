@@ -10,7 +10,7 @@ from exchange.events import AuctionStarted, StrategyListed
 from exchange.instruments import Series, parse_osi
 from exchange.prices import DOLLAR
 from exchange.reports import CrossRejected, Filled, QuotesUpdated, Rejected
-from exchange.terms import BUY, SELL
+from exchange.terms import BUY, MILLISECOND, SELL
 from tests.crosspit.markets import exchange, market_in, order, settle, symbol_of
 from tests.crosspit.server.bots.test_demo import let_pass, record
 
@@ -116,3 +116,16 @@ async def test_the_makers_give_a_waiting_series_its_opening_market(tmp_path, pro
         server.venue.run(SetPhase("open"))
         await settle(server)
         assert server.venue.engine.view.status(symbol) == "open"
+
+
+async def test_a_file_of_a_default_class_sets_its_stock(tmp_path):
+    (tmp_path / "chain.csv").write_text("\n".join(CHAIN.splitlines()[:3]).replace("ABC", "ACME"))
+    async with exchange(traders=True, market={"instruments": [str(tmp_path / "chain.csv")]}) as server:
+        assert server.venue.engine.view.stock("ACME").bid == 51 * DOLLAR - 100
+
+
+async def test_an_away_quote_is_joined_without_waiting_for_its_turn(tmp_path):
+    async with own_market(tmp_path, demo={"orders_per_second": 0}) as server:
+        server.venue.run(SetAwayQuote(symbol_of(server, CALL), 10_000, 11_000))
+        server.venue.wall.advance(100 * MILLISECOND)
+        assert market_in(server, CALL)[1:3] == (1.00, 1.10)

@@ -56,6 +56,8 @@ async def test_the_demos_makers_join_it(tmp_path):
     async with replaying(tmp_path, traders=True, market={"default_series": False}) as server:
         await let_pass(server, 3)
         assert market_in(server, CALL)[1:3] == (1.05, 1.15)
+        await let_pass(server, 3)  # it is withdrawn, and they go on from there
+        assert market_in(server, CALL)[1:3] == pytest.approx((1.05, 1.15), abs=0.1)
 
 
 @pytest.mark.parametrize(
