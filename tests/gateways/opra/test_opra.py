@@ -15,6 +15,7 @@ from gateways.opra.settings import OpraSettings
 from gateways.opra.stub import OpraStub
 from protocol.opra import writing
 from protocol.opra.codec import BlockReader, decode_block
+from protocol.opra.layouts import SEPARATOR
 from tests.gateways.feeds.rig import CALL, CALL_105, PUT, START, Market, until
 
 OSI = "XYZ   301220C00100000"
@@ -40,14 +41,18 @@ async def market():
 
 @asynccontextmanager
 async def recording(last=0, market=None):
-    """A receiver that answers the first inquiry, and keeps the bytes that follow until the line closes."""
+    """A receiver that answers each inquiry with `last`, and keeps the other bytes until the line closes."""
     captured, closed = bytearray(), asyncio.Event()
 
     async def record(reader, writer):
-        await reader.readexactly(len(writing.block(0, 0, [writing.sequence_inquiry()])))
-        writer.write(writing.block(0, 0, [writing.sequence_status(last)]))
+        blocks = BlockReader()
         while data := await reader.read(65_536):
-            captured.extend(data)
+            blocks.feed(data)
+            for block in iter(blocks.next_block, None):
+                if block.endswith(writing.sequence_inquiry() + b"\0"):
+                    writer.write(writing.block(0, 0, [writing.sequence_status(last)]))
+                else:
+                    captured.extend(SEPARATOR + block)
         writer.close()
         closed.set()
 
@@ -299,12 +304,15 @@ async def test_after_a_restart_blocks_go_on_from_the_last_that_opra_has():
     assert [block.header["block_sequence"] for block in blocks_of(market.captured)] == [701, 702]
 
 
-async def test_the_day_ends_with_the_summarys_marks_and_the_next_begins_at_1():
-    async with recording() as market:
+@pytest.mark.parametrize(("last", "numbers"), [(0, [1, 2, 3, 1]), (700, [701, 702, 703, 704])])
+async def test_the_day_ends_with_the_summarys_marks_and_numbers_begin_again_if_opras_do(last, numbers):
+    async with recording(last) as market:
         market.order(BUY, 1, "1.00", tif="gtc")
         market.venue.roll_day(20300103)
+        market.wall.advance(SECOND)
+        await until(lambda: len(blocks_of(market.captured)) == 4)
     found = [(b.header["block_sequence"], b.messages[0]["type"]) for b in blocks_of(market.captured)]
-    assert found == [(1, " "), (2, "E"), (3, "F"), (1, " ")]
+    assert found == list(zip(numbers, " EF ", strict=True))
 
 
 @pytest.mark.parametrize(
