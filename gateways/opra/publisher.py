@@ -97,6 +97,13 @@ class OpraPublisher:
                 elif reported:
                     self._send(reported.writer.quote(_NOT_TRADING[change.status], 0, 0, 0, 0), now)
 
+    def withdraw_unknown(self, symbol: str, status: Status, now: int) -> None:
+        """An empty quote, unless this publisher has sent one that stands."""
+        if symbol in self._reported and status in ("open", "halted"):
+            return
+        if reported := self._reported.get(symbol) or self._begin(symbol):
+            self._send(reported.writer.quote(_NOT_TRADING.get(status, b" "), 0, 0, 0, 0), now)
+
     def forget(self, traded_earlier: Iterable[str] = ()) -> None:
         """After a restart, some series have sales today that this publisher has not seen."""
         self._reported.clear()
