@@ -77,6 +77,24 @@ class Ladder(Struct, gc=False):
             if level.ranking is not None:
                 insort(level.ranking, (-order.shown, order.rank, order))
 
+    def move(self, order: Order, price: int, shown: int, rank: int) -> None:
+        """To the back of a price. One that is alone at the best, and stays so, takes its level with it."""
+        level, keys, key = self.best, self.keys, self.side * price
+        if (
+            level
+            and level.price == order.price
+            and len(level.others) == 1
+            and not (level.customers or level.ranking)
+            and (len(keys) == 1 or key > keys[-2])
+        ):
+            self.levels[price] = self.levels.pop(level.price)
+            keys[-1], level.price, level.size = key, price, shown
+            order.price, order.shown, order.rank = price, shown, rank
+        else:
+            self.remove(order)
+            order.price, order.shown, order.rank = price, shown, rank
+            self.add(order)
+
     def remove(self, order: Order) -> None:
         level = self.levels[order.price]
         level.size -= order.shown
