@@ -2,6 +2,7 @@
 
 import asyncio
 from collections import deque
+from collections.abc import Callable
 from itertools import islice
 from typing import Any
 
@@ -27,6 +28,7 @@ class Line:
         """One write serves all the messages of `linger_ns`."""
         self.sequence = 0  # of the last block made
         self.connected = False
+        self.on_resumed: Callable[[], object] = lambda: None  # OPRA still holds what an earlier run sent
         self._wall = wall
         self._participant = participant
         self._linger_ns = linger_ns
@@ -174,6 +176,7 @@ class Line:
             self._unsent = len(self._blocks)
         else:
             self._renumber(last_received)
+            self.on_resumed()
 
     def _renumber(self, last_received: int) -> None:
         unsent = [self._blocks.pop()[1] for _ in range(self._unsent)]

@@ -61,6 +61,7 @@ class Opra:
         self._publisher = OpraPublisher(
             venue.engine.listing.series, self._line.send, self._settings.participant.encode()
         )
+        self._line.on_resumed = self._withdraw_stale_quotes
         venue.watch(TopOfBook, self._publisher.quote)
         venue.watch(LastSale, self._publisher.sale)
         venue.watch(StatusChanged, self._publisher.status)
@@ -124,3 +125,14 @@ class Opra:
                     self._publisher.status(StatusChanged((symbol,), status), now)
                 if top.bid_size or top.ask_size:
                     self._publisher.quote(top, now)
+
+    def _withdraw_stale_quotes(self) -> None:
+        """Orders may have gone, or the market closed, while the exchange was down or starting."""
+        view, series, now = (
+            self._venue.engine.view,
+            self._venue.engine.listing.series,
+            self._venue.clock.now(),
+        )
+        for symbol in view.active_symbols():
+            if symbol in series:
+                self._publisher.withdraw_unknown(symbol, view.status(symbol), now)
