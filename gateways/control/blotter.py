@@ -17,6 +17,7 @@ from exchange.reports import (
     Replaced,
     Report,
     Restated,
+    TradeAmended,
 )
 from exchange.view import OpenOrder
 from gateways.control.history import AuctionHistory
@@ -28,9 +29,10 @@ from gateways.control.requests import Name, Search
 from gateways.control.routing import route
 from gateways.control.views import Order, Orders, OrderStatus
 from gateways.venue import Venue
-from gateways.words import SIDES, Side
+from gateways.words import SIDES, Side, dollars
 
 _MOST_SEARCHED = 100_000
+_KEPT_AMENDED = 10_000
 
 
 class _Finished(Struct, gc=False):
@@ -54,6 +56,8 @@ class BlotterRoutes:
         }
         self._finished: defaultdict[str, deque[int]] = defaultdict(deque)
         self._rejects = 0
+        self._amended: dict[int, dict[int, str]] = {}  # in words, by order id and trade id
+        venue.watch(TradeAmended, self._amend)
         venue.watch(Accepted, self._accepted)
         venue.watch(CrossAccepted, self._crossed)
         venue.watch(Rejected, self._rejected)
@@ -127,7 +131,17 @@ class BlotterRoutes:
             row.entered_at = kept
             if entry.working_price is None:
                 row.note = "B6 held until it is elected" if entry.held else "B5 queued for the opening"
+        row.note = "; ".join(filter(None, [row.note, *self._amended.get(key, {}).values()]))
         return row
+
+    def _amend(self, event: TradeAmended, now: int) -> None:
+        """Nothing goes back on the book, so the order keeps its status and its filled size."""
+        fill = event.fill
+        if fill.order_id in self._entries:
+            fate = f"corrected to {event.qty} at {dollars(event.price)}" if event.qty else "busted"
+            self._amended.setdefault(fill.order_id, {})[fill.trade_id] = f"a fill was {fate}"
+            if len(self._amended) > _KEPT_AMENDED:
+                del self._amended[next(iter(self._amended))]
 
     def _accepted(self, event: Accepted, now: int) -> None:
         if event.order.port in self._logins:

@@ -142,8 +142,8 @@ class Book(Struct):
 class Order(Struct):
     """Its side and price refer to a strategy as it was entered.
 
-    `note` says why it was cancelled or rejected, or why it is not on the book. The times are None for an
-    order from before a restart.
+    `note` says why it was cancelled or rejected, or why it is not on the book, and tells of fills that were
+    busted or corrected. The times are None for an order from before a restart.
     """
 
     order_id: str

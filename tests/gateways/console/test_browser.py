@@ -68,6 +68,24 @@ def test_a_long_chain_opens_at_the_money(exchange, control, page):
     expect(panel(page, "Option chain").locator(".chosen").first).to_be_in_viewport()
 
 
+def test_long_prices_fit_the_chain_and_its_ticket_names_the_series(exchange, control, page):
+    (series,) = control.add_series("BIG301220C01000000")
+    control.order(series.symbol, "buy", 1, "4234.50")
+    page.goto(f"{exchange.url}/#chain?root=BIG")
+    bid = panel(page, "Option chain").get_by_role("cell", name="4234.50")
+    assert bid.evaluate("cell => cell.scrollWidth <= cell.clientWidth")
+    page.get_by_role("link", name="ticket").click()
+    expect(panel(page, "Order").locator("[name=instrument]")).to_have_value("BIG 20Dec30 1000 C")
+
+
+def test_the_time_zone_stays_beside_the_clock_in_a_narrower_window(exchange, page):
+    page.goto(exchange.url)
+    expect(page.locator("#status")).to_contain_text("open")
+    for width in range(1100, 1441, 40):
+        page.set_viewport_size({"width": width, "height": 700})
+        assert page.locator("#zone").bounding_box()["x"] > page.locator("#status").bounding_box()["x"]
+
+
 def test_an_auction_from_ticket_to_allocation(exchange, control, page):
     page.goto(f"{exchange.url}/#controls")
     expect(submit(page, "Cross", "Send cross", price="1.045678")).to_contain_text("four decimals")

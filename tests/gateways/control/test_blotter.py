@@ -99,6 +99,7 @@ def test_amended_trades_are_marked_and_trades_can_be_searched(control, firm):
     assert marked == [(1, "busted", "1@1.00"), (1, "corrected", "2@1.00"), (3, "done", "")]
     assert [one.qty for one in control.trades()] == [1, 3, 9]
     assert [one.qty for one in control.trades(1, search="WANTED")] == [3]
+    assert control.blotter("FIRM1")[0].note == "a fill was busted; a fill was corrected to 1 at 0.99"
 
 
 def test_messages_have_their_number_and_instrument_and_can_be_searched(control, firm):

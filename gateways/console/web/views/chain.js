@@ -62,11 +62,12 @@ function grid(series, chosen, stockPrice, today) {
     h("tr", {}, wide("Calls"), h("th"), wide("Puts")),
     h("tr", {}, half, h("th", { class: "mid" }, "Strike"), half.map((cell) => cell.cloneNode(true))),
   );
+  // These keep the columns still as prices change. A long price takes more.
   const widths = [5.5, 6, 5.5, 6, 6, 5.5, 12].map((width) => `width: ${width}%;`);
   const columns = h("colgroup", {}, [...widths, "", ...widths].map((style) => h("col", { style })));
   const expiries = [...Map.groupBy(series, (one) => one.expiry)];
   const rows = expiries.map(([expiry, some]) => expiryRows(expiry, some, chosen, stockPrice, today));
-  return h("table", { class: "fixed" }, columns, head, h("tbody", {}, rows));
+  return h("table", {}, columns, head, h("tbody", {}, rows));
 }
 
 function describe(listed) {

@@ -43,7 +43,7 @@ export function depthPanel() {
         SBBO: book.sbbo && spread(book.sbbo),
         Symbol: book.symbol,
         Status: tag(book.status),
-        Trade: h("a", { href: link("controls", { instrument: book.symbol }) }, "ticket"),
+        Trade: h("a", { href: link("controls", { instrument: book.name }) }, "ticket"),
       }),
       book.sbbo && legs(book),
       ladder(book),
