@@ -90,9 +90,9 @@ class Server:
         self.venue.run(ResetMarket())
         self._schedule.impose()
         self._market.restore_quotes()
+        self._recording.play(self.venue)
         if self._demo:
             self._demo.restore_quotes()
-        self._recording.play(self.venue)
 
     def configure(self, *classes: ClassRules) -> None:
         """Sets the rules of these classes, under the profile and the settings, and those of every login."""
@@ -121,12 +121,12 @@ class Server:
             self._exits.push_async_callback(service.close)
             await service.start(settings.address)
             self.addresses |= service.addresses
+        self._exits.callback(self._recording.close)
+        self._recording.play(venue)  # first, so that the demo fits itself to the recorded quotes
         if self._wants_demo:
             self._demo = Demo(venue, settings.demo, catalogue)
             self._exits.callback(self._demo.close)
             self._demo.start()
-        self._exits.callback(self._recording.close)
-        self._recording.play(venue)
 
     def _make_services(self, gateways: tuple[Service, ...]) -> tuple[Service, ...]:
         """In the order in which they start."""
