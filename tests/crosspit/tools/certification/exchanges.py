@@ -1,9 +1,6 @@
 """A private exchange, and a run on it by a driver in this process."""
 
 import asyncio
-from contextlib import AsyncExitStack
-
-import uvloop
 
 from crosspit.server.settings import Settings, with_free_ports
 from crosspit.server.settings.market import MarketSettings, ScheduleSettings
@@ -14,9 +11,10 @@ from crosspit.tools.certification.running.unattended import environment
 from crosspit.tools.certification.service import CertifyingServer
 from crosspit.tools.certification.testfiles import catalogue
 from gateways.clock import ManualClock
+from tests.crosspit.tools.certification.warp import warped
 
 SUITES = catalogue.load()
-PATIENT = Options(timeout_seconds=60, window_ms=60_000)
+USUAL = Options()
 
 
 def exchange(*, manual=True, **settings):
@@ -30,7 +28,7 @@ def pick(suite, *names):
     return catalogue.select(SUITES, [suite], names)
 
 
-async def certify(server, tests, driver=Driver, options=PATIENT):
+async def certify(server, tests, driver=Driver, options=USUAL):
     run = server.certification.begin(tests, options, private=True)
     following = asyncio.create_task(driver(environment(server, run)).follow())
     over = asyncio.create_task(run.wait())
@@ -42,16 +40,10 @@ async def certify(server, tests, driver=Driver, options=PATIENT):
     return run.report()
 
 
-def verdicts_of(runs):
-    """Each run is tests, a driver and options. They go all at once, since many must sit out a timeout."""
-
-    async def grade_all():
-        async with AsyncExitStack() as exits:
-            servers = [await exits.enter_async_context(exchange()) for _ in runs]
-            graded = (certify(server, *run) for server, run in zip(servers, runs.values(), strict=True))
-            return dict(zip(runs, await asyncio.gather(*graded), strict=True))
-
-    return uvloop.run(grade_all())
+@warped
+async def verdict(tests, driver=Driver, options=USUAL, **settings):
+    async with exchange(**settings) as server:
+        return await certify(server, tests, driver, options)
 
 
 def failures(report):

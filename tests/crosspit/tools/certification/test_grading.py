@@ -16,15 +16,16 @@ from exchange.terms import BUY
 from protocol.boe.codec import encode
 from protocol.boe.layouts import LAYOUTS
 from tests.crosspit.tools.certification.exchanges import (
-    PATIENT,
     SUITES,
+    USUAL,
     certify,
     exchange,
     failures,
     pick,
-    verdicts_of,
+    verdict,
 )
 from tests.crosspit.tools.certification.faulty import FAULTS, IGNORED, driver_with
+from tests.crosspit.tools.certification.warp import warped
 
 # A driver that knows only these passes every suite that is not an extension.
 FIRST_KEYS = {
@@ -72,17 +73,14 @@ FIRST_KEYS = {
 }
 
 
-@pytest.fixture(scope="module")
-def verdicts():
-    options = Options(timeout_seconds=8)
-    return verdicts_of(
-        {name: (pick(suite, test), driver, options) for name, (driver, suite, test, _) in FAULTS.items()}
-    )
+def result_of(fault):
+    driver, suite, test, _ = FAULTS[fault]
+    return verdict(pick(suite, test), driver, Options(timeout_seconds=2)).tests[0]
 
 
 @pytest.mark.parametrize("fault", FAULTS)
-def test_a_faulty_client_fails_the_test_meant_for_it(verdicts, fault):
-    (result,) = verdicts[fault].tests
+def test_a_faulty_client_fails_the_test_meant_for_it(fault):
+    result = result_of(fault)
     assert result.status == "failed"
     assert FAULTS[fault][3] in result.failure.summary
     assert result.failure.rule
@@ -100,14 +98,15 @@ def test_every_boe_reply_about_an_order_is_one_that_a_client_may_not_ignore():
     assert {name for name in replies if "Floor" not in name} - session - receipts - purges <= set(IGNORED)
 
 
-def test_the_differing_field_is_marked_in_the_message(verdicts):
+def test_the_differing_field_is_marked_in_the_message():
     for fault, field in (("AnswersOnTheWrongSide", "54=2"), ("FlipsACreditPrice", "Price=0.55")):
-        failure = verdicts[fault].tests[0].failure
+        failure = result_of(fault).failure
         assert [marked.text for marked in failure.wire if marked.differs] == [field]
         assert sum(row.differs for row in failure.rows) == 1
 
 
 @pytest.mark.parametrize("suite", SUITES)
+@warped
 async def test_the_reference_driver_passes_in_reverse_order_too(suite):
     quick = [test for test in SUITES[suite] if test.name not in ("heartbeat", "silent-exchange")]
 
@@ -124,6 +123,7 @@ async def test_the_reference_driver_passes_in_reverse_order_too(suite):
         assert server.venue.engine.view.open_order_count == 0
 
 
+@warped
 async def test_a_client_must_wait_for_the_answer_to_its_logout():
     class Hasty(BoeSession):
         async def log_out(self):
@@ -135,6 +135,7 @@ async def test_a_client_must_wait_for_the_answer_to_its_logout():
     assert "without waiting for the answer" in report.tests[0].failure.summary
 
 
+@warped
 async def test_a_driver_that_only_replies_passes_nothing():
     class Idle(Driver):
         async def _carry_out(self, told):
@@ -146,6 +147,7 @@ async def test_a_driver_that_only_replies_passes_nothing():
     assert report.passed == 0
 
 
+@warped
 async def test_a_driver_that_only_logs_on_passes_only_that():
     class Connected(Driver):
         async def _carry_out(self, told):
@@ -159,6 +161,7 @@ async def test_a_driver_that_only_logs_on_passes_only_that():
     assert [result.name for result in report.tests if result.status == "passed"] == ["logon"]
 
 
+@warped
 async def test_a_failed_test_leaves_the_next_one_unharmed():
     driver, suite, test, _ = FAULTS["RestartsItsNumbersAtEachLogon"]
     async with exchange() as server:
@@ -166,6 +169,7 @@ async def test_a_failed_test_leaves_the_next_one_unharmed():
     assert [result.status for result in report.tests] == ["failed", "passed"]
 
 
+@warped
 async def test_any_spelling_of_an_instrument_is_right():
     class LongForm(Driver):
         """Series go by their terms, and a strategy by its legs, turned round for a sale."""
@@ -197,6 +201,7 @@ async def test_any_spelling_of_an_instrument_is_right():
         assert failures(await certify(server, tests, LongForm)) == {}
 
 
+@warped
 async def test_on_a_real_clock_beside_another_member():
     async with exchange(manual=False) as server:
         series = parse_osi("XYZ 301220C00100000")
@@ -205,12 +210,13 @@ async def test_on_a_real_clock_beside_another_member():
         await other.connect("127.0.0.1", server.addresses["fix"])
         resting = other.order(Order(series, BUY, 1, 10_000))
         tests = pick("fix-auctions", "late-response", "customer-cross")
-        report = await certify(server, tests, options=replace(PATIENT, logins=("FIRM2",)))
+        report = await certify(server, tests, options=replace(USUAL, logins=("FIRM2",)))
         await other.sync()
         assert (failures(report), resting.status) == ({}, "open")
         await other.close()
 
 
+@warped
 async def test_a_firms_own_test_can_demand_a_field(tmp_path):
     path = tmp_path / "desk.toml"
     demand = 'fields = { ClearingOptionalData = "X1" }'

@@ -17,22 +17,23 @@ from exchange.commands import ListSeries, SetAwayQuote
 from exchange.instruments import parse_osi
 from exchange.rules import ClassRules
 from tests.crosspit.tools.certification.exchanges import (
-    PATIENT,
     SUITES,
+    USUAL,
     certify,
     exchange,
     failures,
     pick,
-    verdicts_of,
+    verdict,
 )
 from tests.crosspit.tools.certification.faulty import driver_with
+from tests.crosspit.tools.certification.warp import warped
 
 HABITS = {}
 
 
 def passes(suite, *tests):
     def register(part):
-        HABITS[part.__name__] = (pick(suite, *tests), driver_with(part), PATIENT)
+        HABITS[part.__name__] = (pick(suite, *tests), driver_with(part))
         return part
 
     return register
@@ -130,19 +131,16 @@ class CannotForgetItsPositions(Driver):
         return {"positions": held}
 
 
-@pytest.fixture(scope="module")
-def verdicts():
-    return verdicts_of(HABITS)
-
-
 @pytest.mark.parametrize("habit", HABITS)
-def test_a_legal_habit_fails_nothing(verdicts, habit):
-    assert (failures(verdicts[habit]), verdicts[habit].ok) == ({}, True)
+def test_a_legal_habit_fails_nothing(habit):
+    report = verdict(*HABITS[habit])
+    assert (failures(report), report.ok) == ({}, True)
 
 
 @pytest.mark.parametrize(
     ("profile", "tally"), [("lenient", "2 passed, 0 failed, 1 warning"), ("c1", "0 passed, 2 failed")]
 )
+@warped
 async def test_what_cboe_refuses_warns_once_and_fails_under_its_profile(profile, tally):
     class Anonymous(Driver):
         def make_client(self, told):
@@ -154,10 +152,11 @@ async def test_what_cboe_refuses_warns_once_and_fails_under_its_profile(profile,
     assert "SenderSubID" in as_html(report)
 
 
+@warped
 async def test_what_is_skipped_is_shown_and_does_not_count_as_passed():
     tests = pick("fix-orders", "limit-order", "all-or-none", "post-only", "post-only-rests", "cancel")
     async with exchange() as server:
-        report = await certify(server, tests, options=replace(PATIENT, skip=("aon", "post_only", "cancel")))
+        report = await certify(server, tests, options=replace(USUAL, skip=("aon", "post_only", "cancel")))
     assert (report.ok, report.tally) == (True, "1 passed, 0 failed, 4 skipped")
     assert report.scope[0] == f"Only 5 of the {len(SUITES['fix-orders'])} tests of fix-orders."
     assert "2 tests skipped as asked: post_only." in report.scope
@@ -165,9 +164,10 @@ async def test_what_is_skipped_is_shown_and_does_not_count_as_passed():
     assert "in part" in as_html(report)
 
 
+@warped
 async def test_a_run_in_which_all_is_skipped_is_not_green():
     async with exchange() as server:
-        report = await certify(server, pick("feed"), options=replace(PATIENT, skip=("feed",)))
+        report = await certify(server, pick("feed"), options=replace(USUAL, skip=("feed",)))
     assert not report.ok
 
 
@@ -176,6 +176,7 @@ def test_a_skip_that_fits_nothing_is_refused():
         tailoring.skipped(pick("fix-orders"), ["mass_cancle"])
 
 
+@warped
 async def test_all_leaves_an_extension_to_the_driver():
     class Early(Driver):
         async def begin(self, told):
@@ -190,6 +191,7 @@ async def test_all_leaves_an_extension_to_the_driver():
         assert (await certify(server, pick("boe-quotes", "two-sided"), Early)).tally == "1 passed, 0 failed"
 
 
+@warped
 async def test_a_firms_own_series_stand_in_and_their_class_is_given_back():
     traded = set()
 
@@ -205,7 +207,7 @@ async def test_a_firms_own_series_stand_in_and_their_class_is_given_back():
         listing = server.venue.engine.listing
         server.venue.run(SetAwayQuote(listing.find_like(parse_osi(series[0])).symbol, 5000, 6000))
         tests = pick("fix-orders", "closing-put", "series-apart", "awkward-prices")
-        assert failures(await certify(server, tests, Noting, replace(PATIENT, series=series))) == {}
+        assert failures(await certify(server, tests, Noting, replace(USUAL, series=series))) == {}
         assert listing.classes["SPY"].ticks == "standard"
     assert traded == {f"SPY270319{one}000" for one in ("C00600", "C00605", "P00600", "P00590")}
 
@@ -226,6 +228,7 @@ def test_a_series_that_cannot_stand_in_is_refused(choice, cause):
 
 
 @pytest.mark.parametrize("suite", ["fix-session", "boe-session"])
+@warped
 async def test_sequence_numbers_can_be_kept_through_a_suite(suite):
     restarts = []
 
@@ -236,13 +239,14 @@ async def test_sequence_numbers_can_be_kept_through_a_suite(suite):
 
     tests = [test for test in SUITES[suite] if test.name not in ("heartbeat", "silent-exchange")]
     async with exchange() as server:
-        report = await certify(server, tests, Counting, replace(PATIENT, keep_sequences=True))
+        report = await certify(server, tests, Counting, replace(USUAL, keep_sequences=True))
     assert (failures(report), restarts) == ({}, ["logon"])
 
 
 @pytest.mark.parametrize(
     ("login", "cause"), [("MYDESK", "'MYDESK', which is not a login"), ("FIRM2", "FIRM2 logged on, but")]
 )
+@warped
 async def test_the_wrong_logon_is_named_at_once(login, cause):
     class Mistaken(Driver):
         def make_client(self, told):
@@ -253,15 +257,16 @@ async def test_the_wrong_logon_is_named_at_once(login, cause):
     assert cause in report.tests[0].failure.summary
 
 
+@warped
 async def test_a_run_resumes_only_its_own_report():
     tests = pick("fix-orders", "limit-order", "cancel")
     async with exchange() as server:
         earlier = await certify(server, tests[:1])
-        run = server.certification.begin(tests, replace(PATIENT, logins=("FIRM2",)))
+        run = server.certification.begin(tests, replace(USUAL, logins=("FIRM2",)))
         with pytest.raises(RunError, match="firm was FRMA"):
             run.carry_over(earlier)
         await run.stop("it was refused")
-        run = server.certification.begin(tests, PATIENT)
+        run = server.certification.begin(tests, USUAL)
         run.carry_over(earlier)
         await run.stop("it was enough")
     assert [result.status for result in run.results] == ["passed", "failed"]
