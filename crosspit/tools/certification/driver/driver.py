@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from datetime import datetime
 
 import aiohttp
 from msgspec.structs import replace
+from simplefix import FixMessage
 
 from crosspit.clients import (
     BUY,
@@ -27,8 +29,13 @@ from crosspit.clients import (
     format_price,
     to_price,
 )
+from crosspit.clients.fix_session import text_of
 from crosspit.tools.certification.driver.market_data import AUCTION_KINDS, Json, Watcher
 from crosspit.tools.certification.driver.quotes import Quotes
+from crosspit.tools.certification.driver.replies import Replies
+from crosspit.tools.certification.driver.standard import StandardClient
+from gateways.identifiers import id_number
+from protocol.fix import tags
 
 SIDES = {"buy": BUY, "sell": SELL}
 
@@ -59,6 +66,7 @@ class Driver:
         self.url, self.token = environment["CROSSPIT_URL"], environment["CROSSPIT_TOKEN"]
         self.watcher = Watcher(self.url, self.token)
         self.quotes = Quotes()
+        self.replies = Replies()
         self.protocol = ""
         self.orders: dict[str, OrderState] = {}  # by the test's names
         self._has_client = False
@@ -94,6 +102,7 @@ class Driver:
         if not self._has_client:
             self.client, self._has_client = self.make_client(told), True
             self.client.listeners.append(self.quotes.apply)
+            self.replies.follow(self.client)
         self.quotes.forget()  # cancel on disconnect has removed them, and no report of that is replayed
         await self.client.drop()  # the end of the last connection may not have been read yet
         address = (
@@ -109,7 +118,7 @@ class Driver:
         if self.protocol == "boe":
             username, _, sub_id = told["login"].partition(":")
             return self.boe_client(username, sub_id=sub_id, password=password)
-        return self.fix_client(
+        return (StandardClient if told.get("dialect") == "standard" else self.fix_client)(
             told["login"],
             target=told["target"],
             version=told["version"],
@@ -136,6 +145,7 @@ class Driver:
             prevention=Prevention(told["prevent"]) if told["prevent"] else None,
             stop_price=_price(told, "stop_price"),
             drill_through=_price(told, "drill_through"),
+            expire_at=_time(told, "expire_time"),
             risk_reset="S" if told.get("reset_risk") else "",
         )
         order = replace(order, **{name: told[name] for name in _AS_TOLD if name in told})
@@ -150,10 +160,17 @@ class Driver:
         )
 
     async def mass_cancel(self, told: Json) -> None:
-        options = {name: told[name] for name in ("instruments", "keep_gtc", "lockout") if name in told}
+        options = {
+            name: told[name] for name in ("instruments", "keep_gtc", "lockout", "purge") if name in told
+        }
         self.client.mass_cancel(
             MassCancel(efid=told["efid"] if told.get("lockout") else "", root=told.get("root", ""), **options)
         )
+
+    async def reset_risk(self, told: Json) -> None:
+        assert isinstance(self.client, BoeClient)
+        with suppress(RejectedError):
+            await self.client.reset_risk(efid=told["efid"], root=told["root"])
 
     async def quote(self, told: Json) -> None:
         assert isinstance(self.client, BoeClient)
@@ -190,7 +207,20 @@ class Driver:
                 self.watcher.on_auction = None
                 self.answer_auction(told["order"], order, auction)
 
-        self.watcher.on_auction = consider
+        def consider_notice(notice: FixMessage) -> None:
+            names = text_of(notice, tags.SYMBOL), text_of(notice, tags.SECURITY_ID)
+            kind = text_of(notice, tags.TEXT).partition(" ")[0].lower().removeprefix("c-")
+            ours = symbol in names or told["instrument"].get("osi", symbol).replace(" ", "") in names
+            if ours and kind == told["kind"] and isinstance(self.client, StandardClient):
+                self.client.on_notice = None
+                side = SELL if text_of(notice, tags.SIDE) == "1" else BUY
+                response = replace(order, side=side, auction_id=id_number(text_of(notice, tags.IOI_ID)))
+                self.orders[told["order"]] = self.client.order(response)
+
+        if isinstance(self.client, StandardClient):
+            self.client.on_notice = consider_notice
+        else:
+            self.watcher.on_auction = consider
         return {}
 
     def answer_auction(self, name: str, order: Order, auction: AuctionNotification) -> None:
@@ -216,6 +246,10 @@ class Driver:
         if question == "position":
             series = told["instrument"]
             return {"qty": self.client.positions[series["symbol"]] + self.client.positions[series["osi"]]}
+        if question == "report" and self.protocol == "feed":
+            return self.watcher.read(told["message"])
+        if question == "report":
+            return self.replies.state(told["message"], told["reply"])
         if question == "session":
             return {"logged_on": self.client.connected}
         if question == "quote":
@@ -233,7 +267,9 @@ class Driver:
             instrument = ListedStrategy(wanted["symbol"], legs)
             if not wanted["symbol"]:
                 instrument = await self._define(wanted["legs"])
-                sign = 1 if legs[0] in instrument.legs else -1
+                first = wanted["legs"][0]
+                ratios = {leg.symbol: leg.ratio for leg in instrument.legs}
+                sign = 1 if ratios.get(first["symbol"], ratios.get(first["osi"])) == first["ratio"] else -1
         price = None if told["price"] is None else sign * to_price(told["price"])
         return Order(instrument, sign * side, told["qty"], price, told["capacity"], efid=told["efid"])
 
@@ -256,3 +292,7 @@ class Driver:
 
 def _price(told: Json, name: str) -> int | None:
     return None if told.get(name) is None else to_price(told[name])
+
+
+def _time(told: Json, name: str) -> int:
+    return int(datetime.fromisoformat(told[name]).timestamp()) * 10**9 if name in told else 0

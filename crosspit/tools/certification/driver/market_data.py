@@ -8,10 +8,11 @@ from crosspit.clients import BookBuilder, FeedClient, format_price
 from crosspit.clients import pitch as m
 from gateways.identifiers import id_text
 from protocol.pitch.blocks import Block
+from protocol.pitch.describe import describe_fields
 
 Json = dict[str, Any]
 
-AUCTION_KINDS = {"B": "aim", "S": "sam", "C": "coa", "O": "coa"}
+AUCTION_KINDS = {"B": "aim", "S": "sam", "C": "coa", "O": "coa", "T": "sum"}
 SIDES = {"B": "buy", "S": "sell"}
 _STATUSES = {"T": "open", "H": "halted", "Q": "preopen", "S": "closed"}
 
@@ -29,6 +30,7 @@ class Watcher:
         self._trades: dict[int, tuple[str, int]] = {}  # symbol and size, by execution id
         self._auctions: dict[str, m.AuctionNotification] = {}  # the latest, by symbol
         self._auction_volumes: dict[int, int] = {}
+        self._latest: dict[str, m.Message] = {}  # by name
 
     async def subscribe(self, name: str) -> int:
         """Returns the UDP port, once the books are whole."""
@@ -54,6 +56,7 @@ class Watcher:
 
     def forget(self) -> None:
         self.on_auction = None
+        self._latest.clear()
         self._trades.clear()
         self._auctions.clear()
 
@@ -64,6 +67,7 @@ class Watcher:
 
     def count(self, message: m.Message) -> None:
         """Auction Trade is passed over, since a Trade or an Order Executed tells of the same contracts."""
+        self._latest[type(message).__name__] = message
         if isinstance(message, m.AddOrder):
             self._symbols[message.order_id] = message.symbol
         elif isinstance(message, m.OrderExecuted | m.OrderExecutedAtPriceSize):
@@ -75,6 +79,9 @@ class Watcher:
             self._trades[message.execution_id] = message.symbol, message.quantity
         elif isinstance(message, m.TradeBreak):
             self._trades.pop(message.execution_id, None)
+
+    def read(self, name: str) -> Json:
+        return describe_fields(self._latest[name]) if name in self._latest else {}
 
     async def answer(self, question: str, instrument: Json) -> Json:
         symbol = instrument["symbol"] or self._find_strategy(instrument["legs"])
@@ -100,6 +107,7 @@ class Watcher:
 
     def _read_auctions(self, block: Block) -> None:
         for message in block.messages:
+            self._latest[type(message).__name__] = message
             if isinstance(message, m.AuctionNotification):
                 self._auctions[message.symbol] = message
                 self._auction_volumes[message.auction_id] = 0

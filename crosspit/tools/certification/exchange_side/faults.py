@@ -11,6 +11,8 @@ from crosspit.tools.certification.conduct import rules
 from crosspit.tools.certification.exchange_side.market import Market
 from crosspit.tools.certification.reports.results import FailedError
 from crosspit.tools.certification.testfiles import actions as a
+from exchange.commands import MassCancel
+from exchange.reports import MassCancelled
 from exchange.terms import MILLISECOND, SECOND
 from gateways.boe.port import BoePort
 from gateways.feeds.service import Feeds
@@ -93,6 +95,10 @@ class SessionFaults:
                 self._set(port, "outbound_latency", Latency.of(Delay(ms=step.ms)))
             case a.DoEndDay():
                 port.end_day()
+            case a.DoSessionReject() if isinstance(port, BoePort):
+                self._set(port, "shortcuts", {})  # they pass by the code that refuses
+            case a.DoPurge():
+                self._purge()
             case a.DoHeartbeat():
                 self._heartbeat(step.repeat)
             case a.DoSilence():
@@ -197,6 +203,13 @@ class SessionFaults:
                 outbox.next_seq += step.skip
                 body = join_fields([(tags.NEW_SEQ_NO, outbox.next_seq)])
                 port.send(outbox.frame("4", seq, body, port.now()), port.now())
+
+    def _purge(self) -> None:
+        """It goes by the client's own login, which is spared the answer that a purge's sender gets."""
+        port, report = self._port, self._port.report
+        self._set(port, "report", lambda one, now: isinstance(one, MassCancelled) or report(one, now))
+        port.venue.run(MassCancel(port.name, "CERT", root=self._market.root, acknowledge="notify"))
+        self._set(port, "report", report)
 
     def _tap(self, direction: Direction, frame: bytes) -> None:
         if direction == "out":

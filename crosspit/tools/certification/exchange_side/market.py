@@ -20,6 +20,9 @@ from gateways.tickets.reading import instructed
 from gateways.venue import Venue
 from gateways.words import SIDES
 
+_SIMULATED_LIFE_SECONDS = 120
+_REAL_LIFE_SECONDS = 10
+
 
 class Known(Struct):
     """An order that a step has named. `ids` are its ClOrdIDs, the latest last. `sign` is -1 if it was
@@ -85,6 +88,10 @@ class Market:
                 known.auction_id = auction.auction_id
                 self._auctions.append(auction.auction_id)
 
+    @property
+    def root(self) -> str:
+        return self._instruments.series["A"].root
+
     def symbol(self, name: str) -> str:
         return self._instruments[name].symbol
 
@@ -102,10 +109,25 @@ class Market:
         while self._running():
             await self.wait(self.time_left())
 
+    async def end_auction(self, name: str) -> None:
+        if auction := self._view.auction(self.orders[name].auction_id):
+            await self.wait(max(0, auction.ends_at - self._venue.clock.now()))
+            self._venue.flush()
+
     async def wait(self, duration_ns: int) -> None:
         if isinstance(clock := self._venue.clock, ManualClock):
             clock.advance(duration_ns)
         await asyncio.sleep(0 if isinstance(clock, ManualClock) else duration_ns / SECOND + 0.001)
+
+    def expiry(self) -> int:
+        """A whole second for a good-till-date order, which is still to come by the client's clock too."""
+        clock = self._venue.clock
+        lasts = _SIMULATED_LIFE_SECONDS if isinstance(clock, ManualClock) else _REAL_LIFE_SECONDS
+        return (max(clock.now(), self._venue.wall.now()) // SECOND + lasts) * SECOND
+
+    async def expire(self, name: str) -> None:
+        if found := self._view.order_by_id(self.orders[name].order_id):
+            await self.wait(max(0, found.order.expire_at - self._venue.clock.now()))
 
     def clear(self, login: str) -> None:
         """Leave nothing for the next test. Other members' orders outside the test class are spared."""

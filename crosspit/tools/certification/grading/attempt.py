@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any, TypeVar
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from crosspit.server.wiring import Server
 from crosspit.tools.certification.exchange_side.faults import SessionFaults
@@ -18,6 +18,7 @@ from crosspit.tools.certification.instructions.mailbox import Instruction, Mailb
 from crosspit.tools.certification.reports.results import FailedError, Failure, Result, Row, plain
 from crosspit.tools.certification.testfiles import actions as a
 from crosspit.tools.certification.testfiles.catalogue import Test
+from crosspit.tools.certification.testfiles.tailoring import is_standard
 from gateways.feeds.subscriber import Subscriber
 from gateways.ports.port import Port
 
@@ -53,6 +54,7 @@ class Attempt:
         self.mailbox = mailbox
         self.options = options
         self.test = test
+        self.standard = is_standard(port)
         self.exits = ExitStack()
         self.recorder = Recorder(result, mailbox.stir)
         self.instruments = Instruments(server, test, port.name if port else "", self.exits)
@@ -81,6 +83,13 @@ class Attempt:
         self.instruction = instruction.text
         self.mailbox.tell(instruction, self.test.suite, self.test.name)
 
+    def lapse(self, failure: Failure, rule: str) -> None:
+        """A fault that the first suites have always let pass: there it is a warning, unless a profile of
+        Cboe's is chosen."""
+        if self.test.extension or self.server.settings.profile != "lenient":
+            raise FailedError(failure)
+        self.warnings.append(f"{failure.summary} {rule or self.test.rule}")
+
     def act(self, step: a.MarketAction) -> None:
         self.note_action(step)
         self.market.act(step)
@@ -90,7 +99,8 @@ class Attempt:
         self.venue.flush()
 
     def note_action(self, step: a.Do) -> None:
-        values = ((name, getattr(step, name)) for name in step.__struct_fields__)
+        given = ((field, getattr(step, field.name)) for field in structs.fields(step))
+        values = ((field.name, value) for field, value in given if value != field.default)
         shown = (f"{name}={value}" for name, value in values if value and not isinstance(value, tuple))
         self.recorder.record("market", " ".join([str(step.__struct_config__.tag), *shown]))
 

@@ -17,6 +17,11 @@ REQUESTS = frozenset(
     }
 )
 
+_ROUTINE = frozenset(
+    {"Logon", "Logout", "Heartbeat", "TestRequest", "ResendRequest", "SequenceReset"}
+    | {"LoginResponse", "ServerHeartbeat", "ReplayComplete"}
+)
+
 # By action: the message in FIX and in BOE, then the two for a strategy if they differ.
 _MESSAGES = {
     "logon": ("Logon", "LoginRequest"),
@@ -26,6 +31,7 @@ _MESSAGES = {
     "cancel": ("OrderCancelRequest", "CancelOrder"),
     "replace": ("OrderCancelReplaceRequest", "ModifyOrder"),
     "quote": ("", "QuoteUpdate"),
+    "reset_risk": ("", "ResetRisk"),
     "define": ("SecurityDefinitionRequest", "NewComplexInstrument"),
 }
 _MESSAGES |= {"respond": _MESSAGES["order"], "mass_cancel": _MESSAGES["cancel"]}
@@ -73,6 +79,9 @@ _CARRIERS: dict[str, tuple[tuple[int, ...], str]] = {
     "away": ((t.ROUTING_INST, t.DISPLAY_INDICATOR), "RoutingInst DisplayIndicator"),
     "sweep": ((t.EXEC_INST,), "ExecInst"),
     "lockout": ((t.MASS_CANCEL_INST,), "MassCancelInst"),
+    "summary": ((t.MASS_CANCEL_INST,), "MassCancelInst"),
+    "expire_time": ((t.EXPIRE_TIME,), "ExpireTime"),
+    "root": ((t.SYMBOL,), "RiskRoot"),
     "quotes": ((), "Symbol Side Price OrderQty"),
     "instruments": ((t.MASS_CANCEL_INST,), "MassCancelInst"),
     "keep_gtc": ((t.MASS_CANCEL_INST,), "MassCancelInst"),
@@ -89,6 +98,7 @@ _GLOSSES = {
     "post_only": "Post Only",
     "coa": "COA",
     "lockout": "lockout",
+    "summary": "summary",
     "quotes": "quotes",
     "instruments": "instruments",
     "keep_gtc": "spare GTC",
@@ -133,7 +143,16 @@ class Message:
         return self.name in _MESSAGES["define"]
 
     @property
+    def is_routine(self) -> bool:
+        """Whether it concerns the session alone, and no request."""
+        return self.name in _ROUTINE
+
+    @property
     def is_refusal(self) -> bool:
+        if self.name == "ResetRiskAcknowledgment":
+            return self.get("RiskResetResult") != "Y"
+        if self.name == "OrderMassCancelReport":
+            return self.get("531") == "0"
         if self.name == "QuoteUpdateAcknowledgment":
             return bool((self.get("QuoteRejectReason") or "").strip())
         return "Reject" in self.name or self.get("ExecType") == "8" or self.get("SecurityResponseType") == "5"

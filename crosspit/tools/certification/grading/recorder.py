@@ -13,7 +13,6 @@ from exchange.commands import PortCommand, ResetRisk
 from exchange.terms import MILLISECOND, Reason
 from gateways.feeds.service import Feeds
 from gateways.ports.port import Direction, Port
-from protocol.fix.flaws import Flaw
 from protocol.pitch.describe import describe_fields
 from protocol.pitch.messages import Message as FeedMessage
 
@@ -43,9 +42,10 @@ class Recorder:
         self.parting_words = ""  # of the latest logout, by either side
         # Runs once, when the next request has arrived and the market has yet to see it.
         self.intercept: Callable[[], object] | None = None
-        self.forced_reject: Reason | Flaw | None = None  # a Flaw draws a session-level Reject
-        self.provoked: Flaw | None = None
-        self.defining = False  # a client may define strategies at any time; only now is that graded
+        self.forced_reject: Reason | Exception | None = None  # the gateway answers an exception itself
+        self.provoked: Exception | None = None
+        self.awaited = ""  # the name of the request that is being asked for
+        self.last_reply: Message | None = None
         self._result = result
         self._stir = stir
         self._started = time.monotonic_ns()
@@ -103,22 +103,25 @@ class Recorder:
         if message.name == "Logout" and message.reason:
             self.parting_words = message.reason
         if direction == "in":
-            is_request = message.name in REQUESTS and message.get("PossDupFlag") != "Y"
-            excused = message.is_definition and not self.defining
+            awaited = message.name == self.awaited
+            is_request = (awaited or message.name in REQUESTS) and message.get("PossDupFlag") != "Y"
+            excused = message.is_definition and not awaited  # a strategy may be defined at any time
             self._answering = Sighting(message, time.monotonic_ns(), is_request, graded=excused)
             self.seen.append(self._answering)
             if len(self.seen) > _MOST_MESSAGES:
                 self._failure = FailedError(
                     f"The client sent more than {_MOST_MESSAGES} messages in one test."
                 )
-        elif message.is_refusal and self._answering:
-            self._answering.refusal = self._answering.refusal or message
+        elif not message.is_routine:
+            self.last_reply = message
+            if message.is_refusal and self._answering:
+                self._answering.refusal = self._answering.refusal or message
         self._stir()
 
     def _screen(self, command: PortCommand) -> Reason | None:
         # Not always the latest message: a FIX session holds requests back while a gap is open.
         request = next((seen for seen in self.seen if seen.is_request and not seen.settled), None)
-        if request is None or isinstance(command, ResetRisk):
+        if request is None or isinstance(command, ResetRisk) != (request.message.name == "ResetRisk"):
             return None
         request.command = command
         self._answering = request
@@ -132,7 +135,7 @@ class Recorder:
         except FailedError as error:
             self._failure = error
         forced, self.forced_reject = self.forced_reject, None
-        if isinstance(forced, Flaw):
+        if isinstance(forced, Exception):
             self.provoked = forced
             raise forced
         return forced

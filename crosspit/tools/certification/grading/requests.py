@@ -38,10 +38,11 @@ class Requests:
     async def grade(self, step: s.AnyRequest) -> None:
         attempt = self._attempt
         self.check_none_unasked()
-        instruction = wording.request(step, attempt.market.client_efid, attempt.instruments, attempt.market)
+        self._terms.expire_at = attempt.market.expiry() if getattr(step, "tif", "") == "gtd" else 0
+        instruction = wording.request(step, attempt.instruments, attempt.market, self._terms.expire_at)
         attempt.recorder.intercept = lambda: self._meanwhile(step)
-        attempt.recorder.defining = isinstance(step, s.AskDefine)
-        if isinstance(step, s.AskOrder) and step.reset_risk:
+        attempt.recorder.awaited = self._expected_name(step)
+        if isinstance(step, s.AskResetRisk) or getattr(step, "reset_risk", False):
             await asyncio.sleep(_RISK_RESET_SECONDS)
         attempt.tell(instruction)
         notified_at = await self._start_auction(step, instruction) if isinstance(step, s.AskRespond) else 0
@@ -52,7 +53,7 @@ class Requests:
             expected = self._expected_name(step)
             summary = f"No {expected} arrived {attempt.in_time()}."
             raise FailedError(Failure(summary=summary, expected=expected, actual="nothing"))
-        sighting.graded, attempt.recorder.defining = True, False
+        sighting.graded, attempt.recorder.awaited = True, ""
         self._latest = sighting.command
         self._compare(step, sighting)
         self._check_outcome(step, sighting)
@@ -60,6 +61,8 @@ class Requests:
             self._check_reaction(sighting, notified_at)
         if sighting.command:
             self._remember(step, sighting, sighting.command)
+        if attempt.standard and isinstance(step, s.AskOrder) and not getattr(step, "coa", False):
+            await attempt.market.end_auction(step.id)  # it has no way to decline a COA
 
     def cancelled_by_choice(self, step: s.AskOrder | s.AskReplace) -> bool:
         """Whether an option that the test left to the client has cancelled the latest request's order."""
@@ -89,12 +92,13 @@ class Requests:
     async def _check_patience(self) -> None:
         """The answer to its logon is being held back, so the request must wait too.
 
-        In BOE it is the wait for Replay Complete that is graded. A driver that waits for nothing is warned.
+        In BOE it is the wait for Replay Complete that is graded. To wait for nothing is a lapse.
         """
         attempt, boe = self._attempt, self._attempt.test.protocol == "boe"
         early = await attempt.wait(attempt.recorder.ungraded_request, _PATIENCE_SECONDS)
         if boe and early:
-            attempt.warnings.append(f"The client sent a {early.message.name} before the Login Response came.")
+            words = f"The client sent a {early.message.name} before the Login Response came."
+            attempt.lapse(_about(early, words, "nothing yet"), "")
             early = None
         elif boe:
             with attempt.faults.prolonging_replay():
@@ -126,6 +130,8 @@ class Requests:
             attempt.venue.clock.advance(attempt.market.time_left())
 
     def _expected_name(self, step: s.AnyRequest) -> str:
+        if self._attempt.standard and isinstance(step, s.AskMassCancel):
+            return "OrderMassCancelRequest"
         complex_ = getattr(step, "on", "") in self._attempt.test.strategies
         return message_for(str(step.__struct_config__.tag), self._attempt.test.protocol, complex_)
 
@@ -139,6 +145,8 @@ class Requests:
                 _about(sighting, f"The client's {message.name} is not the {asked} asked for.", expected)
             )
         pairs = self._terms.compare(step, command) | self._ids.compare(command)
+        if self._attempt.standard:
+            pairs.pop("coa", None)
         rows = self._term_rows(pairs)
         fields = self._attempt.field_rows(
             self._repeated(step, message) | self._attempt.resolve(step.fields), message

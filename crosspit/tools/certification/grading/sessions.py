@@ -4,6 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 from crosspit.files.conversion import fold
+from crosspit.tools.certification.conduct import rules
 from crosspit.tools.certification.grading import resends
 from crosspit.tools.certification.grading.attempt import Attempt, mismatch
 from crosspit.tools.certification.grading.messages import message_for
@@ -41,6 +42,7 @@ class Sessions:
             profile = port.session.profile
             details |= {"target": profile.own_id, "heartbeat": step.heartbeat or _USUAL_HEARTBEAT_SECONDS}
             details |= {"version": port.session.version.number}
+            details |= {"dialect": "standard"} if attempt.standard else {}
             subs = {"sender_sub": port.settings.sub_id, "target_sub": port.settings.target_sub_id}
             details |= {key: sub for key, sub in subs.items() if sub not in ("", "0001", "TEST")}
             text += f" to {profile.own_id}"
@@ -57,6 +59,7 @@ class Sessions:
             await self._refuse()
             return
         if step.slow:
+            attempt.faults.excused.add(rules.DURING_REPLAY)  # the next request's own step grades that
             attempt.faults.hold_output()
         try:
             await self._await(s.Expect(expect=message_for("logon", port.protocol)), fields)
@@ -84,6 +87,14 @@ class Sessions:
             )
 
     async def expect(self, step: s.Expect) -> None:
+        try:
+            await self._expect(step)
+        except FailedError as error:
+            if not step.advised:
+                raise
+            self._attempt.lapse(error.failure, step.rule)
+
+    async def _expect(self, step: s.Expect) -> None:
         attempt = self._attempt
         if step.never:
             self._check_never(step)
@@ -91,17 +102,12 @@ class Sessions:
         duty = _UNPROMPTED.get(fold(step.expect), f"send a {step.expect}")
         text = step.say or f"Do nothing by hand: your software should {duty} by itself."
         attempt.tell(Instruction(action="watch", text=text))
-        try:
-            if fold(step.expect) == "disconnect":
-                await self._await_disconnect(step)
-            elif fold(step.expect) == "resend":
-                await resends.grade(attempt, self._since, self._limit(step))
-            else:
-                await self._await(step, attempt.resolve(step.fields))
-        except FailedError as error:
-            if not step.advised:
-                raise
-            attempt.warnings.append(f"{error.failure.summary} {step.rule or attempt.test.rule}")
+        if fold(step.expect) == "disconnect":
+            await self._await_disconnect(step)
+        elif fold(step.expect) == "resend":
+            await resends.grade(attempt, self._since, self._limit(step))
+        else:
+            await self._await(step, attempt.resolve(step.fields))
 
     async def _refuse(self) -> None:
         """A driver that says its logon failed has told the truth."""
@@ -121,7 +127,7 @@ class Sessions:
         """Since the test's first request. What a client asks for as it logs on is its own affair."""
         seen = self._attempt.recorder.seen
         first = next((at for at, sighting in enumerate(seen) if sighting.is_request), 0)
-        for stray in self._candidates(step, first):
+        for stray in self._candidates(step, first)[step.spare :]:
             message = stray.message
             summary = f"The client sent a {message.name} that nothing called for."
             raise FailedError(

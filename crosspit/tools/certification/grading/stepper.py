@@ -13,10 +13,11 @@ from crosspit.tools.certification.reports.results import FailedError
 from crosspit.tools.certification.testfiles import actions as a
 from crosspit.tools.certification.testfiles import steps as s
 from exchange.terms import MILLISECOND, Reason
+from gateways.boe.terms import RefusalError
 from gateways.feeds.subscriber import Subscriber
 from protocol.checks import Breach
 from protocol.fix import tags
-from protocol.fix.flaws import Cause, Flaw
+from protocol.fix.flaws import Cause, Flaw, Unsupported
 
 _LOGON = s.AskLogon(rule="A test needs its session logged on.")
 _LOGOUT = s.AskLogout(rule="This test needs a new session.")
@@ -121,7 +122,7 @@ class Stepper:
 
     async def _take(self, step: s.AnyStep) -> None:
         attempt = self._attempt
-        if isinstance(step, s.AskRespond):
+        if isinstance(step, s.AskRespond) and not attempt.standard:
             feed = wording.auction_feed(step.on in attempt.test.strategies)
             if feed not in self._client.subscriptions:
                 await self._take(s.AskSubscribe(feed=feed, rule="G5: notifications go only to subscribers."))
@@ -149,6 +150,8 @@ class Stepper:
             await attempt.market.end_auctions()
         elif isinstance(step, a.DoWait):
             await attempt.market.wait(step.ms * MILLISECOND)
+        elif isinstance(step, a.DoExpire):
+            await attempt.market.expire(step.id)
         elif isinstance(step, a.DoFeedFault):
             subscribed = self._client.subscriptions.get(step.feed, [])
             if not (struck := [one for one in subscribed if step.line in (None, one.line)]):
@@ -157,8 +160,11 @@ class Stepper:
         elif isinstance(step, a.DoReject):
             attempt.recorder.forced_reject = Reason("admin", "", step.text)
         elif isinstance(step, a.DoSessionReject):
-            attempt.recorder.forced_reject = Flaw(
-                Cause.BAD_VALUE, tags.CL_ORD_ID, "refused for certification"
+            attempt.faults.cause(step)
+            why = "refused for certification"
+            flaw = Unsupported(why) if step.business else Flaw(Cause.BAD_VALUE, tags.CL_ORD_ID, why)
+            attempt.recorder.forced_reject = (
+                flaw if attempt.test.protocol == "fix" else RefusalError(why, "F")
             )
         elif isinstance(step, a.Trouble):
             attempt.faults.cause(step)

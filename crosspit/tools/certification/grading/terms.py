@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from crosspit.tools.certification.exchange_side.instruments import Instruments, orientation
 from crosspit.tools.certification.exchange_side.market import Market
-from crosspit.tools.certification.instructions.wording import money
+from crosspit.tools.certification.instructions.wording import moment, money
 from crosspit.tools.certification.testfiles import steps as s
 from exchange import commands as c
 from exchange.prices import format_price, to_price
@@ -35,6 +35,7 @@ COMMANDS: dict[type[s.Request], type[c.PortCommand]] = {
     s.AskMassCancel: c.MassCancel,
     s.AskDefine: c.DefineStrategy,
     s.AskQuote: c.BulkQuote,
+    s.AskResetRisk: c.ResetRisk,
 }
 
 
@@ -74,6 +75,7 @@ class Ids:
 
 class Terms:
     def __init__(self, instruments: Instruments, market: Market) -> None:
+        self.expire_at = 0  # that the latest order was told to have
         self._instruments = instruments
         self._market = market
         self._accounts: set[str] = set()  # that earlier steps asked for
@@ -102,6 +104,9 @@ class Terms:
                 return self._quotes(step, command)
             case s.AskMassCancel(), c.MassCancel():
                 return self._mass_cancel(step, command)
+            case s.AskResetRisk(), c.ResetRisk():
+                market = self._market
+                return {"root": (market.root, command.root), "efid": (market.client_efid, command.efid)}
             case s.AskDefine(), c.DefineStrategy():
                 wanted = self._instruments.describe_legs(legs := self._instruments.legs(step.on))
                 same = orientation(legs, command.legs) == 1
@@ -143,6 +148,7 @@ class Terms:
         return {
             **self._ticket(step, step.side, order),
             "tif": (None if market_day else told.tif, _time_in_force(order)),
+            "expire_time": (moment(self.expire_at), moment(order.expire_at if order.tif == "gtd" else 0)),
             "open_close": (step.open_close, "".join(dict.fromkeys(order.open_close))),
             "account": (account, order.account),
             "auction_id": ("", _auction(order.auction_id)),
@@ -164,6 +170,8 @@ class Terms:
         """Any other filter is graded by what it leaves."""
         return {
             "lockout": (step.lockout, request.lockout),
+            "purge": (step.purge or None, request.purge),
+            "summary": (step.summary or None, request.acknowledge != "orders"),
             "instruments": (None if step.instruments == "all" else step.instruments, request.instruments),
             "keep_gtc": (step.keep_gtc or None, request.keep_gtc),
         }

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
-from exchange.terms import AuctionKind, Capacity, CrossKind
+from exchange.terms import AuctionKind, Capacity, CrossKind, TimeInForce
 from gateways.ports.settings import FeedName
 from gateways.tickets.reading import carrying
 from gateways.tickets.terms import CrossTerms, OrderTerms
@@ -78,6 +78,7 @@ class LogonInstruction(Told, frozen=True, kw_only=True, tag="logon"):
     target: Annotated[str, Meta(description="The TargetCompID")] = ""
     heartbeat: Annotated[int, Meta(description="The HeartBtInt that is suggested; your own will do")] = 0
     version: Literal["4.2", "4.4"] = "4.2"
+    dialect: Annotated[Literal["cboe", "standard"], Meta(description="The login's")] = "cboe"
     sender_sub: Annotated[str, Meta(description="The SenderSubID, where the login's is not 0001")] = "0001"
     target_sub: Annotated[str, Meta(description="The TargetSubID, where it is not TEST")] = "TEST"
 
@@ -113,6 +114,8 @@ class OrderInstruction(ToldEntry, frozen=True, kw_only=True, tag="order"):
     price: Annotated[str | None, Meta(description="A decimal, or null for a market or stop order")]
     open_close: Annotated[Literal["O", "C"] | None, Meta(description="To open, or to close")]
     account: str | None
+    tif: Annotated[TimeInForce, Meta(description="How long it lasts")] = "day"
+    expire_time: Annotated[str, Meta(description="Of a good-till-date order, as 2030-01-02T15:04:05Z")] = ""
     route: Annotated[bool | None, Meta(description="Whether it may be routed to another exchange")]
     reset_risk: Annotated[bool, Meta(description="First lift your lockout of this root")] = False
 
@@ -139,6 +142,14 @@ class MassCancelInstruction(ToldRequest, frozen=True, kw_only=True, tag="mass_ca
     keep_gtc: Annotated[bool, Meta(description="Spare good-till-cancel orders")] = False
     lockout: Annotated[bool, Meta(description="Also lock your EFID out of `root`")] = False
     root: Annotated[str, Meta(description="Only the orders in this root")] = ""
+    purge: Annotated[bool, Meta(description="In BOE, as Purge Orders")] = False
+    summary: Annotated[bool, Meta(description="Ask for a summary, besides a report on each order")] = False
+
+
+class ResetRiskInstruction(ToldRequest, frozen=True, kw_only=True, tag="reset_risk"):
+    """Send BOE's Reset Risk, with RiskReset S."""
+
+    root: str
 
 
 class ToldContra(Part, frozen=True, kw_only=True):
@@ -188,7 +199,10 @@ class QuoteInstruction(ToldRequest, frozen=True, kw_only=True, tag="quote"):
 class StateInstruction(Told, frozen=True, kw_only=True, tag="state"):
     """Reply with what your software holds."""
 
-    question: Literal["order", "position", "symbol", "quote", "session", "top", "volume", "status", "auction"]
+    question: Literal[
+        "order", "position", "symbol", "quote", "session", "report", "top", "volume", "status", "auction"
+    ]
+    message: Annotated[str, Meta(description="Of a report: its name, such as ExecutionReport")] = ""
     order: Name = ""
     cl_ord_id: FirstId = ""
     instrument: ToldInstrument | None = None
@@ -218,6 +232,7 @@ AnyInstruction = (
     | CancelInstruction
     | ReplaceInstruction
     | MassCancelInstruction
+    | ResetRiskInstruction
     | CrossInstruction
     | RespondInstruction
     | DefineInstruction

@@ -1,5 +1,6 @@
 """Each graded step as an instruction: in words for a person, and as data for a driver."""
 
+from datetime import UTC, datetime
 from typing import Any
 
 from msgspec import structs
@@ -11,6 +12,7 @@ from crosspit.tools.certification.testfiles import steps as s
 from crosspit.tools.certification.testfiles.catalogue import Test
 from crosspit.tools.certification.testfiles.values import Price
 from exchange.prices import format_price, to_price
+from exchange.terms import SECOND
 from gateways.ports.settings import FeedName
 from gateways.tickets.reading import in_words
 from gateways.words import mechanism_name
@@ -62,7 +64,7 @@ _QUESTIONS: dict[type[s.State], tuple[str, dict[str, str]]] = {
         "State what the feed showed of the latest auction in {}.",
         {
             "auction_id": "its id, in base 36",
-            "kind": "aim, sam or coa",
+            "kind": "aim, sam, coa or sum",
             "side": "buy or sell, of the auctioned order",
             "qty": "its size",
             "price": "its price",
@@ -74,6 +76,14 @@ _QUESTIONS: dict[type[s.State], tuple[str, dict[str, str]]] = {
 
 def money(price: Price) -> str:
     return format_price(to_price(price))
+
+
+def moment(ns: int) -> str:
+    if not ns:
+        return ""
+    seconds, rest = divmod(ns, SECOND)
+    fraction = f".{rest:09}".rstrip("0") if rest else ""
+    return f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%dT%H:%M:%S}{fraction}Z"
 
 
 def begin(test: Test, *, fresh: bool, confirm: bool) -> Instruction:
@@ -100,7 +110,7 @@ def question(step: s.AnyState, asked: list[str], instruments: Instruments, marke
     text, meanings = _QUESTIONS[type(step)]
     if isinstance(step, s.StateOrder):
         subject, details = _named(step.id, market)
-    elif isinstance(step, s.StateSession):
+    elif isinstance(step, s.StateSession | s.StateReport):
         subject, details = "your software", {}
     else:
         with_symbol = not isinstance(step, s.StateSymbol)
@@ -114,21 +124,33 @@ def question(step: s.AnyState, asked: list[str], instruments: Instruments, marke
     )
 
 
-def request(step: s.AnyRequest, efid: str, instruments: Instruments, market: Market) -> Instruction:
+def report_question(step: s.StateReport, message: str, fields: list[str]) -> Instruction:
+    return Instruction(
+        action="state",
+        text=f"State what your software read in the latest {message}. {step.say}".strip(),
+        details={"question": "report", "message": message},
+        reply=dict.fromkeys(fields, "its value; of a group's field, each in turn"),
+    )
+
+
+def request(step: s.AnyRequest, instruments: Instruments, market: Market, expire_at: int) -> Instruction:
     details: dict[str, Any] = {
         field.name: money(value) if isinstance(value, Price) else value
         for field in structs.fields(step)
         if field.name not in _UNTOLD
         and ((value := getattr(step, field.name)) != field.default or field.name in _ALWAYS_TOLD)
     }
-    details["efid"] = efid
+    details["efid"] = market.client_efid
     if isinstance(step, s.AskMassCancel):
         kind = "" if step.instruments == "all" else f"{step.instruments} "
-        text = f"Cancel all your {kind}orders with one mass cancel"
-        text += ", sparing GTC orders" * step.keep_gtc + "."
+        text = f"Cancel all your {kind}orders with one {'purge' if step.purge else 'mass cancel'}"
+        text += ", sparing GTC orders" * step.keep_gtc + "." + " Ask for a summary too." * step.summary
         if step.lockout:
-            details["root"] = root = instruments.series["A"].root
+            details["root"] = root = market.root
             text += f" Limit it to {root}, and lock your EFID out of that root."
+    elif isinstance(step, s.AskResetRisk):
+        details["root"] = root = market.root
+        text = f"Send a Reset Risk for {root}."
     elif isinstance(step, s.AskQuote):
         details["post_only"] = step.post_only
         details["quotes"] = [
@@ -156,6 +178,9 @@ def request(step: s.AnyRequest, efid: str, instruments: Instruments, market: Mar
         details |= {"order": step.id, "instrument": instruments.as_json(step.on)}
         text, more = _entry(step, instruments.in_words(step.on), bool(instruments[step.on].legs))
         details |= more
+    if expire_at:
+        details["expire_time"] = moment(expire_at)
+        text += f" It expires at {moment(expire_at)}."
     if step.fields:
         text += f" Set {', '.join(f'{name} to {value}' for name, value in step.fields.items())}."
     return Instruction(

@@ -48,8 +48,10 @@ class Run:
         self._client = Client()
         self._started_at = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
         self._left_out = {
-            at: f"skipped as asked: {why}" for at, why in tailoring.skipped(tests, options.skip).items()
-        }
+            at: f"skipped: {why}"
+            for at, test in enumerate(tests)
+            if test.protocol != "feed" and (why := tailoring.unfit(test, self.ports[test.protocol]))
+        } | {at: f"skipped as asked: {why}" for at, why in tailoring.skipped(tests, options.skip).items()}
         self._warned: dict[str, int] = {}  # the one test in which each check warns
         self._queue = deque(range(len(tests)))
         self._stop_reason = ""
@@ -113,6 +115,8 @@ class Run:
         ]
         reasons = Counter(why for at, why in self._left_out.items() if self.results[at].status == "skipped")
         scope += [f"{n} {'test' if n == 1 else 'tests'} {why}." for why, n in reasons.items()]
+        if fields := tailoring.unasked_fields(self.options.skip):
+            scope.append(f"Fields skipped as asked: {', '.join(fields)}.")
         return Report.of(self.results, self._started_at, self.about, scope)
 
     async def _work(self) -> None:

@@ -94,12 +94,24 @@ class DoBust(Do, frozen=True, kw_only=True, tag="bust"):
     price: Price | None = None
 
 
+class DoExpire(Do, frozen=True, kw_only=True, tag="expire"):
+    """The market's time passes, until a good-till-date order's has come."""
+
+    id: str
+
+
 class Trouble(Do, frozen=True, kw_only=True):
     """Aimed at the client's session."""
 
 
 class DoReject(Trouble, frozen=True, kw_only=True, tag="reject_next"):
     text: Annotated[str, Meta(pattern=r"^[ -~]{1,200}\Z")] = "rejected for certification"
+
+
+class DoSessionReject(Trouble, frozen=True, kw_only=True, tag="session_reject_next"):
+    """The gateway refuses the next request itself."""
+
+    business: bool = False  # in FIX a Business Message Reject (j), and not a Reject (3)
 
 
 class DoDisconnect(Trouble, frozen=True, kw_only=True, tag="disconnect"):
@@ -153,15 +165,15 @@ class DoEndDay(Trouble, frozen=True, kw_only=True, tag="end_day"):
     """For the session alone: it is logged out, and its sequence numbers restart."""
 
 
+class DoPurge(Trouble, frozen=True, kw_only=True, tag="purge"):
+    """As if another of the firm's logins purged the class, and had each login told only a number."""
+
+
 class FixTrouble(Trouble, frozen=True, kw_only=True):
     """Has no counterpart in BOE."""
 
 
 class DoLowSequence(FixTrouble, frozen=True, kw_only=True, tag="low_sequence"):
-    pass
-
-
-class DoSessionReject(FixTrouble, frozen=True, kw_only=True, tag="session_reject_next"):
     pass
 
 
@@ -226,8 +238,9 @@ SessionAction = (
     | DoRepeat
     | DoRestate
     | DoDelay
+    | DoPurge
     | DoEndDay
     | DoReissue
     | DoSequenceReset
 )
-Action = MarketAction | SessionAction | DoEndAuctions | DoWait | DoFeedFault
+Action = MarketAction | SessionAction | DoEndAuctions | DoWait | DoExpire | DoFeedFault

@@ -208,9 +208,12 @@ def _misplaced(step: s.AnyStep, test: Test) -> str:
         step, a.Trouble | s.Request | s.AskLogon | s.AskLogout | s.StateSession
     ):
         return "a feed test has no order-entry session"
+    if isinstance(step, s.StateReport) and (test.protocol == "feed") != bool(step.feed):
+        return "a report has `feed` and `message` in a feed test, and in no other"
     if test.protocol == "boe" and isinstance(step, a.FixTrouble):
         return 'BOE has no such thing; add `only = "fix"`'
-    if test.protocol == "fix" and isinstance(step, a.DoOtherUnit | s.AskQuote):
+    boe_only = isinstance(step, a.DoOtherUnit | s.AskQuote | s.AskResetRisk) or getattr(step, "purge", False)
+    if test.protocol == "fix" and boe_only:
         return 'FIX has no such thing; add `only = "boe"`'
     return ""
 
@@ -244,7 +247,7 @@ def _misreferred(step: s.AnyStep, owners: dict[str, str]) -> str:
     if reference not in owners:
         return f"no earlier step enters an order {reference!r}.{did_you_mean(reference, owners)}"
     needed = "exchange" if isinstance(step, a.DoReplace) else ""
-    if isinstance(step, s.Graded | a.DoResendRequest | a.DoRestate):
+    if isinstance(step, s.Graded | a.DoResendRequest | a.DoRestate | a.DoExpire):
         needed = "client"
     return f"order {reference!r} is not the {needed}'s" if needed and owners[reference] != needed else ""
 

@@ -10,7 +10,7 @@ from msgspec import Meta, field
 
 from crosspit.tools.certification.testfiles.actions import Action, DoCross, DoOrder, MarketAction
 from crosspit.tools.certification.testfiles.values import Price, Qty, Seconds, Size, Step
-from exchange.terms import AuctionKind, Capacity, CrossKind, Status
+from exchange.terms import AuctionKind, Capacity, CrossKind, Status, TimeInForce
 from gateways.ports.settings import FeedName
 from gateways.tickets.reading import carrying
 from gateways.tickets.terms import CrossTerms, OrderTerms
@@ -61,6 +61,7 @@ class AskOrder(Request, frozen=True, kw_only=True, tag="order"):
     price: Price | None = None
     on: str = "A"
     capacity: Capacity = "F"
+    tif: TimeInForce = "day"
     open_close: Literal["O", "C"] | None = None
     account: Annotated[str, Meta(pattern=r"^[A-Za-z0-9:]{1,10}\Z")] | None = None
     route: bool | None = None
@@ -82,6 +83,12 @@ class AskMassCancel(Request, frozen=True, kw_only=True, tag="mass_cancel"):
     instruments: Literal["all", "simple", "complex"] = "all"
     keep_gtc: bool = False
     lockout: bool = False
+    summary: bool = False
+    purge: bool = False
+
+
+class AskResetRisk(Request, frozen=True, kw_only=True, tag="reset_risk"):
+    """BOE's message of that name."""
 
 
 class Quote(Step, frozen=True, kw_only=True):
@@ -141,7 +148,7 @@ class AskRespond(Request, frozen=True, kw_only=True, tag="respond"):
     def __post_init__(self) -> None:
         super().__post_init__()
         if not self._starters():
-            raise ValueError(f"`when` must hold a cross, or an order with `coa`, whose id is {self.to!r}")
+            raise ValueError(f"`when` needs a cross, or an order with `coa` or `step_up`, of id {self.to!r}")
 
     @property
     def on(self) -> str:
@@ -150,13 +157,15 @@ class AskRespond(Request, frozen=True, kw_only=True, tag="respond"):
     @property
     def kind(self) -> AuctionKind:
         starter = self._starters()[0]
-        return starter.kind if isinstance(starter, DoCross) else "coa"
+        return starter.kind if isinstance(starter, DoCross) else "coa" if starter.coa else "sum"
 
     def _starters(self) -> list[DoCross | DoOrder]:
         return [
             step
             for step in self.when
-            if (isinstance(step, DoCross) or (isinstance(step, DoOrder) and step.coa)) and step.id == self.to
+            if isinstance(step, DoCross | DoOrder)
+            and step.id == self.to
+            and (isinstance(step, DoCross) or step.coa or getattr(step, "step_up", None))
         ]
 
 
@@ -164,14 +173,24 @@ class AskDefine(Request, frozen=True, kw_only=True, tag="define"):
     on: str
 
 
-AnyRequest = AskOrder | AskCancel | AskReplace | AskMassCancel | AskCross | AskRespond | AskDefine | AskQuote
+AnyRequest = (
+    AskOrder
+    | AskCancel
+    | AskReplace
+    | AskMassCancel
+    | AskCross
+    | AskRespond
+    | AskDefine
+    | AskQuote
+    | AskResetRisk
+)
 AnyAsk = AskLogon | AskLogout | AskSubscribe | AnyRequest
 
 
 class Expect(Graded, frozen=True, kw_only=True):
     """A session message, by its name. Messages that hold a field in `without` do not count.
 
-    `heartbeats` is a limit in the session's own heartbeat intervals. What is only `advised` draws a warning.
+    `heartbeats` is a limit in the session's own heartbeat intervals. To miss what is `advised` is a lapse.
     """
 
     expect: str
@@ -180,6 +199,7 @@ class Expect(Graded, frozen=True, kw_only=True):
     within: Seconds | None = None
     heartbeats: Annotated[float, Meta(gt=0, le=10)] | None = None
     never: bool = False
+    spare: Size = 0  # with `never`, how many may pass
     advised: bool = False
 
 
@@ -188,7 +208,7 @@ class State(Graded, frozen=True, kw_only=True, tag_field="state"):
 
 
 class StateOrder(State, frozen=True, kw_only=True, tag="order"):
-    """Any of several statuses may be right. One that is `tolerated` draws a warning."""
+    """Any of several statuses may be right. One that is `tolerated` is a lapse."""
 
     id: str
     status: OrderStatus | tuple[OrderStatus, ...] = ()
@@ -215,6 +235,20 @@ class StateSymbol(State, frozen=True, kw_only=True, tag="symbol"):
 
 class StateSession(State, frozen=True, kw_only=True, tag="session"):
     logged_on: bool
+
+
+class StateReport(State, frozen=True, kw_only=True, tag="report"):
+    """The fields of the exchange's latest message, but for those that repeat the client's own.
+
+    On a `feed`, it is the latest `message` of that name, in any of its forms.
+    """
+
+    feed: FeedName | None = None
+    message: str = ""
+
+    def __post_init__(self) -> None:
+        if bool(self.feed) != bool(self.message):
+            raise ValueError("`feed` and `message` go together")
 
 
 class StateTop(State, frozen=True, kw_only=True, tag="top"):
@@ -260,5 +294,6 @@ AnyState = (
     | StateAuction
     | StateQuote
     | StateSession
+    | StateReport
 )
 AnyStep = Action | AnyAsk | Expect | AnyState

@@ -11,12 +11,26 @@ from crosspit.tools.certification.testfiles import steps as s
 from crosspit.tools.certification.testfiles.catalogue import ROOT, CatalogueError, Test
 from exchange.instruments import Series, parse_osi
 from exchange.prices import DOLLAR, to_price
+from gateways.fix.port import FixPort
+from gateways.ports.port import Port
 from gateways.words import strike_text
+from protocol.boe.fields import FIELDS as BOE_FIELDS
+from protocol.fix.tags import FIELDS as FIX_FIELDS
+from protocol.pitch import messages as pitch
 
 _MIDDLE_STRIKE = 100 * DOLLAR
 _ALWAYS = frozenset(
     {"id", "to", "on", "side", "qty", "price", "when", "meanwhile", "rejected", "timed", "late", "quotes"}
 )
+
+# The standard dialect has no field for these.
+_CBOE_ONLY = frozenset(
+    {"iso", "route", "away", "prevent", "display_range", "drill_through", "step_up", "legging", "sessions"}
+    | {"qcc", "contras", "auto_match", "last_priority", "sweep", "capacity_u", "capacity_j", "capacity_l"}
+    | {"keep_gtc", "lockout", "summary", "reset_risk", "purge_notice"}
+)
+_FEED_FIELDS = {name for kind in vars(pitch).values() for name in getattr(kind, "__struct_fields__", ())}
+_WIRE_FIELDS = frozenset({*BOE_FIELDS, *(field.name for field in FIX_FIELDS.values()), *_FEED_FIELDS})
 
 
 def features(test: Test) -> set[str]:
@@ -27,11 +41,15 @@ def features(test: Test) -> set[str]:
 def _features(step: s.AnyStep, test: Test) -> Iterator[str]:
     if isinstance(step, a.DoBust):
         yield "bust"
+    if isinstance(step, a.DoPurge):
+        yield "purge_notice"
     if not isinstance(step, s.Request):
         return
     yield str(step.__struct_config__.tag)
     if getattr(step, "on", "") in test.strategies:
         yield "complex"
+    if isinstance(step, s.AskRespond) and step.kind == "sum":
+        yield "sum"
     if isinstance(step, s.AskOrder) and step.price is None:
         yield "market"
     for field in structs.fields(step):
@@ -41,6 +59,30 @@ def _features(step: s.AnyStep, test: Test) -> Iterator[str]:
                 yield value
             elif value != field.default and value not in ({}, ()):
                 yield f"capacity_{value.lower()}" if field.name == "capacity" else field.name
+
+
+def unfit(test: Test, port: Port) -> str:
+    """Why the test cannot be taken over this login, if it cannot."""
+    needs, login = features(test), port.login
+    if is_standard(port):
+        if needs & _CBOE_ONLY:
+            return f"they need Cboe's own fields, and {port.name} speaks standard FIX"
+        if "respond" in needs and not getattr(login, "auction_notices", True):
+            return f"{port.name} is sent no auction notices"
+    if "bust" in needs and not getattr(login, "trade_amendments", True):
+        return f"{port.name} is not told of busts"
+    if port.protocol == "boe" and needs & {"quote", "purge"} and getattr(login, "role", "") == "orders":
+        return f"{port.name} takes orders only"
+    return ""
+
+
+def is_standard(port: Port | None) -> bool:
+    return isinstance(port, FixPort) and port.settings.dialect == "standard"
+
+
+def unasked_fields(names: Sequence[str]) -> list[str]:
+    """The names, among those to skip, that are of fields on the wire."""
+    return [name for name in names if name in _WIRE_FIELDS]
 
 
 def skipped(tests: Sequence[Test], names: Sequence[str]) -> dict[int, str]:
@@ -53,9 +95,10 @@ def skipped(tests: Sequence[Test], names: Sequence[str]) -> dict[int, str]:
     found: dict[int, str] = {}
     for name in names:
         places = [at for at, known in enumerate(titles) if name in known]
-        places = places or [at for at, known in enumerate(needs) if fold(name) in map(fold, known)]
-        if not places:
-            guess = did_you_mean(name, set().union(*titles, *needs))
+        if not places and name not in _WIRE_FIELDS:
+            places = [at for at, known in enumerate(needs) if fold(name) in map(fold, known)]
+        if not places and name not in _WIRE_FIELDS:
+            guess = did_you_mean(name, set().union(*titles, *needs, _WIRE_FIELDS))
             raise CatalogueError(
                 f"cannot skip {name!r}: no test of this run has that name or needs it.{guess}"
             )

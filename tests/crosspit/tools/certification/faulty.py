@@ -310,6 +310,51 @@ class TradesBeforeItIsLoggedOn(FixSession):
             await super()._wait(name)
 
 
+@fails("boe-orders", "replace-rejected", "open is 20, expected 10")
+class BooksAReplaceAsItSendsIt(Driver):
+    async def replace(self, told):
+        await super().replace(told)
+        self.orders[told["order"]].leaves = told["qty"]
+
+
+@fails("fix-extras", "good-till-date", "ExpireTime (126) is")
+class ExpiresInLocalTime(Driver):
+    async def order(self, told):
+        await super().order(told | {"expire_time": told["expire_time"].replace("Z", "-05:00")})
+
+
+class LeavesAnOrderPending(FixClient):
+    def on_message(self, message):
+        if message.get(35) != b"3":
+            super().on_message(message)
+
+
+class StaysOnADeadLine(BoeSession):
+    def _abort(self, why):
+        pass
+
+
+class WaitsForNoLoginResponse(BoeClient):
+    async def connect(self, host, port):
+        self.connecting = asyncio.create_task(super().connect(host, port))
+        await asyncio.sleep(0.01)
+
+
+class AsksAtEachMessageBeyondAGap(FixSession):
+    def arrived(self, message):
+        if int(message.get(34)) > self.next_in:
+            self.send("2", [(7, self.next_in), (16, 0)])
+        super().arrived(message)
+
+
+LAPSES = [
+    (LeavesAnOrderPending, "fix-session", "session-reject", "session-reject-ends-order"),
+    (StaysOnADeadLine, "boe-session", "silent-exchange", "dead-line"),
+    (WaitsForNoLoginResponse, "boe-session", "replay-complete", "slow-logon"),
+    (AsksAtEachMessageBeyondAGap, "fix-session", "gap-in-a-burst", "one-resend-request"),
+]
+
+
 class OneRequestAtATime:
     """Like most order managers, it sends no cancel or replace while the last one has had no answer."""
 
@@ -355,6 +400,7 @@ IGNORED = {
     "8/5": ("fix-orders", "replace"),
     "8/8": ("fix-orders", "order-rejected"),
     "8/D": ("fix-orders", "decremented"),
+    "j": ("fix-extras", "business-reject"),
     "9": ("fix-orders", "cancel-rejected"),
     "d": ("fix-complex", "define-strategy"),
     "UCC": ("fix-orders", "size-correction"),

@@ -83,7 +83,7 @@ def test_a_file_as_windows_saves_it(tmp_path):
         ('{ do = "garble" }, { ask = "logout" }', "", "BOE has no such thing"),
         (ORDER, 'protocols = ["feed"]', "no order-entry session"),
         ('{ expect = "Heartbeat", fields = { TestReqID = "$id" } }', "", "$id is none of"),
-        ('{ ask = "respond", id = "r", to = "x", qty = 1, price = 1, when = [] }', "", "`when` must hold"),
+        ('{ ask = "respond", id = "r", to = "x", qty = 1, price = 1, when = [] }', "", "`when` needs"),
         ('{ ask = "cross", id = "x", side = "buy", qty = 5, price = 1, contras = [2] }', "", "add up to 2"),
         (ORDER, 'series = { B = "CERT" }', "not an OSI symbol"),
         (ORDER, "strategies = { V = { A = 1, B = -1 } }", "two or more of the series A"),

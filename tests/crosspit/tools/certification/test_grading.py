@@ -5,7 +5,6 @@ from msgspec.structs import replace
 from crosspit.clients.boe_session import BoeSession
 from crosspit.clients.fix import FixClient
 from crosspit.clients.orders import ListedStrategy, Order
-from crosspit.tools.certification.conduct.boe.session import CLIENT_TYPES
 from crosspit.tools.certification.driver.driver import Driver
 from crosspit.tools.certification.grading.options import Options
 from crosspit.tools.certification.instructions.schema import AnyInstruction
@@ -14,7 +13,6 @@ from exchange.commands import ListSeries
 from exchange.instruments import parse_osi
 from exchange.terms import BUY
 from protocol.boe.codec import encode
-from protocol.boe.layouts import LAYOUTS
 from tests.crosspit.tools.certification.exchanges import (
     SUITES,
     USUAL,
@@ -24,53 +22,15 @@ from tests.crosspit.tools.certification.exchanges import (
     pick,
     verdict,
 )
-from tests.crosspit.tools.certification.faulty import FAULTS, IGNORED, driver_with
+from tests.crosspit.tools.certification.faulty import FAULTS, LAPSES, driver_with
 from tests.crosspit.tools.certification.warp import warped
 
 # A driver that knows only these passes every suite that is not an extension.
-FIRST_KEYS = {
-    *(
-        "id",
-        "suite",
-        "test",
-        "action",
-        "text",
-        "reply",
-        "title",
-        "protocol",
-        "fresh",
-        "login",
-        "reset",
-        "target",
-    ),
-    *(
-        "heartbeat",
-        "version",
-        "feed",
-        "order",
-        "instrument",
-        "side",
-        "qty",
-        "price",
-        "capacity",
-        "tif",
-        "efid",
-    ),
-    *(
-        "open_close",
-        "account",
-        "aon",
-        "post_only",
-        "iso",
-        "coa",
-        "route",
-        "max_floor",
-        "prevent",
-        "cl_ord_id",
-    ),
-    *("kind", "contras", "contra_capacity", "auto_match", "auto_match_limit", "last_priority", "question"),
-    "fields",
-}
+FIRST_KEYS = """
+    id suite test action text reply title protocol fresh login reset target heartbeat version feed order
+    instrument side qty price capacity tif efid open_close account aon post_only iso coa route max_floor
+    prevent cl_ord_id kind contras contra_capacity auto_match auto_match_limit last_priority question fields
+"""
 
 
 def result_of(fault):
@@ -86,18 +46,6 @@ def test_a_faulty_client_fails_the_test_meant_for_it(fault):
     assert result.failure.rule
 
 
-def test_every_boe_reply_about_an_order_is_one_that_a_client_may_not_ignore():
-    session = {"LoginResponse", "Logout", "ServerHeartbeat", "ReplayComplete"}
-    receipts = {
-        "MassCancelAcknowledgment",
-        "ResetRiskAcknowledgment",
-        "QuoteUpdateRejected",
-    }  # change nothing
-    purges = {"PurgeRejected", "PurgeNotification"}
-    replies = {layout.name for kind, layout in LAYOUTS.items() if kind not in CLIENT_TYPES}
-    assert {name for name in replies if "Floor" not in name} - session - receipts - purges <= set(IGNORED)
-
-
 def test_the_differing_field_is_marked_in_the_message():
     for fault, field in (("AnswersOnTheWrongSide", "54=2"), ("FlipsACreditPrice", "Price=0.55")):
         failure = result_of(fault).failure
@@ -106,21 +54,58 @@ def test_the_differing_field_is_marked_in_the_message():
 
 
 @pytest.mark.parametrize("suite", SUITES)
+@pytest.mark.parametrize(("profile", "order"), [("lenient", -1), ("c1", 1), ("edgx", 1)])
 @warped
-async def test_the_reference_driver_passes_in_reverse_order_too(suite):
-    quick = [test for test in SUITES[suite] if test.name not in ("heartbeat", "silent-exchange")]
-
+async def test_the_reference_driver_passes(suite, profile, order):
     class Described(Driver):
         async def _carry_out(self, told):
             msgspec.convert(told, AnyInstruction)
-            if not quick[0].extension:
-                assert set(told) <= FIRST_KEYS
+            if not SUITES[suite][0].extension:
+                assert set(told) <= set(FIRST_KEYS.split())
             return await super()._carry_out(told)
 
-    async with exchange() as server:
-        report = await certify(server, quick[::-1], Described)
-        assert (failures(report), [result.findings for result in report.tests if result.findings]) == ({}, [])
+    async with exchange(profile=profile) as server:
+        report = await certify(server, SUITES[suite][::order], Described)
+        assert (failures(report), report.tally) == ({}, f"{len(SUITES[suite])} passed, 0 failed")
         assert server.venue.engine.view.open_order_count == 0
+
+
+@pytest.mark.parametrize("version", ["4.2", "4.4"])
+def test_a_standard_login_needs_no_private_tag_and_no_feed(version):
+    class Stock(Driver):
+        subscribe = None
+
+        def make_client(self, told):
+            client = super().make_client(told | {"version": version})
+            send = client.session.send
+
+            def checked(kind, fields=()):
+                assert all(tag < 1000 for tag, value in fields if value not in (None, ""))
+                return send(kind, fields)
+
+            client.session.send = checked
+            return client
+
+    tests = [test for suite in SUITES if suite.startswith("fix") for test in SUITES[suite]]
+    report = verdict(tests, Stock, Options(logins=("PLAIN1",)))
+    assert failures(report) == {}
+    taken = {result.name: result.status == "passed" for result in report.tests}
+    assert [taken[name] for name in ("c-aim", "coa-response", "qcc", "repriced")] == [
+        True,
+        True,
+        False,
+        False,
+    ]
+    assert report.scope[-1].endswith("they need Cboe's own fields, and PLAIN1 speaks standard FIX.")
+
+
+@pytest.mark.parametrize(("lapse", "suite", "test", "extra"), LAPSES)
+def test_a_lapse_only_warns_in_the_first_suites_when_lenient(lapse, suite, test, extra):
+    driver = driver_with(lapse)
+    warned = verdict(pick(suite, test), driver).tests[0]
+    assert (warned.status, bool(warned.findings)) == ("passed", True)
+    assert verdict(pick(suite, test), driver, profile="c1").failed == 1
+    assert verdict(pick(f"{suite[:3]}-extras", extra), driver).failed == 1
 
 
 @warped
