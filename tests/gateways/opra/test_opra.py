@@ -304,6 +304,17 @@ async def test_after_a_restart_blocks_go_on_from_the_last_that_opra_has():
     assert [block.header["block_sequence"] for block in blocks_of(market.captured)] == [701, 702]
 
 
+@pytest.mark.parametrize(("phase", "kind"), [("open", " "), ("closed", "F")])
+async def test_a_quote_that_went_before_the_line_was_up_again_is_withdrawn(phase, kind):
+    restored = Market()
+    restored.cancel(restored.order(BUY, 1, "1.00"))
+    restored.run(c.SetPhase(phase))
+    async with recording(last=700, market=restored) as market:
+        pass
+    [quote] = [x for block in blocks_of(market.captured) for x in block.messages]
+    assert (quote["type"], quote["bid_size"], quote["offer_size"]) == (kind, 0, 0)
+
+
 @pytest.mark.parametrize(("last", "numbers"), [(0, [1, 2, 3, 1]), (700, [701, 702, 703, 704])])
 async def test_the_day_ends_with_the_summarys_marks_and_numbers_begin_again_if_opras_do(last, numbers):
     async with recording(last) as market:
