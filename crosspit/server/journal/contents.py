@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from typing import Any, Generic, TypeVar
 
 import msgspec
-from msgspec import Raw, Struct, msgpack
+from msgspec import Raw, Struct, msgpack, structs
 
 from crosspit.server.journal.records import Record, RecordReader
 from crosspit.server.journal.streams import Chunk, Index
-from exchange.commands import AnyCommand
+from exchange.commands import AnyCommand, BulkQuote
 from exchange.events import AnyEvent
 from exchange.recovery import Snapshot
+from exchange.reports import QuotesUpdated
 from gateways.store import Step
 
 C = TypeVar("C")
@@ -48,9 +49,19 @@ encode = msgpack.Encoder().encode
 
 def encode_batch(steps: Sequence[Step], marks: dict[str, int], chunks: list[Chunk]) -> bytes:
     try:
-        return encode((steps, marks, chunks))
+        quoted = steps and type(steps[0][1]) is BulkQuote  # a batch is mostly one client's read
+        return encode((list(map(_encoded_once, steps)) if quoted else steps, marks, chunks))
     except (OverflowError, UnicodeEncodeError):
         return encode(_storable(msgspec.to_builtins((steps, marks, chunks), builtin_types=(bytes,))))
+
+
+def _encoded_once(step: Step) -> tuple[int, object, list[AnyEvent]]:
+    """A quote update stands again in its answer. The same bytes serve for both."""
+    now, command, events = step
+    if events and type(answer := events[0]) is QuotesUpdated and answer.request is command:
+        encoded = Raw(encode(command))
+        return now, encoded, [structs.replace(answer, request=encoded), *events[1:]]
+    return step
 
 
 def decode(decoder: "msgpack.Decoder[T]", record: Record, reader: RecordReader) -> T:
