@@ -2,7 +2,7 @@
 
 from exchange.commands import NewOrder
 from exchange.terms import BUY
-from gateways.boe.terms import TIMES_IN_FORCE
+from gateways.ports.routing import TIMES_IN_FORCE
 from protocol.boe.shapes import Values, shape_of
 
 TIME_IN_FORCE_CODES = {tif: code.encode() for code, tif in TIMES_IN_FORCE.items()}

@@ -3,26 +3,13 @@
 from exchange.commands import NewOrder
 from exchange.instruments import Right, Series
 from exchange.listing import Listing
-from exchange.terms import BUY, SELL, AwayInstruction, Eligibility, TimeInForce
-from gateways.ports.routing import REROUTES, step_up_of
+from gateways.ports import routing as codes
+from gateways.ports.routing import SESSIONS as SESSIONS
+from gateways.ports.routing import SIDES as SIDES
 from gateways.ports.settings import Login, prevention_of
 from protocol.boe.shapes import Values
 
-SIDES = {"1": BUY, "2": SELL}
-SESSIONS: dict[str, Eligibility] = {"A": "all", "B": "curb"}
-TIMES_IN_FORCE: dict[str, TimeInForce] = {
-    "0": "day",
-    "1": "gtc",
-    "2": "opening",
-    "3": "ioc",
-    "4": "fok",
-    "6": "gtd",
-    "7": "close",
-}
-
 _RIGHTS: dict[str, Right] = {"0": "P", "1": "C"}
-_UNROUTED: dict[str, AwayInstruction] = {"R": "cancel", "m": "readjust"}
-_LAST_TIME = (1 << 63) - 1
 
 # Valid at Cboe, where there is a floor and a settlement opening.
 _NOT_OFFERED = {
@@ -47,8 +34,8 @@ def refused(name: str, value: object, why: str, letter: str = "A") -> RefusalErr
 
 def not_offered(message: Values) -> str:
     """Names the first instruction that this market does not have, if there is one."""
-    for name, codes in _NOT_OFFERED.items():
-        if message.get(name) in codes:
+    for name, values in _NOT_OFFERED.items():
+        if message.get(name) in values:
             return f"{name} is {message[name]}: not offered"
     return ""
 
@@ -77,11 +64,9 @@ def series_of(message: Values, listing: Listing) -> Series:
 
 def ticket(port: str, login: Login, message: Values, echo: bytes, *, multileg: bool) -> NewOrder:
     """The order, but for its instrument and position effects."""
-    tif, kind = TIMES_IN_FORCE[message.get("TimeInForce") or "0"], message.get("OrdType")
+    tif, kind = codes.TIMES_IN_FORCE[message.get("TimeInForce") or "0"], message.get("OrdType")
     routing, auction_id = message.get("RoutingInst", ""), message.get("AuctionId", 0)
     place = routing[:1].strip("\0").replace("Q", "P") or ("B" if multileg else "R")
-    auction = routing[1:]
-    wants_coa = auction == "S" or (not auction and place != "P" and tif not in ("ioc", "fok"))
     return NewOrder(
         port=port,
         cl_ord_id=message["ClOrdID"],
@@ -98,28 +83,23 @@ def ticket(port: str, login: Login, message: Values, echo: bytes, *, multileg: b
         aon=message.get("ExecInst") == "G",
         post_only=place == "P",
         iso=message.get("ExecInst") == "f",
-        away=_away_instruction(message, login) if place in "BP" else "route",
+        away=codes.away_of(place, message.get("DisplayIndicator", ""), login.display_indicator),
         max_floor=message.get("MaxFloor", 0),
         min_qty=message.get("MinQty", 0),
-        expire_at=min(message["ExpireTime"], _LAST_TIME) if tif == "gtd" else 0,
+        expire_at=min(message["ExpireTime"], codes.LAST_TIME) if tif == "gtd" else 0,
         prevention=prevention_of(message.get("PreventMatch", "")),
         attributed=message.get("AttributedQuote") in ("Y", "Z"),
         group_id=message.get("CustomGroupID", 0),
-        coa=multileg and wants_coa and not auction_id,
+        coa=multileg and codes.wants_coa(place, routing[1:], tif) and not auction_id,
         legging=place != "D",
         short_sale=message.get("EquityLegShortSell") == "5",
         stop_price=message["StopPx"] if kind in ("3", "4") else None,
         drill_through=message.get("DrillThruProtection"),
         display_range=message.get("DisplayRange", 0),
-        step_up=None if multileg else step_up_of(routing, message.get("RoutStrategy", "")),
-        reroute=REROUTES.get(place, ""),
+        step_up=None if multileg else codes.step_up_of(routing, message.get("RoutStrategy", "")),
+        reroute=codes.REROUTES.get(place, ""),
         preferred=message.get("TargetPartyID", ""),
         routing_firm=message.get("RoutingFirmID", ""),
         sessions=SESSIONS.get(message.get("SessionEligibility", ""), "regular"),
         client_id=message.get("ClientIDAttr", "") if message.get("AttributedQuote") in ("C", "Z") else "",
     )
-
-
-def _away_instruction(message: Values, login: Login) -> AwayInstruction:
-    display = message.get("DisplayIndicator") or "V"
-    return _UNROUTED.get(login.display_indicator if display == "V" else display, "adjust")

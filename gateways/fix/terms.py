@@ -5,36 +5,24 @@ import re
 from typing import cast, get_args
 
 from exchange.commands import NewOrder
-from exchange.terms import BUY, SECOND, SELL, AwayInstruction, Capacity, Eligibility, Prevention, TimeInForce
+from exchange.terms import BUY, SECOND, Capacity, Prevention, TimeInForce
 from gateways.dates import NEW_YORK, calendar_date
 from gateways.fix.refusal import Refusal, refused
 from gateways.fix.settings import FixLogin
-from gateways.ports.routing import REROUTES, step_up_of
+from gateways.ports import routing as codes
 from gateways.ports.settings import prevention_of
 from protocol.fix import tags
 from protocol.fix.decoder import Message
 from protocol.fix.flaws import missing
 from protocol.fix.values import price_text, timestamp_ns
 
-SIDES = {"1": BUY, "2": SELL}
-TIME_IN_FORCE_CODES: dict[TimeInForce, str] = {
-    "day": "0",
-    "gtc": "1",
-    "opening": "2",
-    "ioc": "3",
-    "fok": "4",
-    "gtd": "6",
-    "close": "7",
-}
+SIDES = codes.SIDES
+TIME_IN_FORCE_CODES = {name: code for code, name in codes.TIMES_IN_FORCE.items()}
 STOPS = ("3", "4")
 
-_TIMES_IN_FORCE = {code: name for name, code in TIME_IN_FORCE_CODES.items()}
 _PREVENTION = re.compile(r"[NOBSDd](?:[FM][0-9A-Za-z]?)?")
-_SESSIONS: dict[str, Eligibility] = {"A": "all", "B": "curb"}
-_UNROUTED: dict[str, AwayInstruction] = {"R": "cancel", "m": "readjust"}
 _POST_ONLY = "6"  # the standard's "participate, don't initiate"
 _MAX_GROUP_ID = 65_535
-_LAST_TIME = (1 << 63) - 1
 
 # The standard's ways to say a capacity, the most telling first.
 _STANDARD_CAPACITIES: tuple[tuple[int, dict[object, Capacity]], ...] = (
@@ -69,22 +57,22 @@ def ticket(login: FixLogin, message: Message, *, multileg: bool) -> NewOrder:
         aon="G" in instructions,
         post_only=routing == "P",
         iso="f" in instructions,
-        away=_away_instruction(login, message) if routing in "BP" else "route",
+        away=codes.away_of(routing, get(tags.DISPLAY_INDICATOR, ""), login.display_indicator),
         max_floor=not_negative(message, tags.MAX_FLOOR),
         min_qty=not_negative(message, tags.MIN_QTY),
         expire_at=_expiry(login, message, tif),
         prevention=_prevention(message),
         attributed=attribution in "YZ",
         group_id=group_id_of(message),
-        coa=multileg and (auction == "S" or (not auction and routing != "P" and tif not in ("ioc", "fok"))),
+        coa=multileg and codes.wants_coa(routing, auction, tif),
         legging=routing != "D",
         drill_through=_drill_through(message),
         display_range=not_negative(message, tags.DISPLAY_RANGE),
-        step_up=None if multileg else step_up_of(routing + auction, get(tags.ROUT_STRATEGY, "")),
-        reroute=REROUTES.get(routing, ""),
+        step_up=None if multileg else codes.step_up_of(routing + auction, get(tags.ROUT_STRATEGY, "")),
+        reroute=codes.REROUTES.get(routing, ""),
         preferred=get(tags.TARGET_PARTY_ID, ""),
         routing_firm=get(tags.ROUTING_FIRM_ID, ""),
-        sessions=_SESSIONS.get(get(tags.SESSION_ELIGIBILITY, ""), "regular"),
+        sessions=codes.SESSIONS.get(get(tags.SESSION_ELIGIBILITY, ""), "regular"),
         client_id=get(tags.CLIENT_ID, "") if attribution in "CZ" else "",
     )
 
@@ -162,9 +150,9 @@ def _capacity(login: FixLogin, message: Message) -> Capacity:
 
 def _time_in_force(message: Message) -> TimeInForce:
     code = message.get(tags.TIME_IN_FORCE, "0")
-    if code not in _TIMES_IN_FORCE:
-        raise refused(tags.TIME_IN_FORCE, code, f"expected one of {', '.join(_TIMES_IN_FORCE)}")
-    return _TIMES_IN_FORCE[code]
+    if code not in codes.TIMES_IN_FORCE:
+        raise refused(tags.TIME_IN_FORCE, code, f"expected one of {', '.join(codes.TIMES_IN_FORCE)}")
+    return codes.TIMES_IN_FORCE[code]
 
 
 def _expiry(login: FixLogin, message: Message, tif: TimeInForce) -> int:
@@ -178,12 +166,12 @@ def _expiry(login: FixLogin, message: Message, tif: TimeInForce) -> int:
     if tag not in message:
         raise missing(tags.EXPIRE_TIME, "on an order that is good till a date")
     if tag == tags.EXPIRE_TIME:
-        return min(timestamp_ns(message[tag]), _LAST_TIME)
+        return min(timestamp_ns(message[tag]), codes.LAST_TIME)
     try:
         end = datetime.datetime.combine(calendar_date(int(message[tag])), datetime.time.max, NEW_YORK)
     except ValueError:
         raise refused(tag, message[tag], "there is no such day") from None
-    return min(int(end.timestamp()) * SECOND, _LAST_TIME)
+    return min(int(end.timestamp()) * SECOND, codes.LAST_TIME)
 
 
 def _routing(message: Message, multileg: bool) -> tuple[str, str]:
@@ -195,11 +183,6 @@ def _routing(message: Message, multileg: bool) -> tuple[str, str]:
     if multileg and text == "PS":
         raise refused(tags.ROUTING_INST, text, "a Post Only order cannot start a COA")
     return text[0], text[1:]
-
-
-def _away_instruction(login: FixLogin, message: Message) -> AwayInstruction:
-    display = message.get(tags.DISPLAY_INDICATOR, "V")
-    return _UNROUTED.get(login.display_indicator if display == "V" else display, "adjust")
 
 
 def _drill_through(message: Message) -> int | None:
