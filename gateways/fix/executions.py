@@ -85,7 +85,8 @@ class Executions(Writer):
         order = report.order
         rest = f"32=0\x0131=0\x01151={order.qty}\x0114=0\x016=0\x01"
         if self._login.current_reports:
-            rest += "9730=A\x01" if report.rests else "9730=R\x01"
+            waits = report.rests or order.stop_price is not None or order.tif == "close"
+            rest += "9730=A\x01" if waits else "9730=R\x01"
         if report.working_price is not None:
             rest += join_fields([_working_price(report.working_price)])
         self._write(order, id_text(report.order_id), self._exec_ids.take(report), "0", "0", rest, now)

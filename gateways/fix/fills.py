@@ -136,12 +136,16 @@ class Fills(Writer):
         for place, leg in enumerate(fill.legs):
             ratio = _ratio(fill, leg)
             to_come = sum(part.qty for part in fill.legs[place + 1 :] if part.index == leg.index)
-            named = self._leg_fields(leg, leg_lines, order)
+            named, contra = self._leg_fields(leg, leg_lines, order), ""
+            if not fill.contra_efid and (efid := printable(leg.contra_efid)):
+                broker = fees.clearing_number(efid) if self._login.current_reports else efid
+                contra = f"382=1\x01375={broker}\x01337={efid}\x01"
             self._emit(
                 "8",
                 f"{ids}17={id_text(leg.exec_id, 9)}\x01{new}{state}{named}"
                 f"38={order.qty * ratio}\x0132={leg.qty}\x0131={price_text(leg.price)}\x01"
-                f"151={fill.leaves * ratio + to_come}\x0114={fill.cum * ratio - to_come}\x016=0\x01{shared}",
+                f"151={fill.leaves * ratio + to_come}\x0114={fill.cum * ratio - to_come}\x016=0\x01"
+                f"{contra}{shared}",
             )
 
     def _leg_fields(self, leg: LegFill, lines: list[str], order: NewOrder) -> str:
