@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, Literal, get_args
 
 from msgspec import Meta, Struct
 from msgspec.structs import replace
@@ -48,6 +48,7 @@ class Test(Struct, frozen=True, kw_only=True):
     steps: tuple[s.AnyStep, ...]
     rules: ClassSettings | None = None
     risk: tuple[Risk, ...] = ()
+    needs: tuple[str, ...] = ()  # settings that the login must have on
     stand_ins: bool = False  # its series are the firm's own
     extension: bool = False
     optional: bool = False
@@ -76,6 +77,7 @@ class _Entry(Struct, kw_only=True, forbid_unknown_fields=True):
     only: Protocol | None = None
     rules: dict[str, Any] = {}
     risk: tuple[Risk, ...] = ()
+    needs: tuple[Literal["quote_reprices", "trade_amendments", "auction_notices"], ...] = ()
 
 
 class _File(Struct, kw_only=True, forbid_unknown_fields=True):
@@ -155,6 +157,7 @@ def parse_tests(document: dict[str, Any], stem: str) -> list[Test]:
                 steps=tuple(step for _, step in places),
                 rules=rules,
                 risk=entry.risk,
+                needs=entry.needs,
                 extension=file.extension,
             )
             _check(test, key, places)

@@ -63,14 +63,13 @@ def _features(step: s.AnyStep, test: Test) -> Iterator[str]:
 
 def unfit(test: Test, port: Port) -> str:
     """Why the test cannot be taken over this login, if it cannot."""
-    needs, login = features(test), port.login
-    if is_standard(port):
-        if needs & _CBOE_ONLY:
-            return f"they need Cboe's own fields, and {port.name} speaks standard FIX"
-        if "respond" in needs and not getattr(login, "auction_notices", True):
-            return f"{port.name} is sent no auction notices"
-    if "bust" in needs and not getattr(login, "trade_amendments", True):
-        return f"{port.name} is not told of busts"
+    needs, login, standard = features(test), port.login, is_standard(port)
+    if standard and needs & _CBOE_ONLY:
+        return f"they need Cboe's own fields, and {port.name} speaks standard FIX"
+    implied = {"auction_notices": standard and "respond" in needs, "trade_amendments": "bust" in needs}
+    for setting in (*test.needs, *filter(implied.get, implied)):
+        if not getattr(login, setting, True):
+            return f"{port.name} has `{setting}` off"
     if port.protocol == "boe" and needs & {"quote", "purge"} and getattr(login, "role", "") == "orders":
         return f"{port.name} takes orders only"
     return ""

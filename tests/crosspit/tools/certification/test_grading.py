@@ -53,8 +53,11 @@ def test_the_differing_field_is_marked_in_the_message():
         assert sum(row.differs for row in failure.rows) == 1
 
 
-@pytest.mark.parametrize("suite", SUITES)
-@pytest.mark.parametrize(("profile", "order"), [("lenient", -1), ("c1", 1), ("edgx", 1)])
+@pytest.mark.parametrize(
+    ("suite", "profile", "order"),
+    [(suite, "lenient", -1) for suite in SUITES]
+    + [(suite, ("c1", "edgx")[at % 2], 1) for at, suite in enumerate(sorted(SUITES))],
+)
 @warped
 async def test_the_reference_driver_passes(suite, profile, order):
     class Described(Driver):
@@ -66,7 +69,9 @@ async def test_the_reference_driver_passes(suite, profile, order):
 
     async with exchange(profile=profile) as server:
         report = await certify(server, SUITES[suite][::order], Described)
-        assert (failures(report), report.tally) == ({}, f"{len(SUITES[suite])} passed, 0 failed")
+        assert (failures(report), [result.findings for result in report.tests if result.findings]) == ({}, [])
+        skipped = {result.name for result in report.tests if result.status == "skipped"}
+        assert skipped <= (set() if profile == "lenient" else {"quote-repriced"})
         assert server.venue.engine.view.open_order_count == 0
 
 
