@@ -16,6 +16,15 @@ from scripts.benchmarks.wires import STRIKES, BoeWire, FixWire, Wire, resting_te
 
 IN_FLIGHT = 100
 
+_RATIOS = (
+    ("FIX orders/s, to the peer's", "fix rate", "peer rate", "at least 4"),
+    ("FIX orders/s under c1, to lenient", "c1 rate", "fix rate", "at least 0.85"),
+    ("FIX round trip p50, to the peer's", "fix p50", "peer p50", "at most 0.6"),
+    ("FIX round trip p99, to the peer's", "fix p99", "peer p99", "at most 1 always"),
+    ("Whole AIMs, to the peer's orders/s", "aims", "peer rate", "at least 0.8"),
+    ("BOE quote sides, to our FIX orders/s", "quotes", "fix rate", "at least 4"),
+)
+
 
 def measure() -> Iterator[str]:
     yield from _mixed()
@@ -93,47 +102,13 @@ def beside_the_peer() -> Iterator[str]:
         yield row(label, f"{rate} orders/s; round trip p50 {p50} us, p99 {p99} us")
     yield row("Whole AIMs a processor second", spread([one["aims"] for one in rounds]))
     yield row("BOE quote sides a second", spread([one["quotes"] for one in rounds]))
-    for what, ours, base, target, is_met in (
-        ("FIX orders/s, to the peer's", "fix rate", "peer rate", "at least 4", lambda r: median(r) >= 4),
-        (
-            "FIX orders/s under c1, to lenient",
-            "c1 rate",
-            "fix rate",
-            "at least 0.85",
-            lambda r: median(r) >= 0.85,
-        ),
-        (
-            "FIX round trip p50, to the peer's",
-            "fix p50",
-            "peer p50",
-            "at most 0.6",
-            lambda r: median(r) <= 0.6,
-        ),
-        (
-            "FIX round trip p99, to the peer's",
-            "fix p99",
-            "peer p99",
-            "at most 1, always",
-            lambda r: max(r) <= 1,
-        ),
-        (
-            "Whole AIMs, to the peer's orders/s",
-            "aims",
-            "peer rate",
-            "at least 0.8",
-            lambda r: median(r) >= 0.8,
-        ),
-        ("BOE orders/s, to our FIX", "boe rate", "fix rate", "at least 1.5", lambda r: median(r) >= 1.5),
-        (
-            "BOE quote sides, to our FIX orders/s",
-            "quotes",
-            "fix rate",
-            "at least 4",
-            lambda r: median(r) >= 4,
-        ),
-    ):
+    for what, ours, base, target in _RATIOS:
         ratios = [one[ours] / one[base] for one in rounds]
-        yield row(what, spread(ratios, ".2f"), target, is_met(ratios))
+        if target.startswith("at least"):
+            met = median(ratios) >= float(target.split()[2])
+        else:
+            met = (max if target.endswith("always") else median)(ratios) <= float(target.split()[2])
+        yield row(what, spread(ratios, ".2f"), target, met)
 
 
 def _mixed() -> Iterator[str]:
