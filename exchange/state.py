@@ -176,15 +176,13 @@ class State(Hours):
 
     def requote(self, book: Book, order: Order, quote: NewOrder) -> None:
         """As `amend` and `place` together, for a plain quote that is booked at its limit and stays so."""
-        ladder = book.ladders[order.side]
-        ladder.remove(order)
+        self.last_rank += 1
         order.ticket = quote
-        order.limit = order.price = quote.price or 0
-        order.leaves = order.shown = quote.qty
+        order.limit = price = quote.price or 0
+        order.leaves = quote.qty
         order.cum = order.notional = 0
         order.replaces += 1
-        self.last_rank = order.rank = self.last_rank + 1
-        ladder.add(order)
+        book.ladders[order.side].move(order, price, quote.qty, self.last_rank)
 
     def set_cap(self, order: Order, cap: Cap) -> None:
         book = self.books[order.ticket.symbol]
