@@ -13,7 +13,7 @@ from typing import ClassVar, Literal
 
 from msgspec import Struct
 
-from crosspit.clients.boe_requests import new_order
+from crosspit.clients.boe_requests import cancel, new_order
 from crosspit.clients.fix_requests import order_fields
 from crosspit.clients.orders import Order
 from crosspit.tools.lab.launch import LabError
@@ -29,6 +29,7 @@ from protocol.fix.values import timestamp_text
 _PRICE = 500  # five cents is a whole tick in every class
 _LARGEST_MESSAGE = 1 << 20
 _ID_SIZE = 20
+_ADDRESS = ((tags.SENDER_SUB_ID, "0001"), (tags.TARGET_COMP_ID, "CBOE"), (tags.TARGET_SUB_ID, "TEST"))
 
 # A request's number, and the reason if it was rejected.
 Answer = tuple[int, str]
@@ -72,7 +73,7 @@ class FixWire(Wire):
         super().__init__(target)
         self._seq = 0
         self._rest = b""
-        self._header = join_fields([(tags.SENDER_COMP_ID, target.login), (tags.TARGET_COMP_ID, "CBOE")])
+        self._header = join_fields([(tags.SENDER_COMP_ID, target.login), *_ADDRESS])
         self._terms = join_fields(order_fields(self._order))
         self._number = re.compile(f"\x0111={self._prefix}([0-9]+)\x01".encode())
 
@@ -143,7 +144,7 @@ class BoeWire(Wire):
         self._id = f"{self._prefix}%d".encode()
         self._templates = [
             (frame[: self._SEQ_AT], frame[HEADER_SIZE + _ID_SIZE :])
-            for frame in (encode(*new_order(self._order)), encode("CancelOrder"))
+            for frame in (encode(*new_order(self._order)), encode(*cancel("")))
         ]
 
     def logon(self) -> bytes:

@@ -48,7 +48,9 @@ def latencies(intervals):
     return total
 
 
-def test_its_own_exchange(tmp_path):
+@pytest.mark.parametrize("profile", ["lenient", "c1"])
+def test_its_own_exchange(tmp_path, monkeypatch, profile):
+    monkeypatch.setenv("CROSSPIT_PROFILE", profile)
     result = run("bench", "--rate", "200,100", "--seconds", "0.2", "--json", cwd=tmp_path)
     assert result.returncode == 0, result.stderr
     runs = json.loads(result.stdout)
