@@ -75,6 +75,18 @@ class Market(State):
             self.touched[book.symbol] = book
         self.events.append(booked(order))
 
+    def post(self, book: Book, order: Order) -> None:
+        """As `accept` and `rest` together, for the usual order: a Day order, shown in full at its limit."""
+        ticket, ladder = order.ticket, book.ladders[order.side]
+        order.id = order.display_id = self.last_id = order_id = self.last_id + 1
+        order.rank = self.last_rank = self.last_rank + 1
+        order.price, order.shown = order.limit or 0, order.leaves
+        self.orders[order_id] = self.members[ticket.port].orders[ticket.cl_ord_id] = order
+        ladder.add(order)
+        if ladder.keys[-1] == order.side * order.price or book.adjusted:
+            self.touched[book.symbol] = book
+        self.events += Accepted(ticket, order_id, None, True), booked(order)
+
     def wait_for_opening(self, order: Order) -> None:
         self.enqueue(order)
         self.events.append(Queued(order.id))

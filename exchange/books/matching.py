@@ -17,20 +17,25 @@ _TAKES_A_MAKER = Reason("may_not_take", "B9", "a quote may not take a resting ma
 _NOT_APPOINTED = Reason("may_not_take", "B9", "only an appointed market maker's quotes may take liquidity")
 
 
-def plan_simple(state: State, book: Book, order: Order, may_expose: bool = False) -> Plan:
-    ticket = order.ticket
+def only_rests(book: Book, order: Order) -> bool:
+    """The common case: a Day order in a series that reaches nothing, here or away."""
     side, limit = order.side, order.limit
     best = book.ladders[-side].best
-    away = None if book.away is None or ticket.iso else book.away_price(-side)
-    if (  # the common case: it reaches nothing, and rests
+    away = None if book.away is None or order.ticket.iso else book.away_price(-side)
+    return (
         limit is not None
         and (best is None or side * limit < side * best.price)
         and (away is None or side * limit < side * away)
-        and ticket.tif == "day"
+        and order.ticket.tif == "day"
         and not book.aons
-    ):
-        return Plan((), limit)
+    )
 
+
+def plan_simple(state: State, book: Book, order: Order, may_expose: bool = False) -> Plan:
+    ticket, side, limit = order.ticket, order.side, order.limit
+    if only_rests(book, order):
+        return Plan((), limit)
+    away = None if book.away is None or ticket.iso else book.away_price(-side)
     rules = book.rules
     walk = Walk(state.members, rules, order, order.leaves, "B1")
     if ticket.post_only and rules.post_only_slides and ticket.away != "cancel" and limit is not None:

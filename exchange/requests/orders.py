@@ -4,6 +4,7 @@ from msgspec import structs
 
 from exchange.auctions.lifecycle import exposure_price, response_refusal
 from exchange.books.book import Book
+from exchange.books.matching import only_rests
 from exchange.books.order import Cap, Order, new_order
 from exchange.books.plan import Plan
 from exchange.commands import Cancel, DefineStrategy, NewOrder, Replace
@@ -56,6 +57,18 @@ def enter(market: Market, book: Book, order: Order) -> Reason | None:
             market.reconsider(book)
         return None
     cap = _protect(market, book, order) if book.protects or ticket.drill_through is not None else None
+    special = (
+        cap
+        or book.strategy
+        or book.auctions
+        or book.auctioned
+        or ticket.quote
+        or ticket.aon
+        or ticket.max_floor
+    )
+    if not special and only_rests(book, order):
+        market.post(book, order)
+        return None
     if ticket.coa and (price := exposure_price(market, book, order)) is not None:
         plan = Plan((), exposure=price)
     else:
