@@ -198,3 +198,11 @@ async def test_a_resting_order_is_routed_again_if_it_asks(market, firm, routing,
     await firm.tell("NewOrder", **ORDER, RoutingInst=routing)
     market.venue.run(SetAwayQuote(market.a, 9_000, ask))
     assert (("X",) in pick(await firm.rest(), "BaseLiquidityIndicator")) == routed
+
+
+async def test_a_leg_that_traded_in_the_simple_book_names_its_contra(market):
+    firm, legs = await market.log_in(*EVERYTHING), (Leg(market.a, 1), Leg(market.b, -1))
+    for symbol, side, efid in ((market.a, -BUY, "FRMC"), (market.b, BUY, "FRMD")):
+        market.venue.run(NewOrder("operator", efid, efid, symbol, side, 1, 10_000, "C"))
+    market.venue.run(NewOrder("FRMA:0001", "a", "FRMA", "", BUY, 1, 0, "M", legs=legs, coa=False))
+    assert pick((await firm.rest())[1:], "ContraTrader") == [("",), ("FRMC",), ("FRMD",)]

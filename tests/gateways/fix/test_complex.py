@@ -150,3 +150,8 @@ async def test_a_replace_cannot_turn_a_mirror_image_round(firm):
     mirror = LONG.replace(VERTICAL, MIRROR).replace("11=m", "11=r").replace("44=0.50", "44=-0.60")
     await firm.ask("AB", mirror, "150=0|54=1")
     await firm.ask("G", "11=n|41=r|54=2|38=1|40=2|44=0.60", "35=9", "side")
+
+
+async def test_a_leg_that_traded_in_the_simple_book_names_its_contra(firm):
+    await firm.ask("AB", LONG.replace("44=0.50", "44=0.70"), "150=0")
+    assert [(seen[442], seen.get(337)) for seen in await firm.rest()] == [("3", None), *[("2", "FRMC")] * 2]

@@ -189,3 +189,8 @@ async def test_a_purge_by_unit_and_routing_firm(style, told):
         await purge.ask("F", f"{request}{unit}|55=XYZ", "150=M|7696=0")
         assert "root-or-unit" in market.venue.ports["PURGE"].findings
         await firm.ask("F", f"11=k|7700=A{style}|7695=M", "35=9", "for purges")
+
+
+async def test_an_order_that_is_only_held_is_not_said_to_remove_liquidity():
+    async with Market([FixLogin(efids=("FRMA",), current_reports=True)]) as market:
+        await (await market.log_on()).order("40=4|99=1.10", "150=0|9730=A")
