@@ -25,7 +25,7 @@ from crosspit.clients.orders import (
     symbol_of,
 )
 from exchange.instruments import Series
-from exchange.terms import BUY
+from gateways.fix.echo import side_code
 from protocol.boe.shapes import Values
 
 Request = tuple[str, Values]
@@ -37,7 +37,7 @@ _SHORT_EFFECTS = 12  # the legs that LegPositionEffects holds
 def new_order(order: Order) -> Request:
     if order.aon and order.iso:
         raise ValueError("BOE cannot mark one order both all-or-none and an intermarket sweep")
-    fields = {"ClOrdID": order.cl_ord_id, "Side": _side(order.side), "OrderQty": order.qty}
+    fields = {"ClOrdID": order.cl_ord_id, "Side": side_code(order.side), "OrderQty": order.qty}
     fields |= _instrument(order.instrument) | _prices(order) | _agency_terms(order)
     fields |= _given(
         ClearingFirm=order.efid,
@@ -69,7 +69,7 @@ def new_cross(cross: Cross) -> Request:
     fields = {
         "CrossID": cross.cross_id,
         "CrossType": CROSS_TYPES[cross.kind],
-        "CrossPrioritization": _side(agency.side),
+        "CrossPrioritization": side_code(agency.side),
         "Price": agency.price,
         "OrderQty": agency.qty,
         "Allocations": parties,
@@ -134,7 +134,7 @@ def quote_update(update_id: str, quotes: Sequence[Order]) -> Request:
         "Quotes": [
             {
                 "Symbol": symbol_of(quote.instrument),
-                "Side": _side(quote.side),
+                "Side": side_code(quote.side),
                 "OpenClose": quote.open_close,
                 "Price": quote.price or 0,
                 "OrderQty": quote.qty,
@@ -146,10 +146,6 @@ def quote_update(update_id: str, quotes: Sequence[Order]) -> Request:
 
 def _given(**fields: object) -> Values:
     return {name: value for name, value in fields.items() if value}
-
-
-def _side(side: int) -> str:
-    return "1" if side == BUY else "2"
 
 
 def _prices(order: Order) -> Values:
@@ -182,7 +178,7 @@ def _instrument(instrument: Instrument) -> Values:
 
 def _party(party: Order | Contra, side: int, agency: Order) -> Values:
     fields = {
-        "Side": _side(side),
+        "Side": side_code(side),
         "AllocQty": party.qty,
         "ClOrdID": party.cl_ord_id,
         "Capacity": party.capacity,

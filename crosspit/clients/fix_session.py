@@ -168,7 +168,7 @@ class FixSession(asyncio.Protocol):
     def arrived(self, message: simplefix.FixMessage) -> None:
         """Put a message in sequence."""
         seq, kind = int(text_of(message, tags.MSG_SEQ_NUM)), text_of(message, tags.MSG_TYPE)
-        if kind == "5" and "logon" in self._waiters:  # a refusal, which uses no sequence number
+        if kind == "5" and "logon" in self._waiters:  # a refusal, whose number the next resend fills
             self._why = f"the exchange refused the logon of {self.comp_id}: {text_of(message, tags.TEXT)}"
         elif kind == "4" and text_of(message, tags.GAP_FILL_FLAG) != "Y":
             self.on_sequence_reset(message)

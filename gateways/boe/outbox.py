@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from gateways.boe.settings import BoeLogin
 from gateways.venue import Venue
 from protocol.boe.layouts import Layout
-from protocol.boe.session import Session, Store
+from protocol.boe.session import Session
 from protocol.boe.shapes import Values
+from protocol.store import Store
 
 
 class Outbox:

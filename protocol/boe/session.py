@@ -4,7 +4,6 @@ It outlives connections, and is told the time, in nanoseconds.
 """
 
 from collections.abc import Container, Iterator, Mapping, Sequence
-from typing import Protocol
 
 from protocol.boe import layouts
 from protocol.boe.bitfields import REQUESTABLE, RETURN, place_of, set_bits
@@ -12,6 +11,7 @@ from protocol.boe.codec import encode
 from protocol.boe.framing import MalformedError
 from protocol.boe.parameters import RETURN_BITFIELDS, UNIT_SEQUENCES, read_parameters, write_parameters
 from protocol.boe.shapes import GROWN, Shape, Values, shape
+from protocol.store import Store
 
 HEARTBEAT_NS = 1_000_000_000
 PATIENCE_NS = 5 * HEARTBEAT_NS
@@ -19,19 +19,6 @@ TEXT_SIZE = 60
 
 HEARTBEAT = encode("ServerHeartbeat")
 REPLAY_COMPLETE = encode("ReplayComplete")
-
-
-class Store(Protocol):
-    """Numbered messages."""
-
-    @property
-    def last(self) -> int: ...
-
-    def append(self, seq: int, frame: bytes) -> None: ...
-
-    def read(self, first: int, last: int) -> Iterator[tuple[int, bytes]]: ...
-
-    def reset(self) -> None: ...
 
 
 class LoginRefusedError(Exception):

@@ -8,9 +8,9 @@ from protocol.fix import tags
 class Version(NamedTuple):
     number: str
     absent_codes: dict[int, frozenset[str]]
-    absent_tags: frozenset[int]
-    absent_messages: frozenset[str]
-    renamed: dict[int, str]
+    absent_tags: frozenset[int] = frozenset()
+    absent_messages: frozenset[str] = frozenset()
+    renamed: dict[int, str] = {}  # noqa: RUF012
 
     @property
     def begin_string(self) -> str:
@@ -29,9 +29,6 @@ FIX42 = Version(
         tags.EXEC_TYPE: frozenset("FGH"),
         tags.SESSION_REJECT_REASON: frozenset({"13", "14", "15", "16", "99"}),
     },
-    absent_tags=frozenset(),
-    absent_messages=frozenset(),
-    renamed={},
 )
 FIX44 = Version(
     number="4.4",
