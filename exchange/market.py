@@ -1,6 +1,7 @@
 """The steps of an order's life. Each changes the state and says so in an event."""
 
 from collections import Counter
+from collections.abc import Callable
 from random import Random
 from typing import Literal
 
@@ -206,6 +207,10 @@ class Market(State):
             self.withdraw(order, left, "its order was cancelled")
         if self.waiting:
             self.reconsider(self.books[order.ticket.symbol])
+
+    def cancel_where(self, chosen: Callable[[Order], object], reason: Reason) -> None:
+        for order in sorted(filter(chosen, self.orders.values()), key=lambda order: order.id):
+            self.cancel(order, reason)
 
     def withdraw(self, order: Order, left: int, text: str) -> None:
         """End the order's COA or SUM with no more execution."""

@@ -36,10 +36,10 @@ def check_price(market: Market, book: Book, order: Order) -> Reason | None:
         return None
     elif ticket.quote:
         allowed = min(max(quote * 5 // 100, 5 * CENT), DOLLAR)
-        text = _too_far(order, order.limit, quote, allowed) if book.status == "open" else ""
+        text = too_far(order, order.limit, quote, allowed) if book.status == "open" else ""
         setting, clause, enforced = "quote_price_check", "P5", rules.quote_price_check
     else:
-        text = _too_far(
+        text = too_far(
             order, order.limit, quote, _tolerance(_table(market, book), order.limit, quote, regular)
         )
         setting, clause, enforced = "fat_finger", "P1", rules.fat_finger != "off"
@@ -51,7 +51,7 @@ def opposite(market: Market, book: Book, side: int) -> int | None:
     return Synthetic(market, book, national=True).best(-side) if book.strategy else book.national(-side)
 
 
-def _too_far(order: Order, limit: int, quote: int, allowed: int) -> str:
+def too_far(order: Order, limit: int, quote: int, allowed: int) -> str:
     if order.side * (limit - quote) <= allowed:
         return ""
     price, market = (format_price(order.as_written(each)) for each in (limit, quote))

@@ -248,7 +248,7 @@ class State(Hours):
     def unregister(self, auction: Auction) -> None:
         book = self.books[auction.notice.symbol]
         del self.auctions[auction.id], book.auctions[auction.id]
-        for leg in self.leg_books(book) if book.strategy else ():
+        for leg in self.leg_books(book):
             del leg.auctioned[auction.id]
         self.exposed.pop(auction.agency.id, None)
 

@@ -6,6 +6,8 @@ from itertools import groupby
 from operator import attrgetter
 from typing import TYPE_CHECKING
 
+from msgspec import Struct
+
 from exchange.books.ladder import Ladder
 from exchange.books.order import Cap, Order
 from exchange.books.stops import Stops
@@ -22,66 +24,45 @@ if TYPE_CHECKING:
 _MOST_AUCTIONS = 100
 
 
-class Book:
-    __slots__ = (
-        "adjusted",
-        "adjusted_sides",
-        "aons",
-        "auctioned",
-        "auctions",
-        "away",
-        "dependents",
-        "has_stock",
-        "is_box",
-        "ladders",
-        "largest_ratio",
-        "lopsided",
-        "needs",
-        "net_tick",
-        "protects",
-        "published",
-        "queue",
-        "rules",
-        "seen",
-        "status",
-        "stepping",
-        "stops",
-        "strategy",
-        "symbol",
-    )
+class Book(Struct, eq=False):
+    symbol: str
+    rules: ClassRules
+    status: Status
+    strategy: Strategy | None
+    is_box: bool = False  # or a roll
+    has_stock: bool = False
+    lopsided: bool = False  # K3: its ratios lie beyond 1:3
+    net_tick: int = CENT
+    protects: bool = False  # whether an arriving order may have its limit cut (P2 to P4, P9)
+    ladders: dict[int, Ladder] = {}
+    aons: dict[int, Ladder] = {}  # undisplayed, so kept apart; only while there are some
+    queue: dict[int, Order] = {}  # waiting for the opening
+    stops: Stops | None = None  # None while there are none
+    adjusted: dict[int, Order] = {}  # booked short of their limit, oldest first
+    adjusted_sides: dict[int, int] = {}  # how many
+    stepping: dict[int, dict[int, Order]] = {}  # P3: by side, for a side that has some
+    auctions: dict[int, "Auction"] = {}
+    dependents: dict[str, "Book"] = {}  # strategies with this leg that hold an order or an auction
+    auctioned: dict[int, "Auction"] = {}  # the auctions in those strategies
+    largest_ratio: int = 1  # that this leg has had in them
+    away: SetAwayQuote | None = None
+    seen: dict[int, tuple[object, ...]] = {}  # by side: what its resting orders were last judged on
+    needs: str = ""  # O1: the condition that last kept it from opening
+    published: TopOfBook = TopOfBook("", 0, 0, 0, 0)
 
-    def __init__(
-        self, symbol: str, rules: ClassRules, status: Status, strategy: Strategy | None, is_box: bool = False
-    ) -> None:
-        self.symbol = symbol
-        self.status = status
-        self.strategy = strategy
-        self.has_stock = strategy is not None and strategy.legs[-1].stock
-        self.is_box = is_box  # or a roll
-        ratios = [abs(leg.ratio) for leg in strategy.legs if not leg.stock] if strategy else [1]
-        self.lopsided = max(ratios) > 3 * min(ratios)
+    def __post_init__(self) -> None:
+        if self.strategy:
+            ratios = [abs(leg.ratio) for leg in self.strategy.legs if not leg.stock]
+            self.has_stock, self.lopsided = self.strategy.legs[-1].stock, max(ratios) > 3 * min(ratios)
         self.ladders = {BUY: Ladder(BUY, {}, []), SELL: Ladder(SELL, {}, [])}
-        self.aons: dict[int, Ladder] = {}  # undisplayed, so kept apart; only while there are some
-        self.queue: dict[int, Order] = {}  # waiting for the opening
-        self.stops: Stops | None = None  # None while there are none
-        self.adjusted: dict[int, Order] = {}  # booked short of their limit, oldest first
-        self.adjusted_sides = {BUY: 0, SELL: 0}  # how many
-        self.stepping: dict[int, dict[int, Order]] = {}  # P3: by side, for a side that has some
-        self.auctions: dict[int, Auction] = {}
-        self.dependents: dict[str, Book] = {}  # strategies with this leg that hold an order or an auction
-        self.auctioned: dict[int, Auction] = {}  # the auctions in those strategies
-        self.largest_ratio = 1  # that this leg has had in them
-        self.away: SetAwayQuote | None = None
-        self.seen: dict[int, tuple[object, ...]] = {}  # by side: what its resting orders were last judged on
-        self.needs = ""  # O1: the condition that last kept it from opening
-        self.published = TopOfBook(symbol, 0, 0, 0, 0)
-        self.set_rules(rules)
+        self.adjusted_sides = {BUY: 0, SELL: 0}
+        self.published = self.top()
+        self.set_rules(self.rules)
 
     def set_rules(self, rules: ClassRules) -> None:
         self.rules = rules
         # K1: a stock leg makes any ten-thousandth possible.
         self.net_tick = 1 if self.has_stock else CENT if self.is_box else rules.net_tick
-        # Whether an arriving order may have its limit cut (P2 to P4, P9).
         self.protects = bool(
             rules.complex_drill_through
             if self.strategy

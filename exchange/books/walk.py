@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from msgspec import Struct, field
+
 from exchange.books.allocation import explain_share, pro_rata
 from exchange.books.book import Book
 from exchange.books.entitlement import Entitlement
@@ -18,31 +20,20 @@ _IMMEDIATE = Reason("no_liquidity", "B3", "immediate or cancel: nothing more to 
 _MARKET = Reason("no_liquidity", "B3", "market order: nothing more to trade with")
 
 
-class Walk:
-    __slots__ = (
-        "clause",
-        "entitlement",
-        "left",
-        "legs",
-        "members",
-        "min_qty",
-        "order",
-        "passed",
-        "rules",
-        "steps",
-    )
+class Walk(Struct, gc=False):
+    members: Members
+    rules: ClassRules
+    order: Order
+    left: int
+    clause: str
+    min_qty: int = 0
+    entitlement: Entitlement | None = None  # at the price in hand
+    legs: LegPrices = ()
+    steps: list[Step] = field(default_factory=list)
+    passed: set[int] = field(default_factory=set)  # orders that cannot be traded with
 
-    def __init__(self, members: Members, rules: ClassRules, order: Order, qty: int, clause: str) -> None:
-        self.members = members
-        self.rules = rules
-        self.min_qty = order.ticket.min_qty
-        self.entitlement: Entitlement | None = None  # at the price in hand
-        self.order = order
-        self.left = qty
-        self.clause = clause
-        self.legs: LegPrices = ()
-        self.steps: list[Step] = []
-        self.passed: set[int] = set()  # orders that cannot be traded with
+    def __post_init__(self) -> None:
+        self.min_qty = self.order.ticket.min_qty
 
     def through_price(self, book: Book, side: int, booked_at: int, price: int, by_size: bool) -> None:
         """Trade at `price` with the orders booked at `booked_at`, AON orders last."""

@@ -10,7 +10,7 @@ from exchange.complex.synthetic import Synthetic
 from exchange.instruments import Leg
 from exchange.market import Market
 from exchange.prices import CENT, MAX_PRICE, format_price
-from exchange.protections import check_price
+from exchange.protections import check_price, too_far
 from exchange.requests.advice import ORDER_LIMITS, advise
 from exchange.rules import PortRules
 from exchange.terms import BUY, EXTENDED, MAX_QTY, SELL, Reason
@@ -222,7 +222,6 @@ def _check_collar(market: Market, book: Book, order: Order, collar: int) -> Reas
     side = order.side
     opposite = Synthetic(market, book).best(-side) if book.strategy else book.national(-side)
     waits = order.ticket.stop_price is not None or order.ticket.tif == "close"
-    if waits or order.limit is None or opposite is None or side * (order.limit - opposite) <= collar:
+    if waits or order.limit is None or opposite is None:
         return None
-    price, quote = (format_price(order.as_written(each)) for each in (order.limit, opposite))
-    return Reason("collar", "", f"price {price} is more than {format_price(collar)} through {quote}")
+    return Reason("collar", "", text) if (text := too_far(order, order.limit, opposite, collar)) else None

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from exchange.auctions.endings import End
 from exchange.books.book import Book, best_of
 from exchange.books.plan import Take
+from exchange.commands import NewOrder
 from exchange.drill_through import Quotes, first_cap, national
 from exchange.elections import resume_steps
 from exchange.events import Opened, RotationStarted, StatusChanged, WaitChanged
@@ -37,8 +38,10 @@ def announce(
     end_auctions(market, [End(auction, "halt", "E3", "trading was halted") for auction in halted])
     opening = changed.pop("open", [])
     market.events += [StatusChanged(tuple(symbols), status) for status, symbols in changed.items()]
-    if "halted" in changed:
-        _cancel_on_halt(market, set(changed["halted"]))
+    if stopped := set(changed.get("halted", ())):
+        market.cancel_where(
+            lambda o: o.ticket.symbol in stopped and _goes_on_a_halt(market, o.ticket), _HALTED
+        )
     groups: dict[tuple[bool, bool], list[str]] = {}  # series come before strategies
     for symbol in opening:
         reopening = before[symbol] == "halted" or bool(waited and waited.get(symbol))
@@ -81,14 +84,10 @@ def _set_waiting(market: Market, change: WaitChanged) -> None:
     market.events.append(change)
 
 
-def _cancel_on_halt(market: Market, symbols: set[str]) -> None:
-    for order in sorted(
-        (o for o in market.orders.values() if o.ticket.symbol in symbols), key=lambda o: o.id
-    ):
-        port = market.members[order.ticket.port].rules
-        scope = (port and port.cancel_on_halt) or market.books[order.ticket.symbol].rules.cancel_on_halt
-        if scope == "all" or (scope == "day" and order.ticket.tif not in ("gtc", "gtd")):
-            market.cancel(order, _HALTED)
+def _goes_on_a_halt(market: Market, ticket: NewOrder) -> bool:
+    port = market.members[ticket.port].rules
+    scope = (port and port.cancel_on_halt) or market.books[ticket.symbol].rules.cancel_on_halt
+    return scope == "all" or (scope == "day" and ticket.tif not in ("gtc", "gtd"))
 
 
 def _rotate(market: Market, symbols: tuple[str, ...], reopening: bool, cross: bool) -> None:

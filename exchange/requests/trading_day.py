@@ -1,6 +1,6 @@
 """The operator's commands that open, halt and close (B5, B8), and the turn of the day."""
 
-from collections.abc import Callable, Collection, Container
+from collections.abc import Collection, Container
 
 from exchange.auctions.endings import End
 from exchange.books.order import Order
@@ -68,8 +68,7 @@ def restart(market: Market, _: Restart) -> None:
     left = {auction.id: auction.agency.leaves for auction in market.auctions.values()}
     text = "the exchange restarted during the auction"
     exposed, market.exposed = market.exposed, {}
-    _cancel_where(
-        market,
+    market.cancel_where(
         lambda o: bool(o.ticket.cross_id or o.ticket.auction_id) or o.id in exposed,
         Reason("admin", "", text),
     )
@@ -82,7 +81,7 @@ def reset_market(market: Market, _: ResetMarket) -> None:
     for auction in list(market.exposed.values()):
         market.cancel(auction.agency, Reason("admin", "", text))
     _end_all(market, "cancelled", "", text)
-    _cancel_where(market, lambda _: True, Reason("admin", "", text))
+    market.cancel_where(lambda _: True, Reason("admin", "", text))
     market.reset()
     market.events.append(MarketReset())
     before = statuses(market, _all_symbols(market)) if market.halts else {}
@@ -95,7 +94,7 @@ def reset_market(market: Market, _: ResetMarket) -> None:
 def end_day(market: Market, command: EndDay) -> None:
     _elect_at_the_close(market, market.listing.classes)
     _end_all(market, "close", "E2", "the day ended")
-    _cancel_where(market, lambda order: order.ticket.tif not in ("gtc", "gtd"), _DAY_IS_OVER)
+    market.cancel_where(lambda order: order.ticket.tif not in ("gtc", "gtd"), _DAY_IS_OVER)
     _expire_series(market, command.next_date)
 
 
@@ -119,7 +118,7 @@ def _expire_series(market: Market, date: int) -> set[str]:
         s.symbol for s in listing.strategies.values() if any(leg.symbol in series for leg in s.legs)
     }
     expired = series | strategies
-    _cancel_where(market, lambda o: o.ticket.symbol in expired, Reason("expired", "B5", "the series expired"))
+    market.cancel_where(lambda o: o.ticket.symbol in expired, Reason("expired", "B5", "the series expired"))
     return series
 
 
@@ -147,11 +146,6 @@ def _orders_in(market: Market, roots: Collection[str]) -> list[Order]:
     return sorted(
         (o for o in orders if market.books[o.ticket.symbol].rules.root in roots), key=lambda o: o.id
     )
-
-
-def _cancel_where(market: Market, chosen: Callable[[Order], bool], reason: Reason) -> None:
-    for order in sorted(filter(chosen, market.orders.values()), key=lambda order: order.id):
-        market.cancel(order, reason)
 
 
 def _all_symbols(market: Market) -> list[str]:
