@@ -22,7 +22,7 @@ _REMEMBERED = 4096
 
 
 def is_cboe_id(id: str) -> bool:
-    return len(id) <= _LONGEST_ID and not id.startswith("~") and is_id(id)
+    return len(id) <= _LONGEST_ID and not id.startswith("~") and bool(is_id(id))
 
 
 class Dialect:
