@@ -116,7 +116,6 @@ class Driver:
         self.blotter = Blotter()
         self.named: dict[str, Order] = {}
         self.ids = (f"Q{number}" for number in itertools.count(1))
-        self.days = itertools.count(1)
         self.day = 0
         self.engine: list[Any] = []  # the initiator, and what it holds pointers to
         self.session: Any = None
@@ -128,7 +127,7 @@ class Driver:
         self.named.clear()
         if told["fresh"]:
             self.stop()
-            self.day = next(self.days)  # an empty store starts at sequence number 1
+            self.day += 1  # an empty store starts at sequence number 1
         return {}
 
     def logon(self, told: Json) -> None:
@@ -207,7 +206,7 @@ class Driver:
         self.send("F", next(self.ids), None, {7700: "A"})
 
     def state(self, told: Json) -> Json:
-        self.catch_up()
+        time.sleep(0.01)  # the engine may still be reading; if this is too short, it is asked again
         with self.blotter.lock:
             if told["question"] == "position":
                 orders = [order for order in self.named.values() if order.osi == told["instrument"]["osi"]]
@@ -220,10 +219,6 @@ class Driver:
                 "open": order.open,
                 "average_price": str(average),
             }
-
-    def catch_up(self) -> None:
-        """The engine's thread may still be reading. If this is too short, the question is asked again."""
-        time.sleep(0.01)
 
     def send(self, kind: str, cl_ord_id: str, order: Order | None, fields: dict[int, object]) -> None:
         if order:

@@ -11,7 +11,7 @@ from crosspit.tools.certification.reports.results import FailedError
 from crosspit.tools.certification.testfiles import actions as a
 from crosspit.tools.certification.testfiles.values import Price
 from exchange import commands as c
-from exchange.events import AuctionStarted, Refused
+from exchange.events import Refused
 from exchange.prices import to_price
 from exchange.reports import CancelRejected, CrossRejected, Rejected
 from exchange.terms import BUY, SECOND, Capacity
@@ -102,11 +102,11 @@ class Market:
 
     def time_left(self) -> int:
         """Until the last of this test's auctions ends."""
-        now = self._venue.clock.now()
-        return max([0, *(auction.ends_at - now for auction in self._running())])
+        now, running = self._venue.clock.now(), filter(None, map(self._view.auction, self._auctions))
+        return max([0, *(auction.ends_at - now for auction in running)])
 
     async def end_auctions(self) -> None:
-        while self._running():
+        while any(map(self._view.auction, self._auctions)):
             await self.wait(self.time_left())
 
     async def end_auction(self, name: str) -> None:
@@ -153,9 +153,6 @@ class Market:
             if login and lockout.efid == self.client_efid:
                 venue.submit(c.ResetRisk(login, "", lockout.efid, True, lockout.root, lockout.group_id))
         venue.flush()
-
-    def _running(self) -> list[AuctionStarted]:
-        return [auction for auction in map(self._view.auction, self._auctions) if auction]
 
     def _order(self, on: str, efid: str, side: int, qty: int, price: Price, capacity: Capacity) -> c.NewOrder:
         instrument = self._instruments[on]

@@ -90,13 +90,11 @@ class Attempt:
             raise FailedError(failure)
         self.warnings.append(f"{failure.summary} {rule or self.test.rule}")
 
-    def act(self, step: a.MarketAction) -> None:
+    def act(self, step: a.MarketAction, *, flush: bool = True) -> None:
         self.note_action(step)
         self.market.act(step)
-
-    def act_and_flush(self, step: a.MarketAction) -> None:
-        self.act(step)
-        self.venue.flush()
+        if flush:
+            self.venue.flush()
 
     def note_action(self, step: a.Do) -> None:
         given = ((field, getattr(step, field.name)) for field in structs.fields(step))

@@ -52,15 +52,11 @@ class Recorder:
         self._answering: Sighting | None = None
         self._failure: FailedError | None = None
 
-    @property
-    def elapsed_ms(self) -> int:
-        return (time.monotonic_ns() - self._started) // MILLISECOND
-
     def record(self, kind: Any, text: str) -> None:
         lines = self._result.transcript
         if kind in ("stated", "note") and lines and (lines[-1].kind, lines[-1].text) == (kind, text):
             return
-        lines.append(Line(self.elapsed_ms, kind, text))
+        lines.append(Line((time.monotonic_ns() - self._started) // MILLISECOND, kind, text))
         del lines[:-_MOST_LINES]
 
     def watch_port(self, port: Port, exits: ExitStack) -> None:

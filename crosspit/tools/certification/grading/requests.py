@@ -6,7 +6,7 @@ import time
 from crosspit.tools.certification.grading.attempt import ABSENT, Attempt, mismatch
 from crosspit.tools.certification.grading.messages import Message, carriers, message_for, term_label
 from crosspit.tools.certification.grading.recorder import Sighting
-from crosspit.tools.certification.grading.terms import COMMANDS, Ids, Pairs, Terms, new_ids, shown_size
+from crosspit.tools.certification.grading.terms import Ids, Terms, new_ids, shown_size
 from crosspit.tools.certification.instructions import wording
 from crosspit.tools.certification.instructions.mailbox import Instruction
 from crosspit.tools.certification.reports.results import FailedError, Failure, Row, plain
@@ -114,7 +114,7 @@ class Requests:
         await attempt.statement()
         self.check_none_unasked()
         for action in step.when:
-            attempt.act_and_flush(action)
+            attempt.act(action)
         if not attempt.market.orders[step.to].auction_id:
             raise FailedError(f"The test's order {step.to} started no auction.")
         if step.late and not isinstance(attempt.venue.clock, ManualClock):
@@ -125,7 +125,7 @@ class Requests:
     def _meanwhile(self, step: s.AnyRequest) -> None:
         attempt = self._attempt
         for action in step.meanwhile:
-            attempt.act(action)
+            attempt.act(action, flush=False)
         if isinstance(step, s.AskRespond) and step.late and isinstance(attempt.venue.clock, ManualClock):
             attempt.venue.clock.advance(attempt.market.time_left())
 
@@ -139,19 +139,23 @@ class Requests:
         message, command, expected = sighting.message, sighting.command, self._expected_name(step)
         if command is None:  # the gateway could not read it
             return
-        if not isinstance(command, COMMANDS[type(step)]):
+        if (pairs := self._terms.compare(step, command)) is None:
             asked = str(step.__struct_config__.tag).replace("_", " ")
             raise FailedError(
                 _about(sighting, f"The client's {message.name} is not the {asked} asked for.", expected)
             )
-        pairs = self._terms.compare(step, command) | self._ids.compare(command)
+        pairs |= self._ids.compare(command)
         if self._attempt.standard:
             pairs.pop("coa", None)
-        rows = self._term_rows(pairs)
+        protocol = self._attempt.test.protocol
+        rows = {  # without the terms that were neither wanted nor sent
+            term: Row(term_label(term, protocol), _shown(wanted), _shown(sent), wanted != sent)
+            for term, (wanted, sent) in pairs.items()
+            if wanted is not None and (wanted or sent)
+        }
         fields = self._attempt.field_rows(
             self._repeated(step, message) | self._attempt.resolve(step.fields), message
         )
-        protocol = self._attempt.test.protocol
         marks = [name for term, row in rows.items() if row.differs for name in carriers(term, protocol)]
         marks += [name for name, row in fields.items() if row.differs]
         if marks:
@@ -166,15 +170,6 @@ class Requests:
         order = self._entered[step.id]
         terms = {name: order.get(name) or default for name, default in _REPEATABLE.items()}
         return {name: value for name, value in terms.items() if value and message.get(name) is not None}
-
-    def _term_rows(self, pairs: Pairs) -> dict[str, Row]:
-        """Leaves out the terms that were neither wanted nor sent."""
-        protocol = self._attempt.test.protocol
-        return {
-            term: Row(term_label(term, protocol), _shown(wanted), _shown(sent), wanted != sent)
-            for term, (wanted, sent) in pairs.items()
-            if wanted is not None and (wanted or sent)
-        }
 
     def _check_outcome(self, step: s.AnyRequest, sighting: Sighting) -> None:
         name, refusal = sighting.message.name, sighting.refusal

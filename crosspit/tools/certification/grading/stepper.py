@@ -156,7 +156,7 @@ class Stepper:
             subscribed = self._client.subscriptions.get(step.feed, [])
             if not (struck := [one for one in subscribed if step.line in (None, one.line)]):
                 raise FailedError(f"The test disturbs {step.feed} without having asked for a subscription.")
-            attempt.facts |= disturb_feed(step, attempt.server.feeds, struck, attempt.act_and_flush)
+            attempt.facts |= disturb_feed(step, attempt.server.feeds, struck, attempt.act)
         elif isinstance(step, a.DoReject):
             attempt.recorder.forced_reject = Reason("admin", "", step.text)
         elif isinstance(step, a.DoSessionReject):

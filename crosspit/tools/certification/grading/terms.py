@@ -26,18 +26,6 @@ _APART = frozenset({"tif", "coa", "max_floor", "min_qty", "prevention", "open_cl
 _PRICES = frozenset({"stop_price", "drill_through"})
 _INSTRUCTIONS = {about.get("sets", field.name) for field, about in described(OrderTerms)} | {"stop_price"}
 
-COMMANDS: dict[type[s.Request], type[c.PortCommand]] = {
-    s.AskOrder: c.NewOrder,
-    s.AskRespond: c.NewOrder,
-    s.AskCross: c.NewCross,
-    s.AskCancel: c.Cancel,
-    s.AskReplace: c.Replace,
-    s.AskMassCancel: c.MassCancel,
-    s.AskDefine: c.DefineStrategy,
-    s.AskQuote: c.BulkQuote,
-    s.AskResetRisk: c.ResetRisk,
-}
-
 
 def new_ids(command: c.PortCommand) -> list[str]:
     """The ClOrdIDs that a command gives to orders."""
@@ -80,7 +68,8 @@ class Terms:
         self._market = market
         self._accounts: set[str] = set()  # that earlier steps asked for
 
-    def compare(self, step: s.AnyRequest, command: c.PortCommand) -> Pairs:
+    def compare(self, step: s.AnyRequest, command: c.PortCommand) -> Pairs | None:
+        """None if it is another kind of request."""
         match step, command:
             case s.AskOrder(), c.NewOrder():
                 return self._order(step, command)
@@ -111,7 +100,7 @@ class Terms:
                 wanted = self._instruments.describe_legs(legs := self._instruments.legs(step.on))
                 same = orientation(legs, command.legs) == 1
                 return {"legs": (wanted, wanted if same else self._instruments.describe_legs(command.legs))}
-        return {}
+        return None
 
     def sign(self, on: str, order: c.NewOrder) -> int:
         """1 if the order is in the instrument as the test wrote it, -1 if in its mirror image, else 0."""

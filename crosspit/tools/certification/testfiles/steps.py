@@ -147,26 +147,23 @@ class AskRespond(Request, frozen=True, kw_only=True, tag="respond"):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not self._starters():
-            raise ValueError(f"`when` needs a cross, or an order with `coa` or `step_up`, of id {self.to!r}")
+        self._starter()
 
     @property
     def on(self) -> str:
-        return self._starters()[0].on
+        return self._starter().on
 
     @property
     def kind(self) -> AuctionKind:
-        starter = self._starters()[0]
+        starter = self._starter()
         return starter.kind if isinstance(starter, DoCross) else "coa" if starter.coa else "sum"
 
-    def _starters(self) -> list[DoCross | DoOrder]:
-        return [
-            step
-            for step in self.when
-            if isinstance(step, DoCross | DoOrder)
-            and step.id == self.to
-            and (isinstance(step, DoCross) or step.coa or getattr(step, "step_up", None))
-        ]
+    def _starter(self) -> DoCross | DoOrder:
+        for step in self.when:
+            starts = isinstance(step, DoCross) or any(getattr(step, key, None) for key in ("coa", "step_up"))
+            if isinstance(step, DoCross | DoOrder) and step.id == self.to and starts:
+                return step
+        raise ValueError(f"`when` needs a cross, or an order with `coa` or `step_up`, of id {self.to!r}")
 
 
 class AskDefine(Request, frozen=True, kw_only=True, tag="define"):
