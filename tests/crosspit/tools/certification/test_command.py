@@ -29,6 +29,13 @@ def certify(folder, *arguments):
     return subprocess.run([*CERTIFY, *arguments], cwd=folder, input="", capture_output=True, text=True)
 
 
+def failed_here(folder, *arguments):
+    """The failures of a run in this process, which is quicker to start."""
+    done = CliRunner().invoke(app, ["run", "--junit", str(folder / "j.xml"), *arguments])
+    assert done.exit_code == 1, done.output
+    return summaries(folder / "j.xml")
+
+
 def summaries(path):
     return [failure.get("message") for failure in ElementTree.parse(path).iter("failure")]
 
@@ -101,13 +108,8 @@ def test_a_port_that_the_settings_name_is_kept_and_the_rest_are_free(tmp_path):
 
 def test_the_docs_first_driver_fails_each_test_at_once(tmp_path):
     example = re.search(r"```python\n(.*?)```", (ROOT / "docs/certification-drivers.md").read_text(), re.S)
-    done = certify(
-        tmp_path, "run", "--suite", "boe-session", "--junit", "j.xml", "--", sys.executable, "-c", example[1]
-    )
-    assert done.returncode == 1
-    assert summaries(tmp_path / "j.xml") == ["The client gave up: logon is not wired up yet"] * len(
-        SUITES["boe-session"]
-    )
+    found = failed_here(tmp_path, "--suite", "boe-session", "--", sys.executable, "-c", example[1])
+    assert found == ["The client gave up: logon is not wired up yet"] * len(SUITES["boe-session"])
 
 
 @pytest.mark.parametrize(
@@ -118,20 +120,15 @@ def test_the_docs_first_driver_fails_each_test_at_once(tmp_path):
     ],
 )
 def test_without_a_driver_every_test_fails_at_once(tmp_path, command, cause):
-    done = certify(
-        tmp_path, "run", "--suite", "fix-session", "--timeout", "3000", "--junit", "j.xml", "--", *command
-    )
-    assert done.returncode == 1
-    assert [cause in summary for summary in summaries(tmp_path / "j.xml")] == [True] * len(
-        SUITES["fix-session"]
-    )
+    found = failed_here(tmp_path, "--suite", "fix-session", "--timeout", "3000", "--", *command)
+    assert [cause in summary for summary in found] == [True] * len(SUITES["fix-session"])
 
 
-def test_an_idle_driver_times_out_and_is_ended(tmp_path):
+def test_an_idle_driver_times_out_and_is_ended(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     idle = ["sh", "-c", "echo $$ > pid; exec sleep 600"]
-    done = certify(tmp_path, "run", "--suite", "feed", "--timeout", "0.2", "--junit", "j.xml", "--", *idle)
-    first, *rest = summaries(tmp_path / "j.xml")
-    assert (done.returncode, first) == (1, "The client did not reply within 0.4 s.")
+    first, *rest = failed_here(tmp_path, "--suite", "feed", "--timeout", "0.2", "--", *idle)
+    assert first == "The client did not reply within 0.4 s."
     assert len(rest) == len(SUITES["feed"]) - 1
     assert all(summary.startswith("Not run: the driver timed out") for summary in rest)
     with pytest.raises(ProcessLookupError):

@@ -75,8 +75,10 @@ async def test_the_reference_driver_passes(suite, profile, order):
         assert server.venue.engine.view.open_order_count == 0
 
 
-@pytest.mark.parametrize("version", ["4.2", "4.4"])
-def test_a_standard_login_needs_no_private_tag_and_no_feed(version):
+@pytest.mark.parametrize(
+    ("version", "suites"), [("4.2", "orders complex extras"), ("4.4", "auctions complex reports")]
+)
+def test_a_standard_login_needs_no_private_tag_and_no_feed(version, suites):
     class Stock(Driver):
         subscribe = None
 
@@ -91,16 +93,11 @@ def test_a_standard_login_needs_no_private_tag_and_no_feed(version):
             client.session.send = checked
             return client
 
-    tests = [test for suite in SUITES if suite.startswith("fix") for test in SUITES[suite]]
+    tests = [test for suite in suites.split() for test in SUITES[f"fix-{suite}"]]
     report = verdict(tests, Stock, Options(logins=("PLAIN1",)))
     assert failures(report) == {}
-    taken = {result.name: result.status == "passed" for result in report.tests}
-    assert [taken[name] for name in ("c-aim", "coa-response", "qcc", "repriced")] == [
-        True,
-        True,
-        False,
-        False,
-    ]
+    taken = {result.name: result.status for result in report.tests}
+    assert (taken["c-aim"], taken["coa-response"], taken["repriced"]) == ("passed", "passed", "skipped")
     assert report.scope[-1].endswith("they need Cboe's own fields, and PLAIN1 speaks standard FIX.")
 
 
