@@ -129,6 +129,8 @@ def _changed(orders: Orders, message: Message, order: NewOrder) -> list[int]:
 def _with_expiry(message: Message, tag: int) -> Message:
     """One field, with those that it cannot be read without."""
     beside = (tags.EXPIRE_TIME, tags.EXPIRE_DATE) if tag == tags.TIME_IN_FORCE else ()
+    if beside and message[tag] == "6" and message.keys().isdisjoint(beside):
+        raise refused(tag, "6", "a replace can change only sizes and prices")
     return {each: message[each] for each in (tag, *beside) if each in message}
 
 

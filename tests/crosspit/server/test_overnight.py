@@ -181,3 +181,11 @@ async def test_reports_on_a_unit_that_the_settings_drop_still_arrive(tmp_path):
             sell(server, 2)
     async with exchange("2027-01-06 11:00", data=tmp_path, market={"units": 1}) as server:
         assert sorted(await heard(server, "FRMG:0001")) == [("filled", 1), ("filled", 2), ("filled", 2)]
+
+
+async def test_yesterdays_cl_ord_id_is_no_finding():
+    async with exchange() as server:
+        await leave(server, "FIRM7", await rest(server, "FIRM7", "day"))
+        await move_to(server, "2027-01-05 10:00")
+        await leave(server, "FIRM7", await rest(server, "FIRM7", "day"))
+        assert "reused_cl_ord_id" not in server.venue.ports["FIRM7"].findings

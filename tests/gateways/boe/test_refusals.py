@@ -94,3 +94,11 @@ async def test_a_purge_port_takes_no_risk_reset():
 def test_settings_that_a_quoting_port_cannot_have(setting):
     with pytest.raises(ValueError, match=next(iter(setting))):
         login(role="quotes", **AS_CBOE, **setting)
+
+
+@pytest.mark.parametrize(("counted", "answer"), [(True, "OrderRejected"), (False, "OrderAcknowledgment")])
+async def test_quotes_need_not_count_as_open_orders(counted, answer):
+    async with Market(login(max_open_orders=1, count_quotes=counted)) as market:
+        firm = await market.log_in()
+        await firm.tell("QuoteUpdate", **QUOTE | {"Quotes": [QUOTE["Quotes"][0] | {"Symbol": market.b}]})
+        assert pick(await firm.tell("NewOrder", **ORDER), "name") == [(answer,)]

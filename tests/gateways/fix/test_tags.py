@@ -246,3 +246,8 @@ async def test_a_resting_order_is_routed_again_if_it_asks(market, firm):
     await firm.order("44=1.00|54=1|9303=S")
     market.venue.run(SetAwayQuote(market.symbol(), 9_000, 10_000))
     await firm.expect("31=1.00|9730=X")
+
+
+async def test_a_replace_to_gtd_without_a_date_gets_a_cancel_reject(firm):
+    await firm.order("11=a")
+    await firm.ask("G", "11=b|41=a|38=5|40=2|44=1.00|59=6", "35=9", "TimeInForce (59)")
