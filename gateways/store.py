@@ -6,27 +6,14 @@ from typing import Protocol
 
 from exchange.commands import AnyCommand
 from exchange.events import AnyEvent
+from protocol.store import Store
 
+Stream = Store
 # The time, a command, and all that came of it.
 Step = tuple[int, AnyCommand, list[AnyEvent]]
 
 # The journal's own mark: how often the exchange has stopped with a batch that it could not record.
 FAILURES = "journal:failures"
-
-
-class Stream(Protocol):
-    """The numbered messages sent on a FIX session, or on one unit of a BOE session. Numbers only rise."""
-
-    @property
-    def last(self) -> int:
-        """The highest number appended, or 0."""
-
-    def append(self, seq: int, frame: bytes) -> None: ...
-
-    def read(self, first: int, last: int) -> Iterator[tuple[int, bytes]]:
-        """Lazily, in order, committed or not. Numbers that were never appended are absent."""
-
-    def reset(self) -> None: ...
 
 
 class Journal(Protocol):

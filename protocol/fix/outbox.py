@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from typing import Protocol
 
 from protocol.fix import tags
 from protocol.fix.framing import ENCODING, join_fields, seal
 from protocol.fix.messages import MESSAGES
 from protocol.fix.values import timestamp_text
+from protocol.store import Store as Store
 
 _ADMIN = frozenset(kind.code for kind in MESSAGES.values() if kind.admin)
 _STORED = re.compile(r".*?\|35=(.*?)\|.*?\|(50=.*?\|)?52=(.*?)\|56=.*?\|".replace(r"\|", "\x01"), re.DOTALL)
@@ -16,19 +16,6 @@ _ADDRESSED = ("50=", "57=")
 _TRAILER_SIZE = 7
 _MILLISECOND = 1_000_000
 _QUIET_RUN = 8  # session messages skipped between two chances to pause a resend
-
-
-class Store(Protocol):
-    """The messages sent, by sequence number."""
-
-    @property
-    def last(self) -> int: ...
-
-    def append(self, seq: int, frame: bytes) -> None: ...
-
-    def read(self, first: int, last: int) -> Iterator[tuple[int, bytes]]: ...
-
-    def reset(self) -> None: ...
 
 
 class Outbox:
