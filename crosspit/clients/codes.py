@@ -8,6 +8,7 @@ SWEEPS = {"": "", "iso": "f", "route": "s"}  # ExecInst
 TIMES_IN_FORCE = {"day": "0", "gtc": "1", "opening": "2", "ioc": "3", "fok": "4", "gtd": "6", "close": "7"}
 SESSIONS = {"regular": "R", "curb": "B", "all": "A"}  # SessionEligibility
 DISPLAY_INDICATORS = {"route": "", "adjust": "", "readjust": "m", "cancel": "R"}  # by `Order.away`
+_ROUTABLE = {"": "R", "lock": "S", "cross": "X"}  # by `Order.reroute`
 
 
 def leg_effects(open_close: str, strategy: ListedStrategy) -> str:
@@ -22,9 +23,9 @@ def routing_instruction(order: Order) -> str:
     if isinstance(order.instrument, ListedStrategy):
         return ("P" if order.post_only else "B" if order.legging else "D") + ("S" if order.coa else "L")
     routable = order.away == "route" and not order.iso  # Cboe refuses an ISO that may route
-    place = "P" if order.post_only else "R" if routable else "B"
+    place = "P" if order.post_only else _ROUTABLE[order.reroute] if routable else "B"
     if order.step_up is None:
-        return "RS" if place == "R" else place
+        return place if place in "BP" else f"{place}S"
     return place + "LS"[order.step_up]
 
 

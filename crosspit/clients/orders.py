@@ -65,6 +65,7 @@ class Order(Struct, frozen=True):
     routing_firm: str = ""  # an EFID, by which a mass cancel can pick it
     sessions: Eligibility = "regular"
     risk_reset: str = ""  # RiskReset's letters, which act before the order: "S" its root, "F" its EFID
+    reroute: Literal["", "lock", "cross"] = ""  # at rest, route it when an away quote does this
 
 
 class Contra(Struct, frozen=True):

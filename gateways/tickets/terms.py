@@ -73,6 +73,9 @@ class OrderTerms(Marks, frozen=True, kw_only=True):
     step_up: Annotated[
         bool | None, _term("step up", "Expose it in a SUM before it routes", says=_STEP_UP.get)
     ] = None
+    reroute: Annotated[
+        Literal["", "lock", "cross"], _term("reroute at a", "At rest, route it when an away quote does this")
+    ] = ""
     legging: Annotated[
         bool, _term("legging", "It may trade with the legs' books", says="no legging".format)
     ] = True

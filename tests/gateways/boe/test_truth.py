@@ -206,3 +206,12 @@ async def test_a_leg_that_traded_in_the_simple_book_names_its_contra(market):
         market.venue.run(NewOrder("operator", efid, efid, symbol, side, 1, 10_000, "C"))
     market.venue.run(NewOrder("FRMA:0001", "a", "FRMA", "", BUY, 1, 0, "M", legs=legs, coa=False))
     assert pick((await firm.rest())[1:], "ContraTrader") == [("",), ("FRMC",), ("FRMD",)]
+
+
+async def test_the_bundled_client_can_ask_to_be_routed_again(market):
+    client = await market.client()
+    state = client.order(Order(market.a, BUY, 1, 10_000, reroute="lock"))
+    await client.sync()
+    market.venue.run(SetAwayQuote(market.a, 9_000, 10_000))
+    await client.sync()
+    assert state.status == "filled"
