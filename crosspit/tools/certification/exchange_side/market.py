@@ -2,6 +2,7 @@
 
 import asyncio
 import itertools
+from datetime import timedelta
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -16,6 +17,7 @@ from exchange.prices import to_price
 from exchange.reports import CancelRejected, CrossRejected, Rejected
 from exchange.terms import BUY, SECOND, Capacity
 from gateways.clock import ManualClock
+from gateways.dates import calendar_date, date_number
 from gateways.tickets.reading import instructed
 from gateways.venue import Venue
 from gateways.words import SIDES
@@ -119,15 +121,19 @@ class Market:
             clock.advance(duration_ns)
         await asyncio.sleep(0 if isinstance(clock, ManualClock) else duration_ns / SECOND + 0.001)
 
-    def expiry(self) -> int:
-        """A whole second for a good-till-date order, which is still to come by the client's clock too."""
+    def expiry(self, private: bool) -> int:
+        """A whole second for a good-till-date order. A private exchange's time has stood still, so there
+        it is made to lie ahead of the client's clock too."""
         clock = self._venue.clock
         lasts = _SIMULATED_LIFE_SECONDS if isinstance(clock, ManualClock) else _REAL_LIFE_SECONDS
-        return (max(clock.now(), self._venue.wall.now()) // SECOND + lasts) * SECOND
+        return (max(clock.now(), self._venue.wall.now() if private else 0) // SECOND + lasts) * SECOND
 
     async def expire(self, name: str) -> None:
         if found := self._view.order_by_id(self.orders[name].order_id):
             await self.wait(max(0, found.order.expire_at - self._venue.clock.now()))
+
+    def roll_day(self) -> None:
+        self._venue.roll_day(date_number(calendar_date(self._view.date) + timedelta(days=1)))
 
     def clear(self, login: str) -> None:
         """Leave nothing for the next test. Other members' orders outside the test class are spared."""

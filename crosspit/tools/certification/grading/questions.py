@@ -45,6 +45,8 @@ class Questions:
             step = replace(step, qty=step.qty + self._opening.get(attempt.market.symbol(step.on), 0))
         compare = statements.compare
         if isinstance(step, s.StateReport):
+            if step.if_sent and not replies.published(attempt.server.feeds, str(step.feed), step.message):
+                return
             name, read = await self._latest(step)
             wanted = {field: value for field, value in read.items() if field not in options.skip}
             question, compare = wording.report_question(step, name, list(wanted)), replies.compare

@@ -15,6 +15,7 @@ _FRAME = frozenset({*map(str, HEADER.within | TRAILER.within), "MatchingUnit", "
 _NEVER_ECHOED = frozenset({"Text", "TransactTime", "OrderID"})
 _UNSET_IN_BOE = ("", "0", "0.00")
 _NUMBER = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")
+_LOOKED_BACK = 5000  # a new day begins with a message for each series
 _FORM = re.compile("(Short|Long|Expanded)$")
 _ENTRIES = ", "
 
@@ -39,7 +40,7 @@ def latest(recorder: Recorder) -> tuple[str, dict[str, str]]:
 
 def published(feeds: Feeds, feed: str, family: str) -> tuple[str, dict[str, str]] | None:
     """The same of a feed's latest message of that name, in any form, but for a strategy's legs."""
-    for message in reversed(feeds.recent(feed)):
+    for message in reversed(feeds.recent(feed, _LOOKED_BACK)):
         name = message["name"].title().replace("_", "")
         if family in (name, _FORM.sub("", name)):
             values = {field: _code(value) for field, value in message["fields"].items() if field != "legs"}

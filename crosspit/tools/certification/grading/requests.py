@@ -38,7 +38,8 @@ class Requests:
     async def grade(self, step: s.AnyRequest) -> None:
         attempt = self._attempt
         self.check_none_unasked()
-        self._terms.expire_at = attempt.market.expiry() if getattr(step, "tif", "") == "gtd" else 0
+        expires = getattr(step, "tif", "") == "gtd"
+        self._terms.expire_at = attempt.market.expiry(attempt.private) if expires else 0
         instruction = wording.request(step, attempt.instruments, attempt.market, self._terms.expire_at)
         attempt.recorder.intercept = lambda: self._meanwhile(step)
         attempt.recorder.awaited = self._expected_name(step)

@@ -53,6 +53,7 @@ class Sessions:
         if attempt.fresh:
             text += ", with both sequence numbers at their start"
         attempt.fresh = False
+        attempt.faults.excused |= {rules.RESET_LOSES_REPORTS} if step.reset else set()
         port.findings.pop("refused_logon", None)
         attempt.tell(Instruction(action="logon", text=f"{text}. {step.say}".strip(), details=details))
         if step.refused:

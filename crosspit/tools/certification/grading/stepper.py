@@ -152,6 +152,8 @@ class Stepper:
             await attempt.market.wait(step.ms * MILLISECOND)
         elif isinstance(step, a.DoExpire):
             await attempt.market.expire(step.id)
+        elif isinstance(step, a.DoRollDay):
+            attempt.market.roll_day()
         elif isinstance(step, a.DoFeedFault):
             subscribed = self._client.subscriptions.get(step.feed, [])
             if not (struck := [one for one in subscribed if step.line in (None, one.line)]):

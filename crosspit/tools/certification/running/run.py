@@ -50,7 +50,7 @@ class Run:
         self._left_out = {
             at: f"skipped: {why}"
             for at, test in enumerate(tests)
-            if test.protocol != "feed" and (why := tailoring.unfit(test, self.ports[test.protocol]))
+            if (why := tailoring.unfit(test, self.ports.get(test.protocol), private))
         } | {at: f"skipped as asked: {why}" for at, why in tailoring.skipped(tests, options.skip).items()}
         self._warned: dict[str, int] = {}  # the one test in which each check warns
         self._queue = deque(range(len(tests)))

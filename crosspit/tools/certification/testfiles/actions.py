@@ -100,6 +100,10 @@ class DoExpire(Do, frozen=True, kw_only=True, tag="expire"):
     id: str
 
 
+class DoRollDay(Do, frozen=True, kw_only=True, tag="roll_day"):
+    """The whole exchange ends its day and opens the next, so only a private one can do it."""
+
+
 class Trouble(Do, frozen=True, kw_only=True):
     """Aimed at the client's session."""
 
@@ -243,4 +247,4 @@ SessionAction = (
     | DoReissue
     | DoSequenceReset
 )
-Action = MarketAction | SessionAction | DoEndAuctions | DoWait | DoExpire | DoFeedFault
+Action = MarketAction | SessionAction | DoEndAuctions | DoWait | DoExpire | DoRollDay | DoFeedFault

@@ -242,10 +242,11 @@ class StateReport(State, frozen=True, kw_only=True, tag="report"):
 
     feed: FeedName | None = None
     message: str = ""
+    if_sent: bool = False  # not every exchange sends it
 
     def __post_init__(self) -> None:
-        if bool(self.feed) != bool(self.message):
-            raise ValueError("`feed` and `message` go together")
+        if bool(self.feed) != bool(self.message) or (self.if_sent and not self.feed):
+            raise ValueError("`feed` and `message` go together, and `if_sent` needs them")
 
 
 class StateTop(State, frozen=True, kw_only=True, tag="top"):

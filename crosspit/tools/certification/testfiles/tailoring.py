@@ -61,11 +61,16 @@ def _features(step: s.AnyStep, test: Test) -> Iterator[str]:
                 yield f"capacity_{value.lower()}" if field.name == "capacity" else field.name
 
 
-def unfit(test: Test, port: Port) -> str:
-    """Why the test cannot be taken over this login, if it cannot."""
+def unfit(test: Test, port: Port | None, private: bool) -> str:
+    """Why the test cannot be taken on this exchange or over this login, if it cannot."""
+    if not private and any(isinstance(step, a.DoRollDay) for step in test.steps):
+        return "only a private exchange may end its day"
+    if port is None:
+        latest = any(isinstance(step, s.StateReport) for step in test.steps)
+        return "on a shared exchange, a feed's latest message may be anybody's" * (latest and not private)
     needs, login, standard = features(test), port.login, is_standard(port)
     if standard and needs & _CBOE_ONLY:
-        return f"they need Cboe's own fields, and {port.name} speaks standard FIX"
+        return f"{port.name} speaks standard FIX, which lacks Cboe's own fields"
     implied = {"auction_notices": standard and "respond" in needs, "trade_amendments": "bust" in needs}
     for setting in (*test.needs, *filter(implied.get, implied)):
         if not getattr(login, setting, True):

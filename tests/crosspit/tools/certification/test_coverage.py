@@ -12,7 +12,8 @@ from protocol.boe.layouts import LAYOUTS
 from protocol.fix import tags
 from protocol.fix.messages import MESSAGES
 from protocol.pitch import messages as pitch
-from tests.crosspit.tools.certification.exchanges import failures, pick, verdict
+from tests.crosspit.tools.certification.exchanges import exchange, failures, pick, verdict
+from tests.crosspit.tools.certification.warp import warped
 
 FIX_REQUESTS = ("D", "AB", "s", "As", "F", "G", "c")
 FIX_REPLIES = [kind for kind in MESSAGES.values() if not kind.inbound or kind.code in ("3", "j")]
@@ -21,8 +22,6 @@ ON_DROP_COPIES = {tags.ORIG_COMP_ID, tags.ORIG_SUB_ID, tags.MODIFY_SEQUENCE}
 # The session suites have a test of each of these.
 BOE_SESSION = {"LoginResponse", "Logout", "ServerHeartbeat", "ReplayComplete"}
 FEEDS_NEVER_SEND = {"TransactionBegin", "TransactionEnd", "TradeExpanded"}
-# To draw these would begin a new day for every member.
-AT_THE_DAY_ROLL = {"EndOfSession", "UnitClear", "TimeReference", "SymbolMapping"}
 
 
 def answers(suite, version="4.2", profile="lenient"):
@@ -90,8 +89,9 @@ def test_every_boe_reply_is_asked_about_with_each_of_its_fixed_fields(boe):
 
 
 def test_every_feed_message_is_asked_about():
+    """A Symbol Mapping says only what each instruction does."""
     kinds = {kind.__name__ for kind in vars(pitch).values() if getattr(kind, "TYPE", None)}
-    assert kinds - {name for name, _ in answers("feed-reports")} == FEEDS_NEVER_SEND | AT_THE_DAY_ROLL
+    assert kinds - {name for name, _ in answers("feed-reports")} == FEEDS_NEVER_SEND | {"SymbolMapping"}
 
 
 def test_to_miss_or_misread_any_one_field_fails(fix, boe):
@@ -117,3 +117,11 @@ def test_a_field_that_a_firm_does_not_keep_can_be_skipped():
     assert "FeeCode is not stated" in verdict(tests, KeepsNoFees).tests[0].failure.summary
     report = verdict(tests, KeepsNoFees, Options(skip=("FeeCode",)))
     assert (report.passed, report.scope[-1]) == (1, "Fields skipped as asked: FeeCode.")
+
+
+@warped
+async def test_a_shared_exchange_does_not_end_its_day_for_a_test():
+    async with exchange() as server:
+        run = server.certification.begin(pick("boe-extras", "next-day"), Options())
+        await run.wait()
+    assert run.report().scope[-1] == "1 test skipped: only a private exchange may end its day."

@@ -98,7 +98,7 @@ def test_a_standard_login_needs_no_private_tag_and_no_feed(version, suites):
     assert failures(report) == {}
     taken = {result.name: result.status for result in report.tests}
     assert (taken["c-aim"], taken["coa-response"], taken["repriced"]) == ("passed", "passed", "skipped")
-    assert report.scope[-1].endswith("they need Cboe's own fields, and PLAIN1 speaks standard FIX.")
+    assert report.scope[-1].endswith("PLAIN1 speaks standard FIX, which lacks Cboe's own fields.")
 
 
 @pytest.mark.parametrize(("lapse", "suite", "test", "extra"), LAPSES)
