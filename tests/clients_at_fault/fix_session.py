@@ -141,7 +141,7 @@ class FixSession(Manager):
                 self.on_test_request(message[112])
             case "4":
                 self.on_gap_fill(message)
-            case "3":
+            case "3" | "j":
                 self.on_session_reject(self.sent.get(int(message[45]), ({}, {}))[1])
             case kind if kind not in ADMIN:
                 self.on_application(message)
