@@ -177,7 +177,6 @@ class SessionFaults:
         session, outbox = port.session, port.session.outbox
         match step:
             case a.DoLowSequence():
-                self.excused.add(rules.DUPLICATE_REFUSED)  # to hang up at this one is right
                 port.send_low_sequence()
             case a.DoTestRequest():
                 self._facts["test_req_id"] = request_id = f"Cert-{port.sent_count}"

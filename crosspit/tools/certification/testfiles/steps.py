@@ -242,7 +242,7 @@ class StateReport(State, frozen=True, kw_only=True, tag="report"):
 
     feed: FeedName | None = None
     message: str = ""
-    if_sent: bool = False  # not every exchange sends it
+    if_sent: bool = False  # the question is left out unless it is among the latest messages
 
     def __post_init__(self) -> None:
         if bool(self.feed) != bool(self.message) or (self.if_sent and not self.feed):
