@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 import typer
 
 from crosspit.cli import grading
-from crosspit.cli.errors import fail
+from crosspit.cli.errors import fail, refusing
 from crosspit.cli.output import print_any_text
 from crosspit.files import FileError
 from crosspit.server.settings.profiles import Profile
@@ -24,6 +24,7 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
 
 @app.command()
+@refusing(FileError)
 def audit(
     files: Annotated[
         list[Path],
@@ -55,18 +56,15 @@ def audit(
     for report in filter(None, (junit, json, html)):
         if any(report.resolve() == file.resolve() for file in files):
             fail(f"{report} is to be audited, and a report would overwrite it")
-    try:
-        checklist = grading.new_checklist(Profile.chosen(profile).name, require, ignore, most)
-        checklist.on_finding = lambda found: grading.say(finding_lines(found))
-        reports = ReportFiles(junit, json, html)
-        auditor = Auditor(checklist, checklist.profile, dialect, client)
-        recordings, scope = Recordings(files), ["The audit was interrupted."]
-        with suppress(KeyboardInterrupt):
-            for frames in recordings.runs():
-                auditor.read(frames)
-            scope = []
-    except FileError as error:
-        fail(error)
+    checklist = grading.new_checklist(Profile.chosen(profile).name, require, ignore, most)
+    checklist.on_finding = lambda found: grading.say(finding_lines(found))
+    reports = ReportFiles(junit, json, html)
+    auditor = Auditor(checklist, checklist.profile, dialect, client)
+    recordings, scope = Recordings(files), ["The audit was interrupted."]
+    with suppress(KeyboardInterrupt):
+        for frames in recordings.runs():
+            auditor.read(frames)
+        scope = []
     scope += [*auditor.finish(), *(f"Not read to its end: {damage}." for damage in recordings.damage)]
     scope += [f"Passed over {count} {what}." for what, count in recordings.skipped.items()]
     if not auditor.messages:

@@ -11,7 +11,7 @@ import typer
 import uvloop
 from msgspec.structs import replace
 
-from crosspit.cli.errors import fail
+from crosspit.cli.errors import refusing
 from crosspit.cli.grading import Html, Json, Junit, say
 from crosspit.cli.output import print_any_text
 from crosspit.cli.watch import watch
@@ -66,16 +66,15 @@ app.command()(watch)
 
 
 @app.command("list")
+@refusing(catalogue.CatalogueError)
 def list_tests(
     suite: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this suite.")] = None,
     own: OwnTests = None,
     series: OwnSeries = None,
 ) -> None:
     """List the suites, with their tests, series and features."""
-    try:
-        tests = tailoring.in_own_series(_select(own, suite or ["all"], []), series or ())
-    except catalogue.CatalogueError as error:
-        fail(error)
+    tests = catalogue.select(catalogue.load(own or ()), suite or ["all"])
+    tests = tailoring.in_own_series(tests, series or ())
     for name in dict.fromkeys(test.suite for test in tests):
         members = [test for test in tests if test.suite == name]
         print(f"{name} ({len(members)} {'test' if len(members) == 1 else 'tests'})")
@@ -85,6 +84,7 @@ def list_tests(
 
 
 @app.command()
+@refusing(FileError, ListenError, RunError, catalogue.CatalogueError)
 def run(
     suite: Annotated[list[str], typer.Option(metavar="NAME", help="A suite, or all. May be repeated.")],
     command: Annotated[
@@ -130,7 +130,7 @@ def run(
     Without a COMMAND it prompts in the terminal. With one, it runs it as your driver, with the exchange's
     addresses in its environment.
     """
-    tests = _select(own, suite, test or [])
+    tests = catalogue.select(catalogue.load(own or ()), suite, test or ())
     options = Options(
         guided=not command,
         timeout_seconds=timeout,
@@ -140,17 +140,14 @@ def run(
         series=tuple(series or ()),
         keep_sequences=keep_sequences,
     )
-    try:
-        settings = replace(load_settings(config, profile=profile), schedule=ScheduleSettings(day_roll=False))
-        free = free_unless_named(settings, config)
-        earlier = read_report(resume) if resume else None
-        files = ReportFiles(junit, json, html)
-        configure_logging(LogSettings(level="warning"))
-        choices = [free] if command else [settings, free]
-        report = uvloop.run(_certify(choices, tests, options, command or [], earlier))
-        files.write(report)
-    except (FileError, ListenError, RunError, catalogue.CatalogueError) as error:
-        fail(error)
+    settings = replace(load_settings(config, profile=profile), schedule=ScheduleSettings(day_roll=False))
+    free = free_unless_named(settings, config)
+    earlier = read_report(resume) if resume else None
+    files = ReportFiles(junit, json, html)
+    configure_logging(LogSettings(level="warning"))
+    choices = [free] if command else [settings, free]
+    report = uvloop.run(_certify(choices, tests, options, command or [], earlier))
+    files.write(report)
     say(["", *report.scope, report.tally])
     raise typer.Exit(0 if report.ok else 1)
 
@@ -159,13 +156,6 @@ def run(
 def driver() -> None:
     """Be the reference driver, as the COMMAND of a run."""
     runpy.run_module("crosspit.tools.certification.driver")
-
-
-def _select(own: list[Path] | None, suites: list[str], only: list[str]) -> list[catalogue.Test]:
-    try:
-        return catalogue.select(catalogue.load(own or ()), suites, only)
-    except catalogue.CatalogueError as error:
-        fail(error)
 
 
 async def _certify(

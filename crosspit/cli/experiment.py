@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import msgspec
 import typer
 
-from crosspit.cli.errors import fail
+from crosspit.cli.errors import fail, refusing
 from crosspit.cli.measuring import measuring, progress_bar
 from crosspit.cli.output import plain, print_any_text, table
 from crosspit.files import ConversionError, FileError, convert, read_text
@@ -24,6 +24,7 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
 
 @app.command()
+@refusing(FileError)
 def experiment(
     file: Annotated[
         str, typer.Argument(metavar="FILE", help=f"A study's file, or a bundled one: {', '.join(bundled())}.")
@@ -63,10 +64,7 @@ def experiment(
     if command:
         if mode not in (None, "real"):
             fail("your responder runs over real sockets: leave out --mode")
-        try:
-            settings = load_settings(config.resolve()) if config else None
-        except FileError as error:
-            fail(error)
+        settings = load_settings(config.resolve()) if config else None
         with measuring(out):
             with progress_bar("Your responder", cells * study.real.auctions) as advance:
                 outcomes = run_firm(study, command, settings, advance)
@@ -98,8 +96,6 @@ def _study(path: Path, auctions: int | None, seed: int | None) -> Study:
         if seed is not None:
             document["seed"] = seed
         return convert(document, Study)
-    except FileError as error:
-        fail(error)
     except ConversionError as error:
         fail(f"--{error.key[-1]}: {error.cause}")
 

@@ -10,7 +10,7 @@ from typing import Annotated, TextIO
 
 import typer
 
-from crosspit.cli.errors import fail
+from crosspit.cli.errors import fail, refusing
 from crosspit.cli.journals import Data, Source, days_of
 from crosspit.server.journal import JournalError
 from crosspit.server.journal.export import Format, row_writer
@@ -27,6 +27,7 @@ class Table(enum.StrEnum):
 
 
 @app.command()
+@refusing(JournalError)
 def export(
     source: Source = None,
     data: Data = None,
@@ -43,15 +44,12 @@ def export(
     """Write a journal's orders, trades and auctions as CSV or JSON Lines, one file for each."""
     tables = list(dict.fromkeys(table or Table))
     rows = rows_of(days_of(source, data))
-    try:
-        if str(out) != "-":
-            _save(rows, {name: out / f"{name}.{style}" for name in tables}, style, force)
-        elif len(tables) == 1:
-            _write(rows, {tables[0]: sys.stdout}, style)
-        else:
-            fail("--out - prints one table: add --table orders, trades or auctions")
-    except JournalError as error:
-        fail(error)
+    if str(out) != "-":
+        _save(rows, {name: out / f"{name}.{style}" for name in tables}, style, force)
+    elif len(tables) == 1:
+        _write(rows, {tables[0]: sys.stdout}, style)
+    else:
+        fail("--out - prints one table: add --table orders, trades or auctions")
 
 
 def _save(rows: Iterator[Row], paths: dict[Table, Path], style: Format, force: bool) -> None:

@@ -11,7 +11,7 @@ import typer
 from typer.core import TyperCommand
 
 from crosspit.cli import feed_relay
-from crosspit.cli.errors import fail
+from crosspit.cli.errors import fail, refusing
 from crosspit.cli.feed_relay import LineOption, Name, Token, Url, warn
 from crosspit.clients.control import DEFAULT_URL
 from crosspit.clients.feed import Datagram, FeedClient, FeedClientError
@@ -74,6 +74,7 @@ def _is_news(decoded: Decoded) -> bool:
 
 
 @app.command(cls=WithRelay)
+@refusing(FeedClientError)
 def feed(
     name: Name,
     url: Url = DEFAULT_URL,
@@ -106,8 +107,6 @@ def feed(
         asyncio.run(
             _follow(client, Printer(client.signed, as_json if json else as_text, everything, count), pcap)
         )
-    except FeedClientError as error:
-        fail(error)
     except BrokenPipeError:
         raise
     except OSError as error:

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from crosspit.cli.errors import fail
+from crosspit.cli.errors import refusing
 from crosspit.clients.control import DEFAULT_URL
 from crosspit.clients.feed import Datagram, FeedClient, FeedClientError
 from crosspit.server.process.running import on_stop_signal
@@ -55,6 +55,7 @@ class Target:
 
 
 @app.command()
+@refusing(FeedClientError, ValueError, OSError)
 def relay(
     name: Name,
     to: Annotated[
@@ -74,13 +75,10 @@ def relay(
     ] = "",
 ) -> None:
     """Take a feed through the exchange's HTTP port, and send it on as UDP from this machine, until Ctrl-C."""
-    try:
-        client = FeedClient(name, url, token=token, login=login, line=line, carrier="http")
-        target = Target(to)
-        with target.socket:
-            asyncio.run(_relay(client, target))
-    except (FeedClientError, ValueError, OSError) as error:
-        fail(error)
+    client = FeedClient(name, url, token=token, login=login, line=line, carrier="http")
+    target = Target(to)
+    with target.socket:
+        asyncio.run(_relay(client, target))
 
 
 async def _relay(client: FeedClient, target: Target) -> None:

@@ -8,7 +8,6 @@ import typer
 
 from crosspit.cli.errors import fail
 from crosspit.cli.output import discard_output
-from crosspit.files import FileError
 from crosspit.tools.certification.conduct.catalogue import CHECKS, chosen
 from crosspit.tools.certification.conduct.checklist import ITEMS, KEPT, Checklist, Verdict
 from crosspit.tools.certification.conduct.text import verdict_lines
@@ -48,9 +47,7 @@ def say(lines: Iterable[str]) -> None:
 
 
 def conclude(verdict: Verdict, files: ReportFiles) -> NoReturn:
+    """Raises FileError."""
     say(verdict_lines(verdict))
-    try:
-        files.write(verdict)
-    except FileError as error:
-        fail(error)
+    files.write(verdict)
     raise typer.Exit(verdict.exit_code)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 import uvloop
 
-from crosspit.cli.errors import fail
+from crosspit.cli.errors import refusing
 from crosspit.files import FileError
 from crosspit.server.process.logs import LogSettings, configure_logging
 from crosspit.server.process.running import on_stop_signal, published, withdraw
@@ -19,6 +19,7 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
 
 @app.command()
+@refusing(FileError, ListenError, ValueError)
 def opra_stub(
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[
@@ -35,12 +36,9 @@ def opra_stub(
 ) -> None:
     """Receive and decode OPRA participant input. Point an exchange at it with the setting opra.stub."""
     configure_logging(LogSettings())
-    try:
-        if ready_file:
-            withdraw(ready_file)
-        uvloop.run(_serve(StandaloneStub(port, http_port, keep, tuple(allow or ())), host, ready_file))
-    except (FileError, ListenError, ValueError) as error:
-        fail(error)
+    if ready_file:
+        withdraw(ready_file)
+    uvloop.run(_serve(StandaloneStub(port, http_port, keep, tuple(allow or ())), host, ready_file))
 
 
 async def _serve(stub: StandaloneStub, host: str, ready_file: Path | None) -> None:

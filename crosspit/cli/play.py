@@ -8,7 +8,7 @@ import msgspec
 import typer
 import uvloop
 
-from crosspit.cli.errors import fail
+from crosspit.cli.errors import fail, refusing
 from crosspit.cli.output import print_any_text
 from crosspit.files import FileError
 from crosspit.files.conversion import did_you_mean
@@ -26,6 +26,7 @@ HELD, DIFFERED, INVALID = 0, 1, 2
 
 
 @app.command()
+@refusing(FileError)
 def main(
     files: Annotated[
         list[str] | None,
@@ -58,10 +59,7 @@ def main(
     if source:
         _print_sources(paths)
         return
-    try:
-        Profile.chosen(profile)
-    except FileError as error:
-        fail(error)
+    Profile.chosen(profile)
     configure_logging(LogSettings(level="warning"))
     raise typer.Exit(uvloop.run(_play_all(paths, via, profile, as_json, quiet)))
 

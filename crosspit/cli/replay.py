@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from crosspit.cli.errors import fail
+from crosspit.cli.errors import refusing
 from crosspit.cli.journals import Data, Source, days_of
 from crosspit.server.journal import JournalError
 from crosspit.server.journal.reader import Day
@@ -17,16 +17,14 @@ _LONGEST = 1000
 
 
 @app.command()
+@refusing(JournalError)
 def main(
     source: Source = None,
     data: Data = None,
     show: Annotated[int, typer.Option(min=0, metavar="N", help="Differences to print for each day.")] = 5,
 ) -> None:
     """Run a journal's commands through this release's rules. Exits with 1 if any outcome differs."""
-    try:
-        differences = sum(_replay_day(day, show) for day in days_of(source, data))
-    except JournalError as error:
-        fail(error)
+    differences = sum(_replay_day(day, show) for day in days_of(source, data))
     raise typer.Exit(1 if differences else 0)
 
 

@@ -7,7 +7,7 @@ import typer
 import uvloop
 from msgspec.structs import replace
 
-from crosspit.cli.errors import fail
+from crosspit.cli.errors import fail, refusing
 from crosspit.files import FileError
 from crosspit.server.journal import JournalError
 from crosspit.server.journal.folder import DEFAULT_FOLDER
@@ -24,6 +24,7 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
 
 @app.command()
+@refusing(FileError, JournalError, ListenError, StoppedError)
 def serve(
     config: Annotated[
         Path | None,
@@ -64,24 +65,19 @@ def serve(
 ) -> None:
     """Run the exchange until Ctrl-C or SIGTERM. It needs no configuration."""
     config = settings_file(config)
-    try:
-        if ready_file:
-            withdraw(ready_file)
-        settings = _with_quotes(load_settings(config, profile=profile), quotes, quotes_speed)
-        settings = _with_series(settings, instruments or [], roots or [])
-        if ports == "auto":
-            settings = with_free_ports(settings)
-        configure_logging(settings.log)
-        server = CertifyingServer(
-            settings, data=data, clock=ManualClock() if clock == "manual" else None, demo=demo
-        )
-        uvloop.run(
-            run_until_signal(
-                server, ready_file, lambda: print(banner(server, config, data, demo), flush=True)
-            )
-        )
-    except (FileError, JournalError, ListenError, StoppedError) as error:
-        fail(error)
+    if ready_file:
+        withdraw(ready_file)
+    settings = _with_quotes(load_settings(config, profile=profile), quotes, quotes_speed)
+    settings = _with_series(settings, instruments or [], roots or [])
+    if ports == "auto":
+        settings = with_free_ports(settings)
+    configure_logging(settings.log)
+    server = CertifyingServer(
+        settings, data=data, clock=ManualClock() if clock == "manual" else None, demo=demo
+    )
+    uvloop.run(
+        run_until_signal(server, ready_file, lambda: print(banner(server, config, data, demo), flush=True))
+    )
 
 
 def _with_quotes(settings: Settings, file: Path | None, speed: float | None) -> Settings:

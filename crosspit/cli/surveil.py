@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from crosspit.cli.errors import fail
+from crosspit.cli.errors import refusing
 from crosspit.cli.journals import Data, Source, days_of
 from crosspit.files import FileError
 from crosspit.server.journal import JournalError
@@ -20,6 +20,7 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
 
 @app.command()
+@refusing(FileError, JournalError)
 def surveil(
     source: Source = None,
     data: Data = None,
@@ -32,14 +33,11 @@ def surveil(
     """Report the conduct that the rules leave to surveillance (V1 to V4), with the orders involved."""
     config = settings_file(config)
     count = 0
-    try:
-        settings = load_settings(config).surveillance
-        for day in days_of(source, data):
-            for alert in review(day, settings):
-                count += 1
-                print(json_line(alert) if as_json else _text(alert))
-    except (FileError, JournalError) as error:
-        fail(error)
+    settings = load_settings(config).surveillance
+    for day in days_of(source, data):
+        for alert in review(day, settings):
+            count += 1
+            print(json_line(alert) if as_json else _text(alert))
     unchecked = "" if settings.affiliates else " The settings declare no affiliates to look for."
     print(f"{count or 'No'} alert{'' if count == 1 else 's'}.{unchecked}", file=sys.stderr)
 

@@ -11,7 +11,7 @@ import uvloop
 from msgspec.structs import replace
 
 from crosspit.cli import grading
-from crosspit.cli.errors import fail
+from crosspit.cli.errors import fail, refusing
 from crosspit.files import FileError
 from crosspit.server.process.logs import LogSettings, configure_logging
 from crosspit.server.process.running import on_stop_signal
@@ -30,6 +30,7 @@ from gateways.ports.port import Port
 _REDRAW_SECONDS = 0.25
 
 
+@refusing(FileError, ListenError)
 def watch(
     command: Annotated[
         list[str] | None, typer.Argument(metavar="[-- COMMAND...]", help="Your application, to be started.")
@@ -59,16 +60,13 @@ def watch(
     It ends after --seconds, when the COMMAND exits, or on Ctrl-C. Exits 0 if it passes, 1 for an error in
     the application or a required item not seen, and 2 if no order was seen.
     """
-    try:
-        settings = replace(load_settings(config, profile=profile), schedule=ScheduleSettings(day_roll=False))
-        checklist = grading.new_checklist(settings.profile, require, ignore)
-        free = free_unless_named(settings, config)
-        files = ReportFiles(junit, json, html)
-        configure_logging(LogSettings(level="error"))
-        run = _Run(checklist, command or [], seconds, seed if trouble else None, login or [])
-        verdict = uvloop.run(run.attend([free] if command else [settings, free], demo))
-    except (FileError, ListenError) as error:
-        fail(error)
+    settings = replace(load_settings(config, profile=profile), schedule=ScheduleSettings(day_roll=False))
+    checklist = grading.new_checklist(settings.profile, require, ignore)
+    free = free_unless_named(settings, config)
+    files = ReportFiles(junit, json, html)
+    configure_logging(LogSettings(level="error"))
+    run = _Run(checklist, command or [], seconds, seed if trouble else None, login or [])
+    verdict = uvloop.run(run.attend([free] if command else [settings, free], demo))
     grading.say([""])
     grading.conclude(verdict, files)
 
