@@ -9,7 +9,6 @@ from typing import Annotated
 
 import typer
 import uvloop
-from msgspec.structs import replace
 
 from crosspit.cli.errors import refusing
 from crosspit.cli.grading import Html, Json, Junit, say
@@ -18,15 +17,14 @@ from crosspit.cli.watch import watch
 from crosspit.files import FileError
 from crosspit.server.process.logs import LogSettings, configure_logging
 from crosspit.server.process.running import on_stop_signal
-from crosspit.server.settings import Settings, load_settings
-from crosspit.server.settings.market import ScheduleSettings
+from crosspit.server.settings import Settings
 from crosspit.tools.certification.grading.options import Options
 from crosspit.tools.certification.reports.files import ReportFiles, read_report
 from crosspit.tools.certification.reports.formats import explain
 from crosspit.tools.certification.reports.results import Report, Result
 from crosspit.tools.certification.running import child
 from crosspit.tools.certification.running.guided import Terminal
-from crosspit.tools.certification.running.ports import free_unless_named
+from crosspit.tools.certification.running.ports import open_exchange, settings_to_try
 from crosspit.tools.certification.running.run import Run, RunError
 from crosspit.tools.certification.running.unattended import drive, environment
 from crosspit.tools.certification.service import CertifyingServer
@@ -140,12 +138,10 @@ def run(
         series=tuple(series or ()),
         keep_sequences=keep_sequences,
     )
-    settings = replace(load_settings(config, profile=profile), schedule=ScheduleSettings(day_roll=False))
-    free = free_unless_named(settings, config)
+    choices = settings_to_try(config, profile, by_hand=not command)
     earlier = read_report(resume) if resume else None
     files = ReportFiles(junit, json, html)
     configure_logging(LogSettings(level="warning"))
-    choices = [free] if command else [settings, free]
     report = uvloop.run(_certify(choices, tests, options, command or [], earlier))
     files.write(report)
     say(["", *report.scope, report.tally])
@@ -166,7 +162,7 @@ async def _certify(
     earlier: Report | None,
 ) -> Report:
     async with AsyncExitStack() as exits:
-        server = await _open_exchange(choices, exits)
+        server = await open_exchange(choices, exits, say, clock=ManualClock())  # it makes every race certain
         run = server.certification.begin(tests, options, private=True)
         if command:
             run.about["Command"] = child.shown(command, environment(server, run))
@@ -184,16 +180,6 @@ async def _certify(
         if not work.cancelled():
             work.result()
         return run.report()
-
-
-async def _open_exchange(choices: list[Settings], exits: AsyncExitStack) -> CertifyingServer:
-    """On the first ports that are free. The manual clock makes every race certain."""
-    for settings in choices[:-1]:
-        try:
-            return await exits.enter_async_context(CertifyingServer(settings, clock=ManualClock()))
-        except ListenError as error:
-            print(f"Using free ports, since {str(error).partition(': ')[0]}.")
-    return await exits.enter_async_context(CertifyingServer(choices[-1], clock=ManualClock()))
 
 
 def _print_addresses(server: CertifyingServer, run: Run) -> None:

@@ -8,19 +8,17 @@ from typing import Annotated
 
 import typer
 import uvloop
-from msgspec.structs import replace
 
 from crosspit.cli import grading
 from crosspit.cli.errors import fail, refusing
 from crosspit.files import FileError
 from crosspit.server.process.logs import LogSettings, configure_logging
 from crosspit.server.process.running import on_stop_signal
-from crosspit.server.settings import Settings, load_settings
-from crosspit.server.settings.market import ScheduleSettings
+from crosspit.server.settings import Settings
 from crosspit.tools.certification.conduct.checklist import Checklist, Verdict
 from crosspit.tools.certification.reports.files import ReportFiles
 from crosspit.tools.certification.running.child import child, environment
-from crosspit.tools.certification.running.ports import free_unless_named
+from crosspit.tools.certification.running.ports import open_exchange, settings_to_try
 from crosspit.tools.certification.service import CertifyingServer
 from crosspit.tools.certification.watch.terminal import displayed
 from crosspit.tools.certification.watch.watch import Watch
@@ -60,13 +58,12 @@ def watch(
     It ends after --seconds, when the COMMAND exits, or on Ctrl-C. Exits 0 if it passes, 1 for an error in
     the application or a required item not seen, and 2 if no order was seen.
     """
-    settings = replace(load_settings(config, profile=profile), schedule=ScheduleSettings(day_roll=False))
-    checklist = grading.new_checklist(settings.profile, require, ignore)
-    free = free_unless_named(settings, config)
+    choices = settings_to_try(config, profile, by_hand=not command)
+    checklist = grading.new_checklist(choices[0].profile, require, ignore)
     files = ReportFiles(junit, json, html)
     configure_logging(LogSettings(level="error"))
     run = _Run(checklist, command or [], seconds, seed if trouble else None, login or [])
-    verdict = uvloop.run(run.attend([free] if command else [settings, free], demo))
+    verdict = uvloop.run(run.attend(choices, demo))
     grading.say([""])
     grading.conclude(verdict, files)
 
@@ -87,7 +84,7 @@ class _Run:
         interrupted = asyncio.Event()
         on_stop_signal(interrupted.set)
         async with AsyncExitStack() as exits:
-            server = await _open_exchange(choices, demo, exits)
+            server = await open_exchange(choices, exits, grading.say, demo=demo)
             ports = self._ports(server)
             watch = Watch(server.venue, self._checklist, self._seed, self._seconds)
             watch.about["Command"] = shlex.join(self._command)
@@ -121,16 +118,6 @@ class _Run:
             port.protocol: port for port in reversed([*map(known.__getitem__, self._logins), *known.values()])
         }
         return [first[protocol] for protocol in ("fix", "boe") if protocol in first]
-
-
-async def _open_exchange(choices: list[Settings], demo: bool, exits: AsyncExitStack) -> CertifyingServer:
-    """On the first ports that are free."""
-    for settings in choices[:-1]:
-        try:
-            return await exits.enter_async_context(CertifyingServer(settings, demo=demo))
-        except ListenError as error:
-            grading.say([f"Using free ports, since {str(error).partition(': ')[0]}."])
-    return await exits.enter_async_context(CertifyingServer(choices[-1], demo=demo))
 
 
 def _addresses(server: CertifyingServer, ports: list[Port], variables: dict[str, str]) -> list[str]:

@@ -1,5 +1,7 @@
-"""Which ports a private exchange listens on."""
+"""A private exchange for a grading, and which ports it listens on."""
 
+from collections.abc import Callable, Iterable
+from contextlib import AsyncExitStack
 from pathlib import Path
 from typing import Any
 
@@ -7,7 +9,30 @@ from msgspec import Struct, structs
 
 from crosspit.files import read_document
 from crosspit.files.conversion import fold
-from crosspit.server.settings import Settings, with_free_ports
+from crosspit.server.settings import Settings, load_settings, with_free_ports
+from crosspit.server.settings.schedule import ScheduleSettings
+from crosspit.tools.certification.service import CertifyingServer
+from gateways.ports.listener import ListenError
+
+
+def settings_to_try(config: Path | None, profile: str | None, *, by_hand: bool) -> list[Settings]:
+    """A person would rather have the usual ports. A command finds any in its environment."""
+    always_open = ScheduleSettings(day_roll=False)
+    settings = structs.replace(load_settings(config, profile=profile), schedule=always_open)
+    free = free_unless_named(settings, config)
+    return [settings, free] if by_hand else [free]
+
+
+async def open_exchange(
+    choices: list[Settings], exits: AsyncExitStack, say: Callable[[Iterable[str]], object], **options: Any
+) -> CertifyingServer:
+    """On the first ports that are free."""
+    for settings in choices[:-1]:
+        try:
+            return await exits.enter_async_context(CertifyingServer(settings, **options))
+        except ListenError as error:
+            say([f"Using free ports, since {str(error).partition(': ')[0]}."])
+    return await exits.enter_async_context(CertifyingServer(choices[-1], **options))
 
 
 def free_unless_named(settings: Settings, config: Path | None) -> Settings:
