@@ -61,23 +61,21 @@ def experiment(
         return
     out = out or Path(f"{path.stem}-results")
     cells = len(study.sweep.cells)
-    if command:
-        if mode not in (None, "real"):
-            fail("your responder runs over real sockets: leave out --mode")
-        settings = load_settings(config.resolve()) if config else None
-        with measuring(out):
-            with progress_bar("Your responder", cells * study.real.auctions) as advance:
-                outcomes = run_firm(study, command, settings, advance)
-            _publish(study, {"firm": outcomes}, out)
-        return
-    if config:
+    if command and mode not in (None, "real"):
+        fail("your responder runs over real sockets: leave out --mode")
+    if config and not command:
         fail("--config is for a responder of your own: put its command after --")
+    settings = load_settings(config.resolve()) if config else None
+    results: dict[str, Outcomes] = {}
     with measuring(out):
-        results: dict[str, Outcomes] = {}
-        if mode != "real":
-            with progress_bar("Virtual time", cells * study.auctions) as advance:
-                results["virtual"] = run_virtual(study, jobs or _cores(), advance)
         try:
+            if command:
+                with progress_bar("Your responder", cells * study.real.auctions) as advance:
+                    results["firm"] = run_firm(study, command, settings, advance)
+                return
+            if mode != "real":
+                with progress_bar("Virtual time", cells * study.auctions) as advance:
+                    results["virtual"] = run_virtual(study, jobs or _cores(), advance)
             if mode in ("real", "both"):
                 with progress_bar("Real sockets", cells * study.real.auctions) as advance:
                     results["real"] = run_real(study, advance)
