@@ -20,28 +20,18 @@ class BoeClient(OrderClient):
 
     def __init__(self, username: str = "FRMA", sub_id: str = "0001", password: str = "TEST") -> None:
         super().__init__()
-        self.session = self.session_class(
+        self.session: BoeSession = self.session_class(
             username, sub_id, RETURNED, on_message=self.on_message, on_end=self.on_end
         )
         self._password = password
         self._translator = Translator()
         self._resets: dict[str, asyncio.Future[str]] = {}
 
-    @property
-    def connected(self) -> bool:
-        return self.session.connected
-
     async def connect(
         self, host: str, port: int, *, tls: SSLContext | None = None, replay: bool = True
     ) -> None:
         """A new client is replayed the login's whole day, unless `replay` is false."""
         await self.session.log_in(host, port, self._password, replay=replay, tls=tls)
-
-    async def close(self) -> None:
-        await self.session.log_out()
-
-    async def drop(self) -> None:
-        await self.session.drop()
 
     async def sync(self) -> None:
         """BOE has no test request. An empty Reset Risk is answered in turn, and does nothing."""

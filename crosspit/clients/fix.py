@@ -53,7 +53,7 @@ class FixClient(OrderClient):
         The sub ids are those of the default logins. An empty one is not sent.
         """
         super().__init__()
-        self.session = self.session_class(
+        self.session: FixSession = self.session_class(
             comp_id,
             target=target,
             version=version,
@@ -70,21 +70,11 @@ class FixClient(OrderClient):
         self._corrected: dict[int, int] = {}  # a fill's ExecID, by that of its correction
         self._wanted_legs: dict[str, tuple[WantedLeg, ...]] = {}
 
-    @property
-    def connected(self) -> bool:
-        return self.session.connected
-
     async def connect(self, host: str, port: int, *, tls: SSLContext | None = None) -> None:
         await self.session.log_on(host, port, password=self._password, reset=self.reset, tls=tls)
         self.reset = False
         if self.session.recovering:
             await self.sync()
-
-    async def close(self) -> None:
-        await self.session.log_out()
-
-    async def drop(self) -> None:
-        await self.session.drop()
 
     async def sync(self) -> None:
         await self.session.sync()

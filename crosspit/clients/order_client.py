@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from collections import Counter, OrderedDict, deque
 from collections.abc import Callable, Iterable
 from ssl import SSLContext
+from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
@@ -22,6 +23,10 @@ from crosspit.clients.orders import (
     symbol_of,
 )
 
+if TYPE_CHECKING:
+    from crosspit.clients.boe_session import BoeSession
+    from crosspit.clients.fix_session import FixSession
+
 _REMEMBERED = 100_000  # reports, fills and finished orders
 
 
@@ -31,6 +36,8 @@ class RejectedError(Exception):
 
 class OrderClient(ABC):
     """Requests leave at once and do not wait. After a disconnect, `connect` again to catch up."""
+
+    session: "FixSession | BoeSession"
 
     def __init__(self) -> None:
         self.orders: dict[str, OrderState] = {}  # by every ClOrdID that the order has had or asked for
@@ -46,20 +53,20 @@ class OrderClient(ABC):
         self._changed = asyncio.Event()
 
     @property
-    @abstractmethod
-    def connected(self) -> bool: ...
+    def connected(self) -> bool:
+        return self.session.connected
 
     @abstractmethod
     async def connect(self, host: str, port: int, *, tls: SSLContext | None = None) -> None:
         """Log on, and take in what was missed. Raises ConnectionError if the exchange refuses."""
 
-    @abstractmethod
     async def close(self) -> None:
         """Log out, if connected."""
+        await self.session.log_out()
 
-    @abstractmethod
     async def drop(self) -> None:
         """Close without logging out, as a crash would."""
+        await self.session.drop()
 
     @abstractmethod
     async def sync(self) -> None:
