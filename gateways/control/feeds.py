@@ -196,4 +196,4 @@ def _shape(path: Path, shaping: Shaping) -> None:
 
 
 def _view(subscriber: Subscriber) -> views.Subscriber:
-    return msgspec.convert(subscriber.describe(), views.Subscriber)
+    return msgspec.convert(subscriber, views.Subscriber, from_attributes=True)

@@ -83,12 +83,10 @@ class Audience:
         self._regroup()
         return subscriber
 
-    def remove(self, host: str, port: int) -> bool:
-        subscriber = self.subscribers.pop((plain_host(host), port), None)
-        if subscriber:
+    def remove(self, host: str, port: int) -> None:
+        if subscriber := self.subscribers.pop((plain_host(host), port), None):
             subscriber.close()
             self._regroup()
-        return subscriber is not None
 
     def drop_departed(self, patience: int = _GONE_NS) -> None:
         """A program that exits without unsubscribing must not keep its place for ever."""

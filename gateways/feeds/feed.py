@@ -12,6 +12,7 @@ from exchange.terms import MILLISECOND, SECOND
 from gateways.clock import Timer
 from gateways.feeds.audience import Audience
 from gateways.feeds.reference import Pacer
+from gateways.feeds.settings import FeedSettings
 from gateways.feeds.subscriber import Subscriber
 from gateways.feeds.times import epoch_second_of
 from gateways.feeds.unit import BookChange, Recent, Unit
@@ -30,10 +31,18 @@ _SLACK_NS = 20 * MILLISECOND  # heartbeats that are nearly due share a timer
 
 class Feed(Generic[U]):
     def __init__(
-        self, name: str, kind: type[U], venue: Venue, audience: Audience, due: list[Unit], c1: bool
+        self,
+        name: str,
+        kind: type[U],
+        venue: Venue,
+        audience: Audience,
+        due: list[Unit],
+        settings: FeedSettings,
     ) -> None:
         self.name = name
-        self.c1 = c1
+        self.venue = venue
+        self.settings = settings
+        self.c1 = c1 = settings.c1_messages
         self.complex = name.startswith("complex")
         self.audience = audience
         self.request_taps: list[RequestTap] = []
@@ -44,13 +53,13 @@ class Feed(Generic[U]):
         self.units = [
             kind(number, venue, audience, self._recent, due, c1) for number in range(1, venue.units + 1)
         ]
-        self._venue = venue
         self._pacer = Pacer(venue)
         self._timer: Timer | None = None
-        self._cycle_ns = self._next_cycle = 0
+        self._cycle_ns = settings.mapping_seconds * SECOND
+        self._next_cycle = 0
 
     def unit_of(self, symbol: str) -> U:
-        return self.units[self._venue.unit_of(symbol) - 1]
+        return self.units[self.venue.unit_of(symbol) - 1]
 
     def catch_up(self) -> None:
         """Work is put off while nobody listens. Call this before reading a unit's sequence or history."""
@@ -59,9 +68,8 @@ class Feed(Generic[U]):
             if unit.pending:
                 unit.flush()
 
-    def start(self, mapping_seconds: int) -> None:
-        self._cycle_ns = mapping_seconds * SECOND
-        self._next_cycle = self._venue.wall.now() + (0 if self.audience.multicast else self._cycle_ns)
+    def start(self) -> None:
+        self._next_cycle = self.venue.wall.now() + (0 if self.audience.multicast else self._cycle_ns)
         self._beat()
 
     def close(self) -> None:
@@ -89,7 +97,7 @@ class Feed(Generic[U]):
         self.audience.remove(subscriber.host, subscriber.port)
 
     def instruments(self) -> list[Series | Strategy]:
-        listing = self._venue.engine.listing
+        listing = self.venue.engine.listing
         return [*listing.series.values(), *(listing.strategies.values() if self.complex else ())]
 
     def tell_all(self, instruments: Iterable[Series | Strategy]) -> None:
@@ -109,7 +117,7 @@ class Feed(Generic[U]):
         newest = heapq.merge(*map(self._newest_first, by_unit.values()), key=itemgetter(0), reverse=True)
         found = [message for _, message in islice(newest, limit)][::-1]
         for message in found:  # a change to an order has no symbol, and its Add may be long gone
-            if order := self._venue.engine.view.order_by_id(int(message["fields"].get("order_id", "0"), 36)):
+            if order := self.venue.engine.view.order_by_id(int(message["fields"].get("order_id", "0"), 36)):
                 message["instrument"] = order.order.symbol
         return found
 
@@ -117,7 +125,7 @@ class Feed(Generic[U]):
         self, datagrams: list[tuple[int, int, bytes]]
     ) -> Iterator[tuple[tuple[int, int], dict[str, Any]]]:
         """One unit's messages, each with its `time`, under a key by which to merge them."""
-        at, near = 0, self._venue.clock.now() // SECOND
+        at, near = 0, self.venue.clock.now() // SECOND
         for place, second, datagram in reversed(datagrams):
             described = describe(datagram, signed=self.complex)
             for message in described:
@@ -134,7 +142,7 @@ class Feed(Generic[U]):
                 yield (at, place), message
 
     def _beat(self) -> None:
-        audience, now = self.audience, self._venue.wall.now()
+        audience, now = self.audience, self.venue.wall.now()
         for unit in self.units:
             if not 0 <= now - unit.sent_at < SECOND - _SLACK_NS:
                 unit.sent_at = now
@@ -146,4 +154,4 @@ class Feed(Generic[U]):
             if audience:
                 self._pacer.begin(self, self.instruments(), audience.send_background, prompt=False)
         oldest = min(audience.gaps_sent_at(now), *(unit.sent_at for unit in self.units))
-        self._timer = self._venue.wall.call_at(oldest + SECOND, self._beat)
+        self._timer = self.venue.wall.call_at(oldest + SECOND, self._beat)

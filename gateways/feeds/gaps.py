@@ -1,7 +1,6 @@
 """The Gap Request Proxy: asked over TCP, it replays a unit's messages over UDP."""
 
 import asyncio
-from collections.abc import Sequence
 
 from exchange.terms import MILLISECOND, SECOND
 from gateways.feeds.audience import plain_host
@@ -10,7 +9,6 @@ from gateways.feeds.session import RecoverySession
 from gateways.feeds.settings import RecoveryLogin
 from gateways.feeds.unit import SequencedUnit
 from gateways.ports.listener import Door
-from gateways.venue import Venue
 from protocol.pitch.blocks import unwrap
 from protocol.pitch.messages import Message
 from protocol.pitch.recovery import ACCEPTED, MAX_GAP_COUNT, GapRequest, GapResponse
@@ -42,14 +40,9 @@ class Allowance:
 
 class GapSession(RecoverySession):
     def __init__(
-        self,
-        venue: Venue,
-        door: Door,
-        logins: Sequence[RecoveryLogin],
-        feed: Feed[SequencedUnit],
-        allowances: dict[RecoveryLogin, Allowance],
+        self, door: Door, feed: Feed[SequencedUnit], allowances: dict[RecoveryLogin, Allowance]
     ) -> None:
-        super().__init__(venue, door, logins, feed)
+        super().__init__(door, feed)
         self._allowances = allowances
         self._wanted: list[tuple[int, int, int]] = []  # unit, first message, and the one after the last
 

@@ -87,7 +87,7 @@ class Feeds:
         self._flush()
         venue.flush()  # the journal now knows which sequences are taken
         for any_feed in self._feeds.values():
-            any_feed.start(settings.mapping_seconds)
+            any_feed.start()
             if any_feed.audience:
                 any_feed.catch_up()
         for feed in self._sequenced:
@@ -173,9 +173,9 @@ class Feeds:
 
     def _pair(self, name: str, kind: type[U]) -> list[Feed[U]]:
         """A simple feed, and its complex twin."""
-        venue, limit, c1 = self._venue, self._limits.subscribers, self._settings.c1_messages
+        venue, limit = self._venue, self._limits.subscribers
         return [
-            Feed(each, kind, venue, Audience(each, venue.wall, limit), self._due, c1)
+            Feed(each, kind, venue, Audience(each, venue.wall, limit), self._due, self._settings)
             for each in (name, f"complex-{name}")
         ]
 
@@ -219,9 +219,7 @@ class Feeds:
 
     async def _listen(self, what: str, session: Callable[..., Link], host: str, port: int) -> int:
         door = Door(what, self._limits)
-        server, port = await listen(
-            what, partial(session, self._venue, door, self._settings.logins), host, port
-        )
+        server, port = await listen(what, partial(session, door), host, port)
         self._doors.append(door)
         self._servers.append(server)
         return port

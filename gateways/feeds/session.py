@@ -2,7 +2,6 @@
 
 import hmac
 from abc import abstractmethod
-from collections.abc import Sequence
 
 from exchange.terms import SECOND
 from gateways.clock import Timer
@@ -11,7 +10,6 @@ from gateways.feeds.settings import RecoveryLogin
 from gateways.feeds.unit import SequencedUnit
 from gateways.ports.link import Link
 from gateways.ports.listener import Door
-from gateways.venue import Venue
 from protocol.pitch.blocks import Block, BlockReader, decode_block, encode_block
 from protocol.pitch.messages import Message
 from protocol.pitch.recovery import ACCEPTED, Login, LoginResponse
@@ -23,14 +21,11 @@ _SILENCE_SECONDS = 10  # two heartbeats missed
 class RecoverySession(Link):
     read_slice = 1024
 
-    def __init__(
-        self, venue: Venue, door: Door, logins: Sequence[RecoveryLogin], feed: Feed[SequencedUnit]
-    ) -> None:
-        super().__init__(venue, door)
+    def __init__(self, door: Door, feed: Feed[SequencedUnit]) -> None:
+        super().__init__(feed.venue, door)
         self.feed = feed
         self.login: RecoveryLogin | None = None
         self.spoke_at = 0
-        self._logins = logins
         self._reader = BlockReader()
         self._silent_beats = 0  # counted, not timed, so that a pause of ours is not taken for its silence
         self._pulse: Timer | None = None
@@ -91,7 +86,7 @@ class RecoverySession(Link):
         username, session, password = (
             text.rstrip("\0") for text in (request.username, request.session_sub_id, request.password)
         )
-        known = [login for login in self._logins if login.username == username]
+        known = [login for login in self.feed.settings.logins if login.username == username]
         login = next((login for login in known if login.session_sub_id == session), None)
         if known and login is None:
             return "S", "unknown session", None

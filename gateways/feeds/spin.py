@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -16,12 +16,10 @@ from gateways.feeds.image import Image, in_slices
 from gateways.feeds.orders import OrderWriter
 from gateways.feeds.reference import definition, reference_message
 from gateways.feeds.session import RecoverySession
-from gateways.feeds.settings import RecoveryLogin
 from gateways.feeds.statuses import session_of, trading_status
 from gateways.feeds.times import time_message, time_reference
 from gateways.feeds.unit import BookChange, SequencedUnit
 from gateways.ports.listener import Door
-from gateways.venue import Venue
 from protocol.pitch import recovery as r
 from protocol.pitch.blocks import frame, unwrap, wrap
 from protocol.pitch.codec import encode
@@ -44,15 +42,8 @@ class Offer(NamedTuple):
 
 
 class SpinSession(RecoverySession):
-    def __init__(
-        self,
-        venue: Venue,
-        door: Door,
-        logins: Sequence[RecoveryLogin],
-        feed: Feed[SequencedUnit],
-        unit: SequencedUnit,
-    ) -> None:
-        super().__init__(venue, door, logins, feed)
+    def __init__(self, door: Door, feed: Feed[SequencedUnit], unit: SequencedUnit) -> None:
+        super().__init__(door, feed)
         self._unit = unit
         self._base = Image()  # the books before the oldest offer
         self._offers: deque[Offer] = deque()

@@ -4,8 +4,6 @@ import asyncio
 import socket
 from typing import ClassVar
 
-import msgspec
-
 from exchange.terms import SECOND
 from gateways.clock import Clock
 from gateways.feeds.path import IN_FLIGHT_BYTES, Path
@@ -29,10 +27,6 @@ class Subscriber(Path):
     def closed_for(self, now: int) -> int | None:
         """How long its host has been saying that the port is closed, or None if it is not saying so."""
         return None
-
-    def describe(self) -> dict[str, object]:
-        names = ("host", "port", "login", "line", "carrier", "sent", "lost", "delay", "faults")
-        return {name: msgspec.to_builtins(getattr(self, name)) for name in names}
 
 
 class UdpSubscriber(Subscriber):
