@@ -5,7 +5,7 @@ from typing import Annotated
 
 from msgspec import Meta
 
-from gateways.control.errors import ApiError
+from gateways.control.errors import ApiError, refused_as
 from gateways.control.lookup import find_login
 from gateways.control.paging import Limit, first, mentions, paced
 from gateways.control.requests import Delays, Name, Search, Sequences
@@ -72,10 +72,8 @@ class ConnectionRoutes:
             if not body.log_out:
                 raise ApiError(409, f"is needed, as {port.name} is connected", field="log_out")
             await self._log_out(port, "the exchange is setting this login's sequence numbers")
-        try:
+        with refused_as(409, ValueError):
             port.set_sequences(body.next_in, body.next_out, body.unit)
-        except ValueError as error:
-            raise ApiError(409, error) from None
         self._venue.flush()
         return self._connection(port)
 
@@ -83,10 +81,8 @@ class ConnectionRoutes:
     def inject(self, login: Name, body: Fault) -> Connection:
         """Cause a fault now, or arm one."""
         port = self._port(login)
-        try:
+        with refused_as(409, FaultError):
             self._injectors.setdefault(port.name, Injector(port)).inject(body)
-        except FaultError as error:
-            raise ApiError(409, error) from None
         return self._connection(port)
 
     @route("DELETE", "/api/connections/{login}/faults")

@@ -1,5 +1,8 @@
 """How a request is refused."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from msgspec import Struct
 
 
@@ -17,6 +20,14 @@ class ApiError(Exception):
         super().__init__(text)
         self.status = status
         self.problem = Problem(_encodable(text), _encodable(field), clause)
+
+
+@contextmanager
+def refused_as(status: int, kind: type[Exception], field: str = "") -> Iterator[None]:
+    try:
+        yield
+    except kind as error:
+        raise ApiError(status, error, field=field) from None
 
 
 def _encodable(text: str) -> str:

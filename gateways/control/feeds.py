@@ -8,7 +8,7 @@ from aiohttp import web
 from msgspec import Meta
 
 from gateways.control import views
-from gateways.control.errors import ApiError
+from gateways.control.errors import ApiError, refused_as
 from gateways.control.naming import name_of
 from gateways.control.paging import Limit
 from gateways.control.requests import Name, Shaping, UdpPort
@@ -58,10 +58,8 @@ class FeedRoutes:
     def subscribe(self, name: Name, body: Subscription, caller: str) -> dict[str, Any]:
         """Have a feed sent to a UDP port at the caller's own address."""
         known = self._subscribers(name)
-        try:
+        with refused_as(409, FeedError):
             answer = self._feeds.subscribe(name, caller, body.port, body.login, body.line)
-        except FeedError as error:
-            raise ApiError(409, error) from None
         subscriber = self._subscriber(name, caller, body.port)
         if name in self._faults and subscriber not in known:
             subscriber.faults = self._faults[name]
@@ -76,11 +74,9 @@ class FeedRoutes:
         response = web.StreamResponse(headers=_STREAM_HEADERS)
         if request.method == "HEAD" or request.transport is None:
             return response
-        try:
+        with refused_as(409, FeedError):
             port = request.transport.get_extra_info("peername")[1]
             subscriber = self._feeds.stream(name, caller, port, login, line)
-        except FeedError as error:
-            raise ApiError(409, error) from None
         subscriber.faults = self._faults.get(name, subscriber.faults)
         response.headers[STREAM_PORT_HEADER] = str(subscriber.port)
         try:
@@ -149,10 +145,8 @@ class FeedRoutes:
     @route("GET", "/api/opra")
     async def opra(self, limit: Limit | None = None) -> views.Messages:
         """The latest messages that the OPRA stub decoded."""
-        try:
+        with refused_as(502, StubUnavailableError):
             messages = await self._opra.messages(limit)
-        except StubUnavailableError as error:
-            raise ApiError(502, error) from None
         return views.Messages(messages)
 
     def calm(self) -> None:
@@ -172,17 +166,13 @@ class FeedRoutes:
         _shape(subscriber, shaping)
 
     def _subscribers(self, name: str) -> list[Subscriber]:
-        try:
+        with refused_as(404, FeedError, "name"):
             return self._feeds.subscribers(name)
-        except FeedError as error:
-            raise ApiError(404, error, field="name") from None
 
     def _subscriber(self, name: str, host: str, port: int) -> Subscriber:
         self._subscribers(name)
-        try:
+        with refused_as(400, FeedError, "host"):
             subscriber = self._feeds.subscriber(name, host, port)
-        except FeedError as error:
-            raise ApiError(400, error, field="host") from None
         if subscriber is None:
             raise ApiError(404, f"{host}:{port} does not subscribe to {name}", field="port")
         return subscriber

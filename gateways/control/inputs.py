@@ -8,7 +8,7 @@ import msgspec
 from msgspec import inspect
 
 from exchange.prices import MAX_PRICE, format_price, to_price
-from gateways.control.errors import ApiError
+from gateways.control.errors import ApiError, refused_as
 from gateways.identifiers import id_number
 
 _PLACED = re.compile(r"(.*) - at `\$\.?(.*)`", re.DOTALL)
@@ -55,10 +55,8 @@ def check_prices(body: msgspec.Struct) -> None:
 
 
 def read_id(text: str, field: str) -> int:
-    try:
+    with refused_as(400, ValueError, field):
         number = id_number(text)
-    except ValueError as error:
-        raise ApiError(400, error, field=field) from None
     if not number:
         raise ApiError(400, "0 is not an id", field=field)
     return number

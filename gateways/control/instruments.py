@@ -11,7 +11,7 @@ from msgspec.structs import asdict, replace
 from exchange.commands import ListSeries
 from exchange.instruments import Leg, Series, Strategy, parse_osi
 from exchange.rules import ClassRules
-from gateways.control.errors import ApiError
+from gateways.control.errors import ApiError, refused_as
 from gateways.control.lookup import find_root, find_symbol
 from gateways.control.naming import name_of
 from gateways.control.operator import carry_out
@@ -131,10 +131,8 @@ class InstrumentRoutes:
 
     def _new_series(self, index: int, text: str) -> Series:
         field, today = f"symbols[{index}]", self._view.date
-        try:
+        with refused_as(400, ValueError, field):
             series = parse_osi(text)
-        except ValueError as error:
-            raise ApiError(400, error, field=field) from None
         if series.expiry < today:
             raise ApiError(400, f"{text} expired before the trade date, {calendar_date(today)}", field=field)
         if not series.strike:

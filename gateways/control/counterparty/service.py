@@ -20,7 +20,7 @@ from gateways.control.counterparty.rules import (
     Standing,
     shipped,
 )
-from gateways.control.errors import ApiError
+from gateways.control.errors import ApiError, refused_as
 from gateways.control.lookup import find_login
 from gateways.control.operator import OPERATOR
 from gateways.control.requests import Name
@@ -58,10 +58,8 @@ class CounterpartyRoutes:
     @route("POST", "/api/counterparty/shipped/{name}")
     def use(self, name: Name) -> Rules:
         """Add a rule that comes with crosspit, or `all` of them."""
-        try:
+        with refused_as(404, ValueError, "name"):
             rules = shipped(name)
-        except ValueError as error:
-            raise ApiError(404, error, field="name") from None
         self._check_room(rules)
         for rule in rules:
             self._add(rule)

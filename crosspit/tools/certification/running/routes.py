@@ -14,7 +14,7 @@ from crosspit.tools.certification.reports.page import as_html
 from crosspit.tools.certification.reports.results import Report, Result
 from crosspit.tools.certification.running.run import CertificationService, Run, RunError
 from crosspit.tools.certification.testfiles import catalogue
-from gateways.control.errors import ApiError
+from gateways.control.errors import ApiError, refused_as
 from gateways.control.routing import route
 
 _bundled = cache(catalogue.load)
@@ -55,13 +55,9 @@ class CertificationRoutes:
 
         It takes over one login of each protocol: it cancels its orders, and resets its sequence numbers.
         """
-        try:
+        with refused_as(400, catalogue.CatalogueError), refused_as(409, RunError):
             tests = catalogue.select(await asyncio.to_thread(_bundled), body.suites, body.tests)
             return self._service.begin(tests, body).report()
-        except catalogue.CatalogueError as error:
-            raise ApiError(400, error) from None
-        except RunError as error:
-            raise ApiError(409, error) from None
 
     @route("GET", "/api/certification/run")
     def results(self) -> Report:
@@ -105,10 +101,8 @@ class CertificationRoutes:
     @route("POST", "/api/certification/retry")
     def retry(self, body: Retry) -> Result:
         """Take one test again: next, or at once if the run is over."""
-        try:
+        with refused_as(409, RunError):
             return self._run().retry(body.test, body.suite)
-        except RunError as error:
-            raise ApiError(409, error) from None
 
     @route("GET", "/api/certification/report.xml")
     def junit(self) -> web.Response:
