@@ -72,11 +72,10 @@ def experiment(
             if command:
                 with progress_bar("Your responder", cells * study.real.auctions) as advance:
                     results["firm"] = run_firm(study, command, settings, advance)
-                return
-            if mode != "real":
+            elif mode != "real":
                 with progress_bar("Virtual time", cells * study.auctions) as advance:
                     results["virtual"] = run_virtual(study, jobs or _cores(), advance)
-            if mode in ("real", "both"):
+            if mode in ("real", "both") and not command:
                 with progress_bar("Real sockets", cells * study.real.auctions) as advance:
                     results["real"] = run_real(study, advance)
         finally:  # one mode's results outlive the other's failure
