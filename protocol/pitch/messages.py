@@ -21,6 +21,12 @@ class Message(msgspec.Struct, frozen=True):
     TYPE: ClassVar[int]
 
 
+class Timed(Message, frozen=True):
+    """Most messages begin so."""
+
+    time_offset: t.U32  # nanoseconds since the latest Time message
+
+
 class Unknown(Message, frozen=True):
     """A type that this codec does not know. Readers are meant to step over it."""
 
@@ -42,24 +48,20 @@ class TimeReference(Message, frozen=True):
     trade_date: t.U32
 
 
-class UnitClear(Message, frozen=True):
+class UnitClear(Timed, frozen=True):
     TYPE = 0x97
-    time_offset: t.U32
 
 
-class TransactionBegin(Message, frozen=True):
+class TransactionBegin(Timed, frozen=True):
     TYPE = 0xBC
-    time_offset: t.U32
 
 
-class TransactionEnd(Message, frozen=True):
+class TransactionEnd(Timed, frozen=True):
     TYPE = 0xBD
-    time_offset: t.U32
 
 
-class EndOfSession(Message, frozen=True):
+class EndOfSession(Timed, frozen=True):
     TYPE = 0x2D
-    time_offset: t.U32
 
 
 class SymbolMapping(Message, frozen=True):
@@ -76,18 +78,16 @@ class Leg(msgspec.Struct, frozen=True):
     security_type: t.SecurityType
 
 
-class ComplexInstrumentDefinitionExpanded(Message, frozen=True):
+class ComplexInstrumentDefinitionExpanded(Timed, frozen=True):
     TYPE = 0x9A
-    time_offset: t.U32
     symbol: t.A6
     underlying: t.A8
     instrument_type: t.A4
     legs: tuple[Leg, ...]  # preceded by their count, in one byte
 
 
-class AddOrderLong(Message, frozen=True):
+class AddOrderLong(Timed, frozen=True):
     TYPE = 0x21
-    time_offset: t.U32
     order_id: t.Id
     side: t.Side
     quantity: t.U32
@@ -96,9 +96,8 @@ class AddOrderLong(Message, frozen=True):
     flags: t.U8
 
 
-class AddOrderShort(Message, frozen=True):
+class AddOrderShort(Timed, frozen=True):
     TYPE = 0x22
-    time_offset: t.U32
     order_id: t.Id
     side: t.Side
     quantity: t.U16
@@ -107,9 +106,8 @@ class AddOrderShort(Message, frozen=True):
     flags: t.U8
 
 
-class AddOrderExpanded(Message, frozen=True):
+class AddOrderExpanded(Timed, frozen=True):
     TYPE = 0x2F
-    time_offset: t.U32
     order_id: t.Id
     side: t.Side
     quantity: t.U32
@@ -122,18 +120,16 @@ class AddOrderExpanded(Message, frozen=True):
     reserved: t.A5 = ""
 
 
-class OrderExecuted(Message, frozen=True):
+class OrderExecuted(Timed, frozen=True):
     TYPE = 0x23
-    time_offset: t.U32
     order_id: t.Id
     executed_quantity: t.U32
     execution_id: t.ExecutionId
     trade_condition: t.TradeCondition = ""
 
 
-class OrderExecutedAtPriceSize(Message, frozen=True):
+class OrderExecutedAtPriceSize(Timed, frozen=True):
     TYPE = 0x24
-    time_offset: t.U32
     order_id: t.Id
     executed_quantity: t.U32
     remaining_quantity: t.U32
@@ -142,47 +138,41 @@ class OrderExecutedAtPriceSize(Message, frozen=True):
     trade_condition: t.TradeCondition = ""
 
 
-class ReduceSizeLong(Message, frozen=True):
+class ReduceSizeLong(Timed, frozen=True):
     TYPE = 0x25
-    time_offset: t.U32
     order_id: t.Id
     cancelled_quantity: t.U32
 
 
-class ReduceSizeShort(Message, frozen=True):
+class ReduceSizeShort(Timed, frozen=True):
     TYPE = 0x26
-    time_offset: t.U32
     order_id: t.Id
     cancelled_quantity: t.U16
 
 
-class ModifyOrderLong(Message, frozen=True):
+class ModifyOrderLong(Timed, frozen=True):
     TYPE = 0x27
-    time_offset: t.U32
     order_id: t.Id
     quantity: t.U32
     price: t.Price
     flags: t.U8
 
 
-class ModifyOrderShort(Message, frozen=True):
+class ModifyOrderShort(Timed, frozen=True):
     TYPE = 0x28
-    time_offset: t.U32
     order_id: t.Id
     quantity: t.U16
     price: t.ShortPrice
     flags: t.U8
 
 
-class DeleteOrder(Message, frozen=True):
+class DeleteOrder(Timed, frozen=True):
     TYPE = 0x29
-    time_offset: t.U32
     order_id: t.Id
 
 
-class TradeLong(Message, frozen=True):
+class TradeLong(Timed, frozen=True):
     TYPE = 0x2A
-    time_offset: t.U32
     order_id: t.Id
     side: t.Side
     quantity: t.U32
@@ -192,9 +182,8 @@ class TradeLong(Message, frozen=True):
     trade_condition: t.TradeCondition = ""
 
 
-class TradeShort(Message, frozen=True):
+class TradeShort(Timed, frozen=True):
     TYPE = 0x2B
-    time_offset: t.U32
     order_id: t.Id
     side: t.Side
     quantity: t.U16
@@ -204,9 +193,8 @@ class TradeShort(Message, frozen=True):
     trade_condition: t.TradeCondition = ""
 
 
-class TradeExpanded(Message, frozen=True):
+class TradeExpanded(Timed, frozen=True):
     TYPE = 0x30
-    time_offset: t.U32
     order_id: t.Id
     side: t.Side
     quantity: t.U32
@@ -216,15 +204,13 @@ class TradeExpanded(Message, frozen=True):
     trade_condition: t.TradeCondition = ""
 
 
-class TradeBreak(Message, frozen=True):
+class TradeBreak(Timed, frozen=True):
     TYPE = 0x2C
-    time_offset: t.U32
     execution_id: t.ExecutionId
 
 
-class TradingStatus(Message, frozen=True):
+class TradingStatus(Timed, frozen=True):
     TYPE = 0x31
-    time_offset: t.U32
     symbol: t.A6
     reserved_1: t.A2
     status: t.Status
@@ -233,9 +219,8 @@ class TradingStatus(Message, frozen=True):
     reserved_3: t.A1
 
 
-class AuctionNotification(Message, frozen=True):
+class AuctionNotification(Timed, frozen=True):
     TYPE = 0xAD
-    time_offset: t.U32
     symbol: t.A6
     auction_id: t.Id
     auction_type: t.AuctionType
@@ -248,24 +233,21 @@ class AuctionNotification(Message, frozen=True):
     client_id: t.A4 = ""
 
 
-class AuctionCancel(Message, frozen=True):
+class AuctionCancel(Timed, frozen=True):
     TYPE = 0xAE
-    time_offset: t.U32
     auction_id: t.Id
 
 
-class AuctionTrade(Message, frozen=True):
+class AuctionTrade(Timed, frozen=True):
     TYPE = 0xAF
-    time_offset: t.U32
     auction_id: t.Id
     execution_id: t.ExecutionId
     price: t.Price
     quantity: t.U32
 
 
-class OptionsAuctionUpdate(Message, frozen=True):
+class OptionsAuctionUpdate(Timed, frozen=True):
     TYPE = 0xD1
-    time_offset: t.U32
     symbol: t.A8
     auction_type: t.OpeningType
     reference_price: t.Price
@@ -278,18 +260,16 @@ class OptionsAuctionUpdate(Message, frozen=True):
     composite_offer: t.Price = 0
 
 
-class AuctionSummary(Message, frozen=True):
+class AuctionSummary(Timed, frozen=True):
     TYPE = 0x96
-    time_offset: t.U32
     symbol: t.A8
     auction_type: t.OpeningType
     price: t.Price
     quantity: t.U32
 
 
-class SingleSideUpdateShort(Message, frozen=True):
+class SingleSideUpdateShort(Timed, frozen=True):
     TYPE = 0xD4
-    time_offset: t.U32
     symbol: t.A6
     side: t.Side
     flags: t.U8
@@ -298,9 +278,8 @@ class SingleSideUpdateShort(Message, frozen=True):
     customer_quantity: t.U16
 
 
-class SingleSideUpdateLong(Message, frozen=True):
+class SingleSideUpdateLong(Timed, frozen=True):
     TYPE = 0xD5
-    time_offset: t.U32
     symbol: t.A6
     side: t.Side
     flags: t.U8
@@ -309,9 +288,8 @@ class SingleSideUpdateLong(Message, frozen=True):
     customer_quantity: t.U32
 
 
-class TwoSideUpdateShort(Message, frozen=True):
+class TwoSideUpdateShort(Timed, frozen=True):
     TYPE = 0xD6
-    time_offset: t.U32
     symbol: t.A6
     flags: t.U8
     bid_price: t.ShortPrice
@@ -322,9 +300,8 @@ class TwoSideUpdateShort(Message, frozen=True):
     ask_customer_quantity: t.U16
 
 
-class TwoSideUpdateLong(Message, frozen=True):
+class TwoSideUpdateLong(Timed, frozen=True):
     TYPE = 0xD7
-    time_offset: t.U32
     symbol: t.A6
     flags: t.U8
     bid_price: t.Price
@@ -335,9 +312,8 @@ class TwoSideUpdateLong(Message, frozen=True):
     ask_customer_quantity: t.U32
 
 
-class TopTrade(Message, frozen=True):
+class TopTrade(Timed, frozen=True):
     TYPE = 0xB8
-    time_offset: t.U32
     symbol: t.A6
     quantity: t.U32
     price: t.Price
