@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+from functools import partial
 from typing import cast
 
 import structlog
@@ -10,7 +11,7 @@ from aiohttp.http import HttpProcessingError
 from msgspec.structs import replace
 
 from gateways.control.settings import HttpSettings
-from gateways.ports.listener import Door, listen
+from gateways.ports.listener import Listener
 from gateways.ports.settings import Limits, admits
 
 log = structlog.get_logger()
@@ -55,26 +56,15 @@ class HttpListener:
         self._runner = web.AppRunner(
             app, access_log=None, logger=_library_log, shutdown_timeout=0.5, auto_decompress=False
         )
-        self._server: asyncio.Server | None = None
-        self._door = Door(
+        self._door = Listener(
             "HTTP", replace(limits, sources=settings.sources or limits.sources)
         )  # for TLS handshakes
 
     async def start(self, host: str) -> int:
         await self._runner.setup()
-        handlers, settings = cast(web.Server, self._runner.server), self._settings
-        self._server, port = await listen(
-            "HTTP",
-            lambda: _Doorman(handlers, settings, self._limits),
-            host,
-            settings.port,
-            settings.tls,
-            self._door,
-        )
-        return port
+        doorman = partial(_Doorman, cast(web.Server, self._runner.server), self._settings, self._limits)
+        return await self._door.open(doorman, host, self._settings.port, self._settings.tls)
 
     async def close(self) -> None:
-        if self._server:
-            self._server.close()
         self._door.close()
         await self._runner.cleanup()

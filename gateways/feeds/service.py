@@ -1,6 +1,5 @@
 """The six feeds as one service."""
 
-import asyncio
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -22,7 +21,7 @@ from gateways.feeds.symbol_file import symbol_file
 from gateways.feeds.top import TopPublisher
 from gateways.feeds.unit import SequencedUnit, Unit
 from gateways.ports.link import Link
-from gateways.ports.listener import Door, ListenError, listen
+from gateways.ports.listener import Listener, ListenError
 from gateways.ports.settings import Delay, Limits
 from gateways.store import Step
 from gateways.venue import Venue
@@ -63,8 +62,7 @@ class Feeds:
         self._tops = [TopPublisher(venue, feed, self._flush) for feed in self._top_feeds]
         self._openings: OpeningPublisher | None = None
         self._statuses: StatusPublisher
-        self._servers: list[asyncio.Server] = []
-        self._doors: list[Door] = []
+        self._doors: list[Listener] = []
         self._day_started = False
         self._depth: DepthPublisher
 
@@ -95,8 +93,6 @@ class Feeds:
         self.addresses = {"feeds": self._facts}
 
     async def close(self) -> None:
-        for server in self._servers:
-            server.close()
         for door in self._doors:
             door.close()
         self._venue.flush()
@@ -218,11 +214,9 @@ class Feeds:
         ]
 
     async def _listen(self, what: str, session: Callable[..., Link], host: str, port: int) -> int:
-        door = Door(what, self._limits)
-        server, port = await listen(what, partial(session, door), host, port)
+        door = Listener(what, self._limits)
         self._doors.append(door)
-        self._servers.append(server)
-        return port
+        return await door.open(partial(session, door), host, port)
 
     def _flush(self, steps: Sequence[Step] = ()) -> None:
         """If a watcher has submitted a command, the books are ahead of this batch, and wait for the next."""

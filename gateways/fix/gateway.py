@@ -1,6 +1,7 @@
 """The FIX listener."""
 
 import asyncio
+from functools import partial
 
 from gateways.fix.connection import FixLink
 from gateways.fix.drop import DropPort
@@ -10,7 +11,7 @@ from gateways.fix.port import FixPort
 from gateways.fix.settings import FixSettings
 from gateways.fix.standard.port import StandardDrop, StandardPort
 from gateways.fix.standard.publisher import Publisher
-from gateways.ports.listener import Door, listen
+from gateways.ports.listener import Listener
 from gateways.ports.settings import Limits
 from gateways.venue import Venue
 
@@ -24,8 +25,7 @@ class FixGateway:
         self.addresses: dict[str, object] = {}
         self._venue = venue
         self._settings = settings
-        self._door = Door("FIX", limits, venue.refusals)
-        self._server: asyncio.Server | None = None
+        self._door = Listener("FIX", limits, venue.refusals)
         exec_ids = ExecIds(venue.journal)
         publisher = Publisher(venue)
         self._ports: list[FixPort] = []
@@ -37,15 +37,11 @@ class FixGateway:
                 self._ports.append(StandardPort(*parts, publisher) if standard else EntryPort(*parts))
 
     async def start(self, host: str) -> None:
-        settings = self._settings
-        self._server, port = await listen(
-            "FIX", lambda: FixLink(self._venue, self._door), host, settings.port, settings.tls, self._door
-        )
-        self.addresses = {"fix": port}
+        link = partial(FixLink, self._venue, self._door)
+        self.addresses["fix"] = await self._door.open(link, host, self._settings.port, self._settings.tls)
 
     async def close(self) -> None:
-        if self._server:
-            self._server.close()
+        self._door.stop_listening()
         for port in self._ports:
             if port.link:
                 port.log_out("the exchange is shutting down")

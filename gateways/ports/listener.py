@@ -57,6 +57,24 @@ async def listen(
     return server, server.sockets[0].getsockname()[1]
 
 
+class Listener(Door):
+    """A door, with the socket by which connections come to it."""
+
+    _server: asyncio.Server | None = None
+
+    async def open(self, factory: Factory, host: str, port: int, tls: Tls | None = None) -> int:
+        self._server, port = await listen(self.what, factory, host, port, tls, self)
+        return port
+
+    def stop_listening(self) -> None:
+        if self._server:
+            self._server.close()
+
+    def close(self) -> None:
+        self.stop_listening()
+        super().close()
+
+
 class _Handshake(asyncio.Protocol):
     """A connection to a TLS port, from its first byte until the handshake is over."""
 
