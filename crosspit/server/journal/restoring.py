@@ -3,14 +3,14 @@
 import os
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO
 
 import structlog
 
 from crosspit.server.journal.contents import OUTCOMES, State, decode, first_state
 from crosspit.server.journal.folder import snapshot_of
 from crosspit.server.journal.records import CHECK_SIZE, HEAD_SIZE, JournalError, RecordReader, intact
-from crosspit.server.journal.streams import Index, index_chunks
+from crosspit.server.journal.streams import index_chunks
 from exchange import recovery
 from exchange.engine import Engine
 from exchange.events import AnyEvent
@@ -21,28 +21,24 @@ log = structlog.get_logger()
 _CONTRADICTIONS = (LookupError, AttributeError, TypeError, ValueError, ArithmeticError)
 
 
-class Restored(NamedTuple):
-    last_time: int
-    marks: dict[str, int]
-    streams: dict[str, Index]
-    covered: int  # how much of the journal the next restart need not apply
+def restore(path: Path, engine: Engine) -> State:
+    """The state's `covers` is how much of the journal the next restart need not apply.
 
-
-def restore(path: Path, engine: Engine) -> Restored:
-    """Changes no file unless the whole journal is sound."""
+    Changes no file unless the whole journal is sound.
+    """
     with path.open("rb") as file, ThreadPoolExecutor(1) as checker:
         reader = RecordReader(file, path)
         snapshot = _snapshot(path, file)
         state = snapshot or first_state(reader)
-        covered = state.covers or reader.end
+        state.covers = state.covers or reader.end
         # Messages are resent from the part that the snapshot covers, so that is checked too, meanwhile.
-        sound = checker.submit(intact, file, covered)
+        sound = checker.submit(intact, file, state.covers)
         load(engine, state, snapshot_of(path) if snapshot else path)
         if not sound.result():
             for _ in reader.records():  # raises at the damage, unless that is in the very last record
                 pass
             raise reader.damage(reader.end, "a record that the snapshot covers fails its checksum")
-        _apply(reader, covered, state, engine)
+        _apply(reader, state, engine)
     if snapshot is None:
         snapshot_of(path).unlink(missing_ok=True)
     if reader.end < reader.size:
@@ -53,7 +49,7 @@ def restore(path: Path, engine: Engine) -> Restored:
             bytes=reader.size - reader.end,
         )
         os.truncate(path, reader.end)
-    return Restored(state.last_time, state.marks, state.streams, covered)
+    return state
 
 
 def load(engine: Engine, state: State, name: object) -> None:
@@ -85,8 +81,8 @@ def _snapshot(journal: Path, journal_file: BinaryIO) -> State | None:
     return state
 
 
-def _apply(reader: RecordReader, start: int, state: State, engine: Engine) -> None:
-    for record in reader.records(start):
+def _apply(reader: RecordReader, state: State, engine: Engine) -> None:
+    for record in reader.records(state.covers):
         batch = decode(OUTCOMES, record, reader)
         for state.last_time, _, events in batch.steps:
             follow(engine, events, state.last_time, reader, record.offset)

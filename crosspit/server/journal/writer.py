@@ -18,7 +18,7 @@ from crosspit.server.journal.folder import (
     write_state,
 )
 from crosspit.server.journal.records import CHECK_SIZE, HEAD_SIZE, JournalError, seal
-from crosspit.server.journal.restoring import Restored, restore
+from crosspit.server.journal.restoring import restore
 from crosspit.server.journal.settings import JournalSettings
 from crosspit.server.journal.snapshots import Snapshotter
 from crosspit.server.journal.streams import Chunk, FileStream, Index
@@ -62,7 +62,7 @@ class FileJournal:
     """A `gateways.store.Journal`. `recovered` says whether the folder held a market."""
 
     def __init__(
-        self, path: Path, settings: JournalSettings, engine: Engine, restored: Restored, held: BinaryIO
+        self, path: Path, settings: JournalSettings, engine: Engine, restored: State, held: BinaryIO
     ) -> None:
         self.last_time = restored.last_time
         self.recovered = bool(restored.last_time)
@@ -78,7 +78,7 @@ class FileJournal:
         self._failure: OSError | None = None
         self._snapshotter = Snapshotter()
         self._open(path)
-        self._snapshot_at = restored.covered + settings.snapshot_bytes
+        self._snapshot_at = restored.covers + settings.snapshot_bytes
 
     def __enter__(self) -> Self:
         return self
