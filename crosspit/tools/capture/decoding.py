@@ -6,7 +6,7 @@ from typing import Any
 import msgspec
 
 from crosspit.tools.capture.chunks import Chunk, Protocol
-from crosspit.tools.capture.framing import OTHER_PROTOCOLS, Frame, Framer
+from crosspit.tools.capture.framing import Frame, Framer
 from protocol.boe.describe import describe as describe_boe
 from protocol.fix.describe import describe as describe_fix
 from protocol.opra.describe import describe as describe_opra
@@ -43,10 +43,6 @@ class Decoder:
         self.skipped = self._framer.skipped
         self._signed = signed
         self._flows: dict[str, _Flow] = {}
-
-    @property
-    def passed_over(self) -> int:
-        return self.skipped[OTHER_PROTOCOLS]
 
     def decode(self, chunks: Iterable[Chunk]) -> Iterator[Decoded]:
         for frame in self._framer.frames(chunks):

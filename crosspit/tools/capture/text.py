@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, takewhile
 
 from crosspit.tools.capture.chunks import CaptureError, Chunk
-from crosspit.tools.capture.fix_logs import OPENING, read_log
+from crosspit.tools.capture.fix_logs import OPENING
 
 _COMMENT = re.compile(r"\s*(#|//|;)")
 _OFFSET = re.compile(r"\s*(?:0x)?([0-9a-f]{4,8})(:\s*|\s+|$)", re.IGNORECASE)
@@ -21,10 +21,6 @@ def is_fix_log(text: str) -> bool:
     offset = _OFFSET.match(first)
     dumped = offset and _starts_dump(first) and _DUMPED.match(first, offset.end())
     return OPENING.search(text.encode(errors="replace")) is not None and not dumped
-
-
-def read_fix_log(text: str) -> Iterator[Chunk]:
-    return (chunk for chunk in read_log([text.encode(errors="replace")]) if chunk.logged)
 
 
 def read_hex_dump(text: str | Iterable[str]) -> Iterator[Chunk]:
