@@ -65,7 +65,7 @@ class Opra:
         venue.watch(TopOfBook, self._publisher.quote)
         venue.watch(LastSale, self._publisher.sale)
         venue.watch(StatusChanged, self._publisher.status)
-        venue.watch(DayStarted, self._start_day)
+        venue.watch(DayStarted, lambda event, now: self._restate(now))
         venue.at_day_end(lambda: self._line.end_day(venue.clock.now()))
         self._restate(venue.clock.now())
 
@@ -111,9 +111,6 @@ class Opra:
         except (aiohttp.ClientError, TimeoutError, ValueError, LookupError, TypeError) as error:
             why = str(error) or "no answer"
             raise StubUnavailableError(f"the OPRA stub at {address} cannot be read: {why}") from None
-
-    def _start_day(self, event: DayStarted, now: int) -> None:
-        self._restate(now)
 
     def _restate(self, now: int) -> None:
         view, series = self._venue.engine.view, self._venue.engine.listing.series

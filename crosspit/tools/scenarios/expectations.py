@@ -72,10 +72,7 @@ class Expect(Struct, frozen=True, kw_only=True):
             for leg, lots in legs.items():
                 _normal_lots(lots, ("legs", name, leg))
 
-    def differences(self, outcome: Outcome) -> list[str]:
-        return list(self._differences(outcome))
-
-    def _differences(self, outcome: Outcome) -> Iterator[str]:
+    def differences(self, outcome: Outcome) -> Iterator[str]:
         if self.fills is not None:
             fills = {name: _normal_lots(lots) for name, lots in self.fills.items()}
             yield from _compare("fills", dict.fromkeys(outcome.fills) | fills, outcome.fills)

@@ -50,7 +50,7 @@ async def play(scenario: Scenario, via: Via = "engine") -> Performance:
         await route.close()
     outcome = stage.outcome()
     return Performance(
-        outcome, scenario.expect.differences(outcome), stage.story.lines, stage.bypassed, stage.refused
+        outcome, list(scenario.expect.differences(outcome)), stage.story.lines, stage.bypassed, stage.refused
     )
 
 
