@@ -99,10 +99,9 @@ def skipped(tests: Sequence[Test], names: Sequence[str]) -> dict[int, str]:
     found: dict[int, str] = {}
     for name in names:
         places = [at for at, known in enumerate(titles) if name in known]
+        places = places or [at for at, known in enumerate(needs) if fold(name) in map(fold, known)]
         if not places and name not in _WIRE_FIELDS:
-            places = [at for at, known in enumerate(needs) if fold(name) in map(fold, known)]
-        if not places and name not in _WIRE_FIELDS:
-            guess = did_you_mean(name, set().union(*titles, *needs, _WIRE_FIELDS))
+            guess = did_you_mean(name, [*_WIRE_FIELDS, *set().union(*titles, *needs)])
             raise CatalogueError(
                 f"cannot skip {name!r}: no test of this run has that name or needs it.{guess}"
             )
