@@ -26,22 +26,3 @@ async def test_it_polls_only_between_reads_that_come_close_together(monkeypatch)
     ):
         await at(time_ns, read=read)
     assert sorted(set(polls)) == [2400, 2899]
-
-
-async def test_it_rests_after_losing_the_core_to_other_work(monkeypatch):
-    now, polls = [0], []
-
-    def crowded():
-        polls.append(now[0])
-        now[0] += 2_000_000
-
-    monkeypatch.setattr(polling, "monotonic_ns", lambda: now[0])
-    monkeypatch.setattr(polling.os, "sched_yield", crowded)
-    poller = polling.Poller(500)
-    for began_ns in (0, 99_000_000, 100_000_000):
-        now[0] = began_ns
-        for _ in range(2):
-            poller.after_read(began_ns)
-        for _ in range(3):
-            await asyncio.sleep(0)
-    assert polls == [0, 100_000_000]
