@@ -46,7 +46,8 @@ def subscribe(server: Running) -> socket.socket:
 def _orders(wire: FixWire | BoeWire, count: int) -> dict[str, float]:
     wire.throughput(wire.resting(1000), wire.ACCEPTED, IN_FLIGHT)
     rate = wire.rate(wire.resting, count, wire.ACCEPTED, IN_FLIGHT)
-    trips = [trip for _ in range(5) for trip in wire.round_trips(wire.resting(1000), wire.ACCEPTED)]
+    # A few at a time, as c1 rejects an order whose SendingTime is a second old.
+    trips = [trip for _ in range(50) for trip in wire.round_trips(wire.resting(100), wire.ACCEPTED)]
     return {"rate": rate, "p50": percentile(trips, 50), "p99": percentile(trips, 99)}
 
 
