@@ -55,9 +55,8 @@ class Makers:
         self._prices = Prices(self._venue, self._settings, self._catalogue)
         self._series, self._shown, self.moving, self.expiries = {}, {}, [], {}
         self._now = self._venue.clock.now()
-        engine = self._venue.engine
         self._away = dict(self._starting_away_quotes())
-        self.adopt(engine.listing.series.values())
+        self.adopt(self._venue.engine.listing.series.values())
 
     def adopt(self, listed: Iterable[Series]) -> None:
         new = [s for s in listed if s.symbol not in self._series and not is_for_certification(s.root)]
@@ -126,8 +125,7 @@ class Makers:
         self._send(second, symbol, _SIZES[1], on_tick(bid - 1, rules, BUY), on_tick(ask + 1, rules, SELL))
 
     def distance_from_the_money(self, series: Series) -> float:
-        ticker = self._venue.engine.listing.classes[series.root].stock
-        return abs(series.strike / self._prices.underlyings[ticker].start - 1)
+        return abs(series.strike / self._prices.underlying_of(series).start - 1)
 
     def is_open(self, symbol: str) -> bool:
         return self._status(symbol) == "open"
@@ -173,7 +171,7 @@ class Makers:
         """Not once someone else has set it. XYZ's stays still, as its steady series do."""
         view = self._venue.engine.view
         ticker = self._venue.engine.listing.classes[series.root].stock
-        underlying, shown = self._prices.underlyings[ticker], view.stock(ticker)
+        underlying, shown = self._prices.underlying_of(series), view.stock(ticker)
         level = 1 if ticker == "XYZ" else underlying.level(self._now)
         price = max(2 * CENT, round_passive(round(underlying.start * level), CENT, BUY))
         wanted = SetStock(ticker, price - CENT, price + CENT)

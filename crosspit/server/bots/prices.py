@@ -54,7 +54,7 @@ class Prices:
     """One day's. The caller says what time it is, so that quotes made together agree."""
 
     def __init__(self, venue: Venue, settings: DemoSettings, catalogue: Catalogue) -> None:
-        self.underlyings: dict[str, Underlying] = {}
+        self._underlyings: dict[str, Underlying] = {}
         self._venue = venue
         self._settings = settings
         self._values: dict[str, Value] = {}
@@ -80,17 +80,20 @@ class Prices:
         for series in new:
             chains[engine.listing.classes[series.root].stock].append(series)
         for ticker, chain in chains.items():
-            if ticker not in self.underlyings:
+            if ticker not in self._underlyings:
                 volatility = settings.volatility if settings.orders_per_second else 0
                 seed = f"{settings.seed} {ticker} {engine.view.date}"
-                self.underlyings[ticker] = Underlying(self._start(ticker, chain), volatility, seed, now)
-            for value in fit(chain, self._mids, self.underlyings[ticker].start, engine.view.date):
+                self._underlyings[ticker] = Underlying(self._start(ticker, chain), volatility, seed, now)
+            for value in fit(chain, self._mids, self._underlyings[ticker].start, engine.view.date):
                 self._values[value.series.symbol] = value
+
+    def underlying_of(self, series: Series) -> Underlying:
+        return self._underlyings[self._venue.engine.listing.classes[series.root].stock]
 
     def quote(self, series: Series, now: int) -> tuple[int, int]:
         """A bid and an offer on the class's ticks. The bid is 0 where the option is worth too little."""
         rules = self._venue.engine.listing.classes[series.root]
-        level = 1 if is_steady(series) else self.underlyings[rules.stock].level(now)
+        level = 1 if is_steady(series) else self.underlying_of(series).level(now)
         value = min(self._values[series.symbol].at(level), MAX_PRICE // 2)
         reach = self._half_spreads.get(series.symbol)
         if reach is None:
@@ -104,7 +107,7 @@ class Prices:
     def anchor(self, series: Series, bid: int, ask: int, now: int) -> None:
         """Someone else has priced it, and the model goes on from there."""
         value = self._values[series.symbol]
-        level = self.underlyings[self._venue.engine.listing.classes[series.root].stock].level(now)
+        level = self.underlying_of(series).level(now)
         self._values[series.symbol] = value._replace(
             basis=(bid + ask) // 2 - value._replace(basis=0).at(level)
         )
