@@ -1,11 +1,11 @@
-FROM python:3.11-slim AS build
+FROM python:3.14-slim AS build
 COPY . /source
 # hdrhistogram has no wheel for every processor, so this stage can compile.
 RUN apt-get update && apt-get install -y --no-install-recommends gcc libc6-dev \
     && python -m venv /opt/crosspit \
     && /opt/crosspit/bin/pip install --no-cache-dir /source
 
-FROM python:3.11-slim
+FROM python:3.14-slim
 COPY --from=build /opt/crosspit /opt/crosspit
 ENV PATH=/opt/crosspit/bin:$PATH PYTHONUNBUFFERED=1
 WORKDIR /srv/crosspit

@@ -3,7 +3,7 @@
 import asyncio
 import contextlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, Generic, Protocol, TypeVar, get_args
+from typing import Any, Protocol, get_args
 
 import structlog
 
@@ -18,7 +18,6 @@ from gateways.store import Journal, MemoryJournal, Step
 
 log = structlog.get_logger()
 
-E = TypeVar("E", bound=AnyEvent)
 
 _REPORTS = frozenset(get_args(Report))
 _ORDER_REPORTS = frozenset(kind for kind in _REPORTS if issubclass(kind, OrderReport))
@@ -58,10 +57,7 @@ class Recipient(Protocol):
     def report(self, report: Report, now: int) -> None: ...
 
 
-R = TypeVar("R", bound=Recipient)
-
-
-class Sequencer(Generic[R]):
+class Sequencer[R: Recipient]:
     """`clock` is the market's time. `wall` is that of sessions and feeds' heartbeats, and stays real
     under a manual market clock, since clients keep real time."""
 
@@ -106,7 +102,7 @@ class Sequencer(Generic[R]):
         """For drop copies: sees every login's reports, and the time, before the journal is written."""
         self._copiers.append(copier)
 
-    def watch(self, kind: type[E], watcher: Callable[[E, int], object]) -> None:
+    def watch[E: AnyEvent](self, kind: type[E], watcher: Callable[[E, int], object]) -> None:
         """Sees each event of one type, and its time, once the batch's reports have left."""
         self._watchers.setdefault(kind, []).append(watcher)
 

@@ -40,7 +40,7 @@ def usage() -> str:
     )
 
 
-def _load(name: str) -> "typer.Typer":
+def _load(name: str) -> typer.Typer:
     """What an import builds stays, so the collector need not look at it, now or later."""
     gc.disable()
     app: typer.Typer = importlib.import_module(f"crosspit.cli.{name.replace('-', '_')}").app

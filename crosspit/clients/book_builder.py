@@ -164,7 +164,7 @@ class BookBuilder:
                 if error.status != "B":  # in use, perhaps by our own last connection
                     raise
                 await asyncio.sleep(_RETRY_SECONDS)
-            except (OSError, PitchError, FeedClientError):
+            except OSError, PitchError, FeedClientError:
                 await asyncio.sleep(_RETRY_SECONDS)
 
     async def _connect(self, port: int) -> RecoveryClient:

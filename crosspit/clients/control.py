@@ -7,7 +7,7 @@ import ssl
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import Any
 from urllib.parse import quote, urlencode, urlsplit
 
 import msgspec
@@ -20,8 +20,6 @@ from gateways.control.settings import DEFAULT_PORT
 from gateways.faults.fault import FaultKind
 from gateways.ports.findings import Finding, RefusedConnection
 from gateways.words import Side
-
-T = TypeVar("T")
 
 Price = Decimal | str | float
 # An OSI symbol, an exchange id, or a strategy's legs as {instrument: signed ratio}.
@@ -278,7 +276,7 @@ class ControlClient:
     def opra(self) -> list[dict[str, Any]]:
         return self._call(views.Messages, "GET", "opra").messages
 
-    def _call(self, answer: type[T], method: str, path: str, body: object = None, **query: object) -> T:
+    def _call[T](self, answer: type[T], method: str, path: str, body: object = None, **query: object) -> T:
         try:
             return msgspec.convert(self.request(method, f"/api/{path}", body, **query), answer)
         except msgspec.ValidationError as error:

@@ -8,7 +8,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, Literal, Self, TypeVar
+from typing import Any, Literal, Self
 from urllib.parse import quote, urlsplit
 
 import msgspec
@@ -27,7 +27,6 @@ from protocol.pitch.messages import (
 )
 from protocol.pitch.types import PitchError
 
-M = TypeVar("M", bound=Message)
 Address = tuple[str, int]
 Carrier = Literal["auto", "udp", "http"]
 
@@ -162,7 +161,7 @@ class FeedClient:
             await self._ready.wait()
         return self._queue.popleft()
 
-    async def next(self, kind: type[M]) -> M:
+    async def next[M: Message](self, kind: type[M]) -> M:
         """The next message of this type. Those before it are passed over."""
         async for received in self:
             if isinstance(received.message, kind):

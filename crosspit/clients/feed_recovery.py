@@ -2,15 +2,13 @@
 
 import asyncio
 from collections import deque
-from typing import Self, TypeVar
+from typing import Self
 
 from crosspit.clients.feed import FeedClientError
 from protocol.pitch import recovery as r
 from protocol.pitch.blocks import Block, BlockReader, decode_block, encode_block
 from protocol.pitch.describe import describe_fields
 from protocol.pitch.messages import Message
-
-M = TypeVar("M", bound=Message)
 
 _HEARTBEAT_SECONDS = 1.0
 _ANSWER_SECONDS = 30.0
@@ -67,7 +65,7 @@ class RecoveryClient:
             self._blocks.feed(data)
         return self._messages.popleft()
 
-    async def next(self, kind: type[M]) -> M:
+    async def next[M: Message](self, kind: type[M]) -> M:
         while not isinstance(message := await self.receive(), kind):
             pass
         return message

@@ -37,7 +37,7 @@ class RejectedError(Exception):
 class OrderClient(ABC):
     """Requests leave at once and do not wait. After a disconnect, `connect` again to catch up."""
 
-    session: "FixSession | BoeSession"
+    session: FixSession | BoeSession
 
     def __init__(self) -> None:
         self.orders: dict[str, OrderState] = {}  # by every ClOrdID that the order has had or asked for

@@ -10,14 +10,13 @@ import functools
 import re
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import msgspec
 from msgspec import inspect
 
 from crosspit.files.spellings import to_bool, to_date, to_decimal
 
-T = TypeVar("T")
 Key = tuple[str | int, ...]
 
 _SECRET = re.compile("password|token|secret")
@@ -52,7 +51,7 @@ class ConversionError(ValueError):
         return f"{name.removeprefix('.')}: {self.cause}" if name else self.cause
 
 
-def convert(value: object, kind: type[T] | Any, key: Key = ()) -> T:
+def convert[T](value: object, kind: type[T] | Any, key: Key = ()) -> T:
     """Raises ConversionError, also for a ValueError from a struct's `__post_init__`."""
     return cast(T, _convert(value, type_info(cast(Any, kind)), key))
 

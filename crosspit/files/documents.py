@@ -5,13 +5,11 @@ import re
 import tomllib
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from crosspit.files.conversion import ConversionError, convert
 from crosspit.files.locations import line_of
 from crosspit.files.text import FileError, decode_text, read_bytes
-
-T = TypeVar("T")
 
 _MOST_REPAIRS = 500
 _POSITION = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)$")
@@ -36,12 +34,12 @@ def parse_document(data: bytes, path: Path | str) -> dict[str, Any]:
         raise
     except RecursionError:
         raise FileError(path, "is nested too deeply") from None
-    except (ValueError, ArithmeticError):
+    except ValueError, ArithmeticError:
         raise FileError(path, "holds a number that is too large") from None
     return document
 
 
-def convert_document(document: object, kind: type[T], path: Path | str) -> T:
+def convert_document[T](document: object, kind: type[T], path: Path | str) -> T:
     """`convert` for a document read from `path`: a refusal is a FileError with the key's line."""
     try:
         return convert(document, kind)

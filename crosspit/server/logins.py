@@ -1,7 +1,5 @@
 """The logins of a starting exchange: those of its settings, and those that only its stored market knows."""
 
-from typing import TypeVar
-
 from msgspec import msgpack
 from msgspec.structs import replace
 
@@ -11,8 +9,6 @@ from gateways.boe.settings import BoeLogin
 from gateways.fix.gateway import FixGateway
 from gateways.fix.settings import FixLogin
 from gateways.venue import Venue
-
-L = TypeVar("L", FixLogin, BoeLogin)
 
 
 def make_gateways(venue: Venue, settings: Settings) -> tuple[FixGateway, BoeGateway]:
@@ -38,13 +34,13 @@ def make_gateways(venue: Venue, settings: Settings) -> tuple[FixGateway, BoeGate
     return gateways
 
 
-def _stored(venue: Venue, name: str, login: L) -> L:
+def _stored[L: (FixLogin, BoeLogin)](venue: Venue, name: str, login: L) -> L:
     stream = venue.journal.stream(f"login:{name}")
     stream.reset()
     stream.append(1, msgpack.encode(replace(login, password="")))
     return login
 
 
-def _recalled(venue: Venue, name: str, otherwise: L) -> L:
+def _recalled[L: (FixLogin, BoeLogin)](venue: Venue, name: str, otherwise: L) -> L:
     stored = venue.journal.stream(f"login:{name}").read(1, 1)
     return next((msgpack.decode(login, type=type(otherwise)) for _, login in stored), otherwise)

@@ -41,7 +41,7 @@ def crosspit_exchange(request: pytest.FixtureRequest) -> Iterator["PrivateExchan
 
 
 @pytest.hookimpl(hookwrapper=True)
-def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
+def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any]:
     """A failed test shows what its clients and the exchange last said to each other."""
     report = (yield).get_result()
     if report.failed and _RUNNING in item.stash:

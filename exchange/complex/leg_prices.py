@@ -33,7 +33,7 @@ class Span(Struct, gc=False):
     def weight(self) -> int:
         return self.ratio * self.shares
 
-    def clear(self) -> "Span":
+    def clear(self) -> Span:
         """Without the prices at which customers rest."""
         high = None if self.high is None else self.high - self.tick * self.avoid_high
         return Span(self.ratio, self.shares, self.tick, self.low + self.tick * self.avoid_low, high)

@@ -62,7 +62,7 @@ class Guard:
             raise ApiError(503, f"the exchange has stopped: {error}") from None
         except web.HTTPException as error:
             raise ApiError(error.status, self._cause(request, error)) from None
-        except (ConnectionError, web.RequestPayloadError):
+        except ConnectionError, web.RequestPayloadError:
             raise ApiError(400, "the body was cut short or cannot be decoded") from None
         except Exception:
             log.exception("internal error", listener="HTTP", method=request.method, path=request.path)

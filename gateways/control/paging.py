@@ -6,12 +6,9 @@ import time
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 from itertools import takewhile
-from typing import Annotated, TypeVar
+from typing import Annotated
 
 from msgspec import Meta
-
-T = TypeVar("T")
-U = TypeVar("U")
 
 Limit = Annotated[int, Meta(ge=1, le=1000, description="Most entries to return")]
 Offset = Annotated[int, Meta(ge=0, le=1 << 40, description="Entries to skip")]
@@ -21,7 +18,7 @@ TURN_NS = 500_000
 _FIGURE = re.compile(r"(?:0|[1-9]\d{0,4})(?:\.\d+)?", re.ASCII)
 
 
-async def paced(items: Iterable[T], convert: Callable[[T], U]) -> list[U]:
+async def paced[T, U](items: Iterable[T], convert: Callable[[T], U]) -> list[U]:
     """Lets the market run every half millisecond, so `items` must be a copy."""
     converted = []
     since = time.perf_counter_ns()
@@ -33,7 +30,7 @@ async def paced(items: Iterable[T], convert: Callable[[T], U]) -> list[U]:
     return converted
 
 
-async def first(items: Iterable[T], convert: Callable[[T], U | None], count: int) -> list[U]:
+async def first[T, U](items: Iterable[T], convert: Callable[[T], U | None], count: int) -> list[U]:
     """The first `count` that `convert` does not turn down, at the same pace."""
     found: list[U] = []
 

@@ -6,7 +6,7 @@ address, `request` is the whole request, and any other comes from the query.
 
 import inspect
 from collections.abc import Callable, Iterator
-from typing import Any, TypeVar, get_type_hints
+from typing import Any, get_type_hints
 
 import msgspec
 from aiohttp import web
@@ -14,12 +14,10 @@ from aiohttp import web
 from gateways.control.errors import ApiError
 from gateways.control.inputs import read_body, read_parameter
 
-F = TypeVar("F", bound=Callable[..., Any])
-
 _MARK = "http_route"
 
 
-def route(method: str, path: str, *, public: bool = False) -> Callable[[F], F]:
+def route[F: Callable[..., Any]](method: str, path: str, *, public: bool = False) -> Callable[[F], F]:
     """Marks a method for `ControlApi.add`. A public route needs no token."""
 
     def mark(function: F) -> F:

@@ -54,7 +54,7 @@ def _instrument(listing: Listing, values: dict[str, str]) -> str:
         return series_name(
             Series(symbol, int(expiry.replace("-", "")[:8]), right, to_price(values["StrikePrice"]))
         )
-    except (KeyError, ValueError):
+    except KeyError, ValueError:
         return symbol
 
 

@@ -2,10 +2,10 @@
 
 import heapq
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from operator import itemgetter
-from typing import Any, Generic, TypeVar
+from typing import Any, Final
 
 from exchange.instruments import Series, Strategy
 from exchange.terms import MILLISECOND, SECOND
@@ -20,8 +20,6 @@ from gateways.venue import Venue
 from protocol.pitch.describe import describe
 from protocol.pitch.messages import Message
 
-U = TypeVar("U", bound=Unit, covariant=True)
-
 # The feed, a username, and a message that it sent to a Gap Request Proxy or a Spin server.
 RequestTap = Callable[[str, str, Message], object]
 
@@ -29,7 +27,7 @@ _RECENT_DATAGRAMS = 256
 _SLACK_NS = 20 * MILLISECOND  # heartbeats that are nearly due share a timer
 
 
-class Feed(Generic[U]):
+class Feed[U: Unit]:
     def __init__(
         self,
         name: str,
@@ -50,7 +48,7 @@ class Feed(Generic[U]):
         self.publish_put_off: Callable[[], object] = lambda: None
         self.image_of: Callable[[str], Iterable[BookChange]] = lambda _: ()
         self._recent: Recent = deque(maxlen=_RECENT_DATAGRAMS)
-        self.units = [
+        self.units: Final[Sequence[U]] = [
             kind(number, venue, audience, self._recent, due, c1) for number in range(1, venue.units + 1)
         ]
         self._pacer = Pacer(venue)

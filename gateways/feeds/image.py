@@ -8,7 +8,6 @@ import heapq
 from collections.abc import AsyncIterator, Iterable, Iterator
 from itertools import islice
 from operator import attrgetter
-from typing import TypeVar
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -17,13 +16,11 @@ from exchange.events import Booked, StatusChanged, Unbooked
 from exchange.terms import Status
 from gateways.feeds.unit import BookChange, Shown
 
-T = TypeVar("T")
-
 _SHARDS = 251  # one dict of a million orders would take tens of milliseconds to grow, copy or free
 _SLICE = 128
 
 
-async def in_slices(items: Iterable[T], size: int = _SLICE) -> AsyncIterator[list[T]]:
+async def in_slices[T](items: Iterable[T], size: int = _SLICE) -> AsyncIterator[list[T]]:
     """Lets the loop run between slices."""
     iterator = iter(items)
     while taken := list(islice(iterator, size)):
@@ -54,7 +51,7 @@ class Image:
                 if change is not None:
                     self._apply(change)
 
-    async def copy(self) -> "Image":
+    async def copy(self) -> Image:
         other = Image()
         other._arrivals = self._arrivals
         async for statuses in in_slices(self.statuses.items(), 16 * _SLICE):

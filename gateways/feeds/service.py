@@ -8,7 +8,7 @@ from exchange.events import DayStarted, SeriesListed
 from gateways.feeds.auctions import AuctionPublisher
 from gateways.feeds.audience import Audience, FeedError, plain_host
 from gateways.feeds.depth import DepthPublisher
-from gateways.feeds.feed import Feed, RequestTap, U
+from gateways.feeds.feed import Feed, RequestTap
 from gateways.feeds.gaps import Allowance, GapSession
 from gateways.feeds.line import Line
 from gateways.feeds.multicast import address_table, describe_table
@@ -167,7 +167,7 @@ class Feeds:
         """Add to this list to see what clients ask of a feed's recovery servers."""
         return self._feed(name).request_taps
 
-    def _pair(self, name: str, kind: type[U]) -> list[Feed[U]]:
+    def _pair[U: Unit](self, name: str, kind: type[U]) -> list[Feed[U]]:
         """A simple feed, and its complex twin."""
         venue, limit = self._venue, self._limits.subscribers
         return [

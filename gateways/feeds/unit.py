@@ -39,7 +39,7 @@ class Unit:
     _renew_at = 0
 
     def __init__(
-        self, number: int, venue: Venue, audience: Audience, recent: Recent, due: list["Unit"], c1: bool
+        self, number: int, venue: Venue, audience: Audience, recent: Recent, due: list[Unit], c1: bool
     ) -> None:
         self.number = number
         self.c1 = c1  # whether it sends what only that exchange does

@@ -166,7 +166,7 @@ class Repeats:
             series = (terms and self._listing.find(*terms)) or named.series(self._listing)
             command = form.command(precedent, groups, series.symbol, written, _qty(qty), _price(price))
             return command, frame, int(seq), (_time(sent), sender_sub_id, target_sub_id)
-        except (Flaw, Refusal):
+        except Flaw, Refusal:
             return None
 
     def learn(self, frame: bytes, message: Message, command: NewOrder | NewCross) -> None:

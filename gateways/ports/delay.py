@@ -17,7 +17,7 @@ class Latency:
         self._random = random.Random(f"{path} {delay.seed}")
 
     @classmethod
-    def of(cls, delay: Delay, path: str = "") -> "Latency | None":
+    def of(cls, delay: Delay, path: str = "") -> Latency | None:
         return cls(delay, path) if delay.ms or delay.jitter_ms else None
 
     @property

@@ -34,7 +34,7 @@ _REMEMBERED_IDS = 1024
 class Port(FaultHooks):
     protocol: Literal["fix", "boe"]
 
-    def __init__(self, venue: Sequencer["Port"], name: str, login: Login, limits: Limits) -> None:
+    def __init__(self, venue: Sequencer[Port], name: str, login: Login, limits: Limits) -> None:
         """`name` is the SenderCompID, or USERNAME:SUBID for BOE."""
         super().__init__(name, login)
         if name in venue.ports:

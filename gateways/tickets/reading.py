@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from functools import cache
-from typing import Any, TypeVar, cast, get_args
+from typing import Any, cast, get_args
 
 import msgspec
 from msgspec import Struct, inspect, structs
@@ -14,14 +14,11 @@ from gateways.tickets.instruments import Instrument
 from gateways.tickets.terms import CrossTerms, OrderTerms
 from gateways.words import dollars
 
-S = TypeVar("S", bound=Struct)
-C = TypeVar("C", NewOrder, NewCross)
-
 _AS_LISTED = Instrument("", "")
 _PRICES = {field.name for field in structs.fields(OrderTerms) if Decimal in get_args(get_args(field.type)[0])}
 
 
-def carrying(*groups: type[Struct]) -> Callable[[type[S]], type[S]]:
+def carrying[S: Struct](*groups: type[Struct]) -> Callable[[type[S]], type[S]]:
     """A class decorator, since a Struct can have only one base with fields. The class's own fields win."""
 
     def extend(cls: type[S]) -> type[S]:
@@ -53,7 +50,7 @@ def _given(source: Struct, group: type[Struct]) -> Iterator[tuple[str, Any, dict
             yield field.name, value, about
 
 
-def instructed(command: C, source: Struct, instrument: Instrument = _AS_LISTED) -> C:
+def instructed[C: (NewOrder, NewCross)](command: C, source: Struct, instrument: Instrument = _AS_LISTED) -> C:
     """The command with the instructions that `source` carries, which refer to `instrument` as written."""
     changes = {}
     for name, value, about in _given(source, OrderTerms if isinstance(command, NewOrder) else CrossTerms):

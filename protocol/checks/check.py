@@ -19,7 +19,7 @@ class Check(NamedTuple):
     source: str  # the document and section that say so
     refused_by: frozenset[str] = CBOE  # the profiles whose exchange refuses a breach of a `VENUE` check
 
-    def breach(self, cause: str, field: int | str | None = None) -> "Breach":
+    def breach(self, cause: str, field: int | str | None = None) -> Breach:
         return Breach(self, cause, field)
 
     def is_error(self, profile: str) -> bool:

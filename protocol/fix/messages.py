@@ -13,7 +13,7 @@ class Group(NamedTuple):
     """A repeating group. The first required field of `entry` opens each entry."""
 
     tag: int
-    entry: "Block"
+    entry: Block
     most: int
     standard_openers: tuple[int, ...] = ()  # what may open an entry instead, where standard order is taken
 

@@ -4,7 +4,7 @@ import struct
 from collections.abc import Callable
 from functools import partial
 from itertools import accumulate
-from typing import Any, Generic, TypeVar, get_type_hints
+from typing import Any, get_type_hints
 
 import msgspec
 
@@ -14,10 +14,9 @@ from protocol.pitch.types import Kind, PitchError, Wire
 
 CENT = 100
 _PREFIX = 2  # the length and the type
-S = TypeVar("S", bound=msgspec.Struct)
 
 
-class Layout(Generic[S]):
+class Layout[S: msgspec.Struct]:
     """The fixed fields of a message, or of a leg."""
 
     def __init__(self, record: type[S], *, signed: bool) -> None:
@@ -76,7 +75,7 @@ def _write_field(name: str, wire: Wire, form: str, value: Any) -> bytes:
             return struct.pack("<" + form, value)
         elif value % CENT == 0:
             return struct.pack("<" + form, value // CENT)
-    except (struct.error, UnicodeEncodeError):
+    except struct.error, UnicodeEncodeError:
         pass
     shown = "" if name == "password" else f" {value!r}"
     raise PitchError(f"{name}{shown} does not fit its {size} bytes")

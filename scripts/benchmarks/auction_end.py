@@ -93,7 +93,7 @@ def _as_received(flooded: bool) -> tuple[float, float, float]:
     return percentile(late, 50), percentile(late, 99), flood
 
 
-def _flood(port: int, taken: "Synchronized[int]") -> None:
+def _flood(port: int, taken: Synchronized[int]) -> None:
     """Keeps 2,000 orders in flight, more than the exchange reads at once."""
     os.nice(10)  # two cores serve three processes, and the one that times the fills must not wait for this
     wire, stop = FixWire(port), time.monotonic() + 10 * SECONDS

@@ -6,7 +6,6 @@ import gc
 import json
 import os
 import signal
-import socket
 import subprocess
 import sys
 import tempfile
@@ -17,19 +16,7 @@ from pathlib import Path
 
 import uvloop
 
-PEER_SETTINGS = """[DEFAULT]
-ConnectionType=acceptor
-SocketAcceptPort={port}
-SocketNodelay=Y
-FileStorePath={folder}/store
-StartTime=00:00:00
-EndTime=00:00:00
-UseDataDictionary=N
-[SESSION]
-BeginString=FIX.4.2
-SenderCompID=CBOE
-TargetCompID=FIRM7
-"""
+ROOT = Path(__file__).parents[2]
 
 
 @dataclass
@@ -52,7 +39,9 @@ def running(kind: str, settings: str = "") -> Iterator[Running]:
         ready = Path(folder, "ready.json")
         Path(folder, "crosspit.toml").write_text(settings)
         command = [sys.executable, "-m", "scripts.benchmarks.servers", kind]
-        if kind == "crosspit":
+        if kind == "peer":
+            command = [str(ROOT / ".venv/quickfix/bin/python"), "-m", "scripts.benchmarks.quickfix_peer"]
+        elif kind == "crosspit":
             command = [
                 sys.executable,
                 "-m",
@@ -63,7 +52,7 @@ def running(kind: str, settings: str = "") -> Iterator[Running]:
                 "--ready-file",
                 str(ready),
             ]
-        environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
+        environment = os.environ | {"PYTHONPATH": str(ROOT)}
         with Path(folder, "log").open("w+") as log:
             process = subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log)
             try:
@@ -81,53 +70,6 @@ def running(kind: str, settings: str = "") -> Iterator[Running]:
             server.record.update(json.loads(Path(folder, "record.json").read_text()))
 
 
-def _announce(port: int) -> None:
-    Path("draft.json").write_text(json.dumps({"fix": port}))
-    Path("draft.json").replace("ready.json")
-
-
-def _peer() -> None:
-    import quickfix
-
-    class Acknowledger(quickfix.Application):
-        count = 0
-
-        def ignore(self, *_):
-            pass
-
-        onCreate = onLogon = onLogout = toAdmin = fromAdmin = toApp = ignore
-
-        def fromApp(self, order, session):
-            self.count += 1
-            report = quickfix.Message()
-            report.getHeader().setField(35, "8")
-            for tag in (11, 55, 54):
-                report.setField(tag, order.getField(tag))
-            report.setField(151, order.getField(38))
-            number = str(self.count)
-            for tag, value in (
-                (37, number),
-                (17, number),
-                (20, "0"),
-                (150, "0"),
-                (39, "0"),
-                (14, "0"),
-                (6, "0"),
-            ):
-                report.setField(tag, value)
-            quickfix.Session.sendToTarget(report, session)
-
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    Path("peer.cfg").write_text(PEER_SETTINGS.format(port=port, folder=Path.cwd()))
-    settings = quickfix.SessionSettings("peer.cfg")
-    application, store = Acknowledger(), quickfix.FileStoreFactory(settings)
-    acceptor = quickfix.SocketAcceptor(application, store, settings)
-    acceptor.start()
-    _announce(port)
-    time.sleep(3600)
-
-
 async def _floor() -> None:
     class Canned(asyncio.Protocol):
         def connection_made(self, transport):
@@ -139,7 +81,8 @@ async def _floor() -> None:
             self.transport.write((b"\x0139=0\x01" + b"x" * 200 + b"\x0110=000\x01") * data.count(b"\x0110="))
 
     server = await asyncio.get_running_loop().create_server(Canned, "127.0.0.1", 0)
-    _announce(server.sockets[0].getsockname()[1])
+    Path("draft.json").write_text(json.dumps({"fix": server.sockets[0].getsockname()[1]}))
+    Path("draft.json").replace("ready.json")
     await asyncio.sleep(3600)
 
 
@@ -180,7 +123,4 @@ async def _watched() -> None:
 
 
 if __name__ == "__main__":
-    if sys.argv[1] == "peer":
-        _peer()
-    else:
-        uvloop.run(_floor() if sys.argv[1] == "floor" else _watched())
+    uvloop.run(_floor() if sys.argv[1] == "floor" else _watched())

@@ -13,6 +13,6 @@ SEEDS: list[bytes] = [path.read_bytes() for path in bundled().values()]
 def feed(data: bytes) -> None:
     try:
         scenario: Scenario = convert(parse_document(data, "fuzz.toml"), Scenario)
-    except (FileError, ConversionError):
+    except FileError, ConversionError:
         return
     asyncio.run(play(scenario))

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterable
-from typing import Annotated, Any, TypeVar, cast
+from typing import Annotated, Any, cast
 
 import msgspec.inspect
 import typer
@@ -12,8 +12,6 @@ from crosspit.cli.output import plain
 from crosspit.clients.control import ControlClient
 from gateways.control.inputs import bare
 from gateways.tickets.reading import described
-
-T = TypeVar("T")
 
 Search = Annotated[str, typer.Option(help="Only what has all these words.")]
 
@@ -25,7 +23,7 @@ class Terminal(typer.Context):
     def control(self) -> ControlClient:
         return cast(ControlClient, self.obj)
 
-    def show(self, answer: T, lines: Callable[[T], Iterable[str]]) -> None:
+    def show[T](self, answer: T, lines: Callable[[T], Iterable[str]]) -> None:
         if self.meta["json"]:
             print(msgspec.json.encode(answer).decode())
         else:
@@ -54,7 +52,7 @@ def _in_any_case(choices: list[str]) -> Callable[[str | None], str | None]:
     return lambda value: value and spelt.get(value.lower(), value)
 
 
-def options_for(group: type[msgspec.Struct]) -> Callable[[T], T]:
+def options_for[T](group: type[msgspec.Struct]) -> Callable[[T], T]:
     """Gives a command an option for each term of `group`, in place of its `**terms`."""
 
     def extend(command: Any) -> Any:

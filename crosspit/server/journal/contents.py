@@ -1,7 +1,7 @@
 """What records hold, in MessagePack: a state, or a batch."""
 
 from collections.abc import Sequence
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 import msgspec
 from msgspec import Raw, Struct, msgpack, structs
@@ -13,9 +13,6 @@ from exchange.events import AnyEvent
 from exchange.recovery import Snapshot
 from exchange.reports import QuotesUpdated
 from gateways.store import Step
-
-C = TypeVar("C")
-T = TypeVar("T")
 
 _LARGEST = 2**63 - 1
 
@@ -32,7 +29,7 @@ class State(Struct, omit_defaults=True):
     check: bytes = b""
 
 
-class Batch(Struct, Generic[C], array_like=True, gc=False):
+class Batch[C](Struct, array_like=True, gc=False):
     """One commit."""
 
     steps: list[tuple[int, C, list[AnyEvent]]]
@@ -51,7 +48,7 @@ def encode_batch(steps: Sequence[Step], marks: dict[str, int], chunks: list[Chun
     try:
         quoted = steps and type(steps[0][1]) is BulkQuote  # a batch is mostly one client's read
         return encode((list(map(_encoded_once, steps)) if quoted else steps, marks, chunks))
-    except (OverflowError, UnicodeEncodeError):
+    except OverflowError, UnicodeEncodeError:
         return encode(_storable(msgspec.to_builtins((steps, marks, chunks), builtin_types=(bytes,))))
 
 
@@ -64,7 +61,7 @@ def _encoded_once(step: Step) -> tuple[int, object, list[AnyEvent]]:
     return step
 
 
-def decode(decoder: "msgpack.Decoder[T]", record: Record, reader: RecordReader) -> T:
+def decode[T](decoder: msgpack.Decoder[T], record: Record, reader: RecordReader) -> T:
     try:
         return decoder.decode(record.contents)
     except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:

@@ -32,7 +32,7 @@ class FileStream:
     __slots__ = ("_changed", "_fetch", "_name", "_pending", "_was_reset", "index", "last")
 
     def __init__(
-        self, name: str, index: Index, changed: list["FileStream"], fetch: Callable[[int, int], bytes]
+        self, name: str, index: Index, changed: list[FileStream], fetch: Callable[[int, int], bytes]
     ) -> None:
         """It joins `changed` when it has something to commit. `fetch` takes an offset and a size."""
         self.index = index

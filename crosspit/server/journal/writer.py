@@ -34,7 +34,7 @@ _FORK_NS = 50 * MILLISECOND  # more than a fork takes with a million orders rest
 _sync = getattr(os, "fdatasync", os.fsync)
 
 
-def open_journal(folder: Path, settings: JournalSettings, engine: Engine) -> "FileJournal":
+def open_journal(folder: Path, settings: JournalSettings, engine: Engine) -> FileJournal:
     """Lock the folder, and bring a new engine to the state recorded there. Raises JournalError."""
     try:
         with contextlib.ExitStack() as undo:

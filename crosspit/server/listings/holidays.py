@@ -5,6 +5,7 @@ import functools
 from calendar import FRIDAY, MONDAY, SATURDAY, SUNDAY, THURSDAY
 
 _DAY = datetime.timedelta(1)
+_TO_A_WEEKDAY: dict[int, int] = {SATURDAY: -1, SUNDAY: 1}
 
 
 def is_trading_day(date: datetime.date) -> bool:
@@ -28,7 +29,7 @@ def closes_early(date: datetime.date) -> bool:
 def holidays(year: int) -> frozenset[datetime.date]:
     """New Year's Day on a Saturday is not made up for, as the Friday before it ends the year."""
     fixed = (datetime.date(year, month, day) for month, day in ((1, 1), (6, 19), (7, 4), (12, 25)))
-    observed = (date + {SATURDAY: -1, SUNDAY: 1}.get(date.weekday(), 0) * _DAY for date in fixed)
+    observed = (date + _TO_A_WEEKDAY.get(date.weekday(), 0) * _DAY for date in fixed)
     moving = (
         _first(MONDAY, year, 1, 15),  # Martin Luther King Day
         _first(MONDAY, year, 2, 15),  # Presidents' Day

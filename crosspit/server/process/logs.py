@@ -36,7 +36,7 @@ class _Outlet:
                 self._file.write(line)
                 self._file.flush()
                 return
-        except (OSError, ValueError):
+        except OSError, ValueError:
             pass
         self._dropped += 1
 
@@ -53,7 +53,7 @@ class _Outlet:
             return bool(select.select([], [self._file], [], 0)[1])
         except io.UnsupportedOperation:  # a file in memory
             return True
-        except (OSError, ValueError):
+        except OSError, ValueError:
             return False
 
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _OPEN_FILES = 65_536
 
 
-async def run_until_signal(server: "Server", ready_file: Path | None, announce: Callable[[], object]) -> None:
+async def run_until_signal(server: Server, ready_file: Path | None, announce: Callable[[], object]) -> None:
     stop = asyncio.Event()
     on_stop_signal(stop.set)
     _raise_open_file_limit()

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from msgspec import Struct, structs
 
@@ -16,8 +16,6 @@ from crosspit.server.settings.exchange import Settings
 from crosspit.server.settings.market import MarketSettings
 from crosspit.server.settings.profiles import Profile
 from gateways.ports.settings import Tls
-
-T = TypeVar("T")
 
 DEFAULT_FILE = Path("crosspit.toml")
 
@@ -83,7 +81,7 @@ def with_free_ports(settings: Settings) -> Settings:
     return _rewrite(settings, ports)
 
 
-def _rewrite(value: T, changes: Callable[[Struct], dict[str, object]]) -> T:
+def _rewrite[T](value: T, changes: Callable[[Struct], dict[str, object]]) -> T:
     if not isinstance(value, Struct):
         return value
     fields = {name: _rewrite(field, changes) for name, field in structs.asdict(value).items()}

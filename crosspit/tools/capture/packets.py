@@ -62,7 +62,7 @@ class Network:
                 yield from self._segment(hosts, body, place, time)
             elif protocol != _FRAGMENT:
                 yield Chunk(data=b"", skipped=OTHER_PROTOCOLS)
-        except (struct.error, IndexError):
+        except struct.error, IndexError:
             yield Chunk(data=b"", place=place, time=time, problem="the packet ends inside its headers")
         if len(self._pieces) > _MOST_FRAGMENTED:
             yield from self._drop_pieces()

@@ -65,7 +65,7 @@ def read_capture(file: BinaryIO) -> Iterator[Chunk]:
         magic = _take(file, 4)
         for number, packet in enumerate(_pcapng(file) if magic == _PCAPNG else _pcap(file, magic), 1):
             yield from network.add(f"packet {number}", packet)
-    except (EOFError, struct.error, LookupError):
+    except EOFError, struct.error, LookupError:
         yield from network.finish()
         where = f"after packet {number}" if number else "before its first packet"
         raise CaptureError(f"the capture is cut short or damaged {where}") from None

@@ -24,7 +24,7 @@ class Record:
     name: str
     instrument: Instrument
     ticket: NewOrder  # with the latest accepted ClOrdID, size and price
-    contras: list["Record"] = field(default_factory=list)  # of an Agency Order
+    contras: list[Record] = field(default_factory=list)  # of an Agency Order
     status: OrderStatus | None = None
     clause: str = ""  # under which it was rejected
     auction_id: int = 0  # of the auction that it started

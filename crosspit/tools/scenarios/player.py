@@ -54,7 +54,7 @@ async def play(scenario: Scenario, via: Via = "engine") -> Performance:
     )
 
 
-def _route(via: Via, stage: "_Stage") -> Route:
+def _route(via: Via, stage: _Stage) -> Route:
     if via == "engine":
         return Route(stage.venue, stage.ledger)
     # The gateways take longer to import than a scenario to play.

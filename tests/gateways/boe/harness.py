@@ -104,7 +104,7 @@ class Raw:
         """The next message, or None once the exchange has closed the connection."""
         try:
             head = await asyncio.wait_for(self.reader.readexactly(4), 20)
-        except (asyncio.IncompleteReadError, ConnectionResetError):
+        except asyncio.IncompleteReadError, ConnectionResetError:
             return None
         assert head[:2] == b"\xba\xba"
         return Seen(head + await self.reader.readexactly(int.from_bytes(head[2:], "little") - 2))

@@ -1,5 +1,6 @@
 """A private exchange under a manual clock, and a bare FIX client to aim at it."""
 
+import datetime
 import http.client
 import json
 import socket
@@ -72,7 +73,7 @@ class Firm:
         message = simplefix.FixMessage()
         for tag, value in {8: "FIX.4.2", 35: kind, 49: self.login, 56: "CBOE", 34: self._seq}.items():
             message.append_pair(tag, value, header=True)
-        message.append_utc_timestamp(52, header=True)
+        message.append_utc_timestamp(52, datetime.datetime.now(datetime.UTC), header=True)
         for tag, value in fields.items():
             message.append_pair(tag, value)
         self._socket.sendall(message.encode())

@@ -1,21 +1,22 @@
-"""QuickFIX's own dictionaries, as its package installs them."""
+"""QuickFIX as its package installs it: its Python, and its own dictionaries."""
 
 import re
 from functools import cache
-from importlib.metadata import files
-from importlib.util import find_spec
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
 from tests.protocol.fix.wire import Seen
 
-needs_quickfix = pytest.mark.skipif(not find_spec("quickfix"), reason="quickfix-ssl is not installed")
+_HOME = Path(__file__).parents[3] / ".venv/quickfix"
+QUICKFIX_PYTHON = _HOME / "bin/python"
+
+needs_quickfix = pytest.mark.skipif(not _HOME.exists(), reason="scripts/setup has not installed QuickFIX")
 
 
 def stock_file(version):
-    name = f"FIX{version.replace('.', '')}.xml"
-    return next(file.locate() for file in files("quickfix-ssl") if file.name == name)
+    return next(_HOME.rglob(f"FIX{version.replace('.', '')}.xml"))
 
 
 class _Stock:
@@ -70,7 +71,7 @@ def _take(ahead, members, *, in_order=False):
 
 def validate(frame):
     """Fails for whatever an engine with the stock dictionary and all its validation on would reject."""
-    if find_spec("quickfix"):
+    if _HOME.exists():
         seen = Seen(frame)
         stock, ahead = _stock(seen[8][4:]), list(seen.pairs)
         try:

@@ -3,7 +3,6 @@
 import asyncio
 import re
 import shutil
-import sys
 from importlib.resources import files
 from pathlib import Path
 
@@ -14,7 +13,7 @@ from gateways.clock import RealClock
 from gateways.fix.settings import FixLogin
 from protocol.fix import checks, uses
 from tests.gateways.fix.harness import Market, until
-from tests.gateways.fix.stock import needs_quickfix, stock_file
+from tests.gateways.fix.stock import QUICKFIX_PYTHON, needs_quickfix, stock_file
 from tests.gateways.fix.test_auctions import CROSS
 from tests.protocol.fix.wire import pairs
 
@@ -59,7 +58,7 @@ async def first_lines(market, folder, page, settings, count):
     """What the page's program prints, while the market's time passes whenever an auction has its response."""
     (folder / settings).write_text(blocks(page, "ini")[0].replace("9878", str(market.port)))
     process = await asyncio.create_subprocess_exec(
-        sys.executable, "-uc", blocks(page, "python")[0], cwd=folder, stdout=asyncio.subprocess.PIPE
+        QUICKFIX_PYTHON, "-uc", blocks(page, "python")[0], cwd=folder, stdout=asyncio.subprocess.PIPE
     )
     try:
         return [(await asyncio.wait_for(process.stdout.readline(), 30)).decode() for _ in range(count)]

@@ -2,7 +2,6 @@
 
 import asyncio
 import socket
-import sys
 from contextlib import asynccontextmanager
 from importlib.resources import files
 from pathlib import Path
@@ -20,7 +19,7 @@ from gateways.ports.settings import Limits
 from protocol.pitch.blocks import decode_block
 from protocol.pitch.messages import AuctionNotification
 from tests.gateways.fix.harness import VERTICAL, Market
-from tests.gateways.fix.stock import needs_quickfix, stock_file
+from tests.gateways.fix.stock import QUICKFIX_PYTHON, needs_quickfix, stock_file
 from tests.gateways.fix.test_auctions import CROSS
 from tests.gateways.fix.test_complex import LONG, SIDES
 from tests.protocol.fix.wire import ORDER, TIME, changed, pairs
@@ -89,7 +88,7 @@ async def quickfix(market, folder, names, version="4.2", dictionary=None):
     script = Path(__file__).with_name("quickfix_initiator.py")
     pipe = asyncio.subprocess.PIPE
     process = await asyncio.create_subprocess_exec(
-        sys.executable, script, settings, dictionary, f"FIX.{version}", stdin=pipe, stdout=pipe
+        QUICKFIX_PYTHON, script, settings, dictionary, f"FIX.{version}", stdin=pipe, stdout=pipe
     )
     try:
         clients = Initiators(process)

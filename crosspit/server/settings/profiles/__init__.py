@@ -4,7 +4,7 @@ import functools
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, Literal, TypeVar, get_args
+from typing import Any, Literal, get_args
 
 from msgspec import Struct, structs
 
@@ -20,8 +20,6 @@ from gateways.ports.settings import Login
 from protocol.boe import checks as boe_checks
 from protocol.checks import Kind, fields, instructions, kills
 from protocol.fix import checks as fix_checks
-
-T = TypeVar("T")
 
 ProfileName = Literal["lenient", "c1", "edgx"]
 PROFILES: tuple[ProfileName, ...] = get_args(ProfileName)
@@ -84,7 +82,7 @@ class Profile:
         self.name = name
 
     @classmethod
-    def chosen(cls, *names: str | None, environment: Mapping[str, str] = os.environ) -> "Profile":
+    def chosen(cls, *names: str | None, environment: Mapping[str, str] = os.environ) -> Profile:
         """The first that is named, or else the environment's, or else lenient. Raises FileError."""
         name = next(filter(None, names), None)
         try:
@@ -96,7 +94,7 @@ class Profile:
         """Every key of this kind of section that some profile sets, with this profile's value."""
         return dict(_values(self.name, section, root))
 
-    def fill(self, value: T, written: object = None) -> T:
+    def fill[T](self, value: T, written: object = None) -> T:
         """Puts the profile's values in every section inside `value`.
 
         It leaves what the user set: whatever is not at its default, and whatever is in `written`, the

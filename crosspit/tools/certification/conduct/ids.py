@@ -31,7 +31,7 @@ class Order(Struct, eq=False):
     twins: int = 0  # copies that were sent, whose rejects do not end it
     too_late: int = 0  # requests that were rejected after it had ended
     cancel_at: int = 0
-    pending: list["Name"] = field(default_factory=list)
+    pending: list[Name] = field(default_factory=list)
 
 
 class Name(Struct, eq=False):

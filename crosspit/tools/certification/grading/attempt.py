@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from contextlib import ExitStack
-from typing import Any, TypeVar
+from typing import Any
 
 from msgspec import Struct, structs
 
@@ -21,8 +21,6 @@ from crosspit.tools.certification.testfiles.catalogue import Test
 from crosspit.tools.certification.testfiles.tailoring import is_standard
 from gateways.feeds.subscriber import Subscriber
 from gateways.ports.port import Port
-
-T = TypeVar("T")
 
 ABSENT = "absent"
 
@@ -102,7 +100,7 @@ class Attempt:
         shown = (f"{name}={value}" for name, value in values if value and not isinstance(value, tuple))
         self.recorder.record("market", " ".join([str(step.__struct_config__.tag), *shown]))
 
-    async def wait(self, look: Callable[[], T | None], within: float | None = None) -> T | None:
+    async def wait[T](self, look: Callable[[], T | None], within: float | None = None) -> T | None:
         """None once the run's timeout, or `within` seconds, have passed."""
 
         def checked() -> T | None:

@@ -121,7 +121,7 @@ class Message:
         self.fields = list(fields)
 
     @classmethod
-    def described(cls, description: dict[str, Any]) -> "Message":
+    def described(cls, description: dict[str, Any]) -> Message:
         """From a port's `describe`. BOE's unset fields are left out."""
         header: list[dict[str, Any]] = [
             {"name": name, "value": description.get(key)} for key, name in _BOE_HEADER.items()

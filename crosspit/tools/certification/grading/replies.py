@@ -59,7 +59,7 @@ def compare(wanted: dict[str, str], statement: dict[str, Any]) -> list[Row]:
         value = statement.get(name)
         stated = _ENTRIES.join(map(str, value)) if isinstance(value, list) else str(value)
         ours, theirs = sent.split(","), stated.split(",")
-        same = len(ours) == len(theirs) and all(map(_same, ours, theirs))
+        same = len(ours) == len(theirs) and all(map(_same, ours, theirs, strict=True))
         rows.append(Row(name, plain(sent), "not stated" if value is None else plain(stated), not same))
     return rows
 

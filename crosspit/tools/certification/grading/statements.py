@@ -98,5 +98,5 @@ def _read(name: str, value: object) -> str:
         if name in _PRICES:
             return format_price(to_price(round(Price(text), 4)))
         return str(int(re.sub(r",(?=\d{3}\b)|\.0*$", "", text)))
-    except (ValueError, ArithmeticError):
+    except ValueError, ArithmeticError:
         return _SYNONYMS.get(text.lower(), text.lower()) or _NONE

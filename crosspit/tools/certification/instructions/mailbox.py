@@ -3,13 +3,11 @@
 import asyncio
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Any
 
 from msgspec import Struct
 
 from crosspit.tools.certification.reports.results import FailedError, plain
-
-T = TypeVar("T")
 
 _RECHECK_SECONDS = 0.05  # for what changes without a message, such as a connection that ends
 
@@ -68,7 +66,7 @@ class Mailbox:
     def stir(self) -> None:
         self._stirred.set()
 
-    async def until(self, look: Callable[[], T | None], seconds: float | None) -> T | None:
+    async def until[T](self, look: Callable[[], T | None], seconds: float | None) -> T | None:
         """What `look` finds, or None when the time is up. A client that gives up ends the wait."""
         loop = asyncio.get_running_loop()
         started = loop.time()

@@ -82,7 +82,7 @@ class Report(Struct, kw_only=True):
     tests: list[Result]
 
     @classmethod
-    def of(cls, results: list[Result], started_at: str, about: dict[str, str], scope: list[str]) -> "Report":
+    def of(cls, results: list[Result], started_at: str, about: dict[str, str], scope: list[str]) -> Report:
         statuses = [result.status for result in results]
         return cls(
             version=version("crosspit"),

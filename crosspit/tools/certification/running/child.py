@@ -39,7 +39,7 @@ def shown(command: Sequence[str], variables: Mapping[str, str]) -> str:
 
 
 @asynccontextmanager
-async def child(command: Sequence[str], variables: Mapping[str, str]) -> AsyncIterator["asyncio.Task[int]"]:
+async def child(command: Sequence[str], variables: Mapping[str, str]) -> AsyncIterator[asyncio.Task[int]]:
     """Yields the wait for its exit status. Afterwards it is gone, with all that it started.
 
     Raises OSError if it cannot start.

@@ -29,7 +29,7 @@ class Terminal:
                 instruction = await newer
         await self._run.stop("the run was ended at the terminal")
 
-    async def _converse(self, instruction: dict[str, Any], newer: "asyncio.Task[Any]") -> None:
+    async def _converse(self, instruction: dict[str, Any], newer: asyncio.Task[Any]) -> None:
         """Until it is answered here, or on the wire."""
         self._show(instruction)
         answer = asyncio.create_task(self._answer(instruction["reply"]))

@@ -217,7 +217,7 @@ class DoFeedFault(Do, frozen=True, kw_only=True, tag="feed_fault"):
     """Befalls what the feed sends for the steps in `during`."""
 
     fault: Literal["lose", "duplicate", "reorder", "delay"]
-    during: tuple["MarketAction", ...]
+    during: tuple[MarketAction, ...]
     feed: FeedName = "depth"
     line: LineName | None = None  # else every line that the client has
 

@@ -6,7 +6,7 @@ import functools
 import gc
 import random
 from collections.abc import Coroutine, Mapping
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import msgspec
 import uvloop
@@ -24,8 +24,6 @@ from crosspit.tools.lab.launch import LabError
 from exchange.terms import BUY, SELL
 from gateways.clock import RealClock
 from protocol.pitch.messages import AuctionNotification
-
-T = TypeVar("T")
 
 _PATIENCE_SECONDS = 60
 _SUB_ID = "0001"
@@ -54,7 +52,7 @@ def logins_for(responders: Mapping[str, float]) -> list[dict[str, object]]:
     return [{"username": name, "sub_id": _SUB_ID, "efids": [name]} for name in (INITIATOR, *responders)]
 
 
-def run_on_floor(work: Coroutine[Any, Any, T]) -> T:
+def run_on_floor[T](work: Coroutine[Any, Any, T]) -> T:
     """Raises LabError."""
     gc.freeze()  # a full collection of earlier results would hold responses up
     try:

@@ -18,6 +18,7 @@ from crosspit.clients.fix_session import FixSession
 from crosspit.server.settings import load_settings
 from crosspit.tools.certification.running.ports import free_unless_named
 from tests.crosspit.tools.certification.exchanges import SUITES
+from tests.gateways.fix.stock import QUICKFIX_PYTHON, needs_quickfix
 
 ROOT = Path(__file__).parents[4]
 CERTIFY = [sys.executable, "-m", "crosspit", "certify"]
@@ -56,8 +57,8 @@ def test_the_reference_driver_passes_under_c1_and_gets_its_reports(tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["out", "report.html", "report.json"]
 
 
+@needs_quickfix
 def test_quickfix_passes_the_session_and_order_suites(tmp_path):
-    pytest.importorskip("quickfix")
     driver = [
         ROOT / "scripts/certification/quickfix_driver.py",
         ROOT / "protocol/fix/dictionaries/crosspit-FIX42.xml",
@@ -67,7 +68,7 @@ def test_quickfix_passes_the_session_and_order_suites(tmp_path):
     parts = [["--suite=fix-orders"], *(["--suite=fix-session", *session[at::3]] for at in range(3))]
 
     def take(part):
-        return certify(tmp_path, "run", *part, *PATIENT, "--", sys.executable, *driver)
+        return certify(tmp_path, "run", *part, *PATIENT, "--", QUICKFIX_PYTHON, *driver)
 
     with ThreadPoolExecutor(len(parts)) as pool:
         for done in pool.map(take, parts):

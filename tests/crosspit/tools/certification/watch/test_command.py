@@ -4,9 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
 from tests.crosspit.serving import CROSSPIT, get, run
+from tests.gateways.fix.stock import QUICKFIX_PYTHON, needs_quickfix
 
 APPLICATION = Path(__file__).with_name("quickfix_application.py")
 SETTINGS = """[DEFAULT]
@@ -28,10 +27,10 @@ TargetCompID=CBOE
 TROUBLES = "gap,resend-request,test-request,duplicate,partial-fill,cancel-crosses-fill,logout,reconnect"
 
 
+@needs_quickfix
 def test_an_unmodified_quickfix_application_is_graded_live_and_by_its_log(tmp_path):
-    pytest.importorskip("quickfix")
     run("dictionary", "crosspit-FIX42.xml", cwd=tmp_path)
-    start = f'cat > client.cfg <<END\n{SETTINGS}END\nexec "{sys.executable}" "{APPLICATION}" client.cfg 15'
+    start = f'cat > client.cfg <<END\n{SETTINGS}END\nexec "{QUICKFIX_PYTHON}" "{APPLICATION}" client.cfg 15'
     options = ["--require", TROUBLES, "--json", "report.json"]
     watched = run("certify", "watch", *options, "--", "sh", "-c", start, cwd=tmp_path)
     assert watched.returncode == 0, watched.stdout
