@@ -1,10 +1,12 @@
 """What follows by itself from a change in the market, or from the passing of time."""
 
 import heapq
+from collections.abc import Iterable
 
 from exchange.auctions.auction import Auction
-from exchange.auctions.lifecycle import step_up
+from exchange.auctions.lifecycle import conclude, step_up
 from exchange.books.book import Book
+from exchange.books.order import Order
 from exchange.commands import Tick
 from exchange.elections import elect_stops, join_quotes, step
 from exchange.events import LockoutChanged, TopOfBook
@@ -22,21 +24,29 @@ def expire(market: Market, queued_since: int = 0) -> None:
         stepping = {}
         while market.deadlines and market.deadlines[0][0] == when:
             _, id_ = heapq.heappop(market.deadlines)
-            if auction := market.auctions.get(id_):
+            if (auction := market.auctions.get(id_)) is not None:
                 _time_out(market, auction, queued_since)
             elif order := market.orders.get(id_):
                 if order.ticket.tif == "gtd" and order.ticket.expire_at <= when:
                     market.cancel(order, _EXPIRED)
                 else:
                     stepping[order.id] = order
-            settle(market)
-        for order in sorted(stepping.values(), key=lambda order: order.rank):  # so that each keeps its turn
-            if order.leaves and order.step_at == when:
-                step(market, order)
+            if market.touched or market.risk.tripped:
                 settle(market)
+        if stepping:
+            _step(market, stepping.values(), when)
+
+
+def _step(market: Market, orders: Iterable[Order], when: int) -> None:
+    for order in sorted(orders, key=lambda order: order.rank):  # so that each keeps its turn
+        if order.leaves and order.step_at == when:
+            step(market, order)
+            settle(market)
 
 
 def end_overdue(market: Market, tick: Tick) -> None:
+    if not market.overdue:
+        return
     overdue, market.overdue = market.overdue, []
     for auction in overdue:
         if auction.id in market.auctions:
@@ -45,6 +55,9 @@ def end_overdue(market: Market, tick: Tick) -> None:
 
 def _time_out(market: Market, auction: Auction, queued_since: int) -> None:
     """K6: a COA waits a while for input that was read before its period ran out."""
+    if auction.cross is not None:  # it leaves no balance, so it can end no other
+        conclude(market, timer(auction))
+        return
     notice = auction.notice
     latest = notice.ends_at + market.books[notice.symbol].rules.coa_grace_ms * MILLISECOND
     if notice.kind == "coa" and 0 < queued_since < notice.ends_at and market.now < latest:

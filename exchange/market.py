@@ -76,18 +76,6 @@ class Market(State):
             self.touched[book.symbol] = book
         self.events.append(booked(order))
 
-    def post(self, book: Book, order: Order) -> None:
-        """As `accept` and `rest` together, for the usual order: a Day order, shown in full at its limit."""
-        ticket, ladder = order.ticket, book.ladders[order.side]
-        order.id = order.display_id = self.last_id = order_id = self.last_id + 1
-        order.rank = self.last_rank = self.last_rank + 1
-        order.price, order.shown = order.limit or 0, order.leaves
-        self.orders[order_id] = self.members[ticket.port].orders[ticket.cl_ord_id] = order
-        ladder.add(order)
-        if ladder.keys[-1] == order.side * order.price or book.adjusted:
-            self.touched[book.symbol] = book
-        self.events += Accepted(ticket, order_id, None, True), booked(order)
-
     def wait_for_opening(self, order: Order) -> None:
         self.enqueue(order)
         self.events.append(Queued(order.id))
@@ -220,13 +208,17 @@ class Market(State):
     def close_auction(
         self, auction: Auction, left: int, ending: Ending, clause: str, text: str, by: NewOrder | None = None
     ) -> None:
-        for response in list(auction.responses.values()):
-            self.cancel(response, _RESPONSE_OVER)
+        if auction.responses:
+            for response in list(auction.responses.values()):
+                self.cancel(response, _RESPONSE_OVER)
         self.unregister(auction)
-        symbol = auction.notice.symbol
-        self.touched[symbol] = self.books[symbol]
-        efid, cl_ord_id = (by.efid, by.cl_ord_id) if by else ("", "")
-        self.events.append(AuctionEnded(symbol, auction.id, ending, clause, text, left, efid, cl_ord_id))
+        notice = auction.notice
+        book = self.books[notice.symbol]
+        self.touched[book.symbol] = book
+        efid, cl_ord_id = ("", "") if by is None else (by.efid, by.cl_ord_id)
+        self.events.append(
+            AuctionEnded(book.symbol, notice.auction_id, ending, clause, text, left, efid, cl_ord_id)
+        )
 
 
 def working_price(order: Order, price: int | None) -> int | None:

@@ -13,8 +13,11 @@ CAPACITIES: tuple[Capacity, ...] = get_args(Capacity)
 
 MECHANISMS: tuple[ClassMechanism, ...] = ("aim", "sam", "c-aim", "c-sam", "coa", "qcc")
 
+USUAL_MAX_SIZE = 25_000  # P6: Cboe's default
+
 # The book's increment below $3, and from $3 up.
-_TICKS: dict[TickTable, tuple[int, int]] = {
+TICK_BREAK = 3 * DOLLAR
+TICKS: dict[TickTable, tuple[int, int]] = {
     "all-penny": (CENT, CENT),
     "penny": (CENT, 5 * CENT),
     "standard": (5 * CENT, 10 * CENT),
@@ -102,14 +105,12 @@ class ClassRules(Record, frozen=True):
         return not self.appointed_market_makers or efid in self.appointed_market_makers
 
     def tick_at(self, price: int) -> int:
-        return _TICKS[self.ticks][price >= 3 * DOLLAR]
+        return TICKS[self.ticks][price >= TICK_BREAK]
 
     def aim_tick_at(self, price: int) -> int:
         """G1: a simple AIM's increment."""
         return (
-            self.auction_tick
-            if self.aim_ticks == "all-penny"
-            else _TICKS[self.aim_ticks][price >= 3 * DOLLAR]
+            self.auction_tick if self.aim_ticks == "all-penny" else TICKS[self.aim_ticks][price >= TICK_BREAK]
         )
 
 

@@ -104,9 +104,12 @@ class State(Hours):
         ticket = order.ticket
         order.id = self.last_id = order_id
         self.orders[order_id] = order
-        self.members[ticket.port].orders[key_of(ticket)] = order
+        member = self.members[ticket.port]
         if ticket.quote:
-            self.members[ticket.port].quotes += 1
+            member.orders[key_of(ticket)] = order
+            member.quotes += 1
+        else:
+            member.orders[ticket.cl_ord_id] = order
         if ticket.auction_id:
             order.rank = self.next_rank()
             self.auctions[ticket.auction_id].responses[order_id] = order
@@ -123,16 +126,19 @@ class State(Hours):
             self.books[ticket.symbol].set_step(order, Cap(order.limit))
         del self.orders[order.id]
         member = self.members[ticket.port]
-        del member.orders[key_of(ticket)]
         if ticket.quote:
+            del member.orders[key_of(ticket)]
             member.quotes -= 1
         else:
-            finished = member.finished
-            finished[ticket.cl_ord_id] = order
-            finished.move_to_end(ticket.cl_ord_id)
+            finished, cl_ord_id = member.finished, ticket.cl_ord_id
+            del member.orders[cl_ord_id]
+            if cl_ord_id in finished:
+                del finished[cl_ord_id]
+            finished[cl_ord_id] = order
             if len(finished) > self.limits.finished_orders:
-                finished.popitem(last=False)
-        self.books[ticket.symbol].queue.pop(order.id, None)
+                finished.popitem(False)
+        if queue := self.books[ticket.symbol].queue:
+            queue.pop(order.id, None)
         if ticket.auction_id:
             del self.auctions[ticket.auction_id].responses[order.id]
 
@@ -233,24 +239,29 @@ class State(Hours):
         self.tape.amend(amended)
 
     def register(self, auction: Auction) -> None:
-        book = self.books[auction.notice.symbol]
-        self.auctions[auction.id] = book.auctions[auction.id] = auction
-        self.last_id = max(self.last_id, auction.id)
-        self.set_deadline(auction.notice.ends_at, auction.id)
-        if auction.notice.kind in ("coa", "sum"):
+        notice = auction.notice
+        book, auction_id = self.books[notice.symbol], notice.auction_id
+        self.auctions[auction_id] = book.auctions[auction_id] = auction
+        if auction_id > self.last_id:
+            self.last_id = auction_id
+        self.set_deadline(notice.ends_at, auction_id)
+        if notice.kind in ("coa", "sum"):
             self.exposed[auction.agency.id] = auction
             book.queue.pop(auction.agency.id, None)
         if book.strategy:
             self.watch_legs(book)
             for leg in self.leg_books(book):
-                leg.auctioned[auction.id] = auction
+                leg.auctioned[auction_id] = auction
 
     def unregister(self, auction: Auction) -> None:
-        book = self.books[auction.notice.symbol]
-        del self.auctions[auction.id], book.auctions[auction.id]
-        for leg in self.leg_books(book):
-            del leg.auctioned[auction.id]
-        self.exposed.pop(auction.agency.id, None)
+        notice = auction.notice
+        book, auction_id = self.books[notice.symbol], notice.auction_id
+        del self.auctions[auction_id], book.auctions[auction_id]
+        if book.strategy:
+            for leg in self.leg_books(book):
+                del leg.auctioned[auction_id]
+        if self.exposed:
+            self.exposed.pop(auction.agency.id, None)
 
     def next_rank(self) -> int:
         self.last_rank += 1

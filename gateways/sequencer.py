@@ -85,7 +85,7 @@ class Sequencer[R: Recipient]:
         self._outlets: list[Outlet] = []
         self._flush_due = False
         self._flushing = False
-        self._copiers: list[Callable[[Report, int], object]] = []
+        self.copiers: list[Callable[[Report, int], object]] = []
         self._watchers: dict[type, list[Callable[[Any, int], object]]] = {}
         self._batch_watchers: list[Callable[[Sequence[Step]], object]] = []
         self._deadline: int | None = None
@@ -100,7 +100,7 @@ class Sequencer[R: Recipient]:
 
     def copy_reports(self, copier: Callable[[Report, int], object]) -> None:
         """For drop copies: sees every login's reports, and the time, before the journal is written."""
-        self._copiers.append(copier)
+        self.copiers.append(copier)
 
     def watch[E: AnyEvent](self, kind: type[E], watcher: Callable[[E, int], object]) -> None:
         """Sees each event of one type, and its time, once the batch's reports have left."""
@@ -112,30 +112,41 @@ class Sequencer[R: Recipient]:
 
     def submit(self, command: AnyCommand, now: int = 0) -> list[AnyEvent]:
         """Run a command and hand its reports to their ports. Nothing leaves before `flush`."""
+        return self.submit_all((command,), now)[-1][2]
+
+    def submit_all(self, commands: Iterable[AnyCommand], at: int = 0) -> list[Step]:
+        """Each is run before any is reported: the processor is quicker at one kind of work at a time."""
         if self.stopped:
             raise StoppedError(self.stopped)
-        if not now:
-            now = self.clock.now()
-            if self.engine.market.exposed and self.queued and (self.engine.deadline or now + 1) <= now:
-                self.submit(self._next_tick(), now)  # or the command would end a COA that may wait
+        engine = self.engine
+        steps: list[Step] = []
         try:
-            events = self.engine.handle(command, now)
-            self._steps.append((now, command, events))
+            for command in commands:
+                now = at or self.clock.now()
+                if engine.market.exposed and self.queued and not at and (engine.deadline or now + 1) <= now:
+                    tick = self._next_tick()  # or the command would end a COA that may wait
+                    steps.append((now, tick, engine.handle(tick, now)))
+                steps.append((now, command, engine.handle(command, now)))
+            self._steps += steps
             event: Any
-            for event in events:
-                if (kind := type(event)) in _REPORTS:
-                    name = event.order.port if kind in _ORDER_REPORTS else event.port  # which saves a call
-                    port = self.ports.get(name) or self.retired.get(name)
-                    if port is not None:
-                        port.report(event, now)
-                    for copier in self._copiers:
-                        copier(event, now)
+            for now, _, events in steps:
+                for event in events:
+                    if (kind := type(event)) in _REPORTS:
+                        name = (
+                            event.order.port if kind in _ORDER_REPORTS else event.port
+                        )  # which saves a call
+                        port = self.ports.get(name) or self.retired.get(name)
+                        if port is not None:
+                            port.report(event, now)
+                        if self.copiers:
+                            for copier in self.copiers:
+                                copier(event, now)
         except Exception as error:
             self._stop(error)
             raise StoppedError(self.stopped) from None
         if not self._flush_due:
             self.flush_soon()
-        return events
+        return steps
 
     def run(self, command: AnyCommand) -> list[AnyEvent]:
         """Submit and flush. Raises StoppedError unless the outcome is in the journal."""
@@ -161,13 +172,12 @@ class Sequencer[R: Recipient]:
         self._flush_due = True
 
     def spare_ns(self) -> int:
-        """Concludes what is due, and says how long others may work before the next auction ends."""
-        if self._deadline is None or self.clock is not self.wall:
-            return SECOND
-        if (spare := self._deadline - self.clock.now()) > 0:
-            return spare
-        self._tick()
-        return SECOND if self._deadline is None else self._deadline - self.clock.now()
+        """How long others may work before the next auction ends."""
+        return (
+            SECOND
+            if self._deadline is None or self.clock is not self.wall
+            else self._deadline - self.clock.now()
+        )
 
     def drained(self, connection: object) -> None:
         """It is `queued` no longer, so a COA that waited for it can end."""

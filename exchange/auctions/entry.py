@@ -15,7 +15,7 @@ from exchange.terms import BUY, SELL, Reason
 Reasons = Iterator[Reason]
 
 _CAPACITY = attrgetter("capacity")
-_SMALL = 50
+SMALL = 50
 _QCC_MINIMUM = 1000
 _MOST_CONTRAS = 10
 _FOR_CUSTOMER = "because a Priority Customer rests"
@@ -205,7 +205,7 @@ class Entry:
             yield Reason("crossed_market", clause, text)
 
     def _is_small(self) -> bool:
-        return self.size < self.rules.contracts(_SMALL)
+        return self.size < self.rules.contracts(SMALL)
 
     def _alone_if_small(self) -> Reasons:
         if self._is_small() and any(auction.notice.kind == "aim" for auction in self.book.auctions.values()):

@@ -2,7 +2,7 @@
 
 from exchange.auctions.auction import Auction
 from exchange.auctions.endings import End
-from exchange.auctions.outcomes import Outcome, exposed_outcome, paired_outcome, step_up_outcome
+from exchange.auctions.outcomes import exposed_outcome, paired_outcome, step_up_outcome
 from exchange.books.book import Book
 from exchange.books.order import Order
 from exchange.commands import NewCross, NewOrder
@@ -25,28 +25,28 @@ def start(
     cross: NewCross | None = None,
     contras: tuple[Order, ...] = (),
 ) -> None:
-    rules, ticket = book.rules, agency.ticket
-    simple_aim = kind == "aim" and book.strategy is None
+    rules, ticket, side, now = book.rules, agency.ticket, agency.side, market.now
     period_ms = rules.step_up_ms if kind == "sum" else rules.auction_period_ms
     notice = AuctionStarted(
         book.symbol,
         auction_id,
         kind,
-        agency.side,
+        side,
         agency.leaves,
         stop,
-        show_price=_shows_price(book, kind),
-        customer=agency.customer,
-        started_at=market.now,
-        ends_at=market.now + period_ms * MILLISECOND,
-        order_id=agency.id,
-        aon=cross is None and ticket.aon,
-        attribution=ticket.efid if ticket.attributed else "",
-        client_id=ticket.client_id,
+        _shows_price(book, kind),
+        agency.customer,
+        now,
+        now + period_ms * MILLISECOND,
+        agency.id,
+        cross is None and ticket.aon,
+        ticket.efid if ticket.attributed else "",
+        ticket.client_id,
     )
-    auction = Auction(notice, agency, cross, contras, initial_bid=book.national(agency.side))
-    level = book.ladders[-agency.side].best
-    if simple_aim and rules.priority_orders and level and level.price == book.national(-agency.side):
+    auction = Auction(notice, agency, cross, contras, {}, book.national(side))
+    level = book.ladders[-side].best
+    simple_aim = kind == "aim" and book.strategy is None
+    if level is not None and simple_aim and rules.priority_orders and level.price == book.national(-side):
         auction.priority_price = level.price
     market.register(auction)
     market.events.append(notice)
@@ -118,10 +118,10 @@ def step_up(market: Market, book: Book) -> None:
 def conclude(market: Market, end: End, by: NewOrder | None = None) -> None:
     """What is left of a COA's or SUM's order stays live, for the caller to book."""
     auction = end.auction
-    agency, cross = auction.agency, auction.cross
-    book = market.books[auction.notice.symbol]
+    agency, cross, notice = auction.agency, auction.cross, auction.notice
+    book = market.books[notice.symbol]
     trades = end.ending not in ("halt", "cancelled")
-    occasion = Occasion(auction.notice.kind, auction.id, cross is not None and bool(cross.sweep))
+    occasion = Occasion(notice.kind, notice.auction_id, cross is not None and cross.sweep != "")
     if cross is None:
         market.exposed.pop(agency.id)
         if trades:
@@ -130,18 +130,18 @@ def conclude(market: Market, end: End, by: NewOrder | None = None) -> None:
         left = agency.leaves
     else:
         if trades:
-            outcome = paired_outcome(market, book, auction)
+            steps, reason = paired_outcome(market, book, auction)
         else:
-            outcome = Outcome([], Reason("halted" if end.ending == "halt" else "admin", end.clause, end.text))
-        execute(market, book, agency, outcome.steps, occasion)
+            steps, reason = [], Reason("halted" if end.ending == "halt" else "admin", end.clause, end.text)
+        execute(market, book, agency, steps, occasion)
         left = agency.leaves
-        parties = (agency, *auction.contras)
         covered_by: CoveredBy = "" if agency.cum else "cross"
         if covered_by:
-            market.events.append(
-                CrossCancelled(cross, auction.id, tuple(p.id for p in parties), outcome.reason)
-            )
-        for party in parties:
-            if party.leaves:
-                market.cancel(party, outcome.reason, None, covered_by)
+            order_ids = tuple(party.id for party in (agency, *auction.contras))
+            market.events.append(CrossCancelled(cross, auction.id, order_ids, reason))
+        if left:
+            market.cancel(agency, reason, None, covered_by)
+        for contra in auction.contras:
+            if contra.leaves:
+                market.cancel(contra, reason, None, covered_by)
     market.close_auction(auction, left, end.ending, end.clause, end.text, by)

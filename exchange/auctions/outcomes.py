@@ -1,7 +1,5 @@
 """Who trades when an auction concludes. These functions change nothing."""
 
-from msgspec import Struct
-
 from exchange.auctions.auction import Auction
 from exchange.auctions.interest import Interest, floor_of, gather
 from exchange.books.allocation import divide
@@ -16,10 +14,8 @@ from exchange.terms import BUY, SELL, Reason
 _REMAINS = "the initiator takes what remains"
 _FILLED = Reason("no_liquidity", "A8", "the Agency Order is filled")
 
-
-class Outcome(Struct):
-    steps: list[Step]
-    reason: Reason  # for cancelling whatever is left of the paired orders
+# The trades, and the reason for cancelling whatever is then left of the paired orders.
+Outcome = tuple[list[Step], Reason]
 
 
 class _Initiator:
@@ -53,10 +49,11 @@ def _is_unopposed(book: Book, auction: Auction) -> bool:
 
 
 def _to_the_initiator(auction: Auction) -> Outcome:
-    contras, stop = auction.contras, auction.notice.price
-    shares = divide(auction.agency.leaves, [party.leaves for party in contras], True)
-    takes = zip(contras, shares, strict=False)
-    return Outcome([Take(party, qty, stop, "A8", _REMAINS) for party, qty in takes if qty], _FILLED)
+    contras, qty, stop = auction.contras, auction.agency.leaves, auction.notice.price
+    if len(contras) == 1:
+        return [Take(contras[0], qty, stop, "A8", _REMAINS)], _FILLED
+    takes = zip(contras, divide(qty, [party.leaves for party in contras], True), strict=True)
+    return [Take(party, share, stop, "A8", _REMAINS) for party, share in takes if share], _FILLED
 
 
 def _permitted_interest(state: State, book: Book, auction: Auction) -> list[Interest]:
@@ -107,8 +104,8 @@ def _improve(book: Book, auction: Auction, prices: list[Interest]) -> Outcome:
             break
     steps: list[Step] = [take for interest in prices for take in interest.takes]
     if left:
-        return Outcome(steps, Reason("no_liquidity", "X4", "the legs no longer permit the stop price"))
-    return Outcome(steps, _FILLED)
+        return steps, Reason("no_liquidity", "X4", "the legs no longer permit the stop price")
+    return steps, _FILLED
 
 
 def _entitlement(auction: Auction, interest: Interest, left: int) -> tuple[int, str]:
@@ -136,7 +133,7 @@ def _solicit(book: Book, auction: Auction, prices: list[Interest]) -> Outcome:
     clause = "Y3" if book.strategy else "S3"
 
     def outcome(text: str) -> Outcome:
-        return Outcome([take for each in prices for take in each.takes], Reason("no_liquidity", clause, text))
+        return [take for each in prices for take in each.takes], Reason("no_liquidity", clause, text)
 
     improved = sum(interest.size for interest in prices if interest.price != stop) >= qty
     if improved or any(interest.customers for interest in prices):

@@ -15,7 +15,7 @@ from exchange.commands import SetAwayQuote
 from exchange.events import TopOfBook
 from exchange.instruments import Strategy
 from exchange.prices import CENT
-from exchange.rules import ClassRules
+from exchange.rules import TICK_BREAK, TICKS, USUAL_MAX_SIZE, ClassRules
 from exchange.terms import BUY, SELL, Status
 
 if TYPE_CHECKING:
@@ -33,6 +33,8 @@ class Book(Struct, eq=False):
     has_stock: bool = False
     lopsided: bool = False  # K3: its ratios lie beyond 1:3
     net_tick: int = CENT
+    ticks: tuple[int, int] = (CENT, CENT)  # a series', below `TICK_BREAK` and from there up
+    usual_size: int = 0  # the most that draws neither a reject nor advice, for a login with no limit
     protects: bool = False  # whether an arriving order may have its limit cut (P2 to P4, P9)
     ladders: dict[int, Ladder] = {}
     aons: dict[int, Ladder] = {}  # undisplayed, so kept apart; only while there are some
@@ -61,6 +63,7 @@ class Book(Struct, eq=False):
 
     def set_rules(self, rules: ClassRules) -> None:
         self.rules = rules
+        self.ticks, self.usual_size = TICKS[rules.ticks], min(rules.max_order_size, USUAL_MAX_SIZE)
         # K1: a stock leg makes any ten-thousandth possible.
         self.net_tick = 1 if self.has_stock else CENT if self.is_box else rules.net_tick
         self.protects = bool(
@@ -71,7 +74,7 @@ class Book(Struct, eq=False):
         self.seen.clear()
 
     def tick_at(self, price: int) -> int:
-        return self.net_tick if self.strategy else self.rules.tick_at(price)
+        return self.net_tick if self.strategy else self.ticks[price >= TICK_BREAK]
 
     def auction_tick(self, kind: str, price: int) -> int:
         """G1."""

@@ -2,8 +2,7 @@
 
 from bisect import bisect_left, insort
 from collections.abc import Iterator
-
-from msgspec import Struct
+from dataclasses import dataclass
 
 from exchange.books.order import Order
 
@@ -11,7 +10,9 @@ from exchange.books.order import Order
 _KEEP_RANKING = 32
 
 
-class Level(Struct, gc=False):
+# Not Structs, whose fields take several times as long to set.
+@dataclass(slots=True)
+class Level:
     price: int
     customers: dict[int, Order]
     others: dict[int, Order]
@@ -48,7 +49,8 @@ class Level(Struct, gc=False):
         order.shown = shown
 
 
-class Ladder(Struct, gc=False):
+@dataclass(slots=True)
+class Ladder:
     side: int
     levels: dict[int, Level]
     keys: list[int]  # side * price, ascending, so that the best is last and cheapest to change
@@ -58,7 +60,7 @@ class Ladder(Struct, gc=False):
         """Best price first."""
         return (self.levels[self.side * key] for key in reversed(self.keys))
 
-    def add(self, order: Order) -> None:
+    def add(self, order: Order) -> Level:
         price = order.price
         level = self.levels.get(price)
         if level is None:
@@ -76,6 +78,7 @@ class Ladder(Struct, gc=False):
             level.others[order.id] = order
             if level.ranking is not None:
                 insort(level.ranking, (-order.shown, order.rank, order))
+        return level
 
     def move(self, order: Order, price: int, shown: int, rank: int) -> None:
         """To the back of a price. One that is alone at the best, and stays so, takes its level with it."""

@@ -17,7 +17,7 @@ _TAKES_A_MAKER = Reason("may_not_take", "B9", "a quote may not take a resting ma
 _NOT_APPOINTED = Reason("may_not_take", "B9", "only an appointed market maker's quotes may take liquidity")
 
 
-def only_rests(book: Book, order: Order) -> bool:
+def _only_rests(book: Book, order: Order) -> bool:
     """The common case: a Day order in a series that reaches nothing, here or away."""
     side, limit = order.side, order.limit
     best = book.ladders[-side].best
@@ -33,7 +33,7 @@ def only_rests(book: Book, order: Order) -> bool:
 
 def plan_simple(state: State, book: Book, order: Order, may_expose: bool = False) -> Plan:
     ticket, side, limit = order.ticket, order.side, order.limit
-    if only_rests(book, order):
+    if _only_rests(book, order):
         return Plan((), limit)
     away = None if book.away is None or ticket.iso else book.away_price(-side)
     rules = book.rules

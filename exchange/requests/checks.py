@@ -12,11 +12,10 @@ from exchange.market import Market
 from exchange.prices import CENT, MAX_PRICE, format_price
 from exchange.protections import check_price, too_far
 from exchange.requests.advice import ORDER_LIMITS, advise
-from exchange.rules import PortRules
+from exchange.rules import USUAL_MAX_SIZE, PortRules
 from exchange.terms import BUY, EXTENDED, MAX_QTY, SELL, Reason
 
 _MAX_NET_PRICE = 1000 * MAX_PRICE
-USUAL_MAX_SIZE = 25_000  # P6: Cboe's default
 _MAX_SHARES = 100 * MAX_QTY
 
 

@@ -13,6 +13,7 @@ from exchange.execution import Occasion, execute
 from exchange.market import Market
 from exchange.prices import format_price
 from exchange.reports import CrossAccepted, CrossRejected
+from exchange.requests import usual
 from exchange.requests.advice import CROSS_LIMITS, advise
 from exchange.requests.checks import (
     check_closing_only,
@@ -33,11 +34,35 @@ def enter_cross(market: Market, cross: NewCross) -> None:
     else:
         contras = tuple([_party(cross, agency, contra, cross.price) for contra in cross.contras])
         cross = structs.replace(cross, agency=_party(cross, agency, agency, agency.price), contras=contras)
-        book = market.book(agency.symbol)
+        book = market.books.get(agency.symbol) or market.book(agency.symbol)
+        if book is not None and usual.starts_an_aim(market, book, cross):
+            agent, contra = new_order(cross.agency, agency.qty), new_order(contras[0], agency.qty)
+            start(
+                market,
+                book,
+                _accept(market, cross, [agent, contra]),
+                "aim",
+                cross.price,
+                agent,
+                cross,
+                (contra,),
+            )
+            return
         reason = _enter(market, book, cross) if book else unknown_symbol(agency.symbol)
     if reason:
         market.advice.clear()
         market.events.append(CrossRejected(cross, reason))
+
+
+def _accept(market: Market, cross: NewCross, parties: list[Order]) -> int:
+    """Returns the auction's id."""
+    auction_id = order_id = market.last_id + 1
+    order_ids = []
+    for party in parties:
+        market.admit(party, order_id := order_id + 1)
+        order_ids.append(order_id)
+    market.events.append(CrossAccepted(cross, auction_id, tuple(order_ids)))
+    return auction_id
 
 
 def _party(cross: NewCross, agency: NewOrder, party: NewOrder, price: int | None) -> NewOrder:
@@ -76,10 +101,7 @@ def _enter(market: Market, book: Book, cross: NewCross) -> Reason | None:
             "rule", clause, f"no leg prices within the legs' {where} make {format_price(cross.price)}"
         )
 
-    auction_id = market.last_id = market.last_id + 1
-    for party in parties:
-        market.admit(party, market.last_id + 1)
-    market.events.append(CrossAccepted(cross, auction_id, tuple([party.id for party in parties])))
+    auction_id = _accept(market, cross, parties)
     if cross.kind == "qcc" or immediate:
         clause = "Q1" if cross.kind == "qcc" else "X5" if book.strategy else "A11"
         takes = [Take(contra, contra.leaves, stop, clause, "crossed at once", legs) for contra in contras]

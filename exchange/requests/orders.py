@@ -4,7 +4,6 @@ from msgspec import structs
 
 from exchange.auctions.lifecycle import exposure_price, response_refusal
 from exchange.books.book import Book
-from exchange.books.matching import only_rests
 from exchange.books.order import Cap, Order, new_order
 from exchange.books.plan import Plan
 from exchange.commands import Cancel, DefineStrategy, NewOrder, Replace
@@ -15,6 +14,7 @@ from exchange.flow import follow, interrupt, make_way, plan_of
 from exchange.market import Market, working_price
 from exchange.protections import opposite
 from exchange.reports import CancelRejected, Rejected, Replaced, StrategyDefined, StrategyRejected
+from exchange.requests import usual
 from exchange.requests.checks import check_new, check_stale, check_terms, duplicate, resolve, unknown_symbol
 from exchange.state import keeps_priority
 from exchange.terms import Reason
@@ -33,6 +33,8 @@ def enter_order(market: Market, ticket: NewOrder) -> None:
             return
         ticket = resolved
     book = market.books.get(ticket.symbol) or market.book(ticket.symbol)
+    if book is not None and usual.post(market, book, ticket):
+        return
     reason = enter(market, book, new_order(ticket, ticket.qty)) if book else unknown_symbol(ticket.symbol)
     if reason:
         market.advice.clear()
@@ -57,18 +59,6 @@ def enter(market: Market, book: Book, order: Order) -> Reason | None:
             market.reconsider(book)
         return None
     cap = _protect(market, book, order) if book.protects or ticket.drill_through is not None else None
-    special = (
-        cap
-        or book.strategy
-        or book.auctions
-        or book.auctioned
-        or ticket.quote
-        or ticket.aon
-        or ticket.max_floor
-    )
-    if not special and only_rests(book, order):
-        market.post(book, order)
-        return None
     if ticket.coa and (price := exposure_price(market, book, order)) is not None:
         plan = Plan((), exposure=price)
     else:

@@ -13,8 +13,9 @@ from exchange.market import Market
 from exchange.members import Member
 from exchange.prices import CENT, MAX_PRICE
 from exchange.reports import QuoteResult, QuotesUpdated
-from exchange.requests.checks import USUAL_MAX_SIZE, check_efid, check_terms, unknown_symbol
+from exchange.requests.checks import check_efid, check_terms, unknown_symbol
 from exchange.requests.orders import USER_CANCEL, enter, replace
+from exchange.rules import USUAL_MAX_SIZE
 from exchange.terms import BUY, Reason
 
 MAX_QUOTES = 20

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, cast
 
 from exchange import reports
-from exchange.commands import NewCross, NewOrder, PortCommand
+from exchange.commands import Cancel, NewOrder, PortCommand
 from exchange.reports import Report
 from exchange.terms import MILLISECOND
 from exchange.view import OpenOrder
@@ -13,11 +13,12 @@ from gateways.fix import requests
 from gateways.fix.crosses import new_cross
 from gateways.fix.exec_ids import ExecIds
 from gateways.fix.executions import Executions
+from gateways.fix.forms import Repeatable, SubIds
 from gateways.fix.kills import KillSwitches
 from gateways.fix.orders import Orders
 from gateways.fix.port import FixPort
 from gateways.fix.refusal import Refusal, refused
-from gateways.fix.repeats import Header, Repeats
+from gateways.fix.repeats import Repeats
 from gateways.fix.replies import Replies
 from gateways.fix.settings import FixLogin
 from gateways.fix.stubs import stub_of
@@ -34,8 +35,10 @@ from protocol.fix.messages import CBOE
 
 _REMEMBERED_REQUESTS = 1024
 _UNUSUAL = frozenset({tags.POSS_DUP_FLAG, tags.POSS_RESEND, OBJECTION})
-_NO_PRECEDENT = _UNUSUAL | {tags.RISK_RESET}
+_NO_PRECEDENT = _UNUSUAL | {tags.RISK_RESET, tags.MASS_CANCEL_INST}
+_REPEATABLE = {"D": tags.PRICE, "s": tags.PRICE, "F": tags.ORIG_CL_ORD_ID}  # each if it has that tag
 _SAME_VERDICT_NS = 20 * MILLISECOND
+_LONGEST_RUN = 64
 
 
 class EntryPort(FixPort):
@@ -60,18 +63,20 @@ class EntryPort(FixPort):
         self._kills = KillSwitches(venue, self)
         self._picky = login.role == "purge" or login.reject_during_resend
         self._requests: deque[str] = deque(maxlen=_REMEMBERED_REQUESTS)
-        self._passed: tuple[object, ...] = ()  # the latest header that was let through
+        # The latest header that was let through.
+        self._passed_ids: SubIds | None = None
+        self._passed_time: str | None = None
         self._passed_until = 0
-        self._repeats = Repeats(venue.engine.listing)
+        self._repeats = Repeats(venue.engine, self._passes)
         self._learns = (
             self.dialect is CBOE
             and not (self._picky or login.max_clock_skew_seconds)
             and limits.message_bytes >= EXACT_FOR_ASCII
         )
-        self._lesson: tuple[Message, NewOrder | NewCross] | None = None
+        self._lesson: tuple[Message, Repeatable] | None = None
 
     def attach(self, link: Link) -> None:
-        self._repeats = Repeats(self.venue.engine.listing)
+        self._repeats = Repeats(self.venue.engine, self._passes)
         super().attach(link)
 
     def receive(self, frame: bytes, now: int) -> None:
@@ -82,14 +87,24 @@ class EntryPort(FixPort):
             self._repeats.learn(frame, *self._lesson)
 
     def take_repeats(self, data: bytes, text: str, at: int, now: int) -> int:
-        find, counts, end = self._repeats.find, self.session.counts, len(data)
-        while at < end and (repeat := find(data, text, at)):
-            command, frame, seq, header = repeat
-            judged = header == self._passed and self.venue.received_at <= self._passed_until
-            if not ((judged or self._passes(header)) and counts(frame, seq, now)):
-                break
-            self.submit(command)
+        session, venue = self.session, self.venue
+        if not (seq := session.next_in_turn()):
+            return at
+        singly = self.taps or self.screen or venue.screen or venue.copiers or self.login.messages_per_second
+        commands, frames = self._repeats.run_at(data, text, at, seq, 1 if singly else _LONGEST_RUN)
+        if not commands:
+            return at
+        session.count(len(commands), now)
+        for frame in frames:
+            self.received(frame, now)
             at += len(frame)
+        for command in commands:
+            if type(command) is Cancel:
+                self._requests.append(command.cl_ord_id)
+        if singly:
+            self.submit(commands[0])
+        else:
+            self.pass_on(commands)
         return at
 
     def deliver(self, message: Message) -> None:
@@ -97,9 +112,13 @@ class EntryPort(FixPort):
         try:
             if (self._picky or not _UNUSUAL.isdisjoint(message)) and not self._admits(message):
                 return
-            header = get(tags.SENDING_TIME), get(tags.SENDER_SUB_ID), get(tags.TARGET_SUB_ID)
-            if header != self._passed or self.venue.received_at > self._passed_until:
-                self._check_header(message, header)
+            sub_ids = get(tags.SENDER_SUB_ID), get(tags.TARGET_SUB_ID)
+            if (
+                sub_ids != self._passed_ids
+                or get(tags.SENDING_TIME) != self._passed_time
+                or self.venue.received_at > self._passed_until
+            ):
+                self._check_header(message, sub_ids)
             breaches = self.breaches
             command = self.orders.single(message) if get(tags.MSG_TYPE) == "D" else self.translate(message)
             if tags.RISK_RESET in message and type(command) is NewOrder:
@@ -112,7 +131,7 @@ class EntryPort(FixPort):
             self.turn_down(message, Refusal(str(flaw)))
         else:
             if self._learns and breaches == self.breaches and _sets_a_precedent(message):
-                self._lesson = message, cast(NewOrder | NewCross, command)
+                self._lesson = message, cast(Repeatable, command)
             self.submit(command)
 
     def translate(self, message: Message) -> PortCommand:
@@ -153,29 +172,31 @@ class EntryPort(FixPort):
         if report.covered_by != "summary":
             self.executions.cancelled(report, now)
 
-    def _passes(self, header: Header) -> bool:
+    def _passes(self, sent: str, sub_ids: SubIds) -> bool:
         """Whether `_check_header` would have nothing to say of an order."""
+        if sub_ids != self._passed_ids:
+            return False
+        if sent == self._passed_time and self.venue.received_at <= self._passed_until:
+            return True
         wall = self.venue.wall
         latest = wall.system_time()
-        if header[1:] != self._passed[1:] or checks.stale_order(
-            {tags.SENDING_TIME: header[0]}, latest, latest
-        ):
+        if checks.stale_order({tags.SENDING_TIME: sent}, latest, latest):
             return False
-        self._passed, self._passed_until = header, wall.now() + _SAME_VERDICT_NS
+        self._passed_time, self._passed_until = sent, wall.now() + _SAME_VERDICT_NS
         return True
 
-    def _check_header(self, message: Message, header: Header) -> None:
+    def _check_header(self, message: Message, sub_ids: SubIds) -> None:
         """Messages with the same header get the same verdict for a moment, and add no finding."""
         login, wall = self.settings, self.venue.wall
         self.judge(checks.header_breaches(message, login.sub_id, login.target_sub_id))
         now, sent = wall.now(), None
         if message[tags.MSG_TYPE] in checks.TIMED:
-            sent, latest = header[0], wall.system_time()
+            sent, latest = message.get(tags.SENDING_TIME), wall.system_time()
             if checks.stale_order(message, latest, latest):  # perhaps only because we kept it waiting
                 since = min(self.link.unread_since if self.link else now, self.session.held_since or now)
                 if stale := checks.stale_order(message, latest - (now - since), latest):
                     self.judge([stale])
-        self._passed, self._passed_until = (sent, *header[1:]), now + _SAME_VERDICT_NS
+        self._passed_ids, self._passed_time, self._passed_until = sub_ids, sent, now + _SAME_VERDICT_NS
 
     def _admits(self, message: Message) -> bool:
         """With PossResend a new order is dropped, and so is a cancel or replace that was seen before."""
@@ -199,6 +220,4 @@ class EntryPort(FixPort):
 
 
 def _sets_a_precedent(message: Message) -> bool:
-    return (
-        message[tags.MSG_TYPE] in ("D", "s") and tags.PRICE in message and _NO_PRECEDENT.isdisjoint(message)
-    )
+    return _REPEATABLE.get(message[tags.MSG_TYPE]) in message and _NO_PRECEDENT.isdisjoint(message)

@@ -142,8 +142,9 @@ class Port(FaultHooks):
         """Log an inbound message. Mask its secrets first."""
         self.received_count += 1
         self.messages.append((now, "in", frame))
-        for tap in self.taps:
-            tap("in", frame)
+        if self.taps:
+            for tap in self.taps:
+                tap("in", frame)
 
     def send(self, frame: bytes, now: int) -> None:
         """Queue a message on the connection, if there is one."""
@@ -167,24 +168,27 @@ class Port(FaultHooks):
         venue = self.venue
         if (self.screen or venue.screen) and self._screened(command):
             return
-        if type(command) is NewOrder:
-            events = venue.submit(command)
-            cl_ord_id, used = command.cl_ord_id, self._used_ids
-            if cl_ord_id in used:
-                self.find("reused_cl_ord_id", f"ClOrdID {cl_ord_id} was used before")
-            elif len(used) >= _REMEMBERED_IDS:
-                used.clear()
-            used.add(cl_ord_id)
-            if (
-                command.auction_id
-                and type(last := events[-1]) is Rejected
-                and last.reason.cause == "too_late"
-            ):
-                self.find("late_response", f"{cl_ord_id}: {last.reason.text}")
-        elif type(command) is not MassCancel:
-            venue.submit(command)
+        if type(command) is not MassCancel:
+            self.pass_on((command,))
         elif busy := self.cancels.mass_cancel(command):
             self.refuse(command, busy)
+
+    def pass_on(self, commands: Iterable[PortCommand]) -> None:
+        """To the market, with no throttle or screen."""
+        used = self._used_ids
+        for _, command, events in self.venue.submit_all(commands):
+            if type(command) is NewOrder:
+                if (cl_ord_id := command.cl_ord_id) in used:
+                    self.find("reused_cl_ord_id", f"ClOrdID {cl_ord_id} was used before")
+                elif len(used) >= _REMEMBERED_IDS:
+                    used.clear()
+                used.add(cl_ord_id)
+                if (
+                    command.auction_id
+                    and type(last := events[-1]) is Rejected
+                    and last.reason.cause == "too_late"
+                ):
+                    self.find("late_response", f"{cl_ord_id}: {last.reason.text}")
 
     def refuse(self, command: PortCommand, reason: Reason) -> None:
         """Reject a command without showing it to the market."""

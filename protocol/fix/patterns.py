@@ -1,9 +1,8 @@
 """Frames and takes apart, in one step, any message that has the same tags as one that was decoded."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import groupby
-from zlib import adler32
 
 from protocol.fix.framing import ENCODING, EXACT_FOR_ASCII, SOH
 
@@ -11,7 +10,7 @@ FIXED = "fixed"
 
 _VALUE = "[^\x01]++"
 # What all the bytes of a message add up to, by its CheckSum.
-_TOTALS = {f"{total:03}": (total + sum(b"10=%03d\x01" % total)) & 255 for total in range(256)}
+BYTE_SUMS = {f"{total:03}": (total + sum(b"10=%03d\x01" % total)) & 255 for total in range(256)}
 
 
 class Pattern:
@@ -23,7 +22,7 @@ class Pattern:
 
     def __init__(self, frame: bytes, values: Mapping[int, str], roles: Mapping[int, str]) -> None:
         """`frame` has no flaw and no data field."""
-        version, _, kind, *fields, _ = frame[:-1].decode(ENCODING).split(SOH)
+        version, length, kind, *fields, _ = frame[:-1].decode(ENCODING).split(SOH)
         self.tags = [int(field.partition("=")[0]) for field in fields]
         self._groups: list[int | str] = [9]
         pattern = f"{re.escape(version)}\x019=([0-9]{{1,9}}+)\x01{re.escape(kind)}\x01"
@@ -39,17 +38,11 @@ class Pattern:
                 pattern += "(" + "".join(f"{tag}={_VALUE}\x01" for tag, _ in run) + ")"
                 self._groups.append(role)
         self.match = re.compile(pattern + "10=([0-9]{3})\x01").match
-        self._uncounted = len(f"{version}\x019=\x0110=000\x01")
+        # By BodyLength, padded as the first was: the size of each message short enough to sum quickly.
+        rest, width = len(f"{version}\x019=\x0110=000\x01"), len(length) - 2 if length[2] == "0" else 0
+        sizes = {(text := f"{n:0{width}}"): n + len(text) + rest for n in range(EXACT_FOR_ASCII)}
+        self.sizes = {text: size for text, size in sizes.items() if size <= EXACT_FOR_ASCII}
 
     def places(self, what: int | str) -> list[int]:
         """Among a match's groups: those of a tag's values, or of a role's runs."""
         return [place for place, group in enumerate(self._groups) if group == what]
-
-    def is_sound(self, frame: bytes, groups: Sequence[str]) -> bool:
-        """Whether its BodyLength and CheckSum are right. One that is not quickly summed does not pass."""
-        length = groups[0]
-        return (
-            int(length) + len(length) + self._uncounted == len(frame) <= EXACT_FOR_ASCII
-            and adler32(frame, 0) & 255 == _TOTALS.get(groups[-1])
-            and frame.isascii()
-        )

@@ -127,17 +127,17 @@ class Session:
         if self._gap.highest:
             self.catch_up(now)
 
-    def counts(self, frame: bytes, seq: int, now: int) -> bool:
-        """In place of `receive`, for a flawless request with the ids of an earlier one in this connection.
+    def next_in_turn(self) -> int:
+        """The number under which a request would simply be the next, or 0 if each needs a closer look."""
+        return self.next_in if self.logged_on and self._ids and not self._gap.highest else 0
 
-        If it is simply the next, it is counted, and the host acts on it. If not, nothing has changed.
+    def count(self, requests: int, now: int) -> None:
+        """In place of `receive`, for flawless requests in their turn, with the ids of an earlier one.
+
+        The host logs them, and acts on them.
         """
-        if seq != self.next_in or not (self.logged_on and self._ids) or self._gap.highest:
-            return False
-        self.next_in = seq + 1
+        self.next_in += requests
         self._heard_at, self._probed_at = now, 0
-        self._host.received(frame, now)
-        return True
 
     def catch_up(self, now: int) -> None:
         """Handle a slice of the held messages whose turn has come, and ask for those still missing."""

@@ -82,6 +82,7 @@ async def test_a_flood_takes_shorter_turns_as_an_auction_nears_its_end_and_the_f
         venue.watch(AuctionEnded, lambda event, now: seen.append(now - ends_at))
 
         def handle(data, at):  # time passes, and no timer gets its turn
+            venue.begin_batch(at)
             clock._now += len(data) * 250
 
         clock.advance(95 * MILLISECOND)

@@ -7,7 +7,7 @@ import pytest
 
 from exchange.terms import MILLISECOND, SECOND
 from gateways.clock import ManualClock
-from gateways.fix import repeats
+from gateways.fix import forms, repeats
 from gateways.fix.refusal import checked_order_id
 from gateways.fix.settings import FixLogin
 from protocol.fix.values import timestamp_ns, timestamp_text
@@ -108,5 +108,5 @@ async def test_the_short_cut_changes_nothing(monkeypatch, seed, refuse_as):
 
 def test_every_id_that_it_takes_is_valid():
     for text in (chr(code) * length for code in range(256) for length in (1, 20, 21)):
-        if re.fullmatch(repeats.PLAIN_ID, text):
+        if re.fullmatch(forms.PLAIN_ID, text):
             assert checked_order_id(11, text) == text
