@@ -78,7 +78,7 @@ def settle(market: Market) -> None:
             symbol = heapq.heappop(strategies)
             if not strategies or strategies[0] != symbol:
                 reevaluate(market, market.books[symbol])
-        elif (book := touched.pop(next(iter(touched)))).strategy:
+        elif (book := touched.pop(next(iter(touched)))).strategy is not None:
             heapq.heappush(strategies, book.symbol)
         else:
             if book.auctions and book.rules.step_up_ms:
@@ -91,7 +91,7 @@ def settle(market: Market) -> None:
                 readjust(market, book)
                 if book.rules.wide_market_widths:
                     join_quotes(market, book)
-            if book.stops:
+            if book.stops is not None:
                 elect_stops(market, book)
             old, top = book.published, book.top()
             if top != old:

@@ -6,6 +6,8 @@ hands it back with every report.
 
 from typing import Literal
 
+from msgspec.structs import replace
+
 from exchange.instruments import Leg, Series
 from exchange.rules import ClassRules, MarketLimits, PortRules
 from exchange.terms import (
@@ -134,6 +136,37 @@ class BulkQuote(Command, frozen=True):
     update_id: str
     quotes: tuple[NewOrder, ...]
     echo: bytes = b""
+
+    def quote(self, index: int) -> NewOrder:
+        return self.quotes[index]
+
+
+class QuoteUpdate(Command, frozen=True):
+    """A BulkQuote in short. Its quotes differ from `ticket` only in its id, and in these four columns."""
+
+    port: str
+    update_id: str
+    ticket: NewOrder
+    names: tuple[tuple[str, int], ...]  # symbol and side
+    effects: tuple[str, ...]  # `open_close`
+    prices: tuple[int, ...]
+    sizes: tuple[int, ...]
+
+    @property
+    def quotes(self) -> tuple[NewOrder, ...]:
+        return tuple(map(self.quote, range(len(self.names))))
+
+    def quote(self, index: int) -> NewOrder:
+        symbol, side = self.names[index]
+        return replace(
+            self.ticket,
+            cl_ord_id=self.update_id,
+            symbol=symbol,
+            side=side,
+            qty=self.sizes[index],
+            price=self.prices[index],
+            open_close=self.effects[index],
+        )
 
 
 class DefineStrategy(Command, frozen=True):
@@ -322,7 +355,8 @@ class StartDay(Command, frozen=True):
     date: int
 
 
-PortCommand = NewOrder | NewCross | Cancel | Replace | BulkQuote | DefineStrategy | MassCancel | ResetRisk
+Quotes = BulkQuote | QuoteUpdate
+PortCommand = NewOrder | NewCross | Cancel | Replace | Quotes | DefineStrategy | MassCancel | ResetRisk
 
 AnyCommand = (
     PortCommand

@@ -21,6 +21,7 @@ _HANDLERS: dict[type, Callable[[Market, Any], None]] = {
     commands.DefineStrategy: orders.define_strategy,
     commands.NewCross: crosses.enter_cross,
     commands.BulkQuote: quotes.update_quotes,
+    commands.QuoteUpdate: quotes.update_quotes,
     commands.MassCancel: mass_cancel.mass_cancel,
     commands.MassCancelSlice: mass_cancel.cancel_slice,
     commands.CancelOnDisconnect: mass_cancel.cancel_on_disconnect,
@@ -96,7 +97,7 @@ class Engine:
                 return reports.CrossRejected(command, reason)
             case commands.Cancel() | commands.Replace():
                 return orders.cancel_rejected(command, orders.find(self.market, command), reason)
-            case commands.BulkQuote():
+            case commands.BulkQuote() | commands.QuoteUpdate():
                 return reports.QuotesUpdated(port, command, (), reason)
             case commands.DefineStrategy():
                 return reports.StrategyRejected(port, command, reason, self.market.members[port].strategies)

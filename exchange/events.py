@@ -42,12 +42,21 @@ class Unbooked(Event, frozen=True):
     aon: bool = False
 
 
-class Moved(Event, frozen=True):
-    """A market maker's booked quote takes a new price or size, at the back of that price.
+# A quote's symbol, order id, side, new price and size, and its index in the step's QuotesUpdated.
+Move = tuple[str, int, int, int, int, int]
 
-    It stands for an Unbooked, a Replaced and a Booked. Its ticket is now the quote at `index` in the
-    step's QuotesUpdated, and its id on the feed is `order_id`.
+
+class QuotesMoved(Event, frozen=True):
+    """A market maker's booked quotes take new prices or sizes, each at the back of its price.
+
+    A move stands for an Unbooked, a Replaced and a Booked. The quote's id on the feed is its order id.
     """
+
+    moves: tuple[Move, ...]
+
+
+class Moved(Event, frozen=True):
+    """One `Move`, as older journals have it."""
 
     symbol: str
     order_id: int
@@ -290,6 +299,7 @@ MarketEvent = (
     Booked
     | Reduced
     | Unbooked
+    | QuotesMoved
     | Moved
     | Executed
     | Printed

@@ -2,22 +2,38 @@
 
 from collections import OrderedDict
 
-from msgspec import structs
+from msgspec import Struct, structs
 
+from exchange.books.book import Book
+from exchange.books.ladder import Ladder
 from exchange.books.order import Order
 from exchange.commands import NewOrder
+from exchange.reports import QuoteResult
 from exchange.rules import ClassRules, PortRules
 from exchange.terms import Prevention
 
 
+class Seat(Struct):
+    """A standing quote that was found to have an update's common `ticket`, and so needs no second look."""
+
+    ticket: NewOrder | None
+    effect: str
+    order: Order
+    book: Book
+    ladder: Ladder
+    opposite: Ladder
+    changed: QuoteResult
+
+
 class Member:
-    __slots__ = ("finished", "orders", "quotes", "rules", "strategies")
+    __slots__ = ("finished", "orders", "quotes", "rules", "seats", "strategies")
 
     def __init__(self) -> None:
         self.rules: PortRules | None = None
         self.orders: dict[str, Order] = {}  # by `key_of`
         self.finished: OrderedDict[str, Order] = OrderedDict()  # today's latest, by ClOrdID
         self.quotes = 0  # how many of `orders`
+        self.seats: dict[tuple[str, int], Seat] = {}  # by symbol and side; never stored
         self.strategies = 0  # created today
 
     def find_finished(self, cl_ord_id: str, order_id: int) -> Order | None:

@@ -9,7 +9,7 @@ from msgspec import field, structs
 from exchange import events, reports
 from exchange.auctions.auction import Auction
 from exchange.books.order import Cap, Order, key_of, new_order
-from exchange.commands import Configure, NewOrder, SetAwayQuote, SetStock
+from exchange.commands import BulkQuote, Configure, Quotes, SetAwayQuote, SetStock
 from exchange.engine import Engine
 from exchange.events import AnyEvent, AuctionStarted
 from exchange.instruments import Series, Strategy
@@ -20,6 +20,7 @@ from exchange.tape import Trade
 from exchange.terms import ROUTED, Phase, Record, Session
 
 _REPORTS = frozenset(get_args(reports.Report))
+_NO_UPDATE = BulkQuote("", "", ())
 _NEWS = frozenset({events.LastSale, events.Printed, events.AuctionTraded})  # frequent, and change nothing
 
 
@@ -170,17 +171,26 @@ def _load_orders(state: State, saved: Snapshot) -> None:
 def apply(engine: Engine, recorded: Iterable[AnyEvent], now: int) -> None:
     """Repeat the changes that one step's events record. Auctions come back only to be cancelled."""
     state = engine.market
-    quotes: tuple[NewOrder, ...] = ()
+    update: Quotes = _NO_UPDATE
     for event in recorded:
-        if type(event) is events.Moved:
-            state.requote(state.books[event.symbol], state.orders[event.order_id], quotes[event.index])
+        if type(event) is events.QuotesMoved:
+            for move in event.moves:
+                _move(state, update, *move)
+        elif type(event) is events.Moved:
+            _move(state, update, *structs.astuple(event))
         elif type(event) is reports.QuotesUpdated:
-            quotes = event.request.quotes
+            update = event.request
         elif type(event) in _REPORTS:
             _apply_report(state, event, now)
         elif type(event) not in _NEWS:
             _apply_market_event(state, event)
     state.risk.tripped.clear()
+
+
+def _move(
+    state: State, update: Quotes, symbol: str, order_id: int, side: int, price: int, size: int, index: int
+) -> None:
+    state.requote(state.books[symbol].ladders[side], state.orders[order_id], update.quote(index), price, size)
 
 
 def _apply_report(state: State, event: reports.Event, now: int) -> None:

@@ -3,12 +3,12 @@
 from typing import Literal
 
 from exchange.commands import (
-    BulkQuote,
     Cancel,
     DefineStrategy,
     MassCancel,
     NewCross,
     NewOrder,
+    Quotes,
     Replace,
     ResetRisk,
 )
@@ -174,7 +174,7 @@ class CancelRejected(Reply, frozen=True):
     status: FinalStatus | None = None  # None unless the order is finished
 
 
-class QuoteResult(Record, frozen=True):
+class QuoteResult(Record, frozen=True, cache_hash=True):
     result: Literal["new", "changed", "reduced", "unchanged", "withdrawn", "rejected"]
     order_id: int = 0
     traded: bool = False
@@ -184,7 +184,7 @@ class QuoteResult(Record, frozen=True):
 class QuotesUpdated(Reply, frozen=True):
     """Stands for the Accepted and Replaced of its quotes. With a `reason`, nothing changed."""
 
-    request: BulkQuote
+    request: Quotes
     results: tuple[QuoteResult, ...]
     reason: Reason | None = None
 

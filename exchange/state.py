@@ -4,6 +4,7 @@ import heapq
 
 from exchange.auctions.auction import Auction
 from exchange.books.book import Book
+from exchange.books.ladder import Ladder
 from exchange.books.order import Cap, Order, key_of
 from exchange.books.stops import Stops
 from exchange.commands import Configure, NewOrder, SetStock
@@ -92,6 +93,7 @@ class State(Hours):
         for member in self.members.values():
             member.strategies = 0
             member.finished.clear()
+            member.seats.clear()
 
     def reset(self) -> None:
         self._start_afresh()
@@ -180,15 +182,17 @@ class State(Hours):
         if book.strategy:
             self.watch_legs(book)
 
-    def requote(self, book: Book, order: Order, quote: NewOrder) -> None:
+    def requote(self, ladder: Ladder, order: Order, quote: NewOrder, price: int, size: int) -> None:
         """As `amend` and `place` together, for a plain quote that is booked at its limit and stays so."""
-        self.last_rank += 1
         order.ticket = quote
-        order.limit = price = quote.price or 0
-        order.leaves = quote.qty
-        order.cum = order.notional = 0
+        order.limit = price
         order.replaces += 1
-        book.ladders[order.side].move(order, price, quote.qty, self.last_rank)
+        if order.leaves != size:
+            order.leaves = size
+        if order.cum:
+            order.cum = order.notional = 0
+        rank = self.last_rank = self.last_rank + 1
+        ladder.move(order, price, size, rank)
 
     def set_cap(self, order: Order, cap: Cap) -> None:
         book = self.books[order.ticket.symbol]

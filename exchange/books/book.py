@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from msgspec import Struct
 
-from exchange.books.ladder import Ladder
+from exchange.books.ladder import Ladder, Level
 from exchange.books.order import Cap, Order
 from exchange.books.stops import Stops
 from exchange.commands import SetAwayQuote
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from exchange.auctions.auction import Auction
 
 _MOST_AUCTIONS = 100
+_NO_LEVEL = Level(0, {}, {})
 
 
 class Book(Struct, eq=False):
@@ -194,15 +195,15 @@ class Book(Struct, eq=False):
         )
 
     def top(self) -> TopOfBook:
-        bid, ask = self.ladders[BUY].best, self.ladders[SELL].best
+        bid, ask = self.ladders[BUY].best or _NO_LEVEL, self.ladders[SELL].best or _NO_LEVEL
         return TopOfBook(
             self.symbol,
-            bid.price if bid else 0,
-            bid.size if bid else 0,
-            ask.price if ask else 0,
-            ask.size if ask else 0,
-            bid is not None and bid.customer_size > 0,
-            ask is not None and ask.customer_size > 0,
+            bid.price,
+            bid.size,
+            ask.price,
+            ask.size,
+            bid.customer_size > 0,
+            ask.customer_size > 0,
         )
 
 

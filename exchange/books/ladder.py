@@ -84,15 +84,20 @@ class Ladder:
         """To the back of a price. One that is alone at the best, and stays so, takes its level with it."""
         level, keys, key = self.best, self.keys, self.side * price
         if (
-            level
+            level is not None
             and level.price == order.price
             and len(level.others) == 1
-            and not (level.customers or level.ranking)
+            and not level.customers
+            and level.ranking is None
             and (len(keys) == 1 or key > keys[-2])
         ):
-            self.levels[price] = self.levels.pop(level.price)
-            keys[-1], level.price, level.size = key, price, shown
-            order.price, order.shown, order.rank = price, shown, rank
+            del self.levels[level.price]
+            self.levels[price] = level
+            keys[-1] = key
+            order.price = level.price = price
+            if order.shown != shown:
+                order.shown = level.size = shown
+            order.rank = rank
         else:
             self.remove(order)
             order.price, order.shown, order.rank = price, shown, rank

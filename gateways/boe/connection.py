@@ -1,7 +1,9 @@
 """One BOE connection: finds its login by the Login Request, then feeds that login's session."""
 
 import struct
+from collections.abc import Iterator
 
+from exchange.commands import PortCommand
 from gateways.boe.port import BoePort
 from gateways.boe.replies import REQUESTS
 from gateways.ports.link import Link
@@ -29,22 +31,7 @@ class BoeLink(Link):
 
     def receive(self, data: bytes, now: int) -> None:
         try:
-            for frame in self._framer.feed(data):
-                if (login := self._login) is None:
-                    self._log_in(frame, now)
-                elif (
-                    (recall := login.shortcuts.get(frame[TYPE_AT]))
-                    and not login.session.replaying
-                    and (command := recall(frame))
-                ):
-                    login.received(frame, now)
-                    login.session.count(_SEQUENCE(frame)[0])
-                    login.submit(command)
-                else:
-                    login.received(masked(frame), now)
-                    self._dispatch(login, frame)
-                if self.closed:
-                    break
+            self._take(self._framer.feed(data), now)
         except MalformedError as error:
             self._malformed(error)
         finally:
@@ -63,6 +50,38 @@ class BoeLink(Link):
     def ended(self, why: str) -> None:
         if self._login and self._ended_by_client:
             self._login.find("no_logout", "the connection ended without a Logout Request")
+
+    def _take(self, frames: Iterator[bytes], now: int) -> None:
+        """Requests whose instructions are known go to the market in runs."""
+        login = self._login
+        run: list[PortCommand] = []
+        try:
+            for frame in frames:
+                if login is None:
+                    self._log_in(frame, now)
+                    login = self._login
+                elif (
+                    (recall := login.shortcuts.get(frame[TYPE_AT]))
+                    and not login.session.replaying
+                    and (command := recall(frame))
+                ):
+                    login.received(frame, now)
+                    login.session.count(_SEQUENCE(frame)[0])
+                    if run or login.takes_runs():
+                        run.append(command)
+                    else:
+                        login.submit(command)
+                else:
+                    if run:
+                        before, run = run, []
+                        login.pass_on(before)
+                    login.received(masked(frame), now)
+                    self._dispatch(login, frame)
+                if self.closed:
+                    break
+        finally:  # what came before a malformed message still counts
+            if login and run:
+                login.pass_on(run)
 
     def _dispatch(self, login: BoePort, frame: bytes) -> None:
         shape = shape_of(frame)

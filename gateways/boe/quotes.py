@@ -1,11 +1,10 @@
 """Quote Update, long and short, as a command; and its acknowledgment."""
 
 import struct
+from functools import lru_cache
 from typing import Any
 
-from msgspec.structs import replace
-
-from exchange.commands import BulkQuote, NewOrder
+from exchange.commands import NewOrder, QuoteUpdate
 from exchange.reports import QuoteResult, QuotesUpdated
 from exchange.terms import BUY, Cause
 from gateways.boe.echo import wire
@@ -37,14 +36,16 @@ class _Form:
         compiled = shape(layout)
         self.quotes_at, self.quote_size = compiled.size, compiled.entry.size
         self.time_at = compiled.size - 11
-        self.quotes = compiled.entry.struct.iter_unpack
+        # By their number: each quote's symbol and side as one value, its position effect, price and size.
+        entry = compiled.entry.struct.format.removeprefix("<").replace("6s1s", "7s", 1)
+        self.readers = [struct.Struct(f"<{entry * count}").unpack_from for count in range(MOST_QUOTES + 1)]
 
 
 _FORMS = {layout.kind: _Form(layout) for layout in (QUOTE_UPDATE, QUOTE_UPDATE_SHORT)}
 
 
 class _Template:
-    """All that an update's quotes have in common, as one ticket for each valid side and position effect."""
+    """All that an update's quotes have in common, as one ticket, and the position effects that go with it."""
 
     def __init__(self, port: str, login: Login, message: Values) -> None:
         ticket = NewOrder(
@@ -55,28 +56,27 @@ class _Template:
             sessions=SESSIONS.get(message["SessionEligibility"], "regular"),
             **_POSTINGS[message["PostingInstruction"]],
         )
-        self.port = port
-        self.tickets = {
-            (wire(code), wire(effect or "\0")): replace(ticket, side=side, open_close=effect)
-            for code, side in SIDES.items()
+        self._ticket = ticket
+        self._effects = {
+            wire(effect or "\0"): effect
             for effect in ("O", "C", "N", "")
             if not wrong_effect(effect, "OpenClose", ticket.capacity)
         }
 
-    def command(self, update_id: str, form: _Form, frame: bytes) -> BulkQuote:
+    def command(self, update_id: str, form: _Form, frame: bytes) -> QuoteUpdate:
         """Raises KeyError for a wrong side or position effect."""
-        tickets = self.tickets
-        quotes = [
-            replace(
-                tickets[side, effect],
-                cl_ord_id=update_id,
-                symbol=symbol.rstrip(b"\0").decode(ENCODING),
-                qty=qty,
-                price=price,
-            )
-            for symbol, side, effect, price, qty in form.quotes(frame[form.quotes_at :])
-        ]
-        return BulkQuote(self.port, update_id, tuple(quotes))
+        values = form.readers[frame[form.quotes_at - 1]](frame, form.quotes_at)
+        names, effects = map(_name, values[::4]), map(self._effects.__getitem__, values[1::4])
+        ticket = self._ticket
+        return QuoteUpdate(
+            ticket.port, update_id, ticket, tuple(names), tuple(effects), values[2::4], values[3::4]
+        )
+
+
+@lru_cache(maxsize=65_536)
+def _name(symbol_and_side: bytes) -> tuple[str, int]:
+    text = symbol_and_side.decode(ENCODING)
+    return text[:-1].rstrip("\0"), SIDES[text[-1]]
 
 
 class Quotes:
@@ -86,7 +86,7 @@ class Quotes:
         self._port, self._login = port, login
         self._templates: dict[bytes, _Template] = {}
 
-    def translate(self, message: Values, frame: bytes, *, learn: bool) -> BulkQuote:
+    def translate(self, message: Values, frame: bytes, *, learn: bool) -> QuoteUpdate:
         """Of a valid update."""
         form, template = _FORMS[frame[TYPE_AT]], _Template(self._port, self._login, message)
         if learn:
@@ -95,7 +95,7 @@ class Quotes:
             self._templates[_instructions(form, frame)] = template
         return template.command(message["QuoteUpdateID"], form, frame)
 
-    def recall(self, frame: bytes) -> BulkQuote | None:
+    def recall(self, frame: bytes) -> QuoteUpdate | None:
         """None if its instructions are new, or if anything is amiss: the full checks then say what."""
         form = _FORMS[frame[TYPE_AT]]
         count, spare = divmod(len(frame) - form.quotes_at, form.quote_size)
@@ -154,24 +154,31 @@ _RESULT = struct.Struct("<Q2s6x")
 def acknowledge(out: Outbox, report: QuotesUpdated, now: int) -> None:
     request, reason = report.request, report.reason
     results = () if reason else report.results
-    ioc = bool(results) and request.quotes[0].tif == "ioc"
-    pack = _RESULT.pack
-    body = [
-        pack(r.order_id, _unbooked(r) if ioc or r.reason else _ACCEPTED[r.result][r.traded]) for r in results
-    ]
+    ticket = request.ticket if isinstance(request, QuoteUpdate) else request.quotes[0] if results else None
+    ioc = ticket is not None and ticket.tif == "ioc"
+    body = b"".join(map(_unbooked if ioc else _result, results))
     head = _ANSWER.pack(
         b"\xba\xba",
-        _ANSWER.size + len(body) * _RESULT.size - 2,
+        _ANSWER.size + len(body) - 2,
         QUOTE_UPDATE_ACKNOWLEDGMENT.kind,
         now - now % 1000,
         wire(request.update_id),
         _UPDATE_REFUSED.get(reason.cause, b"a") if reason else b" ",
-        len(body),
+        len(results),
     )
-    out.send(head + b"".join(body))
+    out.send(head + body)
+
+
+@lru_cache(maxsize=16_384)  # a quote that moves has the same result each time
+def _result(result: QuoteResult) -> bytes:
+    return (
+        _unbooked(result)
+        if result.reason
+        else _RESULT.pack(result.order_id, _ACCEPTED[result.result][result.traded])
+    )
 
 
 def _unbooked(result: QuoteResult) -> bytes:
     if result.reason:
-        return _REFUSED.get(result.reason.cause, b"u ")
-    return b"U " if result.result == "withdrawn" else b"I "
+        return _RESULT.pack(result.order_id, _REFUSED.get(result.reason.cause, b"u "))
+    return _RESULT.pack(result.order_id, b"U " if result.result == "withdrawn" else b"I ")

@@ -8,7 +8,7 @@ from gateways.feeds.conditions import FEED_LETTERS
 from gateways.feeds.feed import Feed
 from gateways.feeds.orders import OrderWriter
 from gateways.feeds.top import TopPublisher
-from gateways.feeds.unit import UNHEARD_RUN, SequencedUnit
+from gateways.feeds.unit import SequencedUnit
 from gateways.venue import Venue
 from protocol.pitch import messages as m
 from protocol.pitch.codec import packer
@@ -21,6 +21,7 @@ _REDUCE_LONG = packer(m.ReduceSizeLong)
 _EXECUTED = packer(m.OrderExecuted)
 _EXECUTED_AT = packer(m.OrderExecutedAtPriceSize)
 _TRADE_BREAK = packer(m.TradeBreak)
+_SHORT_PRICE = 0xFFFF * CENT
 
 Route = tuple[SequencedUnit, OrderWriter, TopPublisher]
 
@@ -28,7 +29,7 @@ Route = tuple[SequencedUnit, OrderWriter, TopPublisher]
 class DepthPublisher:
     """The complex feed cannot mark an order as all-or-none, so such an order stays off it.
 
-    The busiest handlers do without a call of `stamp` while a run of messages is under way.
+    The busiest handlers do without a call of `stamp` for the later messages of one step.
     """
 
     def __init__(
@@ -44,7 +45,7 @@ class DepthPublisher:
         for feed in feeds:
             feed.image_of = self._shown
         venue.watch(e.Booked, self._booked)
-        venue.watch(e.Moved, self._moved)
+        venue.watch(e.QuotesMoved, self._moved)
         venue.watch(e.Reduced, self._reduced)
         venue.watch(e.Unbooked, self._unbooked)
         venue.watch(e.Executed, self._executed)
@@ -95,8 +96,7 @@ class DepthPublisher:
         if order.customer:
             top.with_customers.add(order.symbol)
         pending = unit.pending
-        under_way = 0 < len(pending) < UNHEARD_RUN and unit.second <= now < unit.next_second
-        offset = now - unit.second if under_way else unit.stamp(now)
+        offset = unit.offset if unit.stamped_at == now else unit.stamp(now)
         if unit.deleted == order.display_id and pending and pending[-1] == _DELETE(offset, order.display_id):
             pending[-1] = writer.modify(offset, order)  # it left the book only to come back changed
         else:
@@ -104,19 +104,20 @@ class DepthPublisher:
         for tap in unit.taps:
             tap.append(order)
 
-    def _moved(self, quote: e.Moved, now: int) -> None:
-        symbol, order_id, price, size = quote.symbol, quote.order_id, quote.price, quote.size
-        unit, _, top = self._routes.get(symbol) or self._route(symbol)
-        top.changed[symbol] = None
-        pending = unit.pending
-        under_way = 0 < len(pending) < UNHEARD_RUN and unit.second <= now < unit.next_second
-        offset = now - unit.second if under_way else unit.stamp(now)
-        if not price % CENT and size | price // CENT <= 0xFFFF:
-            pending.append(_MODIFY_SHORT(offset, order_id, size, price // CENT, m.DISPLAYED))
-        else:
-            pending.append(_MODIFY_LONG(offset, order_id, size, price, m.DISPLAYED))
-        for tap in unit.taps:
-            tap.append(e.Booked(symbol, order_id, order_id, quote.side, price, size))
+    def _moved(self, event: e.QuotesMoved, now: int) -> None:
+        routed = None
+        for symbol, order_id, side, price, size, _index in event.moves:
+            if symbol != routed:
+                unit, _, top = self._routes.get(routed := symbol) or self._route(symbol)
+                offset = unit.offset if unit.stamped_at == now else unit.stamp(now)
+                top.changed[symbol] = None
+            if size <= 0xFFFF and price <= _SHORT_PRICE:  # a quote is in whole cents
+                unit.pending.append(_MODIFY_SHORT(offset, order_id, size, price // CENT, m.DISPLAYED))
+            else:
+                unit.pending.append(_MODIFY_LONG(offset, order_id, size, price, m.DISPLAYED))
+            if unit.taps:
+                for tap in unit.taps:
+                    tap.append(e.Booked(symbol, order_id, order_id, side, price, size))
 
     def _unbooked(self, order: e.Unbooked, now: int) -> None:
         unit, writer, top = self._routes.get(order.symbol) or self._route(order.symbol)
@@ -124,8 +125,7 @@ class DepthPublisher:
             return
         top.changed[order.symbol] = None
         pending = unit.pending
-        under_way = 0 < len(pending) < UNHEARD_RUN and unit.second <= now < unit.next_second
-        offset = now - unit.second if under_way else unit.stamp(now)
+        offset = unit.offset if unit.stamped_at == now else unit.stamp(now)
         pending.append(_DELETE(offset, order.display_id))
         unit.deleted = order.display_id
         for tap in unit.taps:

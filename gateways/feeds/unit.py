@@ -26,7 +26,7 @@ class Shown(Struct, frozen=True, gc=False):
 BookChange = Booked | Reduced | Unbooked | Executed | StatusChanged | Shown
 Recent = deque[tuple[int, bytes]]  # datagrams, each with the second of its unit's Time before it
 
-UNHEARD_RUN = 48  # with nobody listening, messages are numbered and stored so many at a time
+_UNHEARD_RUN = 48  # with nobody listening, messages are numbered and stored so many at a time
 _HEADER = HEADER.pack
 _ALWAYS_FIT = 6  # so many of the longest message fit one datagram
 _RESERVED = 1_000_000
@@ -50,25 +50,30 @@ class Unit:
         self._audience = audience
         self._recent = recent
         self._due = due
-        self.next_second = 0
+        # While `stamp` need not be called again for one time: that time, and its offset.
+        self.stamped_at = -1
+        self.offset = 0
+        self._next_second = 0
         self._second_sent = 0
         self._midnight = -1
 
     def stamp(self, now: int) -> int:
         """Call before adding to `pending`. Returns the time offset, after a Time message if one is due."""
-        new_second = not self.second <= now < self.next_second
+        new_second = not self.second <= now < self._next_second
         if self._audience.heard:
             if not self.pending:
                 self._due.append(self)
-        elif self.pending and (new_second or len(self.pending) >= UNHEARD_RUN):
+            self.stamped_at = now
+        elif self.pending and (new_second or len(self.pending) >= _UNHEARD_RUN):
             self.flush()
         if new_second:
             self._tell_time(now)
-        return now - self.second
+        self.offset = offset = now - self.second
+        return offset
 
     def repeat_time(self, *, reference: bool) -> None:
         """For a newcomer: the next message will be preceded by Time, and perhaps by Time Reference."""
-        self.next_second = 0
+        self._next_second, self.stamped_at = 0, -1
         if reference:
             self._midnight = -1
 
@@ -91,6 +96,7 @@ class Unit:
         else:
             self._flush_many(first)
         pending.clear()
+        self.stamped_at = -1
         self._second_sent = self.second
         self.sent_at = self._venue.sent_at
         if history and history.last > self._renew_at:
@@ -119,7 +125,7 @@ class Unit:
     def _tell_time(self, now: int) -> None:
         second, offset = divmod(now, SECOND)
         self.second = now - offset
-        self.next_second = self.second + SECOND
+        self._next_second = self.second + SECOND
         midnight, _ = wall_clock(second)
         if self.c1 and self._midnight != midnight:
             self._midnight = midnight

@@ -87,10 +87,10 @@ class EntryPort(FixPort):
             self._repeats.learn(frame, *self._lesson)
 
     def take_repeats(self, data: bytes, text: str, at: int, now: int) -> int:
-        session, venue = self.session, self.venue
+        session = self.session
         if not (seq := session.next_in_turn()):
             return at
-        singly = self.taps or self.screen or venue.screen or venue.copiers or self.login.messages_per_second
+        singly = not self.takes_runs()
         commands, frames = self._repeats.run_at(data, text, at, seq, 1 if singly else _LONGEST_RUN)
         if not commands:
             return at

@@ -173,8 +173,15 @@ class Port(FaultHooks):
         elif busy := self.cancels.mass_cancel(command):
             self.refuse(command, busy)
 
+    def takes_runs(self) -> bool:
+        """Whether nothing stands between its requests and the market, or looks on between two of them."""
+        venue = self.venue
+        return not (
+            self.taps or self.screen or venue.screen or venue.copiers or self.login.messages_per_second
+        )
+
     def pass_on(self, commands: Iterable[PortCommand]) -> None:
-        """To the market, with no throttle or screen."""
+        """To the market, with no throttle or screen. A mass cancel cannot go this way."""
         used = self._used_ids
         for _, command, events in self.venue.submit_all(commands):
             if type(command) is NewOrder:

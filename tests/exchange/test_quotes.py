@@ -6,7 +6,7 @@ from crosspit.server.settings.profiles import PROFILES
 from exchange import recovery
 from exchange.commands import BulkQuote, Restart
 from exchange.engine import Engine
-from exchange.events import Booked, Moved
+from exchange.events import Booked, QuotesMoved
 from exchange.prices import to_price
 from exchange.reports import Accepted, Cancelled, Filled, QuotesUpdated, Rejected
 from exchange.requests import quotes
@@ -91,9 +91,9 @@ def test_the_short_way_leaves_the_market_as_the_long_way_does(profile, monkeypat
         run.engine.handle(Restart(), run.now)  # a snapshot does not carry auctions on
         other = Engine()
         recovery.load(other, stored(recovery.snapshot(run.engine), recovery.Snapshot))
-        moved += len(only(Moved, run.play(move)))
+        moved += len(only(QuotesMoved, run.play(move)))
         with monkeypatch.context() as patch:
-            patch.setattr(quotes, "_move", lambda *_: {})
+            patch.setattr(quotes, "move", lambda _, __, request: [None] * len(request.quotes))
             other.handle(move.command, run.now)
         assert sorted(other.view.orders(), key=BY_ID) == sorted(run.engine.view.orders(), key=BY_ID)
     assert moved

@@ -8,7 +8,7 @@ from msgspec import Raw, Struct, msgpack, structs
 
 from crosspit.server.journal.records import Record, RecordReader
 from crosspit.server.journal.streams import Chunk, Index
-from exchange.commands import AnyCommand, BulkQuote
+from exchange.commands import AnyCommand, QuoteUpdate
 from exchange.events import AnyEvent
 from exchange.recovery import Snapshot
 from exchange.reports import QuotesUpdated
@@ -46,7 +46,7 @@ encode = msgpack.Encoder().encode
 
 def encode_batch(steps: Sequence[Step], marks: dict[str, int], chunks: list[Chunk]) -> bytes:
     try:
-        quoted = steps and type(steps[0][1]) is BulkQuote  # a batch is mostly one client's read
+        quoted = steps and type(steps[0][1]) is QuoteUpdate  # a batch is mostly one client's read
         return encode((list(map(_encoded_once, steps)) if quoted else steps, marks, chunks))
     except OverflowError, UnicodeEncodeError:
         return encode(_storable(msgspec.to_builtins((steps, marks, chunks), builtin_types=(bytes,))))

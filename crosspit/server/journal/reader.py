@@ -1,16 +1,19 @@
 """Reading journals for replay, export and surveillance. It takes no lock, and changes nothing."""
 
 from collections.abc import Iterator
+from itertools import groupby
 from pathlib import Path
 from typing import BinaryIO
+
+from msgspec.structs import astuple
 
 from crosspit.server.journal.contents import BATCH, decode, first_state
 from crosspit.server.journal.folder import journals
 from crosspit.server.journal.records import JournalError, RecordReader
 from crosspit.server.journal.restoring import follow, load
-from exchange.commands import NewOrder
+from exchange.commands import BulkQuote, NewOrder
 from exchange.engine import Engine
-from exchange.events import AnyEvent, Moved
+from exchange.events import AnyEvent, Moved, QuotesMoved
 from exchange.reports import QuotesUpdated, Replaced
 from gateways.store import Step
 
@@ -33,7 +36,8 @@ class Day:
     def steps(self) -> Iterator[Step]:
         for record in self._reader.records(self._reader.end):
             self.offset = record.offset
-            yield from decode(BATCH, record, self._reader).steps
+            for now, command, events in decode(BATCH, record, self._reader).steps:
+                yield now, command, _with_moves_joined(events) if type(command) is BulkQuote else events
 
     def outcomes(self) -> Iterator[Step]:
         """The steps, with `engine` following what was recorded. No rule is run."""
@@ -48,11 +52,20 @@ def with_quote_changes(events: list[AnyEvent]) -> Iterator[AnyEvent]:
     for event in events:
         if isinstance(event, QuotesUpdated):
             quotes = event.request.quotes
-        yield (
-            Replaced(quotes[event.index], event.order_id, "", event.size, 0, 0)
-            if isinstance(event, Moved)
-            else event
-        )
+        if isinstance(event, QuotesMoved):
+            for _, order_id, _, _, size, index in event.moves:
+                yield Replaced(quotes[index], order_id, "", size, 0, 0)
+        else:
+            yield event
+
+
+def _with_moves_joined(events: list[AnyEvent]) -> list[AnyEvent]:
+    """An older journal has an event for each quote that moved."""
+    joined: list[AnyEvent] = []
+    for moved, run in groupby(events, lambda event: type(event) is Moved):
+        same = list(run)
+        joined += [QuotesMoved(tuple(map(astuple, same)))] if moved else same
+    return joined
 
 
 def read_days(source: Path) -> Iterator[Day]:

@@ -12,7 +12,7 @@ from gateways.fix.standard.securities import Securities
 from gateways.store import Step
 from gateways.venue import Venue
 
-_BOOK_EVENTS = (events.Booked, events.Reduced, events.Unbooked, events.Moved)
+_BOOK_EVENTS = (events.Booked, events.Reduced, events.Unbooked)
 
 
 class Audience(NamedTuple):
@@ -56,6 +56,9 @@ class Publisher:
             for event in happened:
                 if isinstance(event, _BOOK_EVENTS):
                     self._changed(event.symbol)
+                elif isinstance(event, events.QuotesMoved):
+                    for move in event.moves:
+                        self._changed(move[0])
                 elif isinstance(event, events.LastSale):
                     self._changed(event.symbol, Sale(event.price, event.qty, now, event.busted))
                 elif isinstance(event, events.Executed | events.Printed):  # a series has its LastSale

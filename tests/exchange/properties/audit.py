@@ -83,8 +83,9 @@ class Auditor:
                 self._follow_change(event, self.orders[event.order_id])
             case r.QuotesUpdated():
                 self._quotes = event.request.quotes
-            case e.Moved():
-                self.orders[event.order_id] = Tracked(self._quotes[event.index], event.size)
+            case e.QuotesMoved():
+                for _, order_id, _, _, size, index in event.moves:
+                    self.orders[order_id] = Tracked(self._quotes[index], size)
             case e.Capped():
                 order = self.orders[event.order_id]
                 order.cap, ticket = event.limit, order.ticket

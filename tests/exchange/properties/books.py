@@ -28,11 +28,10 @@ class PublicBooks:
             case e.Executed():
                 before = self._resize(event)
                 assert not event.plain or (before.size - event.qty, before.price) == (event.size, event.price)
-            case e.Moved():
-                before = self.booked[event.symbol].pop(event.order_id)
-                self.booked[event.symbol][event.order_id] = replace(
-                    before, price=event.price, size=event.size
-                )
+            case e.QuotesMoved():
+                for symbol, order_id, _, price, size, _ in event.moves:
+                    before = self.booked[symbol].pop(order_id)
+                    self.booked[symbol][order_id] = replace(before, price=price, size=size)
             case e.Unbooked():
                 del self.booked[event.symbol][event.display_id]
             case e.TopOfBook():

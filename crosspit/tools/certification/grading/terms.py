@@ -89,7 +89,7 @@ class Terms:
                 if step.stop_price is not None:
                     change["stop_price"] = (money(step.stop_price), _optional_price(command.stop_price))
                 return self._target(step.id, command) | change
-            case s.AskQuote(), c.BulkQuote():
+            case s.AskQuote(), c.BulkQuote() | c.QuoteUpdate():
                 return self._quotes(step, command)
             case s.AskMassCancel(), c.MassCancel():
                 return self._mass_cancel(step, command)
@@ -165,7 +165,7 @@ class Terms:
             "keep_gtc": (step.keep_gtc or None, request.keep_gtc),
         }
 
-    def _quotes(self, step: s.AskQuote, update: c.BulkQuote) -> Pairs:
+    def _quotes(self, step: s.AskQuote, update: c.Quotes) -> Pairs:
         """In any order. A withdrawal's price is of no account."""
         symbol = self._market.symbol
         wanted = (_quote(symbol(one.on), one.side, one.qty, to_price(one.price)) for one in step.quotes)

@@ -1,0 +1,129 @@
+"""The short way for the usual quote: one that only moves, and reaches nothing.
+
+It does what a replace would. Whatever needs a rule or a check of its own is left to `quotes.py`.
+"""
+
+from collections.abc import Sequence
+
+from msgspec.structs import replace
+
+from exchange.books.book import Book
+from exchange.books.order import key_of
+from exchange.commands import NewOrder, Quotes, QuoteUpdate
+from exchange.events import Move, QuotesMoved
+from exchange.market import Market
+from exchange.members import Member, Seat
+from exchange.prices import MAX_PRICE
+from exchange.reports import QuoteResult
+from exchange.rules import TICK_BREAK, USUAL_MAX_SIZE
+
+
+def move(market: Market, member: Member, request: Quotes) -> list[QuoteResult | None]:
+    """The result of each quote, or None for one that it has left alone."""
+    if isinstance(request, QuoteUpdate):
+        names, effects, prices, sizes = request.names, request.effects, request.prices, request.sizes
+        common, seats, distinct = request.ticket, member.seats, len(set(names))
+    else:
+        rows = (((q.symbol, q.side), q.open_close, q.price or 0, q.qty) for q in request.quotes)
+        names, effects, prices, sizes = zip(*rows, strict=True)
+        common, seats, distinct = None, {}, len(set(map(key_of, request.quotes)))
+    results: list[QuoteResult | None] = [None] * len(names)
+    if market.extended or market.stale or market.risk.lockouts or distinct < len(names):
+        return results
+    moves: list[Move] = []
+    put_off: list[int] = []
+    most = (member.rules and member.rules.max_order_size) or USUAL_MAX_SIZE
+    book, largest = None, 0  # the latest, and the largest size that may move in it
+    line = list(range(len(names)))
+    for index in line:
+        seat = seats.get(names[index])
+        if (
+            seat is None
+            or seat.ticket is not common
+            or seat.effect != effects[index]
+            or not seat.order.leaves
+        ):
+            if (seat := _seat(market, member, request.quote(index), common)) is None:
+                continue
+            if common is not None:
+                seats[names[index]] = seat
+        if book is None or seat.book is not book:
+            book = seat.book
+            largest = _largest(market, book, most)
+        order, price, qty = seat.order, prices[index], sizes[index]
+        side = order.side
+        if (
+            not (0 < qty <= largest and 0 < price <= MAX_PRICE)
+            or order.display_id != order.id
+            or order.limit != order.price
+            or price % book.ticks[price >= TICK_BREAK]
+            or (
+                price == order.ticket.price
+                and qty <= order.leaves - (not book.rules.unchanged_keeps_priority)
+            )
+            or (book.away is not None and (away := book.away_price(-side)) and side * price >= side * away)
+        ):
+            continue
+        best = seat.opposite.best
+        if best is not None and side * price >= side * best.price:
+            if index not in put_off:  # it may be its own other side, which is about to move too
+                put_off.append(index)
+                line.append(index)
+            continue
+        if (len(moves) < index or put_off) and _overtakes(book.symbol, side, price, names[:index], prices):
+            continue
+        if common is None:
+            quote = request.quote(index)
+        else:
+            quote = replace(order.ticket, cl_ord_id=request.update_id, qty=qty, price=price)
+        market.requote(seat.ladder, order, quote, price, qty)
+        market.touched[book.symbol] = book
+        moves.append((book.symbol, order.id, side, price, qty, index))
+        results[index] = seat.changed
+    if moves:
+        market.events.append(QuotesMoved(tuple(moves)))
+    return results
+
+
+def _largest(market: Market, book: Book, most: int) -> int:
+    if (
+        book.status != "open"
+        or book.auctions
+        or book.auctioned
+        or book.aons
+        or book.symbol in market.listing.closing_only
+    ):
+        return 0
+    return most if most < book.rules.max_order_size else book.rules.max_order_size
+
+
+def _seat(market: Market, member: Member, quote: NewOrder, common: NewOrder | None) -> Seat | None:
+    """If a plain quote stands that differs from this one in nothing but its id, size and price."""
+    order = member.orders.get(key_of(quote))
+    if order is None:
+        return None
+    old = order.ticket
+    echo = quote.echo if common is None else old.echo  # a seat's next ticket is copied from its last
+    moved = replace(old, cl_ord_id=quote.cl_ord_id, qty=quote.qty, price=quote.price, echo=echo)
+    if (
+        moved != quote
+        or old.capacity != "M"
+        or old.attributed
+        or old.client_id
+        or old.max_floor
+        or old.inverted
+    ):
+        return None
+    book = market.books[quote.symbol]
+    ladders, changed = book.ladders, QuoteResult("changed", order.id)
+    return Seat(common, quote.open_close, order, book, ladders[quote.side], ladders[-quote.side], changed)
+
+
+def _overtakes(
+    symbol: str, side: int, price: int, earlier: Sequence[tuple[str, int]], prices: Sequence[int]
+) -> bool:
+    """Whether it would be booked before a quote of its own update that it locks or crosses."""
+    return any(
+        name[0] == symbol and name[1] != side and side * price >= side * other
+        for name, other in zip(earlier, prices, strict=False)
+    )
