@@ -9,6 +9,9 @@ from exchange.terms import EXTENDED, Phase, Session, Status
 
 
 class Hours:
+    # CPython is quick with up to 30 attributes in an object's dictionary, and the market has more.
+    __slots__ = ("apart", "extended", "halts", "listing", "phase", "session", "stale", "waiting")
+
     def __init__(self) -> None:
         self.listing = Listing()
         self.phase: Phase = "open"

@@ -7,7 +7,7 @@ from typing import Any, cast
 from exchange import reports
 from exchange.commands import Cancel, NewOrder, PortCommand
 from exchange.reports import Report
-from exchange.terms import MILLISECOND
+from exchange.terms import MILLISECOND, SECOND
 from exchange.view import OpenOrder
 from gateways.fix import requests
 from gateways.fix.crosses import new_cross
@@ -32,12 +32,14 @@ from protocol.fix.fields import OBJECTION
 from protocol.fix.flaws import Flaw, quoted
 from protocol.fix.framing import EXACT_FOR_ASCII
 from protocol.fix.messages import CBOE
+from protocol.fix.values import timestamp_text
 
 _REMEMBERED_REQUESTS = 1024
 _UNUSUAL = frozenset({tags.POSS_DUP_FLAG, tags.POSS_RESEND, OBJECTION})
 _NO_PRECEDENT = _UNUSUAL | {tags.RISK_RESET, tags.MASS_CANCEL_INST}
 _REPEATABLE = {"D": tags.PRICE, "s": tags.PRICE, "F": tags.ORIG_CL_ORD_ID}  # each if it has that tag
 _SAME_VERDICT_NS = 20 * MILLISECOND
+_SURELY_FRESH_NS = SECOND - 5 * _SAME_VERDICT_NS
 _LONGEST_RUN = 64
 
 
@@ -67,6 +69,8 @@ class EntryPort(FixPort):
         self._passed_ids: SubIds | None = None
         self._passed_time: str | None = None
         self._passed_until = 0
+        # SendingTimes between these two are not stale, until then. Timestamps sort as text.
+        self._fresh, self._fresh_until = ("", ""), 0
         self._repeats = Repeats(venue.engine, self._passes)
         self._learns = (
             self.dialect is CBOE
@@ -176,13 +180,16 @@ class EntryPort(FixPort):
         """Whether `_check_header` would have nothing to say of an order."""
         if sub_ids != self._passed_ids:
             return False
-        if sent == self._passed_time and self.venue.received_at <= self._passed_until:
+        arrived = self.venue.received_at
+        if sent == self._passed_time and arrived <= self._passed_until:
             return True
-        wall = self.venue.wall
-        latest = wall.system_time()
-        if checks.stale_order({tags.SENDING_TIME: sent}, latest, latest):
+        if arrived > self._fresh_until:
+            wall = self.venue.wall
+            latest, self._fresh_until = wall.system_time(), wall.now() + _SAME_VERDICT_NS
+            self._fresh = timestamp_text(latest - _SURELY_FRESH_NS), timestamp_text(latest + _SURELY_FRESH_NS)
+        if not self._fresh[0] < sent < self._fresh[1]:
             return False
-        self._passed_time, self._passed_until = sent, wall.now() + _SAME_VERDICT_NS
+        self._passed_time, self._passed_until = sent, arrived + _SAME_VERDICT_NS
         return True
 
     def _check_header(self, message: Message, sub_ids: SubIds) -> None:

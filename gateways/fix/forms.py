@@ -45,7 +45,7 @@ def _reader(tag: int) -> Callable[[str], Any]:
     return lru_cache(maxsize=4096)(lambda text: CBOE.read(f"{tag}={text}")[1])
 
 
-read_time, _qty, _price = map(_reader, (tags.SENDING_TIME, tags.ORDER_QTY, tags.PRICE))
+_qty, _price = map(_reader, (tags.ORDER_QTY, tags.PRICE))
 
 
 @lru_cache(maxsize=16384)

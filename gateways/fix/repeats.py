@@ -8,13 +8,14 @@ from collections.abc import Callable
 from zlib import adler32
 
 from exchange.engine import Engine
-from gateways.fix.forms import FORMS, Form, Repeatable, SubIds, read_time
+from gateways.fix.forms import FORMS, Form, Repeatable, SubIds
 from gateways.fix.refusal import Refusal
 from protocol.fix import tags
 from protocol.fix.decoder import Message
 from protocol.fix.flaws import Flaw
 from protocol.fix.framing import ENCODING
 from protocol.fix.patterns import BYTE_SUMS
+from protocol.fix.values import is_timestamp
 
 LESSONS_A_PATTERN = 16  # one takes a millisecond to make, which only a layout in common use repays
 _MOST_PATTERNS = 8
@@ -56,13 +57,12 @@ class Repeats:
                     or adler32(frame, 0) & 255 != BYTE_SUMS.get(checksum)
                     or int(number) != seq
                     or (form.reads_market and commands)
+                    or (transacted != sent and not is_timestamp(transacted))
                 ):
                     break
-                if transacted != sent:
-                    read_time(transacted)
                 command = form.command(groups)
                 if sent != passed_at or form.sub_ids is not passed_for:
-                    if not self._passes(read_time(sent), form.sub_ids):
+                    if not (is_timestamp(sent) and self._passes(sent, form.sub_ids)):
                         break
                     passed_at, passed_for = sent, form.sub_ids
                 commands.append(command)

@@ -24,8 +24,7 @@ _SILENCE_NS = 20 * SECOND
 _UNREAD_BYTES = 65_536
 _SESSION_REJECTS = 100  # on one line, which is then dropped
 _DENIAL_NS = 60 * SECOND
-_BLOCKS_PER_TURN = 4
-_BEHIND_BYTES = 1024  # for each of these that is unread, a turn takes one block more
+_BEHIND_BYTES = 4096  # a turn takes one block, and one more for each of these that is unread
 _MOST_PER_TURN = 24
 
 
@@ -128,7 +127,7 @@ class _Input(asyncio.Protocol):
     def _read(self) -> None:
         """A few blocks in each turn of the loop, which may be the exchange's."""
         try:
-            for _ in range(min(_BLOCKS_PER_TURN + len(self._reader.unread) // _BEHIND_BYTES, _MOST_PER_TURN)):
+            for _ in range(min(1 + len(self._reader.unread) // _BEHIND_BYTES, _MOST_PER_TURN)):
                 if self.transport.is_closing():
                     return
                 block = self._reader.next_block()

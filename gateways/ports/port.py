@@ -33,6 +33,12 @@ _REMEMBERED_IDS = 1024
 
 class Port(FaultHooks):
     protocol: Literal["fix", "boe"]
+    # CPython is quick with up to 30 attributes in an object's dictionary, and a port has more.
+    __slots__ = (
+        "_most_carried", "_throttle", "_used_ids", "breaches", "cancels", "findings", "link", "login",
+        "logons", "messages", "name", "on_breach", "on_session", "received_count", "sent_count", "taps",
+        "unsent", "venue",
+    )  # fmt: skip
 
     def __init__(self, venue: Sequencer[Port], name: str, login: Login, limits: Limits) -> None:
         """`name` is the SenderCompID, or USERNAME:SUBID for BOE."""

@@ -15,10 +15,13 @@ _PRICE_PLACES = 4
 _DOLLAR: int = 10**_PRICE_PLACES
 _MAX_WHOLE_DIGITS = 14  # with four decimals, still within 64 bits
 
+_THOUSANDTHS = [f".{count:03}" for count in range(1000)]
+
 _DECIMAL = re.compile(r"(-?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?")
 _YEAR_MONTH = r"[12][0-9]{3}(?:0[1-9]|1[0-2])"
 _DAY = r"(?:0[1-9]|[12][0-9]|3[01])"
 _TIME = r"(?:[01][0-9]|2[0-3]):[0-5][0-9]:(?:[0-5][0-9]|60)(?:\.[0-9]+)?"
+_TIMESTAMP = f"{_YEAR_MONTH}{_DAY}-{_TIME}"
 
 
 class FormatError(ValueError):
@@ -97,9 +100,9 @@ PRICE = Kind("PRICE", read_price)
 MONTH = Kind("MONTHYEAR", _shaped(f"{_YEAR_MONTH}{_DAY}?", "YYYYMM"))
 DAY = Kind("DAYOFMONTH", _shaped("0{0,4}(?:[1-9]|[12][0-9]|3[01])", "a day of the month"))
 DATE = Kind("LOCALMKTDATE", _shaped(_YEAR_MONTH + _DAY, "YYYYMMDD"))
-TIMESTAMP = Kind(
-    "UTCTIMESTAMP", _shaped(f"{_YEAR_MONTH}{_DAY}-{_TIME}", "YYYYMMDD-HH:MM:SS with optional decimals")
-)
+TIMESTAMP = Kind("UTCTIMESTAMP", _shaped(_TIMESTAMP, "YYYYMMDD-HH:MM:SS with optional decimals"))
+
+is_timestamp = lru_cache(maxsize=8)(re.compile(_TIMESTAMP).fullmatch)
 
 
 def timestamp_ns(text: str) -> int:
@@ -121,7 +124,7 @@ def _second_text(second: int) -> str:
 @lru_cache(maxsize=8)
 def millisecond_text(millisecond: int) -> str:
     """A UTCTimestamp, from milliseconds since the epoch."""
-    return f"{_second_text(millisecond // 1000)}.{millisecond % 1000:03}"
+    return _second_text(millisecond // 1000) + _THOUSANDTHS[millisecond % 1000]
 
 
 def timestamp_text(ns: int) -> str:

@@ -95,7 +95,8 @@ def _as_received(flooded: bool) -> tuple[float, float, float]:
 
 def _flood(port: int, taken: Synchronized[int]) -> None:
     """Keeps 2,000 orders in flight, more than the exchange reads at once."""
-    os.nice(10)  # two cores serve three processes, and the one that times the fills must not wait for this
+    # Two cores serve three processes, and the one that times the fills must not wait for this one's slice.
+    os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
     wire, stop = FixWire(port), time.monotonic() + 10 * SECONDS
     while time.monotonic() < stop:
         if wire.sent - taken.value < 2000:

@@ -5,7 +5,7 @@ points to earlier ones: n chunks need log2(n) roots in memory, and any message i
 """
 
 from collections.abc import Callable, Iterator
-from itertools import chain, takewhile
+from itertools import batched, chain, takewhile
 
 from msgspec import Struct, msgpack
 
@@ -65,17 +65,20 @@ class FileStream:
         if self._was_reset:
             self._was_reset = False
             chunks.append((self._name, 0, 0))
-        pending, index, start = self._pending, self.index, 0
-        while part := pending[start : start + _CHUNK_MESSAGES]:
-            index.count += 1
-            kept = index.count.bit_count() - 1  # the other roots become the new chunk's children
+        pending, index = self._pending, self.index
+        for part in (
+            (pending,)
+            if 0 < len(pending) <= _CHUNK_MESSAGES
+            else batched(pending, _CHUNK_MESSAGES, strict=False)
+        ):
+            count = index.count = index.count + 1
+            kept = count.bit_count() - 1  # the other roots become the new chunk's children
             data = _encode((index.roots[kept:], part))
             last, size = part[-1][0], len(data)
             index.roots[kept:] = ((last, offset, size),)
             chunks.append((self._name, last, size))
             parts.append(data)
             offset += size
-            start += _CHUNK_MESSAGES
         pending.clear()
         return offset
 
