@@ -7,7 +7,6 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
-from exchange.books.book import Book
 from exchange.books.order import key_of
 from exchange.commands import NewOrder, Quotes, QuoteUpdate
 from exchange.events import Move, QuotesMoved
@@ -34,6 +33,7 @@ def move(market: Market, member: Member, request: Quotes) -> list[QuoteResult | 
     put_off: list[int] = []
     most = (member.rules and member.rules.max_order_size) or USUAL_MAX_SIZE
     book, largest = None, 0  # the latest, and the largest size that may move in it
+    touched, closing_only, update_id = market.touched, market.listing.closing_only, request.update_id
     line = list(range(len(names)))
     for index in line:
         seat = seats.get(names[index])
@@ -47,13 +47,23 @@ def move(market: Market, member: Member, request: Quotes) -> list[QuoteResult | 
                 continue
             if common is not None:
                 seats[names[index]] = seat
-        if book is None or seat.book is not book:
+        if seat.book is not book or book is None:
             book = seat.book
-            largest = _largest(market, book, most)
+            symbol, largest = book.symbol, book.rules.max_order_size
+            if (
+                book.status != "open"
+                or book.auctions
+                or book.auctioned
+                or book.aons
+                or symbol in closing_only
+            ):
+                largest = 0
+            elif most < largest:
+                largest = most
         order, price, qty = seat.order, prices[index], sizes[index]
         side = order.side
         if (
-            not (0 < qty <= largest and 0 < price <= MAX_PRICE)
+            (qty <= 0 or qty > largest or price <= 0 or price > MAX_PRICE)
             or order.display_id != order.id
             or order.limit != order.price
             or price % book.ticks[price >= TICK_BREAK]
@@ -70,31 +80,19 @@ def move(market: Market, member: Member, request: Quotes) -> list[QuoteResult | 
                 put_off.append(index)
                 line.append(index)
             continue
-        if (len(moves) < index or put_off) and _overtakes(book.symbol, side, price, names[:index], prices):
+        if (len(moves) < index or put_off) and _overtakes(symbol, side, price, names[:index], prices):
             continue
         if common is None:
             quote = request.quote(index)
         else:
-            quote = replace(order.ticket, cl_ord_id=request.update_id, qty=qty, price=price)
+            quote = replace(order.ticket, cl_ord_id=update_id, qty=qty, price=price)
         market.requote(seat.ladder, order, quote, price, qty)
-        market.touched[book.symbol] = book
-        moves.append((book.symbol, order.id, side, price, qty, index))
+        touched[symbol] = book
+        moves.append((symbol, order.id, side, price, qty, index))
         results[index] = seat.changed
     if moves:
         market.events.append(QuotesMoved(tuple(moves)))
     return results
-
-
-def _largest(market: Market, book: Book, most: int) -> int:
-    if (
-        book.status != "open"
-        or book.auctions
-        or book.auctioned
-        or book.aons
-        or book.symbol in market.listing.closing_only
-    ):
-        return 0
-    return most if most < book.rules.max_order_size else book.rules.max_order_size
 
 
 def _seat(market: Market, member: Member, quote: NewOrder, common: NewOrder | None) -> Seat | None:

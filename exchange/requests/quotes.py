@@ -1,5 +1,6 @@
 """B3: market makers' bulk quotes."""
 
+from operator import attrgetter
 from typing import Literal, cast
 
 from msgspec import structs
@@ -17,6 +18,8 @@ from exchange.requests.orders import USER_CANCEL, enter, replace
 from exchange.terms import Reason
 
 MAX_QUOTES = 20
+
+_ROOT = attrgetter("root")
 
 
 def update_quotes(market: Market, request: Quotes) -> None:
@@ -82,7 +85,7 @@ def _refusal(market: Market, request: Quotes, symbols: list[str]) -> Reason | No
         if quote.capacity != "M" and not quote.post_only:
             return Reason("may_not_take", "B3", "only a market maker's quotes may take liquidity")
     try:
-        roots = {listing.series[symbol].root for symbol in symbols}
+        roots = set(map(_ROOT, map(listing.series.__getitem__, symbols)))
     except KeyError as error:
         return unknown_symbol(error.args[0])
     if len(roots) > 1 and len({listing.classes[root].stock for root in roots}) > 1:

@@ -21,8 +21,6 @@ _SEQUENCE = struct.Struct("<6xI").unpack_from
 
 
 class BoeLink(Link):
-    read_slice = 4096  # a BOE order is less than half the size of a FIX one
-
     def __init__(self, venue: Venue, door: Door) -> None:
         super().__init__(venue, door)
         self._login: BoePort | None = None

@@ -1,7 +1,6 @@
 """Quote Update, long and short, as a command; and its acknowledgment."""
 
 import struct
-from functools import lru_cache
 from typing import Any
 
 from exchange.commands import NewOrder, QuoteUpdate
@@ -10,6 +9,7 @@ from exchange.terms import BUY, Cause
 from gateways.boe.echo import wire
 from gateways.boe.outbox import Outbox
 from gateways.boe.terms import SESSIONS, SIDES
+from gateways.memo import memoised
 from gateways.ports.settings import Login
 from protocol.boe.codec import ENCODING
 from protocol.boe.framing import HEADER_SIZE, TYPE_AT
@@ -73,7 +73,7 @@ class _Template:
         )
 
 
-@lru_cache(maxsize=65_536)
+@memoised(65_536)
 def _name(symbol_and_side: bytes) -> tuple[str, int]:
     text = symbol_and_side.decode(ENCODING)
     return text[:-1].rstrip("\0"), SIDES[text[-1]]
@@ -169,7 +169,7 @@ def acknowledge(out: Outbox, report: QuotesUpdated, now: int) -> None:
     out.send(head + body)
 
 
-@lru_cache(maxsize=16_384)  # a quote that moves has the same result each time
+@memoised(16_384)  # a quote that moves has the same result each time
 def _result(result: QuoteResult) -> bytes:
     return (
         _unbooked(result)

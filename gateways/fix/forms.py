@@ -49,23 +49,23 @@ _qty, _price = map(_reader, (tags.ORDER_QTY, tags.PRICE))
 
 
 @lru_cache(maxsize=16384)
-def _series(runs: str) -> Named | None:
+def _series(runs: str) -> Named:
     given = dict(map(CBOE.read, runs.split(SOH)[:-1]))
     if len(given.get(tags.SYMBOL, "")) > checks.LONGEST_SYMBOL or not runs.isascii():
         raise Refusal("it may have a finding")
-    return named_in(given) if tags.SYMBOL in given else None
+    return named_in(given)
 
 
 class Form(Pattern, ABC):
     """One layout. A precedent serves for one text of its instructions, and a template for one series too."""
 
-    unsafe: ClassVar[frozenset[int]] = frozenset()  # a layout with one of these tags sets no precedent
+    unsafe: ClassVar[frozenset[int]]  # a layout with one of these tags sets no precedent
     reads_market = False  # so every earlier command must have been carried out
 
     def __init__(self, frame: bytes, sub_ids: SubIds, engine: Engine) -> None:
         super().__init__(frame, _OWN_VALUES, _ROLES)
         self.sub_ids = sub_ids
-        self.templates: dict[object, Any] = {}
+        self._templates: dict[object, Any] = {}
         self._listing = engine.listing
         self._view = engine.view
         self._precedents: dict[object, Any] = {}
@@ -94,16 +94,18 @@ class Form(Pattern, ABC):
         """What it takes to make another such command in any series, or None if that is not safe."""
 
     @abstractmethod
-    def _in_series(self, precedent: Any, named: Named | None) -> object: ...
+    def _in_series(self, precedent: Any, named: Named) -> object: ...
 
     def _template(self, groups: Groups) -> Any:
         precedent = self._precedents.get("".join([groups[place] for place in self._terms]))
         if precedent is None:
             raise Refusal("its instructions are new")
-        template = self._in_series(precedent, _series("".join([groups[place] for place in self._names])))
-        if len(self.templates) >= _MOST_TEMPLATES:
-            self.templates.clear()
-        self.templates[self._key(groups)] = template
+        named = _series("".join([groups[place] for place in self._names]))
+        template = self._in_series(precedent, named)
+        if len(self._templates) >= _MOST_TEMPLATES:
+            self._templates.clear()
+        if named.described.multiplier is None:  # a class's may change during the day
+            self._templates[self._key(groups)] = template
         return template
 
     def _place(self, tag: int) -> int:
@@ -112,7 +114,7 @@ class Form(Pattern, ABC):
 
 
 class _OrderForm(Form):
-    unsafe = frozenset({tags.IOI_ID, tags.CROSS_ID, tags.ALLOC_QTY})
+    unsafe = frozenset({tags.IOI_ID, tags.CROSS_ID, tags.ALLOC_QTY, tags.ORIG_CL_ORD_ID})
 
     def __init__(self, frame: bytes, sub_ids: SubIds, engine: Engine) -> None:
         super().__init__(frame, sub_ids, engine)
@@ -120,7 +122,7 @@ class _OrderForm(Form):
         self._auction = self._place(tags.AUCTION_ID)
 
     def command(self, groups: Groups) -> NewOrder:
-        template: NewOrder = self.templates.get(self._key(groups)) or self._template(groups)
+        template: NewOrder = self._templates.get(self._key(groups)) or self._template(groups)
         cl_ord_id, qty, price = self._own(groups)
         order = replace(template, cl_ord_id=cl_ord_id, qty=_qty(qty), price=_price(price))
         return replace(order, auction_id=int(groups[self._auction], 36)) if self._auction else order
@@ -130,18 +132,19 @@ class _OrderForm(Form):
             return None
         return replace(order, echo=order.echo.removesuffix(named_in(message).written))
 
-    def _in_series(self, order: NewOrder, named: Named | None) -> object:
-        assert named is not None
+    def _in_series(self, order: NewOrder, named: Named) -> object:
         return replace(order, symbol=named.series(self._listing).symbol, echo=order.echo + named.written)
 
 
 class _CrossForm(Form):
+    unsafe = frozenset({tags.AUCTION_ID, tags.ORIG_CL_ORD_ID})
+
     def __init__(self, frame: bytes, sub_ids: SubIds, engine: Engine) -> None:
         super().__init__(frame, sub_ids, engine)
         self._own = itemgetter(*map(self._place, (tags.CROSS_ID, tags.ORDER_QTY, tags.PRICE)))
 
     def command(self, groups: Groups) -> NewCross:
-        template: tuple[NewCross, Any] = self.templates.get(self._key(groups)) or self._template(groups)
+        template: tuple[NewCross, Any] = self._templates.get(self._key(groups)) or self._template(groups)
         cross, parties = template
         cross_id, qty, price = self._own(groups)
         written, price = cross_id.encode(), _price(price)
@@ -171,8 +174,7 @@ class _CrossForm(Form):
             parties.append((order, names[number], sizes[number], before + b"548=", after[0]))
         return cross, parties
 
-    def _in_series(self, precedent: Any, named: Named | None) -> object:
-        assert named is not None
+    def _in_series(self, precedent: Any, named: Named) -> object:
         (cross, parties), symbol = precedent, named.series(self._listing).symbol
         return cross, [
             (replace(order, symbol=symbol), name, size, (before, after + named.written))
@@ -190,7 +192,7 @@ class _CancelForm(Form):
         self.reads_market = bool(self._size)
 
     def command(self, groups: Groups) -> Cancel:
-        template: Cancel = self.templates.get(self._key(groups)) or self._template(groups)
+        template: Cancel = self._templates.get(self._key(groups)) or self._template(groups)
         cl_ord_id, named = self._own(groups)
         if self._size:
             qty, found = _qty(groups[self._size]), self._view.order(template.port, named)
@@ -201,7 +203,7 @@ class _CancelForm(Form):
     def _precedent(self, cancel: Cancel, groups: Groups, message: Message) -> object:
         return cancel
 
-    def _in_series(self, cancel: Cancel, named: Named | None) -> object:
+    def _in_series(self, cancel: Cancel, named: Named) -> object:
         return cancel
 
 

@@ -22,14 +22,16 @@ _MOST_PATTERNS = 8
 
 
 class Repeats:
-    """One connection's. `passes` says whether a SendingTime and sub ids are let through."""
+    """One connection's, which never outlasts a day's listing.
+
+    `passes` says whether a SendingTime and sub ids are let through.
+    """
 
     def __init__(self, engine: Engine, passes: Callable[[str, SubIds], bool]) -> None:
         self._engine = engine
         self._passes = passes
         self._forms: list[Form] = []
         self._lessons = 0
-        self._listed = len(engine.listing.series)
 
     def run_at(
         self, data: bytes, text: str, at: int, seq: int, most: int
@@ -37,10 +39,6 @@ class Repeats:
         """The commands and frames of the repeats at this offset, from `seq` on. `text` is `data`, decoded."""
         commands: list[Repeatable] = []
         frames: list[bytes] = []
-        if self._listed != len(self._engine.listing.series):  # a description may now fit another series
-            self._listed = len(self._engine.listing.series)
-            for form in self._forms:
-                form.templates.clear()
         end, passed_at, passed_for = len(data), "", None
         try:
             while at < end and most:

@@ -43,7 +43,7 @@ class Owner(Protocol):
 
 
 class Link(asyncio.Protocol, ABC):
-    # Bytes handled in one turn of the loop: about 2 ms of orders, so a flood delays nobody for long.
+    # Bytes handled in one turn of the loop: 1 to 2 ms of orders, so a flood delays nobody for long.
     read_slice = 8192
 
     def __init__(self, venue: Sequencer[Any], door: Door) -> None:

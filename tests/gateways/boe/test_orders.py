@@ -339,3 +339,16 @@ async def test_any_request_is_answered_or_called_malformed(market, data):
         assert answers == []
     else:
         assert answers or frame[4] == 0x47  # a purge may ask for no acknowledgment
+
+
+async def test_a_run_of_known_orders_keeps_its_place_among_other_messages(market, firm):
+    await firm.tell("NewOrder", **ORDER)
+    first, cancel, second, repeated = (
+        encode("NewOrder", ORDER | {"ClOrdID": "b"}, seq=12),
+        encode("CancelOrder", {"OrigClOrdID": "b"}, seq=13),
+        encode("NewOrder", ORDER | {"ClOrdID": "c"}, seq=14),
+        encode("NewOrder", ORDER | {"ClOrdID": "d"}, seq=14),
+    )
+    firm.writer.write(first + cancel + second + repeated)
+    # Acknowledgment, Cancelled, Acknowledgment, and a Logout for the number that was used twice.
+    assert [(await firm.next()).kind for _ in range(4)] == [0x25, 0x2A, 0x25, 0x08]

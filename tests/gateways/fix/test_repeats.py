@@ -5,11 +5,14 @@ import re
 
 import pytest
 
+from exchange.commands import Configure
+from exchange.rules import ClassRules
 from exchange.terms import MILLISECOND, SECOND
 from gateways.clock import ManualClock
 from gateways.fix import forms, repeats
 from gateways.fix.refusal import checked_order_id
 from gateways.fix.settings import FixLogin
+from protocol.fix.patterns import Pattern
 from protocol.fix.values import timestamp_ns, timestamp_text
 from tests.gateways.fix.harness import Market
 from tests.protocol.fix.wire import TIME, framed
@@ -25,6 +28,8 @@ LAYOUTS = [
     ("D", ORDER),
     ("D", ORDER + "|9370={auction}"),
     ("D", ORDER + "|1={account}|{extra}"),
+    ("F", "11={id}|41={target}|60={now}"),
+    ("F", f"11={{id}}|41={{target}}|60={{now}}|{SERIES}|54={{side}}|38={{qty}}"),
     ("s", f"550=1|{CROSS}|{BUYER}|{SELLER}|47=F|77=O"),
     ("s", f"550=1|{CROSS}|{SELLER}|47=B|77=C|{BUYER}"),
 ]
@@ -60,6 +65,7 @@ def script(seed):
             blanks = {name: pick(*choices) for name, choices in BLANKS.items()}
             for name in ("id", "other"):
                 blanks[name] = pick([f"{name[0]}{seq}"], ["i2", "o1", "a@b", "~a", "a b", "x" * 21])
+            blanks["target"] = pick([f"i{seq - draw.randint(1, 6)}"], ["a@b", "~a"])
             for name in ("sent", "now"):
                 blanks[name] = pick([timestamp_text(now)], [timestamp_text(now - 5 * SECOND), "today"])
             text = f"35={kind}|34={{seq}}|49={{sender}}|52={{sent}}|56=CBOE|{{header}}|{body}"
@@ -77,7 +83,7 @@ def script(seed):
         now += passed * MILLISECOND
 
 
-async def outcome(seed, refuse_as):
+async def outcome(seed, refuse_as, tapped):
     wall = ManualClock(timestamp_ns(TIME))
     market = Market([FixLogin(comp_id="FIRM1", efids=("FRMA",), refuse_as=refuse_as)], wall=wall)
     market.clock.advance(timestamp_ns(TIME) - market.clock.now())
@@ -86,24 +92,45 @@ async def outcome(seed, refuse_as):
         port, seen, decoded = market.venue.ports["FIRM1"], [], []
         link, receive = port.link, port.session.receive
         market.venue.after_batch(seen.extend)
-        port.taps.append(lambda *message: seen.append(message))
-        port.on_breach.append(seen.append)
+        if tapped:  # and so takes its requests singly
+            port.taps.append(lambda *message: seen.append(message))
+            port.on_breach.append(seen.append)
         port.session.receive = lambda frame, now: (decoded.append(frame), receive(frame, now))
         for data, passed in script(seed):
             link.data_received(data)
             wall.advance(passed * MILLISECOND)
             market.pass_ms(passed)
-        return seen, len(decoded)
+        sent = list(market.venue.journal.stream("fix:FIRM1").read(1, 10**6))
+        return (seen, sent, port.findings, port.received_count, port.sequences()), len(decoded)
 
 
-@pytest.mark.parametrize(("seed", "refuse_as"), [(1, ""), (2, "c1"), (3, ""), (4, "edgx")])
-async def test_the_short_cut_changes_nothing(monkeypatch, seed, refuse_as):
+@pytest.mark.parametrize("tapped", [True, False])
+@pytest.mark.parametrize(("seed", "refuse_as"), [(7, ""), (2, "c1"), (10, ""), (4, "edgx")])
+async def test_the_short_cut_changes_nothing(monkeypatch, seed, refuse_as, tapped):
     monkeypatch.setattr(repeats, "LESSONS_A_PATTERN", 10**9)
-    expected, all_messages = await outcome(seed, refuse_as)
+    expected, all_messages = await outcome(seed, refuse_as, tapped)
     monkeypatch.setattr(repeats, "LESSONS_A_PATTERN", 2)
-    seen, decoded = await outcome(seed, refuse_as)
+    seen, decoded = await outcome(seed, refuse_as, tapped)
     assert seen == expected
     assert decoded < 0.7 * all_messages
+
+
+async def test_a_multiplier_is_checked_against_the_class_as_it_now_is(monkeypatch):
+    monkeypatch.setattr(repeats, "LESSONS_A_PATTERN", 1)
+    async with Market() as market:
+        firm = await market.log_on()
+        for number in range(4):
+            await firm.order(f"11=a{number}|231=100")
+        market.venue.run(Configure((ClassRules("XYZ", mini=True),), market.venue.port_rules()))
+        await firm.order("11=b0|231=100", "39=8")
+
+
+def test_a_body_length_may_be_padded():
+    frame = framed(f"35=0|34=2|49=FIRM1|52={TIME}|56=CBOE")
+    length = frame.split(b"\x01")[1][2:].decode()
+    padded = frame.replace(b"\x019=", b"\x019=000", 1)
+    assert Pattern(frame, {}, {}).sizes[length] == len(frame)
+    assert Pattern(padded, {}, {}).sizes[f"000{length}"] == len(padded)
 
 
 def test_every_id_that_it_takes_is_valid():

@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 from crosspit.cli import export, replay, surveil
 from exchange.commands import BulkQuote, BustTrade, Cancel, Replace
-from exchange.events import AuctionStarted
+from exchange.events import AuctionStarted, Moved
 from exchange.reports import Filled
 from exchange.terms import BUY, SELL
 from tests.crosspit.server.journal.desk import Desk
@@ -208,3 +208,21 @@ def test_a_bad_source_gets_one_line_and_a_torn_tail_is_left_alone(desk, tmp_path
     result = invoke(command, "copy")
     assert result.exit_code == 0 and "unfinished record" in result.stderr
     assert (tmp_path / "copy").read_bytes() == torn
+
+
+def test_a_journal_with_an_event_for_each_moved_quote_restores_replays_and_exports(tmp_path):
+    def update(name, bid, offer):
+        sides = ((BUY, 5, bid), (SELL, 5, offer))
+        return BulkQuote(
+            "FRMA", name, tuple(desk.ticket("FRMA", *side, name=name, quote=True) for side in sides)
+        )
+
+    with Desk(tmp_path / "data") as desk:
+        desk.run(update("q1", 100, 110))
+        answer, joined, top = desk.engine.handle(command := update("q2", 101, 109), desk.now)
+        desk.journal.commit([(desk.now, command, [answer, *(Moved(*move) for move in joined.moves), top])])
+        state = desk.state
+    with Desk(tmp_path / "data") as desk:
+        assert desk.state == state
+        assert invoke(replay, tmp_path / "data").exit_code == 0
+        assert table(desk, "orders", "cl_ord_id", "price") == [("q2", "1.01"), ("q2", "1.09")]
