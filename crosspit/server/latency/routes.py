@@ -24,7 +24,7 @@ _KEPT_AUCTIONS = 10_000  # a response to an older one has nothing to be timed ag
 _KEPT_RESPONSES = 10_000
 
 _STAGES = {
-    "receipt to engine": "Parsing, session checks, and the wait behind earlier messages of the same read",
+    "receipt to engine": "Parsing, session checks, and the wait for other messages of the same read",
     "engine to send": "Matching, reports, the rest of the same read, the journal and the write",
     "receipt to send": "The whole time that a request spends in the exchange",
     "auction end": "How long after its period an auction concluded",
