@@ -18,7 +18,7 @@ log = structlog.get_logger()
 
 _BLOCK_SPAN_NS = MILLISECOND  # a block has one time for all its messages
 _INTEGRITY_NS = 4 * SECOND
-_BLOCKS_PER_WRITE = 24
+_BLOCKS_PER_WRITE = (64, 1024)  # between these, half of what waits, so that no flood outruns the line
 _RETRY_SECONDS = (0.05, 2.0)  # the first wait, and the longest
 _ANSWER_SECONDS = 2.0
 
@@ -189,7 +189,8 @@ class Line:
     async def _write(self, writer: asyncio.StreamWriter) -> bool:
         """Returns whether it has stopped at the end of a day."""
         while self._unsent:
-            later = max(self._unsent - _BLOCKS_PER_WRITE, 0)
+            least, most = _BLOCKS_PER_WRITE
+            later = max(self._unsent - min(max(self._unsent // 2, least), most), 0)
             unsent = list(islice(reversed(self._blocks), later, self._unsent))
             ends = self._day_ended and [at for at, each in enumerate(unsent) if writing.ends_summary(each[1])]
             if ends:

@@ -24,8 +24,8 @@ _SILENCE_NS = 20 * SECOND
 _UNREAD_BYTES = 65_536
 _SESSION_REJECTS = 100  # on one line, which is then dropped
 _DENIAL_NS = 60 * SECOND
-_BEHIND_BYTES = 4096  # a turn takes one block, and one more for each of these that is unread
-_MOST_PER_TURN = 24
+# The exchange takes several times this long to fill a block, and the stub a fraction of it to check one.
+_BLOCK_NS = 100_000
 
 
 class OpraStub:
@@ -122,12 +122,12 @@ class _Input(asyncio.Protocol):
     def data_received(self, data: bytes) -> None:
         self._heard_at = self._stub.wall.now()
         self._reader.feed(data)
-        self._read()
+        self._read(self._heard_at)
 
-    def _read(self) -> None:
-        """A few blocks in each turn of the loop, which may be the exchange's."""
+    def _read(self, since: int) -> None:
+        """On the exchange's loop, a turn takes one block, and more the longer others have run `since`."""
         try:
-            for _ in range(min(1 + len(self._reader.unread) // _BEHIND_BYTES, _MOST_PER_TURN)):
+            for _ in range(1 + (self._stub.wall.now() - since) // _BLOCK_NS):
                 if self.transport.is_closing():
                     return
                 block = self._reader.next_block()
@@ -141,7 +141,7 @@ class _Input(asyncio.Protocol):
             return
         if not self.transport.is_closing():
             self.transport.pause_reading()
-            asyncio.get_running_loop().call_soon(self._read)
+            asyncio.get_running_loop().call_soon(self._read, self._stub.wall.now())
 
     def _take(self, block: bytes) -> None:
         stub = self._stub

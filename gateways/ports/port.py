@@ -183,7 +183,12 @@ class Port(FaultHooks):
         """Whether nothing stands between its requests and the market, or looks on between two of them."""
         venue = self.venue
         return not (
-            self.taps or self.screen or venue.screen or venue.copiers or self.login.messages_per_second
+            self.taps
+            or self.on_breach
+            or self.screen
+            or venue.screen
+            or venue.copiers
+            or self.login.messages_per_second
         )
 
     def pass_on(self, commands: Iterable[PortCommand]) -> None:

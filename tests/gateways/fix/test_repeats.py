@@ -125,6 +125,24 @@ async def test_a_multiplier_is_checked_against_the_class_as_it_now_is(monkeypatc
         await firm.order("11=b0|231=100", "39=8")
 
 
+async def test_a_finding_is_made_while_its_request_is_the_last_in_the_log(monkeypatch):
+    monkeypatch.setattr(repeats, "LESSONS_A_PATTERN", 1)
+    async with Market() as market:
+        firm, port, evidence = await market.log_on(), market.venue.ports["FIRM1"], []
+
+        def order(name):
+            text = ORDER.format(id=name, now=now, root="XYZ", strike=100, side=1, qty=1, type=2, price=1)
+            return firm.frame("D", text)
+
+        now = timestamp_text(market.venue.wall.now())
+        port.link.data_received(b"".join(map(order, "abc")))
+        port.on_breach.append(
+            lambda _: evidence.append([m for _, way, m in port.messages if way == "in"][-1])
+        )
+        port.link.data_received((reused := order("a")) + order("d"))
+        assert evidence == [reused]
+
+
 def test_a_body_length_may_be_padded():
     frame = framed(f"35=0|34=2|49=FIRM1|52={TIME}|56=CBOE")
     length = frame.split(b"\x01")[1][2:].decode()

@@ -1,5 +1,6 @@
 import asyncio
 from contextlib import asynccontextmanager
+from datetime import date
 from typing import get_args
 
 import pytest
@@ -363,3 +364,16 @@ async def test_once_the_last_sale_is_cancelled_the_one_before_it_is_the_last(mar
     assert [sale[:2] for sale in (await sales(market))[5:]] == list(
         zip("CCEEG", (5, 4, 1, 2, 3), strict=True)
     )
+
+
+async def test_the_line_and_the_stub_keep_up_however_much_each_turn_of_the_loop_brings(market):
+    await until(lambda: market.opra.connected)
+    line, stub, wall = market.opra._line, market.opra._stub, market.venue.wall
+    quote = writing.SeriesWriter("XYZ", date(2030, 12, 20), 1_000_000, call=True).quote(b" ", 100, 1, 200, 1)
+    for _ in range(100):
+        for _ in range(200):  # a block each
+            wall.advance(MILLISECOND)
+            line.send(quote, wall.now())
+        await asyncio.sleep(0)
+    assert line.sequence > 19_000
+    assert line.sequence - stub.last_sequence < 2_000
