@@ -32,46 +32,30 @@ def move(market: Market, member: Member, request: Quotes) -> list[QuoteResult | 
     moves: list[Move] = []
     put_off: list[int] = []
     most = (member.rules and member.rules.max_order_size) or USUAL_MAX_SIZE
-    book, largest = None, 0  # the latest, and the largest size that may move in it
     touched, closing_only, update_id = market.touched, market.listing.closing_only, request.update_id
+    book = None
     line = list(range(len(names)))
     for index in line:
         seat = seats.get(names[index])
-        if (
-            seat is None
-            or seat.ticket is not common
-            or seat.effect != effects[index]
-            or not seat.order.leaves
-        ):
+        if seat is None or seat.ticket is not common or seat.effect != effects[index] or seat.order.status:
             if (seat := _seat(market, member, request.quote(index), common)) is None:
                 continue
             if common is not None:
                 seats[names[index]] = seat
-        if seat.book is not book or book is None:
+        if seat.book is not book:
             book = seat.book
-            symbol, largest = book.symbol, book.rules.max_order_size
-            if (
-                book.status != "open"
-                or book.auctions
-                or book.auctioned
-                or book.aons
-                or symbol in closing_only
-            ):
-                largest = 0
-            elif most < largest:
-                largest = most
+            symbol, ticks, quoted_away = book.symbol, book.ticks, book.away is not None
+            busy = book.status != "open" or book.auctions or book.auctioned or book.aons
+            largest = 0 if busy or symbol in closing_only else book.rules.max_order_size
         order, price, qty = seat.order, prices[index], sizes[index]
         side = order.side
         if (
-            (qty <= 0 or qty > largest or price <= 0 or price > MAX_PRICE)
+            (qty <= 0 or qty > largest or qty > most or price <= 0 or price > MAX_PRICE)
             or order.display_id != order.id
             or order.limit != order.price
-            or price % book.ticks[price >= TICK_BREAK]
-            or (
-                price == order.ticket.price
-                and qty <= order.leaves - (not book.rules.unchanged_keeps_priority)
-            )
-            or (book.away is not None and (away := book.away_price(-side)) and side * price >= side * away)
+            or price % ticks[price >= TICK_BREAK]
+            or (price == order.ticket.price and _keeps_its_place(seat, qty))
+            or (quoted_away and (away := seat.book.away_price(-side)) and side * price >= side * away)
         ):
             continue
         best = seat.opposite.best
@@ -87,7 +71,7 @@ def move(market: Market, member: Member, request: Quotes) -> list[QuoteResult | 
         else:
             quote = replace(order.ticket, cl_ord_id=update_id, qty=qty, price=price)
         market.requote(seat.ladder, order, quote, price, qty)
-        touched[symbol] = book
+        touched[symbol] = seat.book
         moves.append((symbol, order.id, side, price, qty, index))
         results[index] = seat.changed
     if moves:
@@ -115,6 +99,12 @@ def _seat(market: Market, member: Member, quote: NewOrder, common: NewOrder | No
     book = market.books[quote.symbol]
     ladders, changed = book.ladders, QuoteResult("changed", order.id)
     return Seat(common, quote.open_close, order, book, ladders[quote.side], ladders[-quote.side], changed)
+
+
+def _keeps_its_place(seat: Seat, qty: int) -> bool:
+    """B3, at an unchanged price."""
+    leaves = seat.order.leaves
+    return qty < leaves or (qty == leaves and seat.book.rules.unchanged_keeps_priority)
 
 
 def _overtakes(

@@ -69,7 +69,8 @@ def _aims(server: Running) -> float:
 def _quote_sides(server: Running) -> float:
     listed = ControlClient(f"127.0.0.1:{server.ports['http']}").series("XYZ", "2030-12-20")
     wire, symbols = BoeWire(server.ports["boe"]), [series.symbol for series in listed]
-    return 2 * len(symbols) * wire.rate(lambda count: wire.quotes(symbols, count), 5000, wire.QUOTED, 10)
+    wire.throughput(wire.quotes(symbols, 1000), wire.QUOTED, 10)  # to warm up, as for orders
+    return 2 * len(symbols) * wire.rate(lambda count: wire.quotes(symbols, count), 10_000, wire.QUOTED, 10)
 
 
 def _round() -> dict[str, float]:
