@@ -138,7 +138,7 @@ class State(Hours):
                 del finished[cl_ord_id]
             finished[cl_ord_id] = order
             if len(finished) > self.limits.finished_orders:
-                finished.popitem(False)
+                finished.popitem(last=False)
         if queue := self.books[ticket.symbol].queue:
             queue.pop(order.id, None)
         if ticket.auction_id:

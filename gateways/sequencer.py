@@ -131,19 +131,7 @@ class Sequencer[R: Recipient]:
                     steps.append((now, tick, engine.handle(tick, now)))
                 steps.append((now, command, engine.handle(command, now)))
             self._steps += steps
-            event: Any
-            for now, _, events in steps:
-                for event in events:
-                    if (kind := type(event)) in _REPORTS:
-                        name = (
-                            event.order.port if kind in _ORDER_REPORTS else event.port
-                        )  # which saves a call
-                        port = self.ports.get(name) or self.retired.get(name)
-                        if port is not None:
-                            port.report(event, now)
-                        if self.copiers:
-                            for copier in self.copiers:
-                                copier(event, now)
+            self._report(steps)
         except Exception as error:
             self._stop(error)
             raise StoppedError(self.stopped) from None
@@ -215,6 +203,18 @@ class Sequencer[R: Recipient]:
         self.closing = True
         self.flush()
         self._arm()
+
+    def _report(self, steps: list[Step]) -> None:
+        event: Any
+        for now, _, events in steps:
+            for event in events:
+                if (kind := type(event)) in _REPORTS:
+                    name = event.order.port if kind in _ORDER_REPORTS else event.port  # which saves a call
+                    port = self.ports.get(name) or self.retired.get(name)
+                    if port is not None:
+                        port.report(event, now)
+                    for copier in self.copiers:
+                        copier(event, now)
 
     def _flush_batch(self) -> None:
         steps, self._steps = self._steps, []

@@ -34,16 +34,16 @@ def start(
         side,
         agency.leaves,
         stop,
-        _shows_price(book, kind),
-        agency.customer,
-        now,
-        now + period_ms * MILLISECOND,
-        agency.id,
-        cross is None and ticket.aon,
-        ticket.efid if ticket.attributed else "",
-        ticket.client_id,
+        show_price=_shows_price(book, kind),
+        customer=agency.customer,
+        started_at=now,
+        ends_at=now + period_ms * MILLISECOND,
+        order_id=agency.id,
+        aon=cross is None and ticket.aon,
+        attribution=ticket.efid if ticket.attributed else "",
+        client_id=ticket.client_id,
     )
-    auction = Auction(notice, agency, cross, contras, {}, book.national(side))
+    auction = Auction(notice, agency, cross, contras, initial_bid=book.national(side))
     level = book.ladders[-side].best
     simple_aim = kind == "aim" and book.strategy is None
     if level is not None and simple_aim and rules.priority_orders and level.price == book.national(-side):

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
-from exchange.books.order import key_of
+from exchange.books.book import Book
+from exchange.books.order import Order, key_of
 from exchange.commands import NewOrder, Quotes, QuoteUpdate
 from exchange.events import Move, QuotesMoved
 from exchange.market import Market
@@ -54,7 +55,7 @@ def move(market: Market, member: Member, request: Quotes) -> list[QuoteResult | 
             or order.display_id != order.id
             or order.limit != order.price
             or price % ticks[price >= TICK_BREAK]
-            or (price == order.ticket.price and _keeps_its_place(seat, qty))
+            or (price == order.ticket.price and keeps_its_place(seat.book, order, qty))
             or (quoted_away and (away := seat.book.away_price(-side)) and side * price >= side * away)
         ):
             continue
@@ -101,10 +102,9 @@ def _seat(market: Market, member: Member, quote: NewOrder, common: NewOrder | No
     return Seat(common, quote.open_close, order, book, ladders[quote.side], ladders[-quote.side], changed)
 
 
-def _keeps_its_place(seat: Seat, qty: int) -> bool:
-    """B3, at an unchanged price."""
-    leaves = seat.order.leaves
-    return qty < leaves or (qty == leaves and seat.book.rules.unchanged_keeps_priority)
+def keeps_its_place(book: Book, order: Order, qty: int) -> bool:
+    """B3, at an unchanged price. A quote's size is what it shows now, whatever has traded before."""
+    return 0 < qty < order.leaves or (0 < qty == order.leaves and book.rules.unchanged_keeps_priority)
 
 
 def _overtakes(

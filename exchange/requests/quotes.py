@@ -13,7 +13,7 @@ from exchange.market import Market
 from exchange.members import Member
 from exchange.reports import QuoteResult, QuotesUpdated
 from exchange.requests.checks import check_efid, check_terms, unknown_symbol
-from exchange.requests.moves import move
+from exchange.requests.moves import keeps_its_place, move
 from exchange.requests.orders import USER_CANCEL, enter, replace
 from exchange.terms import Reason
 
@@ -123,11 +123,9 @@ def _same_instructions(old: NewOrder, quote: NewOrder) -> bool:
 
 
 def _stays(market: Market, old: Order, quote: NewOrder) -> bool:
-    """Whether it keeps its place. A quote's size is what it shows now, whatever has traded before."""
     return (
         quote.price == old.ticket.price
-        and 0 < quote.qty <= old.leaves
-        and (quote.qty < old.leaves or market.books[quote.symbol].rules.unchanged_keeps_priority)
+        and keeps_its_place(market.books[quote.symbol], old, quote.qty)
         and _same_instructions(old.ticket, quote)
     )
 

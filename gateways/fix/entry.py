@@ -36,7 +36,7 @@ from protocol.fix.values import timestamp_text
 
 _REMEMBERED_REQUESTS = 1024
 _UNUSUAL = frozenset({tags.POSS_DUP_FLAG, tags.POSS_RESEND, OBJECTION})
-_NO_PRECEDENT = _UNUSUAL | {tags.RISK_RESET, tags.MASS_CANCEL_INST}
+_NO_PRECEDENT = _UNUSUAL | {tags.RISK_RESET, tags.MASS_CANCEL_INST, tags.ORDER_ID}
 _REPEATABLE = {"D": tags.PRICE, "s": tags.PRICE, "F": tags.ORIG_CL_ORD_ID}  # each if it has that tag
 _SAME_VERDICT_NS = 20 * MILLISECOND
 _SURELY_FRESH_NS = SECOND - 5 * _SAME_VERDICT_NS

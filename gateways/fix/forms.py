@@ -31,7 +31,7 @@ _OWN_VALUES = {
     tags.MSG_SEQ_NUM: "[0-9]{1,9}+",
     **dict.fromkeys((tags.CL_ORD_ID, tags.ORIG_CL_ORD_ID, tags.CROSS_ID), PLAIN_ID),
     tags.AUCTION_ID: "(?!0+\x01)[0-9A-Za-z]{1,12}+",
-    # The decoder's reader checks these.
+    # These are checked as they are read.
     **dict.fromkeys((tags.SENDING_TIME, tags.TRANSACT_TIME, tags.ORDER_QTY, tags.ALLOC_QTY, tags.PRICE), ""),
 }
 _IDS = (tags.SENDER_COMP_ID, tags.TARGET_COMP_ID, tags.SENDER_SUB_ID, tags.TARGET_SUB_ID)
@@ -70,7 +70,8 @@ class Form(Pattern, ABC):
         self._view = engine.view
         self._precedents: dict[object, Any] = {}
         self._terms, self._names = self.places(""), self.places("series")
-        runs = self._terms + self._names
+        self._safe = all(self.tags.count(tag) <= 1 for tag in _SINGLE) and self.unsafe.isdisjoint(self.tags)
+        runs = self._terms + self._names  # a bare cancel has none, and so only one template
         self._key: Callable[[Groups], object] = itemgetter(*runs) if runs else len
         # TransactTime need only be well formed. Where there is none, SendingTime stands in.
         transacted = tags.TRANSACT_TIME if tags.TRANSACT_TIME in self.tags else tags.SENDING_TIME
@@ -83,8 +84,11 @@ class Form(Pattern, ABC):
 
     def learn(self, groups: Groups, message: Message, command: Repeatable) -> None:
         terms = "".join([groups[place] for place in self._terms])
-        regular = all(self.tags.count(tag) <= 1 for tag in _SINGLE) and self.unsafe.isdisjoint(self.tags)
-        if regular and terms not in self._precedents and (made := self._precedent(command, groups, message)):
+        if (
+            self._safe
+            and terms not in self._precedents
+            and (made := self._precedent(command, groups, message))
+        ):
             if len(self._precedents) >= _MOST_PRECEDENTS:
                 self._precedents.clear()
             self._precedents[terms] = made
@@ -183,7 +187,7 @@ class _CrossForm(Form):
 
 
 class _CancelForm(Form):
-    unsafe = frozenset({tags.ORDER_ID, tags.PRICE, tags.ALLOC_QTY, tags.AUCTION_ID, tags.CROSS_ID})
+    unsafe = frozenset({tags.PRICE, tags.ALLOC_QTY, tags.AUCTION_ID, tags.CROSS_ID})
 
     def __init__(self, frame: bytes, sub_ids: SubIds, engine: Engine) -> None:
         super().__init__(frame, sub_ids, engine)
