@@ -5,7 +5,8 @@ leaves to the long way, untouched, any message about which there might be someth
 """
 
 from collections.abc import Callable
-from zlib import adler32
+
+from zlib_ng.zlib_ng import adler32
 
 from exchange.engine import Engine
 from gateways.fix.forms import FORMS, Form, Repeatable, SubIds

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterable
 from typing import NamedTuple
-from zlib import adler32
+
+from zlib_ng.zlib_ng import adler32
 
 SOH = "\x01"
 ENCODING = "latin-1"  # one byte a character, so any value is echoed as it came

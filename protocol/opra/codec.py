@@ -1,9 +1,9 @@
 """OPRA blocks to their fields and back. Values are as on the wire; `describe` makes them readable."""
 
 from itertools import pairwise
-from zlib import adler32
 
 import msgspec
+from zlib_ng.zlib_ng import adler32
 
 from protocol.opra import layouts
 from protocol.opra.layouts import BLOCK_HEADER, INPUT_HEADER, MAX_BLOCK, SEPARATOR, Fields, Layout, OpraError

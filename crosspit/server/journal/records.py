@@ -3,9 +3,10 @@
 import io
 import mmap
 import struct
-import zlib
 from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple
+
+from zlib_ng.zlib_ng import crc32
 
 VERSION = 1
 
@@ -37,7 +38,7 @@ class Record(NamedTuple):
 
 def preamble(version: int = VERSION) -> bytes:
     head = _MAGIC + version.to_bytes(4, "little")
-    return head + _CHECK.pack(zlib.crc32(head))
+    return head + _CHECK.pack(crc32(head))
 
 
 PREAMBLE_SIZE = len(preamble())
@@ -46,13 +47,13 @@ PREAMBLE_SIZE = len(preamble())
 def seal(contents: bytes, messages: bytes = b"") -> bytes:
     size = len(messages) + len(contents)
     record = b"".join((_HEAD.pack(_MARKER, size, size ^ _ONES, len(messages)), messages, contents))
-    return record + _CHECK.pack(zlib.crc32(record, _RESIDUE))
+    return record + _CHECK.pack(crc32(record, _RESIDUE))
 
 
 def intact(file: BinaryIO, end: int) -> bool:
     """Whether the file is whole records up to `end`. Other threads run meanwhile."""
     with mmap.mmap(file.fileno(), end, access=mmap.ACCESS_READ) as contents:
-        return zlib.crc32(contents) == _RESIDUE
+        return crc32(contents) == _RESIDUE
 
 
 class RecordReader:
@@ -106,7 +107,7 @@ class RecordReader:
             return None
         head, end, messages_size = found
         rest = self._file.read(end - offset - HEAD_SIZE)
-        if zlib.crc32(rest, zlib.crc32(head, _RESIDUE)) != _RESIDUE:
+        if crc32(rest, crc32(head, _RESIDUE)) != _RESIDUE:
             return None
         return Record(offset, end, messages_size, memoryview(rest)[messages_size:-CHECK_SIZE])
 
