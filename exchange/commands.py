@@ -137,6 +137,10 @@ class BulkQuote(Command, frozen=True):
     quotes: tuple[NewOrder, ...]
     echo: bytes = b""
 
+    @property
+    def names(self) -> tuple[tuple[str, int], ...]:
+        return tuple([(quote.symbol, quote.side) for quote in self.quotes])
+
     def quote(self, index: int) -> NewOrder:
         return self.quotes[index]
 

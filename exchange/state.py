@@ -4,7 +4,6 @@ import heapq
 
 from exchange.auctions.auction import Auction
 from exchange.books.book import Book
-from exchange.books.ladder import Ladder
 from exchange.books.order import Cap, Order, key_of
 from exchange.books.stops import Stops
 from exchange.commands import Configure, NewOrder, SetStock
@@ -181,18 +180,6 @@ class State(Hours):
             book.queue.pop(order.id, None)
         if book.strategy:
             self.watch_legs(book)
-
-    def requote(self, ladder: Ladder, order: Order, quote: NewOrder, price: int, size: int) -> None:
-        """As `amend` and `place` together, for a plain quote that is booked at its limit and stays so."""
-        order.ticket = quote
-        order.limit = price
-        order.replaces += 1
-        if order.leaves != size:
-            order.leaves = size
-        if order.cum:
-            order.cum = order.notional = 0
-        rank = self.last_rank = self.last_rank + 1
-        ladder.move(order, price, size, rank)
 
     def set_cap(self, order: Order, cap: Cap) -> None:
         book = self.books[order.ticket.symbol]

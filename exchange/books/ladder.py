@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from exchange.books.order import Order
+from exchange.commands import NewOrder
 
 # From this many orders up, a level that trades pro rata keeps its ranking instead of sorting each time.
 _KEEP_RANKING = 32
@@ -80,8 +81,16 @@ class Ladder:
                 insort(level.ranking, (-order.shown, order.rank, order))
         return level
 
-    def move(self, order: Order, price: int, shown: int, rank: int) -> None:
-        """To the back of a price. One that is alone at the best, and stays so, takes its level with it."""
+    def requote(self, order: Order, quote: NewOrder, price: int, size: int, rank: int) -> None:
+        """A plain quote, booked at its limit, starts afresh at the back of a price.
+
+        One that is alone at the best, and stays so, takes its level with it.
+        """
+        order.ticket = quote
+        order.leaves = size
+        order.replaces += 1
+        if order.cum:
+            order.cum = order.notional = 0
         level, keys, key = self.best, self.keys, self.side * price
         if (
             level is not None
@@ -94,13 +103,12 @@ class Ladder:
             del self.levels[level.price]
             self.levels[price] = level
             keys[-1] = key
-            order.price = level.price = price
-            if order.shown != shown:
-                order.shown = level.size = shown
+            order.limit = order.price = level.price = price
+            order.shown = level.size = size
             order.rank = rank
         else:
             self.remove(order)
-            order.price, order.shown, order.rank = price, shown, rank
+            order.limit, order.price, order.shown, order.rank = price, price, size, rank
             self.add(order)
 
     def remove(self, order: Order) -> None:

@@ -40,9 +40,6 @@ class Order(Struct, gc=False, omit_defaults=True):
     status: FinalStatus | None = None
     wide: bool = False  # P9
 
-    # A Struct's own way of setting a field serves only the collector, and takes three times as long.
-    __setattr__, __delattr__ = object.__setattr__, object.__delattr__
-
     def cap(self, step_at: int) -> Cap:
         """Its present one, with another time for the next step."""
         return Cap(self.limit, self.step, step_at, self.wide)
@@ -57,6 +54,11 @@ class Order(Struct, gc=False, omit_defaults=True):
 
     def accepts(self, price: int) -> bool:
         return self.limit is None or self.side * price <= self.side * self.limit
+
+
+# A Struct's own way of setting a field serves only the collector, and takes three times as long.
+for _name in ("__setattr__", "__delattr__"):
+    setattr(Order, _name, getattr(object, _name))
 
 
 def new_order(ticket: NewOrder, leaves: int) -> Order:

@@ -16,6 +16,7 @@ from exchange.members import Member, Seat
 from exchange.prices import MAX_PRICE
 from exchange.reports import QuoteResult
 from exchange.rules import TICK_BREAK, USUAL_MAX_SIZE
+from exchange.terms import BUY
 
 
 def move(market: Market, member: Member, request: Quotes) -> list[QuoteResult | None]:
@@ -34,11 +35,16 @@ def move(market: Market, member: Member, request: Quotes) -> list[QuoteResult | 
     put_off: list[int] = []
     most = (member.rules and member.rules.max_order_size) or USUAL_MAX_SIZE
     touched, closing_only, update_id = market.touched, market.listing.closing_only, request.update_id
-    book = None
+    book, rank, in_turn = None, market.last_rank, 0
     line = list(range(len(names)))
     for index in line:
         seat = seats.get(names[index])
-        if seat is None or seat.ticket is not common or seat.effect != effects[index] or seat.order.status:
+        if (
+            seat is None
+            or seat.ticket is not common
+            or seat.effect != effects[index]
+            or seat.order.status is not None
+        ):
             if (seat := _seat(market, member, request.quote(index), common)) is None:
                 continue
             if common is not None:
@@ -49,33 +55,37 @@ def move(market: Market, member: Member, request: Quotes) -> list[QuoteResult | 
             busy = book.status != "open" or book.auctions or book.auctioned or book.aons
             largest = 0 if busy or symbol in closing_only else book.rules.max_order_size
         order, price, qty = seat.order, prices[index], sizes[index]
-        side = order.side
+        side, order_id, quote = order.side, order.id, order.ticket
         if (
             (qty <= 0 or qty > largest or qty > most or price <= 0 or price > MAX_PRICE)
-            or order.display_id != order.id
+            or order.display_id != order_id
             or order.limit != order.price
-            or price % ticks[price >= TICK_BREAK]
-            or (price == order.ticket.price and keeps_its_place(seat.book, order, qty))
+            or price % (ticks[0] if price < TICK_BREAK else ticks[1])
+            or (price == quote.price and keeps_its_place(seat.book, order, qty))
             or (quoted_away and (away := seat.book.away_price(-side)) and side * price >= side * away)
         ):
             continue
         best = seat.opposite.best
-        if best is not None and side * price >= side * best.price:
+        if best is not None and (price >= best.price if side == BUY else price <= best.price):
             if index not in put_off:  # it may be its own other side, which is about to move too
                 put_off.append(index)
                 line.append(index)
             continue
-        if (len(moves) < index or put_off) and _overtakes(symbol, side, price, names[:index], prices):
+        if index == in_turn:  # all before it have moved
+            in_turn += 1
+        elif _overtakes(symbol, side, price, names[:index], prices):
             continue
         if common is None:
             quote = request.quote(index)
         else:
-            quote = replace(order.ticket, cl_ord_id=update_id, qty=qty, price=price)
-        market.requote(seat.ladder, order, quote, price, qty)
+            quote = replace(quote, cl_ord_id=update_id, qty=qty, price=price)
+        rank += 1
+        seat.ladder.requote(order, quote, price, qty, rank)
         touched[symbol] = seat.book
-        moves.append((symbol, order.id, side, price, qty, index))
+        moves.append((symbol, order_id, side, price, qty, index))
         results[index] = seat.changed
     if moves:
+        market.last_rank = rank
         market.events.append(QuotesMoved(tuple(moves)))
     return results
 

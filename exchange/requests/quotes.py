@@ -1,6 +1,5 @@
 """B3: market makers' bulk quotes."""
 
-from operator import attrgetter
 from typing import Literal, cast
 
 from msgspec import structs
@@ -19,19 +18,16 @@ from exchange.terms import Reason
 
 MAX_QUOTES = 20
 
-_ROOT = attrgetter("root")
-
 
 def update_quotes(market: Market, request: Quotes) -> None:
-    symbols = _symbols(request)
-    if reason := _refusal(market, request, symbols):
+    if reason := _refusal(market, request):
         market.events.append(QuotesUpdated(request.port, request, (), reason))
         return
     if request.port in market.members.preventions:
         request = _with_default_prevention(market, request)
     member = market.members[request.port]
     if market.auctions:
-        _end_auctions(market, member, request, symbols)
+        _end_auctions(market, member, request)
     acknowledge_at = len(market.events)
     results = move(market, member, request)
     if not all(results):
@@ -57,12 +53,6 @@ def _apply_the_rest(
             del market.advice[advice:]
 
 
-def _symbols(request: Quotes) -> list[str]:
-    if isinstance(request, QuoteUpdate):
-        return [symbol for symbol, _ in request.names]
-    return [quote.symbol for quote in request.quotes]
-
-
 def _with_default_prevention(market: Market, request: Quotes) -> Quotes:
     with_default = market.members.with_default_prevention
     if isinstance(request, QuoteUpdate):
@@ -70,13 +60,14 @@ def _with_default_prevention(market: Market, request: Quotes) -> Quotes:
     return structs.replace(request, quotes=tuple(map(with_default, request.quotes)))
 
 
-def _refusal(market: Market, request: Quotes, symbols: list[str]) -> Reason | None:
-    if not 1 <= len(symbols) <= MAX_QUOTES:
-        return Reason("rule", "B3", f"an update has 1 to {MAX_QUOTES} quotes, not {len(symbols)}")
-    listing, efid = market.listing, None
+def _refusal(market: Market, request: Quotes) -> Reason | None:
+    names = request.names
+    if not 1 <= len(names) <= MAX_QUOTES:
+        return Reason("rule", "B3", f"an update has 1 to {MAX_QUOTES} quotes, not {len(names)}")
+    series, efid = market.listing.series, None
     tickets = (request.ticket,) if isinstance(request, QuoteUpdate) else request.quotes
-    for symbol, quote in zip(symbols, tickets, strict=False):
-        if symbol not in listing.series:
+    for index, quote in enumerate(tickets):
+        if (symbol := names[index][0]) not in series:
             return unknown_symbol(symbol)
         if quote.efid != efid and (reason := check_efid(market, request.port, efid := quote.efid)):
             return reason
@@ -85,18 +76,18 @@ def _refusal(market: Market, request: Quotes, symbols: list[str]) -> Reason | No
         if quote.capacity != "M" and not quote.post_only:
             return Reason("may_not_take", "B3", "only a market maker's quotes may take liquidity")
     try:
-        roots = set(map(_ROOT, map(listing.series.__getitem__, symbols)))
+        roots = {series[symbol].root for symbol, _ in names}
     except KeyError as error:
         return unknown_symbol(error.args[0])
-    if len(roots) > 1 and len({listing.classes[root].stock for root in roots}) > 1:
+    if len(roots) > 1 and len({market.listing.classes[root].stock for root in roots}) > 1:
         return Reason("mixed_classes", "B3", "the quotes of one update must be on one underlying")
     return None
 
 
-def _end_auctions(market: Market, member: Member, request: Quotes, symbols: list[str]) -> None:
+def _end_auctions(market: Market, member: Member, request: Quotes) -> None:
     """E7, while the old quotes still stand."""
     advice = len(market.advice)
-    for index, symbol in enumerate(symbols):
+    for index, (symbol, _) in enumerate(request.names):
         book = _book(market, symbol)
         if (book.auctions or book.auctioned) and book.status == "open":
             quote = request.quote(index)

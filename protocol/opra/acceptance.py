@@ -33,7 +33,7 @@ def _at_most(limit: int, size: int = 4) -> bytes:
 
 
 def _symbol(size: int) -> bytes:
-    return b"(?:%b)" % b"|".join(b"[A-Z0-9]{%d} {%d}" % (n, size - n) for n in range(size, 0, -1))
+    return b"(?:%b)" % b"|".join(b"[A-Z0-9]" * n + b" " * (size - n) for n in range(size, 0, -1))
 
 
 _QUOTE_TYPES = " FIRTABOCXY"
@@ -76,7 +76,7 @@ def _fields(category: str) -> list[tuple[str, str, int]]:
 def _pattern(category: str) -> bytes:
     own = {"category": category.encode(), "type": f"[{_TYPES[category]}]".encode()}
     return b"".join(
-        own.get(name) or (_RULES[name, form][0] if (name, form) in _RULES else b".{%d}" % size)
+        own.get(name) or (_RULES[name, form][0] if (name, form) in _RULES else b"." * size)
         for name, form, size in _fields(category)
     )
 

@@ -31,7 +31,9 @@ def _message(series: layouts.Layout, rest: layouts.Layout) -> struct.Struct:
     return struct.Struct(f"{INPUT_HEADER.struct.format}{series.size}s{rest.struct.format[1:]}")
 
 
-_SHORT_QUOTE = _message(layouts.SHORT_SERIES, layouts.SHORT_PRICES).pack
+_SHORT_QUOTE = struct.Struct(
+    f">{INPUT_HEADER.size + layouts.SHORT_SERIES.size}s{layouts.SHORT_PRICES.struct.format[1:]}"
+).pack
 _LONG_QUOTE = _message(layouts.LONG_SERIES, layouts.LONG_PRICES).pack
 _LAST_SALE = _message(layouts.LONG_SERIES, layouts.SALE).pack
 
@@ -52,7 +54,7 @@ def _strike(strike: int) -> tuple[bytes, int]:
 class SeriesWriter:
     """Writes the quotes and last sales of one series. Prices and the strike are in 1/10,000 dollar."""
 
-    __slots__ = ("_from", "_long", "_short")
+    __slots__ = ("_from", "_head", "_kind", "_long", "_short")
 
     def __init__(
         self, root: str, expiry: date, strike: int, *, call: bool, participant: bytes = EXCHANGE
@@ -66,15 +68,19 @@ class SeriesWriter:
         tenths, finer = divmod(strike, 1000)
         fits = len(root) <= 4 and not finer and tenths <= 0xFFFF
         self._short = layouts.SHORT_SERIES.struct.pack(root.ljust(4).encode(), *when, tenths) if fits else b""
+        self._kind = self._head = b""  # of the last short quote: its type, and all before its prices
 
     def quote(self, kind: bytes, bid: int, bid_size: int, offer: int, offer_size: int) -> bytes:
         """The short form is compulsory whenever the quote fits it."""
         if self._short and not (bid % _CENT or offer % _CENT):
             bid_cents, offer_cents = bid // _CENT, offer // _CENT
             if bid_cents | bid_size | offer_cents | offer_size <= 0xFFFF:
-                return _SHORT_QUOTE(
-                    self._from, b"q", kind, 0, 0, self._short, bid_cents, bid_size, offer_cents, offer_size
-                )
+                if kind is not self._kind:
+                    self._kind, self._head = (
+                        kind,
+                        INPUT_HEADER.struct.pack(self._from, b"q", kind, 0, 0) + self._short,
+                    )
+                return _SHORT_QUOTE(self._head, bid_cents, bid_size, offer_cents, offer_size)
         code, (bid, offer) = _scaled(bid, offer)
         bid_size, offer_size = min(bid_size, MAX_SIZE), min(offer_size, MAX_SIZE)
         return _LONG_QUOTE(self._from, b"k", kind, 0, 0, self._long, code, bid, bid_size, offer, offer_size)
