@@ -14,6 +14,7 @@ from exchange.reports import OrderReport, Report
 from exchange.terms import SECOND, Reason
 from gateways.clock import Clock, RealClock, Timer
 from gateways.ports.findings import Refusals
+from gateways.ports.polling import Poller
 from gateways.store import Journal, MemoryJournal, Step
 
 log = structlog.get_logger()
@@ -62,7 +63,17 @@ class Sequencer[R: Recipient]:
     under a manual market clock, since clients keep real time."""
 
     # CPython is quick with up to 30 attributes in an object's dictionary, and a venue has more.
-    __slots__ = ("__dict__", "_deadline", "_flush_due", "_flushing", "_outlets", "_steps", "clock", "engine")
+    __slots__ = (
+        "__dict__",
+        "_deadline",
+        "_flush_due",
+        "_flushing",
+        "_outlets",
+        "_steps",
+        "clock",
+        "engine",
+        "poller",
+    )
 
     def __init__(
         self, engine: Engine, clock: Clock | None, wall: Clock | None, journal: Journal | None
@@ -74,6 +85,7 @@ class Sequencer[R: Recipient]:
         self.ports: dict[str, R] = {}
         self.retired: dict[str, R] = {}  # no longer in the settings, but still owed reports
         self.refusals = Refusals(self.wall)
+        self.poller = Poller()
         self.wiretaps: list[Callable[[str], Wiretap | None]] = []  # asked at each connection: "fix", "boe"...
         self.screen: Callable[[PortCommand], Reason | None] | None = None  # as a port's, for every login
         self.on_refusal: list[Callable[[Report, int], object]] = []  # rejects that never reach the engine

@@ -3,6 +3,7 @@
 import asyncio
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -10,6 +11,7 @@ import structlog
 
 from exchange.terms import MILLISECOND, SECOND
 from gateways.clock import Clock, Timer
+from gateways.ports.polling import Chore
 from protocol.opra import writing
 from protocol.opra.codec import BlockReader, decode_block
 from protocol.opra.layouts import OpraError
@@ -24,8 +26,15 @@ _ANSWER_SECONDS = 2.0
 
 
 class Line:
-    def __init__(self, wall: Clock, buffer_bytes: int, participant: bytes, linger_ns: int) -> None:
-        """One write serves all the messages of `linger_ns`."""
+    def __init__(
+        self,
+        wall: Clock,
+        buffer_bytes: int,
+        participant: bytes,
+        linger_ns: int,
+        later: Callable[[Chore], object],
+    ) -> None:
+        """One write serves all the messages of `linger_ns`. `later` takes work that can wait for a lull."""
         self.sequence = 0  # of the last block made
         self.connected = False
         self.on_resumed: Callable[[], object] = lambda: None  # OPRA still holds what an earlier run sent
@@ -33,9 +42,11 @@ class Line:
         self._participant = participant
         self._linger_ns = linger_ns
         self._written = 0  # the sequence of the last block written
-        self._messages: list[bytes] = []
+        self._later = later
+        self._messages: list[bytes] = []  # of the open block
         self._room = 0
         self._time = 0
+        self._closed: deque[tuple[int, list[bytes]]] = deque()  # blocks yet to be made, with their times
         # The latest blocks, with their sequences. The last `_unsent` of them have yet to be written.
         self._blocks: deque[tuple[int, bytes]] = deque()
         self._buffer_room = buffer_bytes
@@ -65,10 +76,16 @@ class Line:
     def send(self, message: bytes, now: int) -> None:
         self._room -= len(message)
         if self._room < 0 or now - self._time >= _BLOCK_SPAN_NS:
-            self._seal()
+            if self._room < 0:  # a flood has no lulls
+                self._seal()
+            else:
+                self._close()
+                self._later(self._make_block)
             self._room, self._time = writing.MAX_BODY - len(message), now
             if not self._linger:
-                self._linger = self._wall.call_at(self._wall.now() + self._linger_ns, self.flush)
+                self._linger = self._wall.call_at(
+                    self._wall.now() + self._linger_ns, partial(self._later, self.flush)
+                )
         self._messages.append(message)
 
     def flush(self) -> None:
@@ -87,13 +104,22 @@ class Line:
         self._day_ended = True
         self.sequence = 0
 
-    def _seal(self) -> None:
+    def _close(self) -> None:
         self._room = 0
-        if not self._messages:
+        if self._messages:
+            self._closed.append((self._time, self._messages))
+            self._messages = []
+
+    def _seal(self) -> None:
+        self._close()
+        while self._closed:
+            self._make_block()
+
+    def _make_block(self) -> None:
+        if not self._closed:
             return
         self.sequence = self.sequence % writing.LAST_SEQUENCE + 1
-        block = writing.block(self.sequence, self._time, self._messages)
-        self._messages = []
+        block = writing.block(self.sequence, *self._closed.popleft())
         self._blocks.append((self.sequence, block))
         self._unsent += 1
         self._buffer_room -= len(block)

@@ -1,6 +1,7 @@
 """The publisher, its line and the stub, joined to a venue."""
 
 import asyncio
+from functools import partial
 from typing import Any
 
 import aiohttp
@@ -16,8 +17,7 @@ from gateways.venue import Venue
 _LOOPBACK = "127.0.0.1"
 _CATCH_UP_SECONDS = 2.0
 _LINGER_NS = 5 * MILLISECOND
-# The stub inside shares the exchange's loop, and is brought up to date before anybody reads it. Seldom woken,
-# it holds up fewer than one order in a hundred.
+# The stub inside shares the exchange's loop, and is brought up to date before anybody reads it.
 _INSIDE_LINGER_NS = 50 * MILLISECOND
 
 
@@ -32,13 +32,10 @@ class Opra:
         self.addresses: dict[str, object] = {}
         self._venue = venue
         self._settings = settings
-        self._stub = None if settings.stub else OpraStub(venue.wall, settings.kept_messages)
-        self._line = Line(
-            venue.wall,
-            settings.buffer_bytes,
-            settings.participant.encode(),
-            _INSIDE_LINGER_NS if self._stub else _LINGER_NS,
-        )
+        linger_ns = _LINGER_NS if settings.stub else _INSIDE_LINGER_NS
+        later = partial(venue.poller.in_a_lull, patience_ns=linger_ns // 2)
+        self._stub = None if settings.stub else OpraStub(venue.wall, settings.kept_messages, later=later)
+        self._line = Line(venue.wall, settings.buffer_bytes, settings.participant.encode(), linger_ns, later)
         self._publisher: OpraPublisher
 
     @property

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections import deque
+from collections.abc import Callable
 from typing import Any, cast
 
 import structlog
@@ -9,6 +10,7 @@ import structlog
 from exchange.terms import SECOND
 from gateways.clock import Clock, Timer
 from gateways.ports.listener import listen
+from gateways.ports.polling import Chore
 from gateways.ports.settings import admits
 from protocol.opra import writing
 from protocol.opra.acceptance import Reject, judge
@@ -24,12 +26,20 @@ _SILENCE_NS = 20 * SECOND
 _UNREAD_BYTES = 65_536
 _SESSION_REJECTS = 100  # on one line, which is then dropped
 _DENIAL_NS = 60 * SECOND
-# The exchange takes several times this long to fill a block, and the stub a fraction of it to check one.
-_BLOCK_NS = 100_000
+_MOST_UNCHECKED = 1 << 20  # bytes; the rest waits in the socket
+_BYTES_A_BLOCK = 1 << 14  # of unchecked input, for each further block in one turn
 
 
 class OpraStub:
-    def __init__(self, wall: Clock, kept_messages: int, sources: tuple[str, ...] = ()) -> None:
+    def __init__(
+        self,
+        wall: Clock,
+        kept_messages: int,
+        sources: tuple[str, ...] = (),
+        later: Callable[[Chore], object] | None = None,
+    ) -> None:
+        """`later` takes the work of checking, a little at a time."""
+        self.later = later or _soon
         self.wall = wall
         self.sources = sources
         self.lines: set[_Input] = set()
@@ -99,6 +109,7 @@ class _Input(asyncio.Protocol):
         self._heard_at = stub.wall.now()
         self._timer: Timer | None = None
         self._session_rejects = 0
+        self._checking = self._dropped = False
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self.transport = cast(asyncio.Transport, transport)
@@ -118,30 +129,37 @@ class _Input(asyncio.Protocol):
         self._stub.lines.discard(self)
         if self._timer:
             self._timer.cancel()
+        while self._check_block():  # before any that come on a new line
+            pass
 
     def data_received(self, data: bytes) -> None:
         self._heard_at = self._stub.wall.now()
         self._reader.feed(data)
-        self._read(self._heard_at)
+        if len(self._reader.unread) > _MOST_UNCHECKED:
+            self.transport.pause_reading()
+        if not self._checking:
+            self._checking = True
+            self._stub.later(self._check)
 
-    def _read(self, since: int) -> None:
-        """On the exchange's loop, a turn takes one block, and more the longer others have run `since`."""
+    def _check(self) -> None:
+        """A turn takes one block, and more the further behind it is, so that no flood outruns it."""
+        if all(self._check_block() for _ in range(1 + len(self._reader.unread) // _BYTES_A_BLOCK)):
+            self._stub.later(self._check)
+        else:
+            self._checking = False
+        if len(self._reader.unread) <= _MOST_UNCHECKED and not self.transport.is_closing():
+            self.transport.resume_reading()
+
+    def _check_block(self) -> bool:
+        """Whether there was one."""
         try:
-            for _ in range(1 + (self._stub.wall.now() - since) // _BLOCK_NS):
-                if self.transport.is_closing():
-                    return
-                block = self._reader.next_block()
-                if block is None:
-                    self.transport.resume_reading()
-                    return
+            if not self._dropped and (block := self._reader.next_block()):
                 self._take(block)
+                return True
         except OpraError as error:
             self._stub.reject(str(error))
             self._drop(str(error))
-            return
-        if not self.transport.is_closing():
-            self.transport.pause_reading()
-            asyncio.get_running_loop().call_soon(self._read, self._stub.wall.now())
+        return False
 
     def _take(self, block: bytes) -> None:
         stub = self._stub
@@ -189,7 +207,12 @@ class _Input(asyncio.Protocol):
 
     def _drop(self, why: str) -> None:
         log.warning("OPRA line dropped", reason=why)
+        self._dropped = True
         self.transport.abort()
+
+
+def _soon(chore: Chore) -> None:
+    asyncio.get_running_loop().call_soon(chore)
 
 
 def _only(block: bytes, messages: list[bytes]) -> bytes:

@@ -4,7 +4,6 @@ from typing import Protocol
 
 from gateways.clock import RealClock
 from gateways.ports.findings import Refusals
-from gateways.ports.polling import Poller
 from gateways.ports.settings import Limits, admits
 
 
@@ -24,7 +23,6 @@ class Door:
         self.what = what
         self.refusals = refusals or Refusals(RealClock())
         self.limits = limits
-        self.poller = Poller(limits.busy_poll_us * 1000)
         self.links: dict[Guest, None] = {}
         self._leaving: dict[Guest, None] = {}
 

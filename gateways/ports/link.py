@@ -62,6 +62,7 @@ class Link(asyncio.Protocol, ABC):
         self._outbound = Shaper(venue.wall, self._write)
         self._batch: list[bytes] = []  # waiting for the journal
         self._backlog = Backlog()
+        self._poll_ns = door.limits.busy_poll_us * 1000
         self._dropped = 0  # bytes for which the connection was already gone
         self._ended_by_client = False
         self._writable = True
@@ -275,7 +276,7 @@ class Link(asyncio.Protocol, ABC):
             log.exception("internal error", listener=self.door.what, peer=self.peer)
             self.close("internal error")
         venue.flush()
-        self.door.poller.after_read(began_ns)
+        venue.poller.after_read(began_ns, self._poll_ns)
 
     def _queue(self, item: bytes | Iterator[bytes]) -> None:
         self._backlog.add(item)
