@@ -36,8 +36,8 @@ class _Form:
         compiled = shape(layout)
         self.quotes_at, self.quote_size = compiled.size, compiled.entry.size
         self.time_at = compiled.size - 11
-        # By their number: each quote's symbol and side as one value, its position effect, price and size.
-        entry = compiled.entry.struct.format.removeprefix("<").replace("6s1s", "7s", 1)
+        # By their number: each quote's symbol, side and position effect as one integer, its price and size.
+        entry = compiled.entry.struct.format.removeprefix("<").replace("6s1s1s", "Q", 1)
         self.readers = [struct.Struct(f"<{entry * count}").unpack_from for count in range(MOST_QUOTES + 1)]
 
 
@@ -58,25 +58,28 @@ class _Template:
         )
         self._ticket = ticket
         self._effects = {
-            wire(effect or "\0"): effect
-            for effect in ("O", "C", "N", "")
-            if not wrong_effect(effect, "OpenClose", ticket.capacity)
+            effect for effect in ("O", "C", "N", "") if not wrong_effect(effect, "OpenClose", ticket.capacity)
         }
 
     def command(self, update_id: str, form: _Form, frame: bytes) -> QuoteUpdate:
         """Raises KeyError for a wrong side or position effect."""
         values = form.readers[frame[form.quotes_at - 1]](frame, form.quotes_at)
-        names, effects = map(_name, values[::4]), map(self._effects.__getitem__, values[1::4])
-        ticket = self._ticket
-        return QuoteUpdate(
-            ticket.port, update_id, ticket, tuple(names), tuple(effects), values[2::4], values[3::4]
-        )
+        ticket, (names, effects, used) = self._ticket, _columns(values[::3])
+        if not used <= self._effects:
+            raise KeyError(used)
+        return QuoteUpdate(ticket.port, update_id, ticket, names, effects, values[1::3], values[2::3])
+
+
+@memoised(4096)  # a market maker tends to move the same series together
+def _columns(heads: tuple[int, ...]) -> tuple[tuple[tuple[str, int], ...], tuple[str, ...], set[str]]:
+    names, effects = zip(*map(_name_and_effect, heads), strict=True)
+    return names, effects, set(effects)
 
 
 @memoised(65_536)
-def _name(symbol_and_side: bytes) -> tuple[str, int]:
-    text = symbol_and_side.decode(ENCODING)
-    return text[:-1].rstrip("\0"), SIDES[text[-1]]
+def _name_and_effect(head: int) -> tuple[tuple[str, int], str]:
+    text = head.to_bytes(8, "little").decode(ENCODING)
+    return (text[:6].rstrip("\0"), SIDES[text[6]]), text[7].rstrip("\0")
 
 
 class Quotes:

@@ -27,7 +27,7 @@ _UNREAD_BYTES = 65_536
 _SESSION_REJECTS = 100  # on one line, which is then dropped
 _DENIAL_NS = 60 * SECOND
 _MOST_UNCHECKED = 1 << 20  # bytes; the rest waits in the socket
-_BYTES_A_BLOCK = 1 << 14  # of unchecked input, for each further block in one turn
+_LEISURELY = 1 << 13  # bytes; more than this is a backlog
 
 
 class OpraStub:
@@ -142,12 +142,15 @@ class _Input(asyncio.Protocol):
             self._stub.later(self._check)
 
     def _check(self) -> None:
-        """A turn takes one block, and more the further behind it is, so that no flood outruns it."""
-        if all(self._check_block() for _ in range(1 + len(self._reader.unread) // _BYTES_A_BLOCK)):
+        """A turn takes one block, and a quarter of any backlog, so that no flood outruns it."""
+        unread = self._reader.unread
+        leave = len(unread) - (len(unread) - _LEISURELY) // 4
+        while (found := self._check_block()) and len(unread) > leave:
+            pass
+        self._checking = found
+        if found:
             self._stub.later(self._check)
-        else:
-            self._checking = False
-        if len(self._reader.unread) <= _MOST_UNCHECKED and not self.transport.is_closing():
+        if len(unread) <= _MOST_UNCHECKED and not self.transport.is_closing():
             self.transport.resume_reading()
 
     def _check_block(self) -> bool:

@@ -46,8 +46,8 @@ PREAMBLE_SIZE = len(preamble())
 
 def seal(contents: bytes, messages: bytes = b"") -> bytes:
     size = len(messages) + len(contents)
-    start = _HEAD.pack(_MARKER, size, size ^ _ONES, len(messages)) + messages
-    return b"".join((start, contents, _CHECK.pack(crc32(contents, crc32(start, _RESIDUE)))))
+    record = b"".join((_HEAD.pack(_MARKER, size, size ^ _ONES, len(messages)), messages, contents))
+    return record + _CHECK.pack(crc32(record, _RESIDUE))
 
 
 def intact(file: BinaryIO, end: int) -> bool:

@@ -102,3 +102,13 @@ async def test_quotes_need_not_count_as_open_orders(counted, answer):
         firm = await market.log_in()
         await firm.tell("QuoteUpdate", **QUOTE | {"Quotes": [QUOTE["Quotes"][0] | {"Symbol": market.b}]})
         assert pick(await firm.tell("NewOrder", **ORDER), "name") == [(answer,)]
+
+
+async def test_a_market_makers_position_effects_do_not_vouch_for_a_firms():
+    async with Market(login()) as market:
+        firm, rejected = await market.log_in(), []
+        for capacity, effect in ("MN", "FO", "FN", "MN", "MX"):
+            update = QUOTE | {"Capacity": capacity, "Quotes": [SIDE | {"OpenClose": effect}]}
+            [answer] = await firm.tell("QuoteUpdate", **update)
+            rejected.append(answer["name"] == "QuoteUpdateRejected")
+        assert rejected == [False, False, True, False, True]

@@ -377,3 +377,21 @@ async def test_the_line_and_the_stub_keep_up_however_much_each_turn_of_the_loop_
         await asyncio.sleep(0)
     assert line.sequence > 19_000
     assert line.sequence - stub.last_sequence < 2_000
+
+
+async def test_blocks_that_wait_for_a_lull_keep_their_times_and_their_order(monkeypatch):
+    market, chores = Market(), []
+    monkeypatch.setattr(market.venue.poller, "in_a_lull", lambda chore, patience_ns: chores.append(chore))
+    async with recording(market=market):
+        for _ in range(4):
+            market.order(BUY, 1, "1.00")
+            market.wait(2)
+        chores[1]()
+    for chore in chores:
+        chore()
+    found = [
+        (head["block_sequence"], head["seconds"] * SECOND + head["nanoseconds"] - START, quote["bid_size"])
+        for head, [quote] in ((block.header, block.messages) for block in blocks_of(market.captured))
+    ]
+    assert found == [(number + 1, 2 * number * MILLISECOND, number + 1) for number in range(4)]
+    assert market.opra._line.sequence == 4

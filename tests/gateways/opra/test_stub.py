@@ -8,6 +8,7 @@ from gateways.clock import ManualClock
 from gateways.opra.stub import OpraStub
 from protocol.opra import writing
 from protocol.opra.codec import decode_block
+from tests.gateways.feeds.rig import until
 
 SERIES = writing.SeriesWriter("XYZ", date(2030, 12, 20), 1_000_000, call=True)
 
@@ -106,3 +107,39 @@ async def test_a_silent_line_hears_line_integrity_and_is_then_dropped(line):
     assert [(await read_message(reader))["type"] for _ in range(2)] == ["O", "O"]
     stub.wall.advance(10 * SECOND)
     assert await reader.read() == b""
+
+
+async def test_blocks_that_wait_to_be_checked_still_count_once_their_line_is_gone():
+    chores = []
+    stub = OpraStub(ManualClock(0), 100, later=chores.append)
+    reader, writer = await asyncio.open_connection("127.0.0.1", await stub.start("127.0.0.1", 0))
+    await read_message(reader)
+    writer.write(b"".join(map(sale, (1, 2, 3))))
+    await until(lambda: chores)
+    chores.pop()()
+    assert stub.last_sequence == 1
+    writer.close()
+    await until(lambda: not stub.lines)
+    stub.close()
+    chores.pop()()
+    assert [x["fields"]["volume"] for x in await stub.messages()] == [1, 2, 3]
+    assert (chores, stub.reject_count) == ([], 0)
+
+
+async def test_input_beyond_a_megabyte_waits_in_the_socket_and_none_is_lost():
+    chores, count = [], 3000
+    stub = OpraStub(ManualClock(0), 100, later=chores.append)
+    _, writer = await asyncio.open_connection("127.0.0.1", await stub.start("127.0.0.1", 0))
+    full = [SERIES.sale(b"I", 1, 10_000)] * 24
+    writer.write(b"".join(writing.block(number + 1, 0, full) for number in range(count)))
+    await until(lambda: any(not line.transport.is_reading() for line in stub.lines))
+
+    def checked():
+        while chores:
+            chores.pop()()
+        return stub.last_sequence == count
+
+    await until(checked)
+    writer.close()
+    stub.close()
+    assert (stub.message_count, stub.reject_count) == (24 * count, 0)

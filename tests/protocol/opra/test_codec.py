@@ -111,3 +111,8 @@ def test_a_stream_is_cut_into_blocks_however_it_arrives(step):
         blocks += iter(reader.next_block, None)
     assert blocks == [seed[2:] for seed in fuzz.SEEDS]
     assert [check_input(block) for block in blocks] == [(1, 2), (1, 1), (1, 1), (1, 1)]
+
+
+def test_one_series_quotes_change_their_type():
+    kinds = [b" ", b"B", b"B", b" ", b"T"]
+    assert [CALL.quote(kind, 100, 1, 200, 1)[:3] for kind in kinds] == [b"Cq" + kind for kind in kinds]
