@@ -1,5 +1,6 @@
 """Throughput and round trip beside the peer, a mixed load, memory, and the idle cost."""
 
+import contextlib
 import json
 import random
 import select
@@ -7,6 +8,7 @@ import socket
 import time
 import urllib.request
 from collections.abc import Iterator
+from itertools import chain
 from statistics import median
 
 from crosspit.clients import ControlClient
@@ -15,6 +17,7 @@ from scripts.benchmarks.servers import Running, running
 from scripts.benchmarks.wires import STRIKES, BoeWire, FixWire, Wire, resting_terms
 
 IN_FLIGHT = 100
+_TURNS = 10
 
 _RATIOS = (
     ("FIX orders/s, to the peer's", "fix rate", "peer rate", "at least 4"),
@@ -43,12 +46,21 @@ def subscribe(server: Running) -> socket.socket:
     return sink
 
 
-def _orders(wire: FixWire | BoeWire, count: int) -> dict[str, float]:
+def _rate(wire: FixWire | BoeWire, count: int) -> float:
     wire.throughput(wire.resting(1000), wire.ACCEPTED, IN_FLIGHT)
-    rate = wire.rate(wire.resting, count, wire.ACCEPTED, IN_FLIGHT)
-    # A few at a time, as c1 rejects an order whose SendingTime is a second old.
-    trips = [trip for _ in range(50) for trip in wire.round_trips(wire.resting(100), wire.ACCEPTED)]
-    return {"rate": rate, "p50": percentile(trips, 50), "p99": percentile(trips, 99)}
+    return wire.rate(wire.resting, count, wire.ACCEPTED, IN_FLIGHT)
+
+
+def _round_trips(wires: dict[str, FixWire | BoeWire]) -> dict[str, list[float]]:
+    """The servers take short turns, as a host's bad second would otherwise be one server's tail."""
+    trips: dict[str, list[float]] = {name: [] for name in wires}
+    for _ in range(_TURNS):
+        for name, wire in wires.items():
+            time.sleep(0.1)  # for the last server to come to rest
+            # A few at a time, as c1 rejects an order whose SendingTime is a second old.
+            _warming_up, *timed = (wire.round_trips(wire.resting(100), wire.ACCEPTED) for _ in range(11))
+            trips[name] += chain(*timed)
+    return trips
 
 
 def _aims(server: Running) -> float:
@@ -74,21 +86,18 @@ def _quote_sides(server: Running) -> float:
 
 
 def _round() -> dict[str, float]:
-    figures = {}
-
-    def note(name: str, found: dict[str, float]) -> None:
-        figures.update({f"{name} {key}": value for key, value in found.items()})
-
-    for kind in ("floor", "peer"):
-        with running(kind) as server:
-            note(kind, _orders(FixWire(server.ports["fix"]), 20_000))
-    for name, wire, settings in (
-        ("fix", FixWire, ""),
-        ("c1", FixWire, 'profile = "c1"'),
-        ("boe", BoeWire, ""),
-    ):
-        with running("crosspit", settings) as server, subscribe(server):
-            note(name, _orders(wire(server.ports["boe" if wire is BoeWire else "fix"]), 50_000))
+    figures, wires = {}, {}
+    with contextlib.ExitStack() as servers:
+        for kind in ("floor", "peer"):
+            wires[kind] = FixWire(servers.enter_context(running(kind)).ports["fix"])
+            figures[f"{kind} rate"] = _rate(wires[kind], 20_000)
+        for name, settings in (("fix", ""), ("c1", 'profile = "c1"'), ("boe", "")):
+            server = servers.enter_context(running("crosspit", settings))
+            servers.enter_context(subscribe(server))
+            wires[name] = BoeWire(server.ports["boe"]) if name == "boe" else FixWire(server.ports["fix"])
+            figures[f"{name} rate"] = _rate(wires[name], 50_000)
+        for name, trips in _round_trips(wires).items():
+            figures |= {f"{name} p{rank}": percentile(trips, rank) for rank in (50, 99)}
     for name, measured in (("aims", _aims), ("quotes", _quote_sides)):
         with running("crosspit") as server, subscribe(server):
             figures[name] = measured(server)
