@@ -63,17 +63,7 @@ class Sequencer[R: Recipient]:
     under a manual market clock, since clients keep real time."""
 
     # CPython is quick with up to 30 attributes in an object's dictionary, and a venue has more.
-    __slots__ = (
-        "__dict__",
-        "_deadline",
-        "_flush_due",
-        "_flushing",
-        "_outlets",
-        "_steps",
-        "clock",
-        "engine",
-        "poller",
-    )
+    __slots__ = ("__dict__", "_deadline", "_flush_due", "_flushing", "_outlets", "_steps", "clock", "engine")
 
     def __init__(
         self, engine: Engine, clock: Clock | None, wall: Clock | None, journal: Journal | None

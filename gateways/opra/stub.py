@@ -129,8 +129,10 @@ class _Input(asyncio.Protocol):
         self._stub.lines.discard(self)
         if self._timer:
             self._timer.cancel()
-        while self._check_block():  # before any that come on a new line
-            pass
+        self._check_the_rest()  # before any that come on a new line
+
+    def eof_received(self) -> None:
+        self._check_the_rest()  # while the answers can still leave
 
     def data_received(self, data: bytes) -> None:
         self._heard_at = self._stub.wall.now()
@@ -152,6 +154,10 @@ class _Input(asyncio.Protocol):
             self._stub.later(self._check)
         if len(unread) <= _MOST_UNCHECKED and not self.transport.is_closing():
             self.transport.resume_reading()
+
+    def _check_the_rest(self) -> None:
+        while self._check_block():
+            pass
 
     def _check_block(self) -> bool:
         """Whether there was one."""

@@ -11,7 +11,7 @@ Chore = Callable[[], object]
 """A few microseconds of work for which no client waits."""
 
 _MOST_WINDOWS = 4
-_LULL_NS = 50_000  # longer than a client on this machine takes to send its next request
+_LULL_NS = 50_000  # longer than a client on loopback takes to send its next request
 
 
 class Poller:
@@ -37,7 +37,7 @@ class Poller:
         self._heard = True
 
     def in_a_lull(self, chore: Chore, patience_ns: int) -> None:
-        """While requests come back to back, chores wait. Once one is overdue, each turn takes one."""
+        """While requests come back to back, chores wait until one of them is overdue."""
         if not self._polling:
             asyncio.get_running_loop().call_soon(chore)
             return
@@ -51,12 +51,18 @@ class Poller:
             self._polling = False
             return
         self._call_soon(self._poll, context=self._context)
-        if self._chores and (now >= self._overdue_at or now >= self._read_at + _LULL_NS):
-            try:
-                self._chores[0]()  # still in the queue, so that what it adds is as overdue as itself
-            finally:
-                self._chores.popleft()
+        if self._chores and now >= self._overdue_at:
+            for _ in range(len(self._chores)):  # or a flood would bring them faster than they are done
+                self._do_chore()
+        elif self._chores and now >= self._read_at + _LULL_NS:
+            self._do_chore()
         elif self._heard:  # the next may be here already
             self._heard = False
         else:
             os.sched_yield()  # the client may be waiting for this very core
+
+    def _do_chore(self) -> None:
+        try:
+            self._chores[0]()  # still in the queue, so that what it adds is as overdue as itself
+        finally:
+            self._chores.popleft()

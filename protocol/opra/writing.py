@@ -76,10 +76,8 @@ class SeriesWriter:
             bid_cents, offer_cents = bid // _CENT, offer // _CENT
             if bid_cents | bid_size | offer_cents | offer_size <= 0xFFFF:
                 if kind is not self._kind:
-                    self._kind, self._head = (
-                        kind,
-                        INPUT_HEADER.struct.pack(self._from, b"q", kind, 0, 0) + self._short,
-                    )
+                    self._kind = kind
+                    self._head = INPUT_HEADER.struct.pack(self._from, b"q", kind, 0, 0) + self._short
                 return _SHORT_QUOTE(self._head, bid_cents, bid_size, offer_cents, offer_size)
         code, (bid, offer) = _scaled(bid, offer)
         bid_size, offer_size = min(bid_size, MAX_SIZE), min(offer_size, MAX_SIZE)

@@ -366,14 +366,19 @@ async def test_once_the_last_sale_is_cancelled_the_one_before_it_is_the_last(mar
     )
 
 
-async def test_the_line_and_the_stub_keep_up_however_much_each_turn_of_the_loop_brings(market):
+@pytest.mark.parametrize("polling", [False, True])
+async def test_the_line_and_the_stub_keep_up_however_much_each_turn_of_the_loop_brings(
+    market, polling, monkeypatch
+):
     await until(lambda: market.opra.connected)
     line, stub, wall = market.opra._line, market.opra._stub, market.venue.wall
     quote = writing.SeriesWriter("XYZ", date(2030, 12, 20), 1_000_000, call=True).quote(b" ", 100, 1, 200, 1)
+    monkeypatch.setattr("gateways.ports.polling.monotonic_ns", wall.now)
     for _ in range(100):
         for _ in range(200):  # a block each
             wall.advance(MILLISECOND)
             line.send(quote, wall.now())
+            market.venue.poller.after_read(wall.now(), 2 * MILLISECOND * polling)
         await asyncio.sleep(0)
     assert line.sequence > 19_000
     assert line.sequence - stub.last_sequence < 2_000

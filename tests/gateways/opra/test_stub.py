@@ -118,12 +118,20 @@ async def test_blocks_that_wait_to_be_checked_still_count_once_their_line_is_gon
     await until(lambda: chores)
     chores.pop()()
     assert stub.last_sequence == 1
-    writer.close()
+    next(iter(stub.lines)).transport.abort()
     await until(lambda: not stub.lines)
+    writer.close()
     stub.close()
     chores.pop()()
     assert [x["fields"]["volume"] for x in await stub.messages()] == [1, 2, 3]
     assert (chores, stub.reject_count) == ([], 0)
+
+
+async def test_a_sender_that_closes_its_half_is_still_answered(line):
+    _, reader, writer = line
+    writer.write(b"".join(map(sale, range(1, 11))) + writing.block(0, 0, [writing.sequence_inquiry()]))
+    writer.write_eof()
+    assert (await read_message(reader))["last_block_sequence"] == 10
 
 
 async def test_input_beyond_a_megabyte_waits_in_the_socket_and_none_is_lost():

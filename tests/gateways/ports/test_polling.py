@@ -83,13 +83,13 @@ async def test_chores_wait_for_a_lull_and_keep_their_order(rig):
     assert rig.done == [("first", 1130), ("second", 1181)]
 
 
-async def test_without_a_lull_each_turn_takes_one_overdue_chore_and_what_it_adds(rig):
+async def test_once_a_chore_is_overdue_all_are_done_and_what_they_add_waits_one_turn(rig):
     await rig.read(1000), await rig.read(1040)
     rig.put_off("patient", 10_000)
     rig.put_off("first", 100, then=lambda: rig.put_off("next", 100))
     for began in range(1080, 1400, 40):
         await rig.read(began, turns=1)
-    assert rig.done == [("patient", 1160), ("first", 1200), ("next", 1240)]
+    assert rig.done == [("patient", 1160), ("first", 1160), ("next", 1200)]
 
 
 async def test_a_chore_that_fails_holds_up_no_other(rig):
