@@ -17,6 +17,8 @@ from protocol.boe.layouts import QUOTE_UPDATE, QUOTE_UPDATE_ACKNOWLEDGMENT, QUOT
 from protocol.boe.shapes import Values, shape
 from protocol.boe.validity import MOST_QUOTES, is_id, wrong_effect
 
+_Name = tuple[str, int]  # symbol and side
+
 _POSTINGS: dict[str, dict[str, Any]] = {
     "P": {"post_only": True, "away": "adjust"},
     "R": {"post_only": True, "away": "cancel"},
@@ -64,20 +66,21 @@ class _Template:
     def command(self, update_id: str, form: _Form, frame: bytes) -> QuoteUpdate:
         """Raises KeyError for a wrong side or position effect."""
         values = form.readers[frame[form.quotes_at - 1]](frame, form.quotes_at)
-        ticket, (names, effects, used) = self._ticket, _columns(values[::3])
+        ticket = self._ticket
+        names, effects, used = _columns(values[::3])
         if not used <= self._effects:
             raise KeyError(used)
         return QuoteUpdate(ticket.port, update_id, ticket, names, effects, values[1::3], values[2::3])
 
 
 @memoised(4096)  # a market maker tends to move the same series together
-def _columns(heads: tuple[int, ...]) -> tuple[tuple[tuple[str, int], ...], tuple[str, ...], set[str]]:
+def _columns(heads: tuple[int, ...]) -> tuple[tuple[_Name, ...], tuple[str, ...], frozenset[str]]:
     names, effects = zip(*map(_name_and_effect, heads), strict=True)
-    return names, effects, set(effects)
+    return names, effects, frozenset(effects)
 
 
 @memoised(65_536)
-def _name_and_effect(head: int) -> tuple[tuple[str, int], str]:
+def _name_and_effect(head: int) -> tuple[_Name, str]:
     text = head.to_bytes(8, "little").decode(ENCODING)
     return (text[:6].rstrip("\0"), SIDES[text[6]]), text[7].rstrip("\0")
 

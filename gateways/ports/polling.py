@@ -8,7 +8,7 @@ from contextvars import Context
 from time import monotonic_ns
 
 Chore = Callable[[], object]
-"""A few microseconds of work for which no client waits."""
+"""A short piece of work for which no client waits."""
 
 _MOST_WINDOWS = 4
 _LULL_NS = 50_000  # longer than a client on loopback takes to send its next request
