@@ -190,9 +190,8 @@ def apply(engine: Engine, recorded: Iterable[AnyEvent], now: int) -> None:
 def _move(
     state: State, update: Quotes, symbol: str, order_id: int, side: int, price: int, size: int, index: int
 ) -> None:
-    state.last_rank += 1
     ladder = state.books[symbol].ladders[side]
-    ladder.requote(state.orders[order_id], update.quote(index), price, size, state.last_rank)
+    ladder.requote(state.orders[order_id], update.quote(index), price, size, state.next_rank())
 
 
 def _apply_report(state: State, event: reports.Event, now: int) -> None:

@@ -37,16 +37,8 @@ def enter_cross(market: Market, cross: NewCross) -> None:
         book = market.books.get(agency.symbol) or market.book(agency.symbol)
         if book is not None and usual.starts_an_aim(market, book, cross):
             agent, contra = new_order(cross.agency, agency.qty), new_order(contras[0], agency.qty)
-            start(
-                market,
-                book,
-                _accept(market, cross, [agent, contra]),
-                "aim",
-                cross.price,
-                agent,
-                cross,
-                (contra,),
-            )
+            auction_id = _accept(market, cross, [agent, contra])
+            start(market, book, auction_id, "aim", cross.price, agent, cross, (contra,))
             return
         reason = _enter(market, book, cross) if book else unknown_symbol(agency.symbol)
     if reason:

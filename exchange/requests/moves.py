@@ -65,7 +65,7 @@ def move(market: Market, member: Member, request: Quotes) -> list[QuoteResult | 
             or (quoted_away and (away := seat.book.away_price(-side)) and side * price >= side * away)
         ):
             continue
-        best = seat.opposite.best
+        best = seat.opposite.best  # compared by side, as multiplying by it is measurably slower here
         if best is not None and (price >= best.price if side == BUY else price <= best.price):
             if index not in put_off:  # it may be its own other side, which is about to move too
                 put_off.append(index)

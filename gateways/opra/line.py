@@ -75,17 +75,13 @@ class Line:
 
     def send(self, message: bytes, now: int) -> None:
         self._room -= len(message)
-        if self._room < 0 or now - self._time >= _BLOCK_SPAN_NS:
-            if self._room < 0:  # a flood has no lulls
-                self._seal()
-            else:
-                self._close()
-                self._later(self._make_block)
-            self._room, self._time = writing.MAX_BODY - len(message), now
-            if not self._linger:
-                self._linger = self._wall.call_at(
-                    self._wall.now() + self._linger_ns, partial(self._later, self.flush)
-                )
+        if self._room < 0:  # a flood has no lulls
+            self._seal()
+            self._open(message, now)
+        elif now - self._time >= _BLOCK_SPAN_NS:
+            self._close()
+            self._later(self._make_block)
+            self._open(message, now)
         self._messages.append(message)
 
     def flush(self) -> None:
@@ -103,6 +99,12 @@ class Line:
         self.flush()
         self._day_ended = True
         self.sequence = 0
+
+    def _open(self, first: bytes, now: int) -> None:
+        self._room, self._time = writing.MAX_BODY - len(first), now
+        if not self._linger:
+            flush = partial(self._later, self.flush)
+            self._linger = self._wall.call_at(self._wall.now() + self._linger_ns, flush)
 
     def _close(self) -> None:
         self._room = 0

@@ -10,7 +10,7 @@ import structlog
 from exchange.terms import SECOND
 from gateways.clock import Clock, Timer
 from gateways.ports.listener import listen
-from gateways.ports.polling import Chore
+from gateways.ports.polling import Chore, soon
 from gateways.ports.settings import admits
 from protocol.opra import writing
 from protocol.opra.acceptance import Reject, judge
@@ -36,10 +36,10 @@ class OpraStub:
         wall: Clock,
         kept_messages: int,
         sources: tuple[str, ...] = (),
-        later: Callable[[Chore], object] | None = None,
+        later: Callable[[Chore], object] = soon,
     ) -> None:
         """`later` takes the work of checking, a little at a time."""
-        self.later = later or _soon
+        self.later = later
         self.wall = wall
         self.sources = sources
         self.lines: set[_Input] = set()
@@ -218,10 +218,6 @@ class _Input(asyncio.Protocol):
         log.warning("OPRA line dropped", reason=why)
         self._dropped = True
         self.transport.abort()
-
-
-def _soon(chore: Chore) -> None:
-    asyncio.get_running_loop().call_soon(chore)
 
 
 def _only(block: bytes, messages: list[bytes]) -> bytes:

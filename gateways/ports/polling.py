@@ -14,6 +14,10 @@ _MOST_WINDOWS = 4
 _LULL_NS = 50_000  # longer than a client on loopback takes to send its next request
 
 
+def soon(chore: Chore) -> None:
+    asyncio.get_running_loop().call_soon(chore)
+
+
 class Poller:
     """Keeps the loop awake for a while after a read, but only while reads come that close together."""
 
@@ -39,7 +43,7 @@ class Poller:
     def in_a_lull(self, chore: Chore, patience_ns: int) -> None:
         """While requests come back to back, chores wait until one of them is overdue."""
         if not self._polling:
-            asyncio.get_running_loop().call_soon(chore)
+            soon(chore)
             return
         due = monotonic_ns() + patience_ns
         self._overdue_at = min(due, self._overdue_at) if self._chores else due
